@@ -1,0 +1,158 @@
+//! Errors of construction, and errors of the audio path.
+
+use crate::{MAX_CHANNELS, MAX_GAIN, MAX_MEMORY, Method, Setting};
+
+/// Settings that the engine cannot be built with. Messages name them as users type them.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are the values that the message quotes")]
+pub enum SettingsError {
+    /// One setting is outside its range, or not one of its choices.
+    #[error("{setting}={value} is not allowed: use {}", setting.kind())]
+    InvalidValue { setting: Setting, value: String },
+
+    /// Consecutive frames do not overlap.
+    #[error(
+        "hop={hop} must be less than window-length={window_length}: \
+         lower hop or raise window-length"
+    )]
+    HopTooLong { hop: usize, window_length: usize },
+
+    /// The window does not fit the transform.
+    #[error(
+        "fft-size={fft_size} is less than window-length={window_length}: \
+         raise fft-size, or set it to 0 to follow the window"
+    )]
+    FftTooShort { fft_size: usize, window_length: usize },
+
+    /// The shifted windows leave samples almost uncovered.
+    #[error(
+        "window={window} with window-length={window_length} and hop={hop} cannot be inverted, \
+         because the windows leave gaps: lower hop, or widen the window (window-length, gauss-sigma)"
+    )]
+    NotInvertible { window: &'static str, window_length: usize, hop: usize },
+
+    /// A custom window has a sample that is not a number from -1 to 1.
+    #[error("window sample {index} is {value}: scale the window to finite values from -1 to 1")]
+    InvalidWindowSample { index: usize, value: f32 },
+
+    /// A custom window's length differs from the `window-length` set after it.
+    #[error(
+        "window-length={window_length} differs from the custom window's {samples} samples: \
+         leave window-length as the window set it"
+    )]
+    CustomWindowLength { samples: usize, window_length: usize },
+
+    /// The method cannot use this look-ahead.
+    #[error(
+        "method={method} cannot use look-ahead={look_ahead}: \
+         use {}, or -1 for the method's default",
+        describe_look_ahead(*method)
+    )]
+    LookAhead { method: Method, look_ahead: usize },
+
+    /// The channel count is 0 or above [`MAX_CHANNELS`].
+    #[error("{channels} channels are not supported: use 1 to {MAX_CHANNELS}")]
+    Channels { channels: usize },
+
+    /// The combination needs more than [`MAX_MEMORY`].
+    #[error(
+        "fft-size={fft_size} with look-ahead={look_ahead} and {channels} channels needs {} MiB, \
+         over the limit of {} MiB: lower fft-size (or window-length), look-ahead or the channel count",
+        bytes.div_ceil(1 << 20), MAX_MEMORY >> 20
+    )]
+    MemoryLimit { bytes: usize, fft_size: usize, look_ahead: usize, channels: usize },
+
+    /// The system refused the memory.
+    #[error(
+        "the system refused the {} MiB that these settings need: \
+         lower fft-size (or window-length), look-ahead or the channel count, or allow more memory",
+        bytes.div_ceil(1 << 20)
+    )]
+    OutOfMemory { bytes: usize },
+}
+
+fn describe_look_ahead(method: Method) -> String {
+    match method.look_ahead_range().into_inner() {
+        (least, most) if least == most => least.to_string(),
+        (least, most) => format!("{least} to {most}"),
+    }
+}
+
+/// A call that the audio path refused. The stream is as it was before the call.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are the values that the message quotes")]
+pub enum ProcessError {
+    /// A buffer has the wrong length.
+    #[error("the {buffer} buffer holds {actual} values, but must hold {expected}")]
+    BufferLength { buffer: &'static str, expected: usize, actual: usize },
+
+    /// A buffer ends in the middle of a group of channels, or of a frame.
+    #[error("the {buffer} buffer holds {actual} values, but must hold a multiple of {multiple}")]
+    Incomplete { buffer: &'static str, multiple: usize, actual: usize },
+
+    /// The method has no way to hold known phases.
+    #[error("method={method} cannot use a known phase: choose another, such as lookback")]
+    KnownPhaseUnsupported { method: Method },
+
+    /// The method does not iterate, so it cannot improve a starting phase.
+    #[error(
+        "method={method} cannot improve an initial phase: \
+         choose an iterative method, such as lookback"
+    )]
+    InitialPhaseUnsupported { method: Method },
+
+    /// [`Method::Original`] was given magnitudes alone.
+    #[error(
+        "method=original keeps the input's phase, and magnitudes have none: \
+         choose another method, such as lookback"
+    )]
+    PhaseRequired,
+
+    /// A gain was out of range, or the processor does not mix that channel.
+    #[error(
+        "gain {gain} for channel {channel} is not allowed: \
+         a mixer takes one gain from 0 to {MAX_GAIN} for each input channel, counted from 0"
+    )]
+    InvalidGain { channel: usize, gain: f32 },
+}
+
+impl ProcessError {
+    pub(crate) fn check_length(
+        buffer: &'static str,
+        actual: usize,
+        expected: usize,
+    ) -> Result<(), Self> {
+        if actual == expected {
+            Ok(())
+        } else {
+            Err(Self::BufferLength { buffer, expected, actual })
+        }
+    }
+
+    /// How many groups of `multiple` values there are in `actual`, if it is a whole number.
+    pub(crate) fn count_whole(
+        buffer: &'static str,
+        actual: usize,
+        multiple: usize,
+    ) -> Result<usize, Self> {
+        if actual.is_multiple_of(multiple) {
+            Ok(actual / multiple)
+        } else {
+            Err(Self::Incomplete { buffer, multiple, actual })
+        }
+    }
+}
+
+/// Why a whole-clip call failed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The settings were refused.
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+    /// The data was refused.
+    #[error(transparent)]
+    Process(#[from] ProcessError),
+}

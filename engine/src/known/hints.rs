@@ -1,0 +1,129 @@
+//! Phases that the caller supplies.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use fearless_simd::{mask32x8, prelude::*, u32x8};
+
+use super::Grid;
+use crate::Frame;
+use crate::simd::{Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math};
+
+/// How firmly a bin's phase is given. Stored as a `u32`, to be compared a vector at a time.
+#[derive(Clone, Copy)]
+pub(crate) enum Firmness {
+    Unknown,
+    Initial,
+    Known,
+}
+
+/// One frame's given phases, laid out like [`Spectra`].
+pub(crate) struct Hints {
+    present: bool,
+    stride: usize,
+    firmness: Buffer<u32>,
+    /// Relative to the frame's centre; zero where unknown.
+    phase: Buffer<Turns>,
+    /// The magnitudes with those phases.
+    values: Spectra,
+}
+
+impl Hints {
+    pub(super) fn new(channels: usize, blocks: usize) -> Self {
+        let stride = blocks * LANES;
+        Self {
+            present: false,
+            stride,
+            firmness: buffer(channels * stride),
+            phase: buffer(channels * stride),
+            values: Spectra::new(channels, blocks),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        grid: &Grid,
+        frame: &Frame<'_>,
+        channels: Range<usize>,
+        magnitudes: &[f32],
+    ) {
+        if let Some(spectra) = frame.spectra.filter(|_| grid.keeps_phase) {
+            self.values.copy_from(spectra, channels.start);
+        }
+        self.present = frame.known_phase.is_some() || frame.initial_phase.is_some();
+        if !self.present {
+            return;
+        }
+        self.firmness.fill(Firmness::Unknown as u32);
+        self.phase.fill(0);
+        let given =
+            [(frame.initial_phase, Firmness::Initial), (frame.known_phase, Firmness::Known)];
+        for (radians, firmness) in given {
+            let Some(radians) = radians else { continue };
+            let radians = &radians[channels.start * grid.bins..channels.end * grid.bins];
+            for (channel, radians) in radians.chunks_exact(grid.bins).enumerate() {
+                self.take(channel, radians, firmness);
+            }
+        }
+        let mut values = self.values.all_mut();
+        for index in 0..values.len() {
+            let centring = load_u32(simd, &grid.centring, index % grid.blocks * LANES);
+            let unit = math::unit(load_u32(simd, &self.phase, index * LANES) - centring);
+            values.set(index, unit.scale(load(simd, magnitudes, index * LANES)));
+        }
+    }
+
+    fn take(&mut self, channel: usize, radians: &[f32], firmness: Firmness) {
+        const UNITS_PER_RADIAN: f64 = (1u64 << Turns::BITS) as f64 / TAU;
+        for (index, &radians) in (channel * self.stride..).zip(radians) {
+            if radians.is_finite() {
+                self.phase[index] = (f64::from(radians) * UNITS_PER_RADIAN) as i64 as Turns;
+                self.firmness[index] = firmness as u32;
+            }
+        }
+    }
+
+    pub fn is_present(&self) -> bool {
+        self.present
+    }
+
+    /// The frame with its given phases, and zero phase elsewhere.
+    #[inline(always)]
+    pub fn values(&self) -> &Spectra {
+        &self.values
+    }
+
+    /// Each bin's [`Firmness`], if the frame has any hints.
+    #[inline(always)]
+    pub(super) fn firmness(&self) -> Option<&[u32]> {
+        self.present.then_some(&self.firmness)
+    }
+
+    pub fn seeds(&self, channel: usize) -> Seeds<'_> {
+        let range = channel * self.stride..(channel + 1) * self.stride;
+        Seeds(self.present.then(|| (&self.firmness[range.clone()], &self.phase[range])))
+    }
+}
+
+/// One channel's given phases, as places to start integrating from.
+#[derive(Clone, Copy)]
+pub(crate) struct Seeds<'a>(Option<(&'a [u32], &'a [Turns])>);
+
+impl Seeds<'_> {
+    /// Which of the eight bins from `bin` on are given, and `estimate` with their phases put in.
+    #[inline(always)]
+    pub fn apply<S: Simd>(
+        self,
+        simd: S,
+        bin: usize,
+        estimate: u32x8<S>,
+    ) -> (mask32x8<S>, u32x8<S>) {
+        let Some((firmness, phase)) = self.0 else {
+            return (mask32x8::splat(simd, false), estimate);
+        };
+        let given = load_u32(simd, firmness, bin).simd_gt(Firmness::Unknown as u32);
+        (given, given.select(load_u32(simd, phase, bin), estimate))
+    }
+}

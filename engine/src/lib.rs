@@ -1,0 +1,32 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod analyzer;
+mod canvas;
+mod crossfade;
+mod error;
+pub mod estimate;
+mod frame;
+mod known;
+mod limits;
+mod methods;
+mod mixer;
+mod plan;
+mod processor;
+pub mod quality;
+mod settings;
+mod simd;
+mod synthesizer;
+mod transform;
+mod window;
+
+pub use analyzer::{AnalyzedFrame, Analyzer};
+pub use crossfade::Crossfade;
+pub use error::{Error, ProcessError, SettingsError};
+pub use frame::Frame;
+pub use limits::{MAX_CHANNELS, MAX_GAIN, MAX_MAGNITUDE, MAX_MEMORY, MAX_SAMPLE};
+pub use methods::Method;
+pub use processor::{Processor, reconstruct};
+pub use settings::{ChannelMode, Choice, Setting, SettingKind, Settings, Value};
+pub use synthesizer::{Synthesizer, invert};
+pub use window::Window;

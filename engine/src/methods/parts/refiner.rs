@@ -1,0 +1,165 @@
+//! The frame update that the iterative methods repeat.
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::{Guesser, PhaseRule};
+use crate::canvas::Canvas;
+use crate::known::{Frames, Known, Step};
+use crate::plan::Plan;
+use crate::simd::{BlocksMut, Complex, Spectra};
+
+/// How far an update departs from a plain projection.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dynamics {
+    /// The share of the estimate's last movement that is added to it before projecting.
+    pub momentum: f32,
+    /// The share of the frame's disagreement with the signal that it keeps pushing with.
+    pub memory: f32,
+}
+
+impl Dynamics {
+    /// The papers' update: analyse, then restore the magnitudes.
+    pub const PLAIN: Self = Self { momentum: 0.0, memory: 0.0 };
+}
+
+/// The papers spend their iterations in whole passes over the frames, and at least one.
+pub(crate) fn whole_passes(iterations: usize, frames: usize) -> usize {
+    (iterations / frames).max(1)
+}
+
+/// A frame that is still being refined.
+#[derive(Clone)]
+struct Draft {
+    /// What the frame now adds to the canvas.
+    contribution: Spectra,
+    /// The canvas as the frame's last update saw it.
+    seen: Spectra,
+}
+
+/// The frames under iteration.
+pub(crate) struct Refiner {
+    level: Level,
+    /// The age of `drafts[0]`.
+    youngest: usize,
+    drafts: Vec<Draft>,
+    scratch: Spectra,
+}
+
+impl Refiner {
+    pub fn new(plan: &Plan, channels: usize, ages: std::ops::RangeInclusive<usize>) -> Self {
+        let scratch = Spectra::new(channels, plan.blocks());
+        let draft = Draft { contribution: scratch.clone(), seen: scratch.clone() };
+        Self {
+            level: plan.level,
+            youngest: *ages.start(),
+            drafts: vec![draft; ages.count()],
+            scratch,
+        }
+    }
+
+    pub fn ages(&self) -> std::ops::Range<usize> {
+        self.youngest..self.youngest + self.drafts.len()
+    }
+
+    /// Ages the drafts, and starts the youngest from its initial phase or else from nothing.
+    pub fn start_blank(&mut self, frames: &Frames, canvas: &mut Canvas) {
+        self.drafts.rotate_right(1);
+        let Some(known) = frames.get(self.youngest) else { return };
+        canvas.open_frame(self.youngest);
+        if known.hints().is_present() {
+            canvas.analyse(self.youngest, None, &mut self.scratch);
+            known.project_guess(&mut self.scratch);
+            self.place_youngest(canvas);
+        } else {
+            self.drafts[0].contribution.clear();
+            self.drafts[0].seen.clear();
+        }
+    }
+
+    /// Ages the drafts, and starts the youngest from a guess that continues its predecessor.
+    pub fn start_guessed(
+        &mut self,
+        frames: &Frames,
+        canvas: &mut Canvas,
+        guesser: &mut Guesser<impl PhaseRule>,
+    ) {
+        self.scratch.copy_from(&self.drafts[0].contribution, 0);
+        self.drafts.rotate_right(1);
+        let Some(known) = frames.get(self.youngest) else { return };
+        guesser.guess(frames, self.youngest, known, &mut self.scratch);
+        canvas.open_frame(self.youngest);
+        self.place_youngest(canvas);
+    }
+
+    fn place_youngest(&mut self, canvas: &mut Canvas) {
+        self.drafts[0].contribution.copy_from(&self.scratch, 0);
+        self.drafts[0].seen.copy_from(&self.scratch, 0);
+        canvas.add(self.youngest, &mut self.scratch);
+    }
+
+    /// Analyses the canvas at one frame, under `window` or else under g, and refits the frame.
+    pub fn update(
+        &mut self,
+        frames: &Frames,
+        canvas: &mut Canvas,
+        age: usize,
+        window: Option<&[f32]>,
+        dynamics: Dynamics,
+    ) {
+        let Some(known) = frames.get(age) else { return };
+        canvas.analyse(age, window, &mut self.scratch);
+        let draft = &mut self.drafts[age - self.youngest];
+        dispatch!(self.level, simd => refit(simd, known, draft, dynamics, &mut self.scratch));
+        canvas.add(age, &mut self.scratch);
+    }
+}
+
+/// Turns `analysis` into the change of the frame's contribution.
+#[simd]
+fn refit<S: Simd>(
+    simd: S,
+    known: &Known,
+    draft: &mut Draft,
+    dynamics: Dynamics,
+    analysis: &mut Spectra,
+) {
+    let step = Refit {
+        work: analysis.all_mut(),
+        contribution: draft.contribution.all_mut(),
+        seen: draft.seen.all_mut(),
+        momentum: f32x8::splat(simd, dynamics.momentum),
+        memory: f32x8::splat(simd, dynamics.memory),
+    };
+    known.project(simd, step);
+}
+
+/// One step of ADMM with a leaky dual variable, `memory * (contribution - seen)`.
+struct Refit<'a, S: Simd> {
+    work: BlocksMut<'a>,
+    contribution: BlocksMut<'a>,
+    seen: BlocksMut<'a>,
+    momentum: f32x8<S>,
+    memory: f32x8<S>,
+}
+
+impl<S: Simd> Step<S> for Refit<'_, S> {
+    #[inline(always)]
+    fn estimate(&mut self, simd: S, index: usize) -> Complex<S> {
+        let seen = self.work.get(simd, index);
+        let movement = seen - self.seen.get(simd, index);
+        let pushed = (seen - self.contribution.get(simd, index)).scale_add(self.memory, seen);
+        movement.scale_add(self.momentum, pushed)
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, simd: S, index: usize, fitted: Complex<S>, magnitude: f32x8<S>) {
+        let (seen, before) = (self.work.get(simd, index), self.contribution.get(simd, index));
+        // Silent bins keep no memory, or a sound would echo through them and decay into denormals.
+        let memory = magnitude.simd_gt(0.0).select(self.memory, f32x8::splat(simd, 0.0));
+        let after = (before - seen).scale_add(memory, fitted);
+        self.seen.set(index, seen);
+        self.contribution.set(index, after);
+        self.work.set(index, after - before);
+    }
+}

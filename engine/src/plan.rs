@@ -1,0 +1,92 @@
+//! Validated settings, with what every stage derives from them.
+
+use fearless_simd::Level;
+
+use crate::simd::{Buffer, LANES, Turns, buffer};
+use crate::transform::Transform;
+use crate::{MAX_CHANNELS, MAX_MEMORY, Settings, SettingsError};
+
+/// What the stages of one stream are built from.
+pub(crate) struct Plan {
+    pub settings: Settings,
+    /// The vector instructions in use.
+    pub level: Level,
+    /// g, `window_length` samples.
+    pub window: Vec<f32>,
+    /// Each stage clones this, and so shares its tables.
+    pub transform: Transform,
+}
+
+impl Plan {
+    pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
+        Self::with_level(settings, channels, Level::new())
+    }
+
+    pub fn with_level(
+        settings: &Settings,
+        channels: usize,
+        level: Level,
+    ) -> Result<Self, SettingsError> {
+        let bytes = settings.memory(channels)?;
+        // Allocation failure aborts in the middle of construction, so ask for the total first.
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(bytes).map_err(|_| SettingsError::OutOfMemory { bytes })?;
+        drop(std::hint::black_box(probe));
+
+        let window = settings.window_samples()?;
+        let transform = Transform::new(&window, settings.fft_size(), level);
+        Ok(Self { settings: settings.clone(), level, window, transform })
+    }
+
+    /// Vectors in one channel's spectrum.
+    pub fn blocks(&self) -> usize {
+        self.settings.bins().div_ceil(LANES)
+    }
+
+    /// The phase that each bin gains in `samples` samples. Integers keep it exact.
+    pub fn phase_advance(&self, samples: usize) -> Buffer<Turns> {
+        let size = self.settings.fft_size() as u64;
+        let mut advance = buffer(self.settings.bins());
+        for (bin, turns) in advance.iter_mut().enumerate() {
+            let numerator = bin as u64 * samples as u64 % size;
+            *turns = (((numerator << Turns::BITS) + size / 2) / size) as Turns;
+        }
+        advance
+    }
+
+    /// Added to a spectrum's own phases, this makes them relative to the frame's centre.
+    pub fn centring(&self) -> Buffer<Turns> {
+        self.phase_advance(self.settings.window_length() / 2)
+    }
+}
+
+impl Settings {
+    /// An upper bound, in bytes, on what a [`Processor`](crate::Processor) allocates.
+    ///
+    /// # Errors
+    /// If the settings or the channel count are invalid, or need more than [`MAX_MEMORY`].
+    pub fn memory(&self, channels: usize) -> Result<usize, SettingsError> {
+        /// `f32` arrays of one spectrum's length: for each frame in flight, and for scratch.
+        const PER_FRAME: u64 = 14;
+        const SCRATCH: u64 = 64;
+        /// Transform tables, generous enough for Bluestein's algorithm on a prime size.
+        const SHARED: u64 = 160;
+
+        self.validate()?;
+        if !(1..=MAX_CHANNELS).contains(&channels) {
+            return Err(SettingsError::Channels { channels });
+        }
+        let frames = crate::known::Frames::depth(self) as u64;
+        // The margin stands for alignment and bookkeeping, which matter at small sizes.
+        let spectrum = self.bins() as u64 + 64;
+        let per_channel =
+            spectrum * (frames * PER_FRAME + SCRATCH) + 4 * frames * self.hop() as u64;
+        let floats = per_channel * channels as u64 + spectrum * SHARED;
+        let bytes = usize::try_from(floats * size_of::<f32>() as u64).unwrap_or(usize::MAX);
+        if bytes > MAX_MEMORY {
+            let (fft_size, look_ahead) = (self.fft_size(), self.look_ahead());
+            return Err(SettingsError::MemoryLimit { bytes, fft_size, look_ahead, channels });
+        }
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,207 @@
+//! Samples to samples: analysis and synthesis joined.
+
+use crate::mixer::Mixer;
+use crate::plan::Plan;
+use crate::{
+    AnalyzedFrame, Analyzer, Error, Frame, ProcessError, Settings, SettingsError, Synthesizer,
+};
+
+/// Discards the phase of a stream of samples and rebuilds it, in blocks of any size.
+///
+/// The output is the input's reconstruction, exactly [`latency`](Self::latency) samples late,
+/// however the input is cut into blocks. Only the constructors allocate.
+///
+/// ```
+/// use phaseret_engine::{Processor, Settings};
+///
+/// let mut processor = Processor::new(&Settings::new(), 2)?;
+/// let input = [0.25; 2 * 480];
+/// let mut output = [0.0; 2 * 480];
+/// processor.process(&input, &mut output)?; // in the audio callback
+///
+/// let mut tail = vec![0.0; 2 * processor.latency()];
+/// processor.flush(&mut tail)?; // at the end of the stream
+/// # Ok::<(), phaseret_engine::Error>(())
+/// ```
+pub struct Processor {
+    analyzer: Analyzer,
+    mixer: Option<Mixer>,
+    synthesizer: Synthesizer,
+    input_channels: usize,
+}
+
+impl Processor {
+    /// A processor with `channels` interleaved channels in and out.
+    ///
+    /// # Errors
+    /// If the settings or the channel count are invalid, or need too much memory.
+    pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
+        Ok(Self::from_plan(&Plan::new(settings, channels)?, channels, None))
+    }
+
+    /// A processor that mixes `channels` channels into one, without comb filtering: it adds their
+    /// magnitudes and reconstructs one signal. [`Method::Original`](crate::Method::Original) gives
+    /// the plain sum.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn mixing(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
+        let plan = Plan::new(settings, channels)?;
+        Ok(Self::from_plan(&plan, channels, Some(Mixer::new(&plan, channels))))
+    }
+
+    fn from_plan(plan: &Plan, input_channels: usize, mixer: Option<Mixer>) -> Self {
+        let output_channels = if mixer.is_some() { 1 } else { input_channels };
+        let mut processor = Self {
+            analyzer: Analyzer::from_plan(plan, input_channels),
+            mixer,
+            synthesizer: Synthesizer::from_plan(plan, output_channels),
+            input_channels,
+        };
+        processor.reset();
+        processor
+    }
+
+    /// The settings that it was built with.
+    pub fn settings(&self) -> &Settings {
+        self.synthesizer.settings()
+    }
+
+    /// The channels that it takes.
+    pub fn input_channels(&self) -> usize {
+        self.input_channels
+    }
+
+    /// The channels that it gives.
+    pub fn output_channels(&self) -> usize {
+        if self.mixer.is_some() { 1 } else { self.input_channels }
+    }
+
+    /// Samples from input to output: `window_length + hop * look_ahead`.
+    pub fn latency(&self) -> usize {
+        self.settings().latency()
+    }
+
+    /// How many faulty values were replaced by silence; see [`Analyzer::faults`].
+    pub fn faults(&self) -> u64 {
+        self.analyzer.faults() + self.synthesizer.faults()
+    }
+
+    /// Sets the linear gain of one input of a [`mixing`](Self::mixing) processor. Gains start at 1.
+    /// A change takes effect over one window, so it does not click.
+    ///
+    /// # Errors
+    /// If there is no such channel to mix, or the gain is outside 0 to [`MAX_GAIN`](crate::MAX_GAIN).
+    pub fn set_gain(&mut self, channel: usize, gain: f32) -> Result<(), ProcessError> {
+        let mixer = self.mixer.as_mut().ok_or(ProcessError::InvalidGain { channel, gain })?;
+        mixer.set_gain(channel, gain)
+    }
+
+    /// Forgets the stream so far. Gains stay.
+    pub fn reset(&mut self) {
+        self.analyzer.reset();
+        self.synthesizer.reset();
+        self.synthesizer.declare_start(self.stream_start());
+    }
+
+    /// The first sample's position from the first frame's centre.
+    fn stream_start(&self) -> i64 {
+        (self.analyzer.lead_in() * self.settings().hop()) as i64
+    }
+
+    /// The synthesizer's output that is still to be given: as much as the next frame lacks.
+    fn pending(&self) -> &[f32] {
+        let hop = self.synthesizer.latest_hop();
+        &hop[hop.len() - self.analyzer.missing() * self.output_channels()..]
+    }
+
+    /// Takes interleaved samples, and writes as many for each output channel.
+    ///
+    /// # Errors
+    /// If the lengths do not fit the channel counts and each other.
+    pub fn process(
+        &mut self,
+        mut input: &[f32],
+        mut output: &mut [f32],
+    ) -> Result<(), ProcessError> {
+        let (inputs, outputs) = (self.input_channels, self.output_channels());
+        let length = ProcessError::count_whole("input", input.len(), inputs)?;
+        ProcessError::check_length("output", output.len(), length * outputs)?;
+        while !input.is_empty() {
+            output = write_front(output, self.pending());
+            input = &input[self.analyzer.take(input) * inputs..];
+            if let Some(frame) = self.analyzer.complete_frame() {
+                self.synthesizer.advance(Some(&to_frame(frame, &mut self.mixer)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the stream: writes the remaining [`latency`](Self::latency) samples of each channel,
+    /// interleaved, and resets.
+    ///
+    /// # Errors
+    /// If `output` has another length.
+    pub fn flush(&mut self, output: &mut [f32]) -> Result<(), ProcessError> {
+        ProcessError::check_length(
+            "output",
+            output.len(),
+            self.latency() * self.output_channels(),
+        )?;
+        let mut rest = write_front(output, self.pending());
+        self.synthesizer.declare_end(self.stream_start() + self.analyzer.position());
+        self.analyzer.flush(|frame| {
+            let hop = self.synthesizer.advance(Some(&to_frame(frame, &mut self.mixer)));
+            rest = write_front(std::mem::take(&mut rest), hop);
+        });
+        self.synthesizer.drain(rest);
+        self.reset();
+        Ok(())
+    }
+
+    /// Resets, processes a whole interleaved clip, and trims the delay, so that the result is as
+    /// long as the clip and aligned with it. Allocates the result.
+    ///
+    /// # Errors
+    /// If `input` ends in the middle of a group of channels.
+    pub fn process_clip(&mut self, input: &[f32]) -> Result<Vec<f32>, ProcessError> {
+        let channels = self.output_channels();
+        let length =
+            ProcessError::count_whole("input", input.len(), self.input_channels)? * channels;
+        let delay = self.latency() * channels;
+        let mut output = vec![0.0; length + delay];
+        self.reset();
+        self.process(input, &mut output[..length])?;
+        self.flush(&mut output[length..])?;
+        output.drain(..delay);
+        Ok(output)
+    }
+}
+
+impl std::fmt::Debug for Processor {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Processor").field("settings", self.settings()).finish_non_exhaustive()
+    }
+}
+
+fn to_frame<'a>(frame: AnalyzedFrame<'a>, mixer: &'a mut Option<Mixer>) -> Frame<'a> {
+    match mixer {
+        Some(mixer) => mixer.mix(frame),
+        None => Frame { spectra: Some(frame.spectra), ..Frame::new(frame.magnitudes()) },
+    }
+}
+
+/// Copies as much of `samples` as fits, and returns the rest of `output`.
+fn write_front<'a>(output: &'a mut [f32], samples: &[f32]) -> &'a mut [f32] {
+    let (front, rest) = output.split_at_mut(samples.len().min(output.len()));
+    front.copy_from_slice(&samples[..front.len()]);
+    rest
+}
+
+/// Discards the phase of a whole interleaved clip and rebuilds it, aligned with it. Allocates.
+///
+/// # Errors
+/// If the settings are invalid, or `input` ends in the middle of a group of channels.
+pub fn reconstruct(settings: &Settings, channels: usize, input: &[f32]) -> Result<Vec<f32>, Error> {
+    Ok(Processor::new(settings, channels)?.process_clip(input)?)
+}

@@ -1,0 +1,288 @@
+//! Settings by name, for hosts that present them as properties or flags.
+
+use std::fmt;
+
+use super::{ChannelMode, Settings};
+use crate::methods::MAX_LOOK_AHEAD;
+use crate::{Method, SettingsError, Window};
+
+const MAX_FFT_SIZE: i64 = 65536;
+
+/// One named value of a setting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Choice {
+    name: &'static str,
+    description: &'static str,
+}
+
+impl Choice {
+    pub(crate) const fn new(name: &'static str, description: &'static str) -> Self {
+        Self { name, description }
+    }
+
+    /// The name that users type.
+    pub const fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// One line for a help text.
+    pub const fn description(&self) -> &'static str {
+        self.description
+    }
+}
+
+/// The values that a setting takes by itself. Others may narrow them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SettingKind {
+    /// One of these names. New ones are added at the end.
+    Choice(&'static [Choice]),
+    /// A whole number in this range.
+    Integer(std::ops::RangeInclusive<i64>),
+    /// A number in this range.
+    Real(std::ops::RangeInclusive<f64>),
+}
+
+impl fmt::Display for SettingKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Choice(choices) => {
+                let names: Vec<&str> = choices.iter().map(Choice::name).collect();
+                write!(f, "one of {}", names.join(", "))
+            }
+            Self::Integer(range) => {
+                write!(f, "a whole number from {} to {}", range.start(), range.end())
+            }
+            Self::Real(range) => write!(f, "a number from {} to {}", range.start(), range.end()),
+        }
+    }
+}
+
+/// The value of a setting.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// The name of a [`Choice`].
+    Choice(&'static str),
+    /// A whole number.
+    Integer(i64),
+    /// A number.
+    Real(f64),
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Choice(name) => f.write_str(name),
+            Self::Integer(value) => write!(f, "{value}"),
+            Self::Real(value) => write!(f, "{value:?}"),
+        }
+    }
+}
+
+/// The name of one of the [`Settings`].
+///
+/// ```
+/// use phaseret_engine::{Setting, Settings};
+///
+/// let hop = Setting::from_name("hop").expect("a setting");
+/// let mut settings = Settings::new();
+/// settings.set(hop, hop.parse("128")?)?;
+/// assert_eq!(settings.hop(), 128);
+/// # Ok::<(), phaseret_engine::SettingsError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "`description` documents each")]
+pub enum Setting {
+    Method,
+    Window,
+    WindowLength,
+    FftSize,
+    Hop,
+    LookAhead,
+    Iterations,
+    Tolerance,
+    GaussSigma,
+    ChannelMode,
+    Seed,
+}
+
+impl Setting {
+    /// Every setting.
+    pub const ALL: &'static [Self] = &[
+        Self::Method,
+        Self::Window,
+        Self::WindowLength,
+        Self::FftSize,
+        Self::Hop,
+        Self::LookAhead,
+        Self::Iterations,
+        Self::Tolerance,
+        Self::GaussSigma,
+        Self::ChannelMode,
+        Self::Seed,
+    ];
+
+    const fn text(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Method => ("method", "How the phase is reconstructed"),
+            Self::Window => ("window", "Shape of the analysis window"),
+            Self::WindowLength => ("window-length", "Length of the window in samples"),
+            Self::FftSize => (
+                "fft-size",
+                "Size of the transform, at least the window length (0: the window length)",
+            ),
+            Self::Hop => ("hop", "Samples from one frame to the next, less than the window length"),
+            Self::LookAhead => (
+                "look-ahead",
+                "Future frames to wait for, each a hop of latency (-1: the method's default)",
+            ),
+            Self::Iterations => (
+                "iterations",
+                "Frame updates per hop in the iterative methods: more is cleaner and costs more CPU",
+            ),
+            Self::Tolerance => {
+                ("tolerance", "Relative magnitude below which RTPGHI picks a random phase")
+            }
+            Self::GaussSigma => (
+                "gauss-sigma",
+                "Standard deviation of the gauss window in samples (0: ends at 1% of its height)",
+            ),
+            Self::ChannelMode => ("channel-mode", "Whether channels keep their relative phase"),
+            Self::Seed => ("seed", "Seed of the random phase below the tolerance"),
+        }
+    }
+
+    /// The name that users type.
+    pub const fn name(self) -> &'static str {
+        self.text().0
+    }
+
+    /// One line for a help text.
+    pub const fn description(self) -> &'static str {
+        self.text().1
+    }
+
+    /// The setting of that name.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|setting| setting.name() == name)
+    }
+
+    /// The values that it takes.
+    pub fn kind(self) -> SettingKind {
+        match self {
+            Self::Method => SettingKind::Choice(Method::CHOICES),
+            Self::Window => SettingKind::Choice(Window::CHOICES),
+            Self::WindowLength => SettingKind::Integer(16..=MAX_FFT_SIZE),
+            Self::FftSize => SettingKind::Integer(0..=MAX_FFT_SIZE),
+            Self::Hop => SettingKind::Integer(1..=MAX_FFT_SIZE - 1),
+            Self::LookAhead => SettingKind::Integer(-1..=MAX_LOOK_AHEAD as i64),
+            Self::Iterations => SettingKind::Integer(0..=4096),
+            Self::Tolerance => SettingKind::Real(0.0..=1.0),
+            Self::GaussSigma => SettingKind::Real(0.0..=MAX_FFT_SIZE as f64),
+            Self::ChannelMode => SettingKind::Choice(ChannelMode::CHOICES),
+            Self::Seed => SettingKind::Integer(0..=u32::MAX.into()),
+        }
+    }
+
+    /// Whether it defines the STFT, so that analysis and synthesis must agree on it.
+    pub fn is_geometry(self) -> bool {
+        matches!(
+            self,
+            Self::Window | Self::WindowLength | Self::FftSize | Self::Hop | Self::GaussSigma
+        )
+    }
+
+    /// Reads a value as a user types it.
+    ///
+    /// # Errors
+    /// If the text is not one of the setting's values.
+    pub fn parse(self, text: &str) -> Result<Value, SettingsError> {
+        let value = match self.kind() {
+            SettingKind::Choice(choices) => {
+                choices.iter().map(Choice::name).find(|&name| name == text).map(Value::Choice)
+            }
+            SettingKind::Integer(_) => text.parse().ok().map(Value::Integer),
+            SettingKind::Real(_) => text.parse().ok().map(Value::Real),
+        };
+        value.filter(|&value| self.check(value).is_ok()).ok_or_else(|| self.refuse(text))
+    }
+
+    pub(super) fn check(self, value: Value) -> Result<(), SettingsError> {
+        let allowed = match (self.kind(), value) {
+            (SettingKind::Choice(choices), Value::Choice(name)) => {
+                choices.iter().any(|choice| choice.name == name)
+            }
+            (SettingKind::Integer(range), Value::Integer(value)) => range.contains(&value),
+            (SettingKind::Real(range), Value::Real(value)) => range.contains(&value),
+            _ => false,
+        };
+        if allowed { Ok(()) } else { Err(self.refuse(value)) }
+    }
+
+    fn refuse(self, value: impl ToString) -> SettingsError {
+        SettingsError::InvalidValue { setting: self, value: value.to_string() }
+    }
+}
+
+impl fmt::Display for Setting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Settings {
+    /// A setting as it was made: `fft-size` may be 0 and `look-ahead` -1.
+    pub fn get(&self, setting: Setting) -> Value {
+        let count = |value: usize| Value::Integer(value.try_into().unwrap_or(i64::MAX));
+        match setting {
+            Setting::Method => Value::Choice(self.method.name()),
+            Setting::Window => Value::Choice(self.window.name()),
+            Setting::WindowLength => count(self.window_length),
+            Setting::FftSize => count(self.fft_size),
+            Setting::Hop => count(self.hop),
+            Setting::LookAhead => self.look_ahead.map_or(Value::Integer(-1), count),
+            Setting::Iterations => count(self.iterations),
+            Setting::Tolerance => Value::Real(self.tolerance),
+            Setting::GaussSigma => Value::Real(self.gauss_sigma),
+            Setting::ChannelMode => {
+                Value::Choice(ChannelMode::CHOICES[self.channel_mode as usize].name)
+            }
+            Setting::Seed => Value::Integer(self.seed.into()),
+        }
+    }
+
+    /// Makes one setting, whether or not it fits the others yet.
+    ///
+    /// # Errors
+    /// If the value is not of the setting's [`kind`](Setting::kind). Nothing is changed then.
+    pub fn set(&mut self, setting: Setting, value: Value) -> Result<(), SettingsError> {
+        setting.check(value)?;
+        let position = |choices: &[Choice], name: &str| {
+            choices.iter().position(|choice| choice.name == name).unwrap_or_default()
+        };
+        match (setting, value) {
+            (Setting::Method, Value::Choice(name)) => {
+                self.method = Method::ALL[position(Method::CHOICES, name)];
+            }
+            (Setting::Window, Value::Choice(name)) => {
+                self.window = Window::ALL[position(Window::CHOICES, name)];
+                self.custom_window = None;
+            }
+            (Setting::ChannelMode, Value::Choice(name)) => {
+                self.channel_mode = ChannelMode::ALL[position(ChannelMode::CHOICES, name)];
+            }
+            (Setting::WindowLength, Value::Integer(value)) => self.window_length = value as usize,
+            (Setting::FftSize, Value::Integer(value)) => self.fft_size = value as usize,
+            (Setting::Hop, Value::Integer(value)) => self.hop = value as usize,
+            (Setting::LookAhead, Value::Integer(value)) => self.look_ahead = value.try_into().ok(),
+            (Setting::Iterations, Value::Integer(value)) => self.iterations = value as usize,
+            (Setting::Seed, Value::Integer(value)) => self.seed = value as u32,
+            (Setting::Tolerance, Value::Real(value)) => self.tolerance = value,
+            (Setting::GaussSigma, Value::Real(value)) => self.gauss_sigma = value,
+            _ => return Err(setting.refuse(value)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,248 @@
+//! The one definition of the settings, which every host presents.
+
+mod catalog;
+mod validation;
+
+pub use catalog::{Choice, Setting, SettingKind, Value};
+
+use crate::window::CustomWindow;
+use crate::{Method, Window};
+
+/// How the channels of one stream relate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ChannelMode {
+    /// Phase differences between channels are kept, and with them the stereo image.
+    /// Magnitudes alone have no such differences, so there the channels share one phase.
+    #[default]
+    Linked,
+    /// Each channel is reconstructed as if it were alone.
+    Independent,
+}
+
+impl ChannelMode {
+    const ALL: &'static [Self] = &[Self::Linked, Self::Independent];
+
+    const CHOICES: &'static [Choice] = &[
+        Choice::new("linked", "Keep the phase between channels, and so the stereo image"),
+        Choice::new("independent", "Reconstruct each channel alone"),
+    ];
+}
+
+/// The STFT's geometry and the way to reconstruct it.
+///
+/// Settings can be made in any order. They are checked together by [`validate`](Self::validate),
+/// and by whatever is built from them.
+///
+/// ```
+/// use phaseret_engine::{Method, Settings, Window};
+///
+/// let settings = Settings::new()
+///     .with_method(Method::Rtpghi)
+///     .with_window(Window::Hann)
+///     .with_window_length(1024)
+///     .with_hop(128);
+/// assert_eq!(settings.latency(), 1024 + 128);
+/// assert!(settings.with_hop(1024).validate().is_err());
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    method: Method,
+    window: Window,
+    custom_window: Option<CustomWindow>,
+    window_length: usize,
+    fft_size: usize,
+    hop: usize,
+    look_ahead: Option<usize>,
+    iterations: usize,
+    tolerance: f64,
+    gauss_sigma: f64,
+    channel_mode: ChannelMode,
+    seed: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::Lookback,
+            window: Window::Gauss,
+            custom_window: None,
+            window_length: 2048,
+            fft_size: 0,
+            hop: 256,
+            look_ahead: None,
+            iterations: 24,
+            tolerance: 1e-6,
+            gauss_sigma: 0.0,
+            channel_mode: ChannelMode::Linked,
+            seed: 0,
+        }
+    }
+}
+
+impl Settings {
+    /// The defaults: `lookback`, a Gaussian of 2048 samples, hop 256, 24 iterations, linked.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the reconstruction method.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets a built-in window, in place of any custom one.
+    #[must_use]
+    pub fn with_window(self, window: Window) -> Self {
+        Self { window, custom_window: None, ..self }
+    }
+
+    /// Sets the user's own window and its length, and fits γ to it.
+    ///
+    /// The samples lie from -1 to 1, with the centre at index `samples.len() / 2`.
+    #[must_use]
+    pub fn with_custom_window(self, samples: &[f32]) -> Self {
+        let custom_window = Some(CustomWindow::new(samples));
+        Self { custom_window, window_length: samples.len(), ..self }
+    }
+
+    /// Sets len(g), from 16 to 65536 samples.
+    #[must_use]
+    pub fn with_window_length(self, window_length: usize) -> Self {
+        Self { window_length, ..self }
+    }
+
+    /// Sets M, from the window length to 65536; 0 follows the window length.
+    #[must_use]
+    pub fn with_fft_size(self, fft_size: usize) -> Self {
+        Self { fft_size, ..self }
+    }
+
+    /// Sets a, the samples from one frame to the next: at least 1, and less than the window length.
+    #[must_use]
+    pub fn with_hop(self, hop: usize) -> Self {
+        Self { hop, ..self }
+    }
+
+    /// Sets N_LA, the future frames to wait for; `None` takes the method's default.
+    #[must_use]
+    pub fn with_look_ahead(self, look_ahead: impl Into<Option<usize>>) -> Self {
+        Self { look_ahead: look_ahead.into(), ..self }
+    }
+
+    /// Sets the frame updates per hop, from 0 to 4096.
+    #[must_use]
+    pub fn with_iterations(self, iterations: usize) -> Self {
+        Self { iterations, ..self }
+    }
+
+    /// Sets the relative magnitude, from 0 to 1, below which RTPGHI picks a random phase.
+    #[must_use]
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Sets the Gaussian's standard deviation in samples; 0 truncates it at 1% of its height.
+    #[must_use]
+    pub fn with_gauss_sigma(self, gauss_sigma: f64) -> Self {
+        Self { gauss_sigma, ..self }
+    }
+
+    /// Sets how channels relate.
+    #[must_use]
+    pub fn with_channel_mode(self, channel_mode: ChannelMode) -> Self {
+        Self { channel_mode, ..self }
+    }
+
+    /// Sets the seed of the random phases.
+    #[must_use]
+    pub fn with_seed(self, seed: u32) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The reconstruction method.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The built-in window, or `None` if a custom one is set.
+    pub fn window(&self) -> Option<Window> {
+        self.custom_window.is_none().then_some(self.window)
+    }
+
+    /// len(g), in samples.
+    pub fn window_length(&self) -> usize {
+        self.window_length
+    }
+
+    /// M, the size of the transform in use.
+    pub fn fft_size(&self) -> usize {
+        if self.fft_size == 0 { self.window_length } else { self.fft_size }
+    }
+
+    /// The magnitudes in one channel of one frame: `fft_size / 2 + 1`.
+    pub fn bins(&self) -> usize {
+        self.fft_size() / 2 + 1
+    }
+
+    /// a, in samples.
+    pub fn hop(&self) -> usize {
+        self.hop
+    }
+
+    /// N_LA, the look-ahead in use, in frames.
+    pub fn look_ahead(&self) -> usize {
+        self.look_ahead.unwrap_or(self.method.default_look_ahead())
+    }
+
+    /// The frame updates per hop.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// RTPGHI's relative threshold.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// The Gaussian's standard deviation in samples, or 0 for the default.
+    pub fn gauss_sigma(&self) -> f64 {
+        self.gauss_sigma
+    }
+
+    /// How channels relate.
+    pub fn channel_mode(&self) -> ChannelMode {
+        self.channel_mode
+    }
+
+    /// The seed of the random phases.
+    pub fn seed(&self) -> u32 {
+        self.seed
+    }
+
+    /// Samples from input to output: `window_length + hop * look_ahead`.
+    pub fn latency(&self) -> usize {
+        self.window_length.saturating_add(self.hop.saturating_mul(self.look_ahead()))
+    }
+
+    /// The window's samples. Allocates.
+    ///
+    /// # Errors
+    /// If the window's own settings are invalid.
+    pub fn window_samples(&self) -> Result<Vec<f32>, crate::SettingsError> {
+        self.check_window()?;
+        Ok(match &self.custom_window {
+            Some(custom) => custom.samples.to_vec(),
+            None => self.window.samples(self.window_length, self.gauss_sigma),
+        })
+    }
+
+    /// γ, the window's time-frequency ratio in samples².
+    pub(crate) fn gamma(&self) -> f64 {
+        match &self.custom_window {
+            Some(custom) => custom.gamma,
+            None => self.window.gamma(self.window_length, self.gauss_sigma),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Eight-lane vectors, chosen at run time by `fearless_simd`, and storage that suits them.
+
+mod complex;
+pub(crate) mod math;
+mod spectra;
+
+pub(crate) use complex::Complex;
+pub(crate) use spectra::{Blocks, BlocksMut, Spectra};
+
+use fearless_simd::{f32x8, prelude::*, u32x8};
+
+pub(crate) const LANES: usize = 8;
+
+/// An angle in units of 2⁻³² turns. Sums wrap by themselves and never lose precision.
+pub(crate) type Turns = u32;
+
+/// Aligned storage, a whole number of vectors long.
+pub(crate) type Buffer<T> = aligned_vec::AVec<T, aligned_vec::ConstAlign<64>>;
+
+/// Zeros, at least `length` of them.
+pub(crate) fn buffer<T: Copy + Default>(length: usize) -> Buffer<T> {
+    Buffer::from_iter(0, std::iter::repeat_n(T::default(), length.next_multiple_of(LANES)))
+}
+
+/// `values`, with zeros up to at least `length`.
+pub(crate) fn padded(values: &[f32], length: usize) -> Buffer<f32> {
+    let mut result = buffer(length);
+    result[..values.len()].copy_from_slice(values);
+    result
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x8<S> {
+    f32x8::from_slice(simd, &values[at..at + LANES])
+}
+
+#[inline(always)]
+pub(crate) fn store<S: Simd>(vector: f32x8<S>, values: &mut [f32], at: usize) {
+    vector.store_slice(&mut values[at..at + LANES]);
+}
+
+#[inline(always)]
+pub(crate) fn load_u32<S: Simd>(simd: S, values: &[u32], at: usize) -> u32x8<S> {
+    u32x8::from_slice(simd, &values[at..at + LANES])
+}
+
+#[inline(always)]
+pub(crate) fn store_u32<S: Simd>(vector: u32x8<S>, values: &mut [u32], at: usize) {
+    vector.store_slice(&mut values[at..at + LANES]);
+}
+
+/// The offsets of the vectors that cover `length` values.
+#[inline(always)]
+pub(crate) fn offsets(length: usize) -> impl Iterator<Item = usize> {
+    (0..length.div_ceil(LANES)).map(|block| block * LANES)
+}
+
+/// Every instruction set that this processor can run, the portable one first.
+#[cfg(test)]
+pub(crate) fn test_levels() -> [fearless_simd::Level; 3] {
+    use fearless_simd::Level;
+    [Level::fallback(), Level::baseline(), Level::new()]
+}

@@ -1,0 +1,206 @@
+//! Magnitude frames to samples.
+
+use std::ops::Range;
+
+use crate::canvas::Canvas;
+use crate::known::Frames;
+use crate::methods::Reconstructor;
+use crate::plan::Plan;
+use crate::{ChannelMode, Error, Frame, ProcessError, Settings, SettingsError};
+
+/// Channels that are reconstructed together.
+struct Group {
+    channels: Range<usize>,
+    frames: Frames,
+    reconstructor: Box<dyn Reconstructor>,
+    canvas: Canvas,
+}
+
+/// Phase retrieval: one frame of magnitudes in, one hop of samples out.
+///
+/// The first frame's centre comes out after [`latency`](Self::latency) samples. Only
+/// [`new`](Self::new) allocates.
+///
+/// ```
+/// use phaseret_engine::{Frame, Settings, Synthesizer};
+///
+/// let settings = Settings::new();
+/// let mut synthesizer = Synthesizer::new(&settings, 1)?;
+/// let mut magnitudes = vec![0.0; settings.bins()];
+/// magnitudes[19..22].copy_from_slice(&[60.0, 100.0, 60.0]);
+///
+/// let mut sound = Vec::new();
+/// let mut hop = vec![0.0; settings.hop()];
+/// for _ in 0..40 {
+///     synthesizer.process(Frame::new(&magnitudes), &mut hop)?;
+///     sound.extend_from_slice(&hop);
+/// }
+/// let mut tail = vec![0.0; synthesizer.tail_length()];
+/// synthesizer.flush(&mut tail)?;
+/// sound.extend_from_slice(&tail);
+/// assert!(sound[synthesizer.latency()..].iter().any(|&sample| sample > 0.1));
+/// # Ok::<(), phaseret_engine::Error>(())
+/// ```
+pub struct Synthesizer {
+    settings: Settings,
+    channels: usize,
+    groups: Vec<Group>,
+    /// The latest output, interleaved.
+    hop: Vec<f32>,
+    faults: u64,
+}
+
+impl Synthesizer {
+    /// A synthesizer for frames of `channels` channels.
+    ///
+    /// # Errors
+    /// If the settings or the channel count are invalid, or need too much memory.
+    pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
+        Ok(Self::from_plan(&Plan::new(settings, channels)?, channels))
+    }
+
+    pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
+        let (settings, method) = (&plan.settings, plan.settings.method());
+        let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
+        let group = |first: usize| Group {
+            channels: first..first + size,
+            frames: Frames::new(plan, size),
+            reconstructor: method.build(plan, size),
+            canvas: Canvas::new(plan, size, method.reach(settings)),
+        };
+        Self {
+            settings: settings.clone(),
+            channels,
+            groups: (0..channels).step_by(size).map(group).collect(),
+            hop: vec![0.0; channels * settings.hop()],
+            faults: 0,
+        }
+    }
+
+    /// The settings that it was built with.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The output samples that come before the first frame's centre:
+    /// `window_length / 2 + hop * look_ahead`.
+    pub fn latency(&self) -> usize {
+        self.settings.latency() - self.settings.window_length().div_ceil(2)
+    }
+
+    /// The samples per channel that [`flush`](Self::flush) writes, up to the last window's end.
+    pub fn tail_length(&self) -> usize {
+        self.settings.latency() - self.settings.hop()
+    }
+
+    /// How many magnitudes were replaced by zero for being negative, NaN, infinite or beyond
+    /// [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE). Resets do not clear it.
+    pub fn faults(&self) -> u64 {
+        self.faults
+    }
+
+    /// Declares that the signal starts at `position`, in samples from the first frame's centre.
+    ///
+    /// Earlier output is silent, and the reconstruction makes use of that: a clip that starts
+    /// abruptly comes out cleaner. It holds until the next reset or flush.
+    pub fn declare_start(&mut self, position: i64) {
+        self.groups.iter_mut().for_each(|group| group.canvas.narrow_support(position..i64::MAX));
+    }
+
+    /// Declares that the signal is silent from `position` on; see
+    /// [`declare_start`](Self::declare_start). It helps most before the frames that reach there.
+    pub fn declare_end(&mut self, position: i64) {
+        self.groups.iter_mut().for_each(|group| group.canvas.narrow_support(i64::MIN..position));
+    }
+
+    /// Takes one frame, and writes one hop of interleaved samples.
+    ///
+    /// # Errors
+    /// If a slice has the wrong length, or the method cannot use the phases in `frame`.
+    pub fn process(&mut self, frame: Frame<'_>, output: &mut [f32]) -> Result<(), ProcessError> {
+        frame.check(self.settings.method(), self.channels * self.settings.bins())?;
+        ProcessError::check_length("output", output.len(), self.hop.len())?;
+        output.copy_from_slice(self.advance(Some(&frame)));
+        Ok(())
+    }
+
+    /// Ends the stream: writes the remaining [`tail_length`](Self::tail_length) samples of each
+    /// channel, interleaved, and resets.
+    ///
+    /// # Errors
+    /// If `output` has another length.
+    pub fn flush(&mut self, output: &mut [f32]) -> Result<(), ProcessError> {
+        ProcessError::check_length("output", output.len(), self.channels * self.tail_length())?;
+        self.drain(output);
+        Ok(())
+    }
+
+    /// Forgets the stream so far.
+    pub fn reset(&mut self) {
+        for group in &mut self.groups {
+            group.frames.reset();
+            group.reconstructor.reset();
+            group.canvas.reset();
+        }
+        self.hop.fill(0.0);
+    }
+
+    /// Moves on by one hop, with a new frame or past the last one, and returns the output.
+    pub(crate) fn advance(&mut self, frame: Option<&Frame<'_>>) -> &[f32] {
+        for group in &mut self.groups {
+            self.faults += u64::from(group.frames.push(frame, group.channels.clone()));
+            group.reconstructor.advance(&group.frames, &mut group.canvas);
+            group.canvas.send(&mut self.hop, group.channels.clone());
+        }
+        &self.hop
+    }
+
+    /// What [`advance`](Self::advance) last returned.
+    pub(crate) fn latest_hop(&self) -> &[f32] {
+        &self.hop
+    }
+
+    /// Fills `output` with what follows the last frame, and resets.
+    pub(crate) fn drain(&mut self, output: &mut [f32]) {
+        for part in output.chunks_mut(self.hop.len()) {
+            part.copy_from_slice(&self.advance(None)[..part.len()]);
+        }
+        self.reset();
+    }
+}
+
+impl std::fmt::Debug for Synthesizer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Synthesizer").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+/// Turns a whole spectrogram into interleaved sound. Allocates.
+///
+/// `magnitudes` holds one [`Frame`] after another. The sound starts at the first frame's centre,
+/// and has a hop of samples for each frame.
+///
+/// ```
+/// use phaseret_engine::{Settings, invert};
+///
+/// let settings = Settings::new();
+/// let sound = invert(&settings, 1, &vec![1.0; 10 * settings.bins()])?;
+/// assert_eq!(sound.len(), 10 * settings.hop());
+/// # Ok::<(), phaseret_engine::Error>(())
+/// ```
+///
+/// # Errors
+/// If the settings are invalid, or `magnitudes` ends in the middle of a frame.
+pub fn invert(settings: &Settings, channels: usize, magnitudes: &[f32]) -> Result<Vec<f32>, Error> {
+    let mut synthesizer = Synthesizer::new(settings, channels)?;
+    let (frame_size, hop_size) = (channels * settings.bins(), channels * settings.hop());
+    let length = ProcessError::count_whole("magnitude", magnitudes.len(), frame_size)? * hop_size;
+    let lead = channels * synthesizer.latency();
+    let mut sound = vec![0.0; lead + length];
+    for (frame, hop) in magnitudes.chunks_exact(frame_size).zip(sound.chunks_exact_mut(hop_size)) {
+        synthesizer.process(Frame::new(frame), hop)?;
+    }
+    synthesizer.drain(&mut sound[length..]);
+    sound.drain(..lead);
+    Ok(sound)
+}
