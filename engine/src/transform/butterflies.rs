@@ -41,27 +41,3 @@ pub(super) fn dft8<S: Simd, const INVERSE: bool>(x: [Complex<S>; 8]) -> [Complex
         third.scale_add(half, even[3]),
     ]
 }
-
-#[inline(always)]
-fn riffle<S: Simd>(x: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
-    let (a, b) = x[0].interleave(x[4]);
-    let (c, d) = x[1].interleave(x[5]);
-    let (e, f) = x[2].interleave(x[6]);
-    let (g, h) = x[3].interleave(x[7]);
-    [a, b, c, d, e, f, g, h]
-}
-
-/// Swaps the roles of vector and lane.
-#[inline(always)]
-pub(super) fn transpose<S: Simd>(x: [Complex<S>; 8]) -> [Complex<S>; 8] {
-    let (mut re, mut im) = ([x[0].re; 8], [x[0].im; 8]);
-    for row in 0..8 {
-        (re[row], im[row]) = (x[row].re, x[row].im);
-    }
-    let (re, im) = (riffle(riffle(riffle(re))), riffle(riffle(riffle(im))));
-    let mut result = x;
-    for row in 0..8 {
-        result[row] = Complex::new(re[row], im[row]);
-    }
-    result
-}

@@ -3,6 +3,7 @@
 mod any_size;
 mod butterflies;
 mod power_of_two;
+mod transpose;
 
 use std::sync::Arc;
 

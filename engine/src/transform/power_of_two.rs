@@ -14,7 +14,8 @@ use std::sync::Arc;
 use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::butterflies::{dft4, dft8, transpose};
+use super::butterflies::{dft4, dft8};
+use super::transpose::transpose;
 use crate::simd::{BlocksMut, Complex, LANES, load, store};
 
 /// Real samples in one row.
