@@ -69,6 +69,7 @@ pub struct Analyzer {
     transform: Transform,
     window_length: usize,
     hop: usize,
+    latency: usize,
     centring: Buffer<Turns>,
     /// Each channel's next frame, of which `filled` samples have come.
     history: Vec<Buffer<f32>>,
@@ -99,6 +100,7 @@ impl Analyzer {
             transform: plan.transform.clone(),
             window_length: settings.window_length(),
             hop: settings.hop(),
+            latency: settings.analysis_latency(),
             centring: plan.centring(),
             history: vec![buffer(settings.fft_size()); channels],
             filled: 0,
@@ -114,7 +116,7 @@ impl Analyzer {
 
     /// Samples from a frame's centre until it is complete: half the window, rounded up.
     pub fn latency(&self) -> usize {
-        self.window_length.div_ceil(2)
+        self.latency
     }
 
     /// The number of frames that come before frame 0.

@@ -43,6 +43,11 @@ impl Plan {
         self.settings.bins().div_ceil(LANES)
     }
 
+    /// aM/γ: the ratio of a hop to a bin, each in units of the window's own width.
+    pub fn aspect(&self) -> f64 {
+        self.settings.hop() as f64 * self.settings.fft_size() as f64 / self.settings.gamma()
+    }
+
     /// The phase that each bin gains in `samples` samples. Integers keep it exact.
     pub fn phase_advance(&self, samples: usize) -> Buffer<Turns> {
         let size = self.settings.fft_size() as u64;

@@ -85,7 +85,7 @@ impl Synthesizer {
     /// The output samples that come before the first frame's centre:
     /// `window_length / 2 + hop * look_ahead`.
     pub fn latency(&self) -> usize {
-        self.settings.latency() - self.settings.window_length().div_ceil(2)
+        self.settings.synthesis_latency()
     }
 
     /// The samples per channel that [`flush`](Self::flush) writes, up to the last window's end.

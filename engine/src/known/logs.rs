@@ -19,7 +19,7 @@ pub(crate) struct Logs {
 
 impl Logs {
     /// How far past each edge the mirror image reaches.
-    const MIRRORED: usize = 4;
+    const MIRRORED: usize = 2;
 
     pub(super) fn new(blocks: usize) -> Self {
         Self { values: buffer((blocks + 2) * LANES), peak: 0.0 }

@@ -226,6 +226,16 @@ impl Settings {
         self.window_length.saturating_add(self.hop.saturating_mul(self.look_ahead()))
     }
 
+    /// The analysis's share of the latency: from a frame's centre to its end.
+    pub fn analysis_latency(&self) -> usize {
+        self.window_length.div_ceil(2)
+    }
+
+    /// The rest of the latency: `window_length / 2 + hop * look_ahead`.
+    pub fn synthesis_latency(&self) -> usize {
+        self.latency() - self.analysis_latency()
+    }
+
     /// The window's samples. Allocates.
     ///
     /// # Errors

@@ -41,6 +41,19 @@ pub(crate) fn ln<S: Simd>(x: f32x8<S>) -> f32x8<S> {
     exponent.to_float::<f32x8<S>>().mul_add(LN_2, ratio * series)
 }
 
+/// eˣ to within 7%, for x from -80 to 80. Good enough for weights.
+#[inline(always)]
+pub(crate) fn rough_exp<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+    let scale = (1 << MANTISSA_BITS) as f32 / LN_2;
+    x.mul_add(scale, 1f32.to_bits() as f32).to_int::<i32x8<S>>().bitcast()
+}
+
+/// [`Turns`](super::Turns) as a number of turns from -1/2 to 1/2.
+#[inline(always)]
+pub(crate) fn unwrap<S: Simd>(angle: u32x8<S>) -> f32x8<S> {
+    signed_to_float(angle) * (RADIANS_PER_UNIT / TAU)
+}
+
 /// A finite number of turns as [`Turns`](super::Turns).
 #[inline(always)]
 pub(crate) fn wrap<S: Simd>(turns: f32x8<S>) -> u32x8<S> {

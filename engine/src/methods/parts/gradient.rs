@@ -21,11 +21,11 @@ pub(crate) struct Gradient {
 impl Gradient {
     pub fn new(plan: &Plan) -> Self {
         let settings = &plan.settings;
-        let cell = (settings.hop() * settings.fft_size()) as f64 / settings.gamma();
+        let aspect = plan.aspect();
         Self {
             carrier: plan.phase_advance(settings.hop()),
-            time_scale: (cell / TAU) as f32,
-            frequency_scale: (-1.0 / (cell * TAU)) as f32,
+            time_scale: (aspect / TAU) as f32,
+            frequency_scale: (-1.0 / (aspect * TAU)) as f32,
         }
     }
 
@@ -35,7 +35,13 @@ impl Gradient {
         let (previous, current) = (frames.previous.unwrap_or(frames.current), frames.current);
         let above = previous.get(simd, bin, 1) + current.get(simd, bin, 1);
         let below = previous.get(simd, bin, -1) + current.get(simd, bin, -1);
-        math::wrap((above - below) * (0.25 * self.time_scale)) + load_u32(simd, &self.carrier, bin)
+        self.time_step_for((above - below) * 0.25, bin)
+    }
+
+    /// The same from the mean change of log magnitude per bin on the way.
+    #[inline(always)]
+    pub fn time_step_for<S: Simd>(&self, slope: f32x8<S>, bin: usize) -> u32x8<S> {
+        math::wrap(slope * self.time_scale) + load_u32(slope.simd, &self.carrier, bin)
     }
 
     /// The step from each of eight bins, from `bin` on, to the one above it.
@@ -47,7 +53,13 @@ impl Gradient {
         bin: usize,
     ) -> u32x8<S> {
         let sum = time_slope(simd, frames, bin, 0) + time_slope(simd, frames, bin, 1);
-        math::wrap(sum * (0.5 * self.frequency_scale))
+        self.frequency_step_for(sum * 0.5)
+    }
+
+    /// The same from the mean change of log magnitude per hop on the way.
+    #[inline(always)]
+    pub fn frequency_step_for<S: Simd>(&self, slope: f32x8<S>) -> u32x8<S> {
+        math::wrap(slope * self.frequency_scale)
     }
 }
 

@@ -16,11 +16,13 @@ pub(crate) struct Dynamics {
     pub momentum: f32,
     /// The share of the frame's disagreement with the signal that it keeps pushing with.
     pub memory: f32,
+    /// The share of the projection's own correction by which the update goes past it.
+    pub overshoot: f32,
 }
 
 impl Dynamics {
     /// The papers' update: analyse, then restore the magnitudes.
-    pub const PLAIN: Self = Self { momentum: 0.0, memory: 0.0 };
+    pub const PLAIN: Self = Self { momentum: 0.0, memory: 0.0, overshoot: 0.0 };
 }
 
 /// The papers spend their iterations in whole passes over the frames, and at least one.
@@ -130,6 +132,7 @@ fn refit<S: Simd>(
         seen: draft.seen.all_mut(),
         momentum: f32x8::splat(simd, dynamics.momentum),
         memory: f32x8::splat(simd, dynamics.memory),
+        overshoot: f32x8::splat(simd, dynamics.overshoot),
     };
     known.project(simd, step);
 }
@@ -141,6 +144,7 @@ struct Refit<'a, S: Simd> {
     seen: BlocksMut<'a>,
     momentum: f32x8<S>,
     memory: f32x8<S>,
+    overshoot: f32x8<S>,
 }
 
 impl<S: Simd> Step<S> for Refit<'_, S> {
@@ -155,9 +159,10 @@ impl<S: Simd> Step<S> for Refit<'_, S> {
     #[inline(always)]
     fn accept(&mut self, simd: S, index: usize, fitted: Complex<S>, magnitude: f32x8<S>) {
         let (seen, before) = (self.work.get(simd, index), self.contribution.get(simd, index));
-        // Silent bins keep no memory, or a sound would echo through them and decay into denormals.
-        let memory = magnitude.simd_gt(0.0).select(self.memory, f32x8::splat(simd, 0.0));
-        let after = (before - seen).scale_add(memory, fitted);
+        let after = (before - seen)
+            .scale_add(self.memory, (fitted - seen).scale_add(self.overshoot, fitted));
+        // Silent bins add nothing, or a sound would echo through them and decay into denormals.
+        let after = Complex::select(magnitude.simd_gt(0.0), after, Complex::splat(simd, [0.0; 2]));
         self.seen.set(index, seen);
         self.contribution.set(index, after);
         self.work.set(index, after - before);
