@@ -1,0 +1,127 @@
+//! The four elements. Each is a [`Role`] that the one [`Driver`](crate::driver::Driver) plays.
+
+mod subclass;
+
+use gst::glib;
+use gst::prelude::*;
+use phaseret_engine::{Processor, Setting, Settings, SettingsError};
+
+use self::subclass::element;
+use crate::caps::Media;
+use crate::properties;
+use crate::stages::{Analysis, Processing, Stage, Synthesis};
+
+/// Takes the number of input channels.
+type Build = fn(&Settings, usize) -> Result<Box<dyn Stage>, SettingsError>;
+
+/// All that sets one element apart from the others.
+pub struct Role {
+    long_name: &'static str,
+    classification: &'static str,
+    description: &'static str,
+    pub input: Media,
+    pub output: Media,
+    has_setting: fn(Setting) -> bool,
+    pub latency: fn(&Settings) -> usize,
+    pub build: Build,
+}
+
+static INVERT: Role = Role {
+    long_name: "Phase retrieval",
+    classification: "Filter/Effect/Audio",
+    description: "Discards the phase of audio and rebuilds it from the STFT magnitudes",
+    input: Media::Audio,
+    output: Media::Audio,
+    has_setting: |_| true,
+    latency: Settings::latency,
+    build: |settings, channels| Processor::new(settings, channels).map(Processing::boxed),
+};
+
+static ANALYZE: Role = Role {
+    long_name: "STFT magnitude analysis",
+    classification: "Filter/Analyzer/Converter/Audio",
+    description: "Turns audio into frames of STFT magnitudes",
+    input: Media::Audio,
+    output: Media::Magnitudes,
+    has_setting: Setting::is_geometry,
+    latency: Settings::analysis_latency,
+    build: Analysis::boxed,
+};
+
+static SYNTH: Role = Role {
+    long_name: "STFT magnitude synthesis",
+    classification: "Filter/Converter/Audio",
+    description: "Turns frames of STFT magnitudes into audio by phase retrieval",
+    input: Media::Magnitudes,
+    output: Media::Audio,
+    has_setting: |setting| !setting.is_geometry(),
+    latency: Settings::synthesis_latency,
+    build: Synthesis::boxed,
+};
+
+static MIX: Role = Role {
+    long_name: "Comb-free mixer",
+    classification: "Filter/Effect/Converter/Audio",
+    description: "Mixes all channels into one by adding their STFT magnitudes",
+    input: Media::Audio,
+    output: Media::MonoAudio,
+    has_setting: |setting| setting != Setting::ChannelMode,
+    latency: Settings::latency,
+    build: |settings, channels| Processor::mixing(settings, channels).map(Processing::boxed),
+};
+
+element!(invert, "GstPhaseretInvert", INVERT, gst_audio::AudioFilter, gst_base::BaseTransform);
+element!(analyze, "GstPhaseretAnalyze", ANALYZE, gst_base::BaseTransform);
+element!(synth, "GstPhaseretSynth", SYNTH, gst_base::BaseTransform);
+element!(mix, "GstPhaseretMix", MIX, gst_base::BaseTransform);
+
+impl gst_audio::subclass::prelude::AudioFilterImpl for invert::Imp {
+    fn allowed_caps() -> &'static gst::Caps {
+        static CAPS: once_cell::sync::Lazy<gst::Caps> =
+            once_cell::sync::Lazy::new(|| INVERT.input.template());
+        &CAPS
+    }
+}
+
+pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
+    let elements = [
+        ("phaseretinvert", invert::Element::static_type()),
+        ("phaseretanalyze", analyze::Element::static_type()),
+        ("phaseretsynth", synth::Element::static_type()),
+        ("phaseretmix", mix::Element::static_type()),
+    ];
+    (elements.into_iter()).try_for_each(|(name, type_)| {
+        gst::Element::register(Some(plugin), name, gst::Rank::NONE, type_)
+    })
+}
+
+impl Role {
+    fn metadata(&self) -> gst::subclass::ElementMetadata {
+        let Self { long_name, classification, description, .. } = self;
+        gst::subclass::ElementMetadata::new(
+            long_name,
+            classification,
+            description,
+            "The phaseret contributors",
+        )
+    }
+
+    fn pad_templates(&self) -> Vec<gst::PadTemplate> {
+        let pads = [
+            ("sink", gst::PadDirection::Sink, self.input),
+            ("src", gst::PadDirection::Src, self.output),
+        ];
+        let template = |(name, direction, media): (&str, _, Media)| {
+            gst::PadTemplate::new(name, direction, gst::PadPresence::Always, &media.template())
+        };
+        pads.into_iter().map(template).collect::<Result<_, _>>().expect("the templates are valid")
+    }
+
+    fn properties(&self) -> Vec<glib::ParamSpec> {
+        let settings = Setting::ALL.iter().copied().filter(|&setting| (self.has_setting)(setting));
+        (settings.filter_map(properties::setting_spec))
+            .chain([properties::latency_spec((self.latency)(&Settings::new()) as u32)])
+            .chain((self.output == Media::MonoAudio).then(properties::gains_spec))
+            .collect()
+    }
+}

@@ -1,0 +1,133 @@
+//! The GObject subclass that hands each of GStreamer's calls to the driver.
+//!
+//! It is a macro because GObject subclasses cannot be generic, and the elements' parents differ.
+
+macro_rules! element {
+    ($module:ident, $type_name:literal, $role:ident, $parent:ty $(, $ancestor:ty)?) => {
+        mod $module {
+            use gst::glib;
+            use gst::prelude::*;
+            use gst_base::subclass::BaseTransformMode;
+            use gst_base::subclass::base_transform::GenerateOutputSuccess;
+            use gst_base::subclass::prelude::*;
+            use once_cell::sync::Lazy;
+
+            use super::$role as ROLE;
+            use crate::driver::Driver;
+
+            glib::wrapper! {
+                pub struct Element(ObjectSubclass<Imp>)
+                    @extends $parent, $($ancestor,)? gst::Element, gst::Object;
+            }
+
+            pub struct Imp(Driver);
+
+            #[glib::object_subclass]
+            impl ObjectSubclass for Imp {
+                const NAME: &'static str = $type_name;
+                type Type = Element;
+                type ParentType = $parent;
+
+                fn new() -> Self {
+                    Self(Driver::new(&ROLE))
+                }
+            }
+
+            impl ObjectImpl for Imp {
+                fn properties() -> &'static [glib::ParamSpec] {
+                    static SPECS: Lazy<Vec<glib::ParamSpec>> = Lazy::new(|| ROLE.properties());
+                    &SPECS
+                }
+
+                fn set_property(&self, _: usize, value: &glib::Value, spec: &glib::ParamSpec) {
+                    self.0.set_property(spec, value);
+                }
+
+                fn property(&self, _: usize, spec: &glib::ParamSpec) -> glib::Value {
+                    self.0.property(spec)
+                }
+
+                fn dispatch_properties_changed(&self, specs: &[glib::ParamSpec]) {
+                    self.0.commit_properties(self.obj().upcast_ref());
+                    self.parent_dispatch_properties_changed(specs);
+                }
+            }
+
+            impl GstObjectImpl for Imp {}
+
+            impl ElementImpl for Imp {
+                fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
+                    static METADATA: Lazy<gst::subclass::ElementMetadata> = Lazy::new(|| ROLE.metadata());
+                    Some(&METADATA)
+                }
+
+                fn pad_templates() -> &'static [gst::PadTemplate] {
+                    static TEMPLATES: Lazy<Vec<gst::PadTemplate>> = Lazy::new(|| ROLE.pad_templates());
+                    &TEMPLATES
+                }
+            }
+
+            impl BaseTransformImpl for Imp {
+                const MODE: BaseTransformMode = BaseTransformMode::NeverInPlace;
+                const PASSTHROUGH_ON_SAME_CAPS: bool = false;
+                const TRANSFORM_IP_ON_PASSTHROUGH: bool = false;
+
+                fn transform_caps(
+                    &self,
+                    direction: gst::PadDirection,
+                    caps: &gst::Caps,
+                    filter: Option<&gst::Caps>,
+                ) -> Option<gst::Caps> {
+                    Some(self.0.transform_caps(direction, caps, filter))
+                }
+
+                fn fixate_caps(
+                    &self,
+                    direction: gst::PadDirection,
+                    caps: &gst::Caps,
+                    other: gst::Caps,
+                ) -> gst::Caps {
+                    let mut fixed = self.parent_fixate_caps(direction, caps, other);
+                    if ROLE.input == crate::caps::Media::Magnitudes {
+                        crate::caps::ensure_channel_mask(fixed.make_mut());
+                    }
+                    fixed
+                }
+
+                fn set_caps(&self, input: &gst::Caps, output: &gst::Caps) -> Result<(), gst::LoggableError> {
+                    self.0.set_caps(self.obj().upcast_ref(), input, output)?;
+                    self.parent_set_caps(input, output)
+                }
+
+                fn query(&self, direction: gst::PadDirection, query: &mut gst::QueryRef) -> bool {
+                    match (direction, query.view_mut()) {
+                        (gst::PadDirection::Src, gst::QueryViewMut::Latency(query)) => {
+                            self.0.query_latency(self.obj().upcast_ref(), query)
+                        }
+                        _ => BaseTransformImplExt::parent_query(self, direction, query),
+                    }
+                }
+
+                fn sink_event(&self, event: gst::Event) -> bool {
+                    self.0.sink_event(self.obj().upcast_ref(), event, |event| self.parent_sink_event(event))
+                }
+
+                fn before_transform(&self, buffer: &gst::BufferRef) {
+                    self.0.sync_controllers(self.obj().upcast_ref(), buffer);
+                }
+
+                fn generate_output(&self) -> Result<GenerateOutputSuccess, gst::FlowError> {
+                    let output = self.0.generate_output(self.obj().upcast_ref(), self.take_queued_buffer())?;
+                    Ok(output.map_or(GenerateOutputSuccess::NoOutput, GenerateOutputSuccess::Buffer))
+                }
+
+                fn stop(&self) -> Result<(), gst::ErrorMessage> {
+                    self.0.stop();
+                    self.parent_stop()
+                }
+            }
+        }
+    };
+}
+
+pub(super) use element;
