@@ -1,0 +1,12 @@
+//! The flags that `phaseret` and `phaseret-jack` share: the engine's settings, and the one that
+//! writes their manuals. It serves those two programs only, and promises nothing to others.
+
+mod manuals;
+mod settings;
+
+pub use manuals::parse_or_generate;
+pub use settings::SettingFlags;
+
+/// What both programs say, once, when the engine has replaced faulty values.
+pub const FAULT_WARNING: &str =
+    "the input has NaN, infinite or huge values, which are replaced by silence: check its source";

@@ -1,0 +1,107 @@
+//! What the keys do to the settings.
+
+use phaseret_engine::{Method, Settings};
+
+pub const HELP: &str = "keys: space A/B with the original, m/M method, +/- iterations, q quit";
+
+/// Each is about half as much again as the one before.
+const ITERATION_STEPS: [usize; 17] =
+    [0, 1, 2, 4, 6, 8, 12, 16, 24, 36, 48, 72, 96, 144, 192, 288, 384];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    ToggleOriginal,
+    NextMethod,
+    PreviousMethod,
+    MoreIterations,
+    FewerIterations,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Request {
+    Change(Change),
+    Help,
+    Quit,
+}
+
+impl Request {
+    pub fn from_key(key: u8) -> Option<Self> {
+        Some(match key {
+            b' ' | b'o' => Self::Change(Change::ToggleOriginal),
+            b'm' => Self::Change(Change::NextMethod),
+            b'M' => Self::Change(Change::PreviousMethod),
+            b'+' | b'=' => Self::Change(Change::MoreIterations),
+            b'-' => Self::Change(Change::FewerIterations),
+            b'h' | b'?' => Self::Help,
+            b'q' => Self::Quit,
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Controls {
+    chosen: Settings,
+    /// The look-ahead at start. Every method keeps as near to it as it can, and so to the latency.
+    look_ahead: usize,
+    comparing: bool,
+}
+
+impl Controls {
+    pub fn new(settings: Settings) -> Self {
+        Self { look_ahead: settings.look_ahead(), chosen: settings, comparing: false }
+    }
+
+    /// The settings to play with.
+    pub fn audible(&self) -> Settings {
+        let method = if self.comparing { Method::Original } else { self.chosen.method() };
+        self.chosen.clone().with_method(method).with_look_ahead(self.chosen.look_ahead())
+    }
+
+    pub fn after(&self, change: Change) -> Self {
+        let (chosen, iterations) = (self.chosen.clone(), self.chosen.iterations());
+        let mut steps = ITERATION_STEPS.into_iter();
+        let chosen = match change {
+            Change::ToggleOriginal => return Self { comparing: !self.comparing, ..self.clone() },
+            Change::NextMethod => self.with_method_after(Method::ALL.iter()),
+            Change::PreviousMethod => self.with_method_after(Method::ALL.iter().rev()),
+            Change::MoreIterations => {
+                chosen.with_iterations(steps.find(|&step| step > iterations).unwrap_or(iterations))
+            }
+            Change::FewerIterations => {
+                chosen.with_iterations(steps.rfind(|&step| step < iterations).unwrap_or(iterations))
+            }
+        };
+        Self { chosen, look_ahead: self.look_ahead, comparing: false }
+    }
+
+    fn with_method_after<'a>(&self, methods: impl Iterator<Item = &'a Method> + Clone) -> Settings {
+        let current = self.chosen.method();
+        let mut following =
+            methods.cycle().copied().skip_while(|&method| method != current).skip(1);
+        let method = following.find(|&method| method != Method::Original).unwrap_or(current);
+        let (least, most) = method.look_ahead_range().into_inner();
+        self.chosen.clone().with_method(method).with_look_ahead(self.look_ahead.clamp(least, most))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_method_is_reached_and_compares_at_its_own_latency() {
+        let mut controls = Controls::new(Settings::new().with_look_ahead(3));
+        let mut seen = Vec::new();
+        for _ in 1..Method::ALL.len() {
+            controls = controls.after(Change::NextMethod);
+            let (own, original) =
+                (controls.audible(), controls.after(Change::ToggleOriginal).audible());
+            assert_eq!(own.validate(), Ok(()));
+            assert_eq!((original.method(), original.latency()), (Method::Original, own.latency()));
+            assert!(!seen.contains(&own.method()));
+            seen.push(own.method());
+        }
+        assert_eq!(controls.audible(), Settings::new().with_look_ahead(3));
+    }
+}
