@@ -1,0 +1,70 @@
+//! The work that both benchmarks time.
+
+use std::hint::black_box;
+
+use phaseret_engine::{Frame, Method, Settings, Synthesizer};
+use phaseret_tests::signals::{magnitudes, noise, recording, trial};
+use realfft::RealFftPlanner;
+
+/// One forward and one inverse `realfft` transform of 2048 samples: the unit of cost.
+pub fn fft_pair() -> impl FnMut() {
+    const SIZE: usize = 2048;
+    let mut planner = RealFftPlanner::<f32>::new();
+    let (forward, inverse) = (planner.plan_fft_forward(SIZE), planner.plan_fft_inverse(SIZE));
+    let (source, mut samples) = (noise(SIZE, 0), forward.make_input_vec());
+    let (mut bins, mut scratch) = (forward.make_output_vec(), forward.make_scratch_vec());
+    let mut inverse_scratch = inverse.make_scratch_vec();
+    move || {
+        // Without fresh input the unnormalised round trips would overflow.
+        samples.copy_from_slice(&source);
+        forward.process_with_scratch(&mut samples, &mut bins, &mut scratch).unwrap();
+        inverse.process_with_scratch(&mut bins, &mut samples, &mut inverse_scratch).unwrap();
+        black_box(&samples);
+    }
+}
+
+/// Turns the next frame of `signal` into samples, round and round.
+pub fn synthesis(settings: &Settings, signal: &[f32]) -> impl FnMut() + use<> {
+    let (frames, mut next) = (magnitudes(settings, signal), 0);
+    let (mut synthesizer, mut hop) =
+        (Synthesizer::new(settings, 1).unwrap(), vec![0.0; settings.hop()]);
+    move || {
+        synthesizer.process(Frame::new(&frames[next % frames.len()]), &mut hop).unwrap();
+        black_box(&hop);
+        next += 1;
+    }
+}
+
+pub fn music() -> Vec<f32> {
+    recording("loop_garzul", 2.0)
+}
+
+/// A setting, with libphaseret's published cost in FFT pairs if it has one, and our target.
+pub struct Case {
+    pub name: &'static str,
+    pub settings: Settings,
+    #[allow(dead_code, reason = "only the table prints these")]
+    pub pairs: (Option<f64>, f64),
+}
+
+impl std::fmt::Display for Case {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+pub fn cases() -> Vec<Case> {
+    let case =
+        |name, settings, baseline, target| Case { name, settings, pairs: (baseline, target) };
+    vec![
+        case("spsi", trial(Method::Spsi, 0, 0), Some(2.9), 1.5),
+        case("rtpghi", trial(Method::Rtpghi, 1, 0), Some(25.4), 2.0),
+        case("rtisi-la (1, 16)", trial(Method::RtisiLa, 1, 16), Some(17.1), 14.0),
+        case("gsrtisi-la (2, 24)", trial(Method::GsrtisiLa, 2, 24), Some(27.9), 21.0),
+        case("rtpghi-gsrtisi-la (2, 24)", trial(Method::RtpghiGsrtisiLa, 2, 24), Some(54.4), 23.0),
+        case("lookback (1, 24)", trial(Method::Lookback, 1, 24), None, 26.0),
+        case("lookback (1, 6)", trial(Method::Lookback, 1, 6), None, 8.0),
+        case("lookback (1, 3)", trial(Method::Lookback, 1, 3), None, 5.4),
+        case("lookback (1, 72)", trial(Method::Lookback, 1, 72), None, 54.0),
+    ]
+}

@@ -1,0 +1,127 @@
+//! Prints the speed tables of docs/performance.md.
+
+mod common;
+
+use std::time::Instant;
+
+use common::{cases, fft_pair, music, synthesis};
+use phaseret_engine::{Processor, Settings};
+use phaseret_tests::signals::{RATE, noise};
+
+/// Each call's time in microseconds.
+fn times(calls: usize, mut work: impl FnMut()) -> Vec<f64> {
+    let time = |_| {
+        let started = Instant::now();
+        work();
+        started.elapsed().as_secs_f64() * 1e6
+    };
+    (0..calls).map(time).collect()
+}
+
+fn quantile(values: &[f64], share: f64) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[(share * (sorted.len() - 1) as f64).round() as usize]
+}
+
+/// Microseconds and FFT pairs for one call. Short turns let both feel the same clock speed.
+fn cost(mut work: impl FnMut()) -> (f64, f64) {
+    let mut pair = fft_pair();
+    let mut turn = |_| {
+        let own = quantile(&times(60, &mut work), 0.5);
+        (own, own / quantile(&times(200, &mut pair), 0.5))
+    };
+    let (microseconds, pairs): (Vec<f64>, Vec<f64>) = (0..40).map(&mut turn).unzip();
+    (quantile(&microseconds, 0.5), quantile(&pairs, 0.5))
+}
+
+/// Processes the next block of `signal`, round and round.
+fn processing(
+    settings: &Settings,
+    channels: usize,
+    block: usize,
+    signal: Vec<f32>,
+) -> impl FnMut() + use<> {
+    let mut processor = Processor::new(settings, channels).unwrap();
+    let (mut output, mut starts) =
+        (vec![0.0; channels * block], (0..signal.len() / (channels * block)).cycle());
+    move || {
+        let start = starts.next().unwrap() * output.len();
+        processor.process(&signal[start..start + output.len()], &mut output).unwrap();
+    }
+}
+
+/// The times of one run, and each call's least time in five identical runs. The second leaves out
+/// what the operating system adds, and keeps whatever depends on the signal.
+fn raw_and_own_times<W: FnMut()>(calls: usize, start: impl Fn() -> W) -> [Vec<f64>; 2] {
+    let runs: Vec<Vec<f64>> = (0..5).map(|_| times(calls, start())).collect();
+    let least =
+        (0..calls).map(|call| runs.iter().map(|run| run[call]).fold(f64::MAX, f64::min)).collect();
+    [runs[0].clone(), least]
+}
+
+fn print_costs() {
+    println!("One FFT pair: {:.2} µs\n", cost(fft_pair()).0);
+    println!(
+        "| per frame (look-ahead, iterations) | µs | FFT pairs | target | libphaseret | times as fast |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- |");
+    let music = music();
+    for case in cases() {
+        let ((time, pairs), (baseline, target)) =
+            (cost(synthesis(&case.settings, &music)), case.pairs);
+        let against = baseline
+            .map_or(" |".to_owned(), |baseline| format!("{baseline} | {:.1}", baseline / pairs));
+        println!("| {case} | {time:.1} | {pairs:.2} | {target} | {against} |");
+    }
+}
+
+fn print_worst_frames() {
+    const FRAMES: usize = 4000;
+    let settings = Settings::new();
+    let length = FRAMES * settings.hop();
+    let fade = (0..)
+        .zip(noise(length, 1))
+        .map(|(n, sample)| sample * (-105.0 * n as f32 / length as f32).exp());
+    println!(
+        "\n| defaults, with analysis | median µs | 99.9th percentile / median | the same, least of five runs |"
+    );
+    println!("| --- | --- | --- | --- |");
+    for (name, signal) in [
+        ("noise", noise(length, 1)),
+        ("silence", vec![0.0; length]),
+        ("fade into denormals", fade.collect()),
+    ] {
+        let runs =
+            raw_and_own_times(FRAMES, || processing(&settings, 1, settings.hop(), signal.clone()));
+        let [raw, own] = runs.each_ref().map(|times| quantile(times, 0.999) / quantile(times, 0.5));
+        println!("| {name} | {:.1} | {raw:.2} | {own:.2} |", quantile(&runs[0], 0.5));
+    }
+
+    let runs = raw_and_own_times(4 * FRAMES, || processing(&settings, 2, 64, noise(2 * length, 2)));
+    let [raw, own] = runs.map(|times| quantile(&times, 1.0) / (64.0 / 48e3 * 1e6) * 100.0);
+    println!(
+        "\nStereo, worst callback of 64 samples at 48 kHz: {raw:.0}% of the period; {own:.0}% as the least of five runs"
+    );
+}
+
+fn print_scaling() {
+    println!("\n| channels | iterations | µs per frame | µs per channel and iteration |");
+    println!("| --- | --- | --- | --- |");
+    for (channels, iterations) in [(1, 24), (2, 24), (8, 24), (32, 24), (1, 96), (1, 384)] {
+        let settings = Settings::new().with_iterations(iterations);
+        let work =
+            processing(&settings, channels, settings.hop(), noise(channels * RATE as usize, 3));
+        let time = quantile(&times(300, work), 0.5);
+        println!(
+            "| {channels} | {iterations} | {time:.0} | {:.2} |",
+            time / (channels * iterations) as f64
+        );
+    }
+}
+
+fn main() {
+    print_costs();
+    print_worst_frames();
+    print_scaling();
+}

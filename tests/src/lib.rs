@@ -1,0 +1,4 @@
+//! What the integration tests and the benchmarks share.
+
+pub mod programs;
+pub mod signals;

@@ -1,0 +1,99 @@
+//! The project's own programs, and running others.
+
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Output};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+/// The top of the checkout.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("tests/ lies in the checkout")
+}
+
+/// The folder with the programs and the plugin, built in the profile of the running test.
+///
+/// Cargo builds another package's programs for no test, so this asks for them.
+pub fn built() -> &'static Path {
+    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+        let test = std::env::current_exe().expect("the test has a path");
+        let folder = test.ancestors().nth(2).expect("tests run from target/PROFILE/deps");
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.current_dir(root()).args(["build", "--locked", "-p", "phaseret-cli", "--target-dir"]);
+        cargo.arg(folder.parent().expect("the profile's folder lies in the target folder"));
+        cargo.args(folder.ends_with("release").then_some("--release"));
+        cargo.args(cfg!(feature = "gstreamer").then_some("--package=gst-plugin-phaseret"));
+        cargo.args(cfg!(feature = "jack").then_some("--package=phaseret-jack"));
+        succeed(&mut cargo);
+        folder.into()
+    });
+    &FOLDER
+}
+
+fn missing(command: &Command, error: &std::io::Error) -> ! {
+    panic!("cannot run {command:?}: {error}; scripts/test installs what the tests need")
+}
+
+/// Runs a command to its end.
+pub fn run(command: &mut Command) -> Output {
+    let output = command.output();
+    output.unwrap_or_else(|error| missing(command, &error))
+}
+
+/// Runs a command that must succeed.
+pub fn succeed(command: &mut Command) -> Output {
+    let output = run(command);
+    assert!(
+        output.status.success(),
+        "{command:?}: {}\n{}{}",
+        output.status,
+        text(&output.stdout),
+        text(&output.stderr)
+    );
+    output
+}
+
+/// A program's output as text.
+pub fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+/// Polls until `ready` gives a value. The limit is generous: it only turns a hang into a failure.
+pub fn wait_for<T>(what: &str, mut ready: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    loop {
+        if let Some(value) = ready() {
+            return value;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// A child process that does not outlive its test.
+pub struct Running(pub Child);
+
+impl Running {
+    /// Starts a command.
+    pub fn start(command: &mut Command) -> Self {
+        let child = command.spawn();
+        Self(child.unwrap_or_else(|error| missing(command, &error)))
+    }
+
+    /// Sends it a signal, such as `TERM`.
+    pub fn signal(&self, name: &str) {
+        succeed(Command::new("sh").arg("-c").arg(format!("kill -{name} {}", self.0.id())));
+    }
+
+    /// Waits for its end.
+    pub fn finish(&mut self) -> ExitStatus {
+        wait_for("a process to end", || self.0.try_wait().expect("the child is ours"))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // Both fail harmlessly if it has ended.
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}

@@ -1,0 +1,121 @@
+//! Real recordings, made-up signals, and measures of both.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use phaseret_engine::quality::{decibels, spectral_convergence};
+use phaseret_engine::{Analyzer, Method, Settings};
+
+use crate::programs::succeed;
+
+/// The rate of the recordings.
+pub const RATE: u32 = 44100;
+
+/// The path of a recording in Debian's `sonic-pi-samples` (public domain).
+pub fn recording_path(name: &str) -> PathBuf {
+    let path = Path::new("/usr/share/sonic-pi/samples").join(name).with_extension("flac");
+    assert!(path.exists(), "{} is missing: scripts/test installs sonic-pi-samples", path.display());
+    path
+}
+
+/// Decodes a file with SoX, through its `effects`, to interleaved samples.
+pub fn decode(path: &Path, effects: &str) -> Vec<f32> {
+    let mut sox = Command::new("sox");
+    sox.arg(path).args(["-t", "f32", "-"]).args(effects.split_whitespace());
+    bytemuck::pod_collect_to_vec(&succeed(&mut sox).stdout)
+}
+
+/// The start of a recording's first channel.
+pub fn recording(name: &str, seconds: f32) -> Vec<f32> {
+    decode(&recording_path(name), &format!("remix 1 trim 0 {seconds}"))
+}
+
+/// A sentence from eSpeak NG, at `rate`.
+pub fn speech(rate: u32) -> Vec<f32> {
+    let script = format!(
+        "espeak-ng --stdout 'The magnitudes remember more of the phase than one would think.' \
+         | sox -R -t wav - -t f32 - gain -3 rate {rate}"
+    );
+    bytemuck::pod_collect_to_vec(&succeed(Command::new("sh").arg("-c").arg(script)).stdout)
+}
+
+/// Uniform white noise from -0.5 to 0.5.
+pub fn noise(length: usize, seed: u64) -> Vec<f32> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..length).map(|_| rng.f32() - 0.5).collect()
+}
+
+/// A sine of amplitude 0.5, at `frequency` cycles per sample.
+pub fn tone(length: usize, frequency: f64) -> Vec<f32> {
+    (0..length)
+        .map(|n| (0.5 * (std::f64::consts::TAU * frequency * n as f64).sin()) as f32)
+        .collect()
+}
+
+/// Joins channels of equal length.
+pub fn interleave(channels: &[&[f32]]) -> Vec<f32> {
+    (0..channels[0].len()).flat_map(|n| channels.iter().map(move |channel| channel[n])).collect()
+}
+
+/// One channel out of `channels`.
+pub fn channel(samples: &[f32], index: usize, channels: usize) -> Vec<f32> {
+    samples.iter().skip(index).step_by(channels).copied().collect()
+}
+
+/// Every sample times `gain`.
+pub fn scaled(samples: &[f32], gain: f32) -> Vec<f32> {
+    samples.iter().map(|sample| sample * gain).collect()
+}
+
+/// The largest absolute value, or NaN if there is one.
+pub fn peak(samples: &[f32]) -> f32 {
+    samples.iter().map(|sample| sample.abs()).max_by(f32::total_cmp).unwrap_or(0.0)
+}
+
+/// The sum of products.
+pub fn dot(a: &[f32], b: &[f32]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum()
+}
+
+/// The waveform's signal-to-noise ratio in dB.
+pub fn snr(original: &[f32], rebuilt: &[f32]) -> f64 {
+    assert_eq!(original.len(), rebuilt.len());
+    let error: Vec<f32> = original.iter().zip(rebuilt).map(|(a, b)| a - b).collect();
+    10.0 * (dot(original, original) / dot(&error, &error)).log10()
+}
+
+/// Spectral convergence in dB.
+pub fn error_db(settings: &Settings, original: &[f32], rebuilt: &[f32]) -> f64 {
+    decibels(
+        spectral_convergence(settings, original, rebuilt)
+            .expect("valid settings and equal lengths"),
+    )
+}
+
+/// The largest second difference. A click in a low tone stands far out in it.
+pub fn sharpest_bend(samples: &[f32]) -> f32 {
+    peak(&Vec::from_iter(samples.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2])))
+}
+
+/// The magnitudes of every frame that touches a mono signal, from the earliest on.
+pub fn magnitudes(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
+    let (mut analyzer, mut frames) =
+        (Analyzer::new(settings, 1).expect("valid settings"), Vec::new());
+    analyzer.process(samples, |frame| frames.push(frame.magnitudes().to_vec())).expect("mono");
+    analyzer.flush(|frame| frames.push(frame.magnitudes().to_vec()));
+    frames
+}
+
+/// The energy of each bin, summed over time.
+pub fn long_term_spectrum(settings: &Settings, samples: &[f32]) -> Vec<f64> {
+    let frames = magnitudes(settings, samples);
+    (0..settings.bins())
+        .map(|bin| frames.iter().map(|frame| f64::from(frame[bin]).powi(2)).sum())
+        .collect()
+}
+
+/// The default settings with a method, a look-ahead and iterations.
+pub fn trial(method: Method, look_ahead: usize, iterations: usize) -> Settings {
+    Settings::new().with_method(method).with_look_ahead(look_ahead).with_iterations(iterations)
+}
