@@ -167,14 +167,17 @@ impl Canvas {
         let (hop, unsent) = (self.hop, self.unsent);
         let stride = output.len() / hop;
         let weights = &self.weight[unsent..unsent + hop];
-        for (signal, channel) in self.signals.iter().zip(channels) {
-            let slots = output[channel..].iter_mut().step_by(stride);
-            for ((slot, &sample), &weight) in slots.zip(&signal[unsent..]).zip(weights) {
-                *slot = if weight < self.output_floor {
-                    sample * weight.max(self.weight_floor) / self.output_floor
-                } else {
-                    sample
-                };
+        let at_edge = weights.iter().fold(false, |any, &weight| any | (weight < self.output_floor));
+        for (signal, channel) in self.signals.iter_mut().zip(channels) {
+            let samples = &mut signal[unsent..unsent + hop];
+            for (sample, &weight) in samples.iter_mut().zip(weights).take_while(|_| at_edge) {
+                *sample *= (weight.max(self.weight_floor) / self.output_floor).min(1.0);
+            }
+            if stride == 1 {
+                output.copy_from_slice(samples);
+            } else {
+                let slots = output[channel..].iter_mut().step_by(stride);
+                slots.zip(samples).for_each(|(slot, sample)| *slot = *sample);
             }
         }
 

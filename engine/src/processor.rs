@@ -205,3 +205,48 @@ fn write_front<'a>(output: &'a mut [f32], samples: &[f32]) -> &'a mut [f32] {
 pub fn reconstruct(settings: &Settings, channels: usize, input: &[f32]) -> Result<Vec<f32>, Error> {
     Ok(Processor::new(settings, channels)?.process_clip(input)?)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Method;
+    use crate::quality::{decibels, spectral_convergence};
+
+    /// Rounding differs between instruction sets, and iterating magnifies it. So waveforms are
+    /// compared after one update, and the full methods by their error.
+    #[test]
+    fn vector_and_portable_paths_agree() {
+        let envelope = |n: f32| (n * std::f32::consts::PI / 8000.0).sin().powi(2);
+        let chirp = Vec::from_iter(
+            (0..8000u16).map(f32::from).map(|n| envelope(n) * (0.3 * n + 2e-5 * n * n).sin()),
+        );
+        for &method in Method::ALL {
+            for size in [512, 400] {
+                let settings =
+                    Settings::new().with_method(method).with_window_length(size).with_hop(size / 8);
+                let run = |settings: &Settings, level| {
+                    let plan = Plan::with_level(settings, 1, level).unwrap();
+                    Processor::from_plan(&plan, 1, None).process_clip(&chirp).unwrap()
+                };
+                let [portable, others @ ..] =
+                    crate::simd::test_levels().map(|level| run(&settings, level));
+                let error =
+                    |rebuilt: &[f32]| spectral_convergence(&settings, &chirp, rebuilt).unwrap();
+                for vector in &others {
+                    let between =
+                        decibels(spectral_convergence(&settings, &portable, vector).unwrap());
+                    let (portable, vector) = (error(&portable), error(vector));
+                    println!(
+                        "{method} {size} {between:.1} {:.1} {:.1}",
+                        decibels(portable),
+                        decibels(vector)
+                    );
+                    assert!(
+                        (portable - vector).abs() < 0.25 * portable + 1e-6,
+                        "{method} at {size}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -25,8 +25,7 @@ fn quantile(values: &[f64], share: f64) -> f64 {
 }
 
 /// Microseconds and FFT pairs for one call. Short turns let both feel the same clock speed.
-fn cost(mut work: impl FnMut()) -> (f64, f64) {
-    let mut pair = fft_pair();
+fn cost(mut work: impl FnMut(), mut pair: impl FnMut()) -> (f64, f64) {
     let mut turn = |_| {
         let own = quantile(&times(60, &mut work), 0.5);
         (own, own / quantile(&times(200, &mut pair), 0.5))
@@ -61,7 +60,11 @@ fn raw_and_own_times<W: FnMut()>(calls: usize, start: impl Fn() -> W) -> [Vec<f6
 }
 
 fn print_costs() {
-    println!("One FFT pair: {:.2} µs\n", cost(fft_pair()).0);
+    // Where its buffers happen to lie changes the pair's speed. The fastest is the strictest unit.
+    let timed = |mut pair| (quantile(&times(2000, &mut pair), 0.1), pair);
+    let candidates: Vec<_> = (0..16).map(|_| timed(fft_pair())).collect();
+    let (time, mut pair) = candidates.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    println!("One FFT pair: {time:.2} µs\n");
     println!(
         "| per frame (look-ahead, iterations) | µs | FFT pairs | target | libphaseret | times as fast |"
     );
@@ -69,7 +72,7 @@ fn print_costs() {
     let music = music();
     for case in cases() {
         let ((time, pairs), (baseline, target)) =
-            (cost(synthesis(&case.settings, &music)), case.pairs);
+            (cost(synthesis(&case.settings, &music), &mut pair), case.pairs);
         let against = baseline
             .map_or(" |".to_owned(), |baseline| format!("{baseline} | {:.1}", baseline / pairs));
         println!("| {case} | {time:.1} | {pairs:.2} | {target} | {against} |");

@@ -55,6 +55,14 @@ impl Row {
 /// The factors of outputs 1 to 3 of one butterfly of four.
 type Twiddles = [[f32; 2]; 3];
 
+/// Eight consecutive frequencies of step 1, which step 2 takes together.
+struct Group {
+    /// Halved, for step 3's sake.
+    twiddles: [Row; LANES],
+    /// Where step 1 leaves them.
+    rows: [u16; LANES],
+}
+
 struct Tables {
     /// For the pass over all rows, which also windows.
     outer: Vec<Twiddles>,
@@ -62,10 +70,7 @@ struct Tables {
     inner: Vec<Vec<Twiddles>>,
     /// Rows in the last pass, which needs no twiddles: 4 or 8.
     last_radix: usize,
-    /// Where step 1 leaves each of its frequencies.
-    row_of: Vec<u16>,
-    /// Step 2's twiddles, halved for step 3's sake.
-    across: Vec<Row>,
+    groups: Vec<Group>,
     /// Step 3's twiddles.
     untangle: Vec<Row>,
 }
@@ -93,12 +98,17 @@ impl Tables {
             }
             (row + frequency) as u16
         };
+        let group = |first: usize| Group {
+            twiddles: std::array::from_fn(|k| {
+                Row::from_fn(|lane| root((first + k) * lane, size / 2, 0.5))
+            }),
+            rows: std::array::from_fn(|k| row_of(first + k)),
+        };
         Self {
             outer: twiddles(rows),
             inner: inner_spans.take_while(|&span| span > last_radix).map(twiddles).collect(),
             last_radix,
-            row_of: (0..rows).map(row_of).collect(),
-            across: (0..rows).map(|k| Row::from_fn(|lane| root(k * lane, size / 2, 0.5))).collect(),
+            groups: (0..rows).step_by(LANES).map(group).collect(),
             untangle: (0..rows / 2)
                 .map(|row| Row::from_fn(|lane| root(row * LANES + lane + size / 4, size, 1.0)))
                 .collect(),
@@ -135,10 +145,10 @@ impl PowerOfTwo {
             inner_pass::<S, false>(simd, twiddles, rows);
         }
         last_pass::<S, false>(simd, tables.last_radix, rows);
-        rows_to_bins(simd, tables, rows, &mut spectrum);
+        let (re, im) = spectrum.parts();
+        rows_to_bins(simd, tables, rows, re, im);
 
         let nyquist = rows.len() * LANES;
-        let (re, im) = spectrum.parts();
         (re[nyquist], im[nyquist]) = (re[0], im[0]);
         untangle::<S, false>(simd, &tables.untangle, re, im);
         (im[0], im[nyquist]) = (0.0, 0.0);
@@ -158,7 +168,7 @@ impl PowerOfTwo {
         (im[0], im[rows.len() * LANES]) = (0.0, 0.0);
         untangle::<S, true>(simd, &tables.untangle, re, im);
 
-        bins_to_rows(simd, tables, &spectrum, rows);
+        bins_to_rows(simd, tables, re, im, rows);
         last_pass::<S, true>(simd, tables.last_radix, rows);
         for twiddles in tables.inner.iter().rev() {
             inner_pass::<S, true>(simd, twiddles, rows);
@@ -299,32 +309,49 @@ fn last_pass<S: Simd, const INVERSE: bool>(simd: S, radix: usize, rows: &mut [Ro
     }
 }
 
+/// The first `8 * count` vectors, in eight consecutive parts.
+#[inline(always)]
+fn eighths(values: &mut [f32], count: usize) -> [&mut [[f32; LANES]]; 8] {
+    let (low, high) = values.as_chunks_mut().0.split_at_mut(4 * count);
+    let ([a, b, c, d], [e, f, g, h]) = (quarters_mut(low, count), quarters_mut(high, count));
+    [a, b, c, d, e, f, g, h]
+}
+
 #[simd]
-fn rows_to_bins<S: Simd>(simd: S, tables: &Tables, rows: &[Row], spectrum: &mut BlocksMut<'_>) {
-    let groups = tables.row_of.as_chunks::<LANES>().0.iter().zip(tables.across.as_chunks().0);
-    for (group, (row_of, twiddles)) in groups.enumerate() {
-        let mut x: [Complex<S>; LANES] = gather(simd, twiddles);
+fn rows_to_bins<S: Simd>(simd: S, tables: &Tables, rows: &[Row], re: &mut [f32], im: &mut [f32]) {
+    let groups = &tables.groups[..];
+    let (re, im) = (eighths(re, groups.len()), eighths(im, groups.len()));
+    for (index, group) in groups.iter().enumerate() {
+        let mut x = gather(simd, &group.twiddles);
         for k in 0..LANES {
-            x[k] = rows[usize::from(row_of[k])].get(simd) * x[k];
+            x[k] = rows[usize::from(group.rows[k])].get(simd) * x[k];
         }
-        for (part, bins) in dft8::<S, false>(transpose(x)).into_iter().enumerate() {
-            spectrum.set(group + part * (rows.len() / LANES), bins);
+        let x = dft8::<S, false>(transpose(x));
+        for part in 0..8 {
+            (re[part][index], im[part][index]) = (x[part].re.to_array(), x[part].im.to_array());
         }
     }
 }
 
 #[simd]
-fn bins_to_rows<S: Simd>(simd: S, tables: &Tables, spectrum: &BlocksMut<'_>, rows: &mut [Row]) {
-    let twiddles = tables.across.as_chunks::<LANES>().0;
-    let groups = tables.row_of.as_chunks::<LANES>().0.iter().zip(twiddles);
-    for (group, (row_of, twiddles)) in groups.enumerate() {
-        let mut x = [Complex::splat(simd, [0.0; 2]); LANES];
-        for (part, bins) in x.iter_mut().enumerate() {
-            *bins = spectrum.get(simd, group + part * (rows.len() / LANES));
+fn bins_to_rows<S: Simd>(
+    simd: S,
+    tables: &Tables,
+    re: &mut [f32],
+    im: &mut [f32],
+    rows: &mut [Row],
+) {
+    let groups = &tables.groups[..];
+    let (re, im) = (eighths(re, groups.len()), eighths(im, groups.len()));
+    for (index, group) in groups.iter().enumerate() {
+        let mut x = [Complex::splat(simd, [0.0; 2]); 8];
+        for part in 0..8 {
+            x[part] =
+                Complex::new(load(simd, &re[part][index], 0), load(simd, &im[part][index], 0));
         }
         let x = transpose(dft8::<S, true>(x));
         for k in 0..LANES {
-            rows[usize::from(row_of[k])].set(x[k].mul_conj(twiddles[k].get(simd)));
+            rows[usize::from(group.rows[k])].set(x[k].mul_conj(group.twiddles[k].get(simd)));
         }
     }
 }

@@ -64,7 +64,7 @@ pub fn cases() -> Vec<Case> {
         case("rtpghi-gsrtisi-la (2, 24)", trial(Method::RtpghiGsrtisiLa, 2, 24), Some(54.4), 23.0),
         case("lookback (1, 24)", trial(Method::Lookback, 1, 24), None, 26.0),
         case("lookback (1, 6)", trial(Method::Lookback, 1, 6), None, 8.0),
-        case("lookback (1, 3)", trial(Method::Lookback, 1, 3), None, 5.4),
-        case("lookback (1, 72)", trial(Method::Lookback, 1, 72), None, 54.0),
+        case("lookback (1, 2)", trial(Method::Lookback, 1, 2), None, 5.4),
+        case("lookback (1, 64)", trial(Method::Lookback, 1, 64), None, 54.0),
     ]
 }

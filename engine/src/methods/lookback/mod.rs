@@ -5,6 +5,7 @@
 //! latency. Its constants were tuned on one half of a corpus and confirmed on the other.
 
 mod balance;
+mod chain;
 mod start;
 
 use self::start::Start;

@@ -4,7 +4,7 @@ use fearless_simd::{f32x8, prelude::*, u32x8};
 
 use super::{Neighbours, Paths};
 use crate::plan::Plan;
-use crate::simd::{Buffer, LANES, Turns, buffer, load_u32, store, store_u32};
+use crate::simd::{LANES, Turns, load_u32, store, store_u32};
 
 /// What a gradient says about eight bins.
 pub(crate) struct Evidence<S: Simd> {
@@ -16,6 +16,8 @@ pub(crate) struct Evidence<S: Simd> {
     pub current_doubt: f32x8<S>,
 }
 
+const NOISE_STARTS: usize = 1024;
+
 pub(crate) struct Integrator {
     pub paths: Paths,
     log_tolerance: f32,
@@ -23,12 +25,17 @@ pub(crate) struct Integrator {
     threshold: f32,
     seed: u64,
     random: fastrand::Rng,
-    noise: Buffer<Turns>,
+    /// Random phases. Each frame reads them from a new place and turns them by a new angle, which
+    /// is far cheaper than drawing them all again.
+    noise: Vec<Turns>,
+    noise_start: usize,
+    noise_turn: Turns,
 }
 
 impl Integrator {
     pub fn new(plan: &Plan) -> Self {
         let settings = &plan.settings;
+        let mut random = fastrand::Rng::with_seed(!u64::from(settings.seed()));
         Self {
             paths: Paths::new(settings.bins()),
             // Magnitudes span less than this, so it stands in for the logarithm of zero.
@@ -36,7 +43,9 @@ impl Integrator {
             threshold: 0.0,
             seed: settings.seed().into(),
             random: fastrand::Rng::with_seed(settings.seed().into()),
-            noise: buffer(settings.bins()),
+            noise: (0..NOISE_STARTS + plan.blocks() * LANES).map(|_| random.u32(..)).collect(),
+            noise_start: 0,
+            noise_turn: 0,
         }
     }
 
@@ -47,10 +56,8 @@ impl Integrator {
     /// Starts a frame. Then [`set`](Self::set) all its bins, and integrate the paths.
     #[inline(always)]
     pub fn begin(&mut self, frames: &Neighbours<'_>) {
-        for pair in self.noise.as_chunks_mut().0 {
-            let bits = self.random.u64(..);
-            *pair = [bits as Turns, (bits >> Turns::BITS) as Turns];
-        }
+        (self.noise_start, self.noise_turn) =
+            (self.random.usize(..NOISE_STARTS), self.random.u32(..));
         let peak = frames.current.peak().max(frames.previous.unwrap_or(frames.current).peak());
         self.threshold = peak + self.log_tolerance;
     }
@@ -69,7 +76,10 @@ impl Integrator {
         let current = frames.current.get(simd, bin, 0);
         let live = current.simd_gt(self.threshold);
         let advanced = load_u32(simd, phase, bin) + evidence.time_step;
-        let own = live.select(advanced, load_u32(simd, &self.noise, bin));
+        let own = live.select(
+            advanced,
+            load_u32(simd, &self.noise, self.noise_start + bin) + self.noise_turn,
+        );
         let (given, own) = frames.seeds.apply(simd, bin, own);
         store_u32(own, phase, bin);
 

@@ -10,7 +10,7 @@ use crate::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets};
 
 /// The search for each bin's source. Strengths are log magnitudes.
 pub(crate) struct Paths {
-    pub bins: usize,
+    bins: usize,
     /// The strength of each bin's own past, or `f32::MAX` if its phase is given.
     pub past: Buffer<f32>,
     /// Each bin's strength, or `f32::MIN` below the tolerance.

@@ -159,10 +159,11 @@ impl<S: Simd> Step<S> for Refit<'_, S> {
     #[inline(always)]
     fn accept(&mut self, simd: S, index: usize, fitted: Complex<S>, magnitude: f32x8<S>) {
         let (seen, before) = (self.work.get(simd, index), self.contribution.get(simd, index));
-        let after = (before - seen)
-            .scale_add(self.memory, (fitted - seen).scale_add(self.overshoot, fitted));
+        let carried = (before - seen).scale(self.memory) - seen.scale(self.overshoot);
         // Silent bins add nothing, or a sound would echo through them and decay into denormals.
-        let after = Complex::select(magnitude.simd_gt(0.0), after, Complex::splat(simd, [0.0; 2]));
+        let carried =
+            Complex::select(magnitude.simd_gt(0.0), carried, Complex::splat(simd, [0.0; 2]));
+        let after = fitted.scale_add(self.overshoot + 1.0, carried);
         self.seen.set(index, seen);
         self.contribution.set(index, after);
         self.work.set(index, after - before);
