@@ -72,7 +72,7 @@ impl Settings {
     /// If the settings or the channel count are invalid, or need more than [`MAX_MEMORY`].
     pub fn memory(&self, channels: usize) -> Result<usize, SettingsError> {
         /// `f32` arrays of one spectrum's length: for each frame in flight, and for scratch.
-        const PER_FRAME: u64 = 14;
+        const PER_FRAME: u64 = 16;
         const SCRATCH: u64 = 64;
         /// Transform tables, generous enough for Bluestein's algorithm on a prime size.
         const SHARED: u64 = 160;

@@ -212,8 +212,8 @@ mod tests {
     use crate::Method;
     use crate::quality::{decibels, spectral_convergence};
 
-    /// Rounding differs between instruction sets, and iterating magnifies it. So waveforms are
-    /// compared after one update, and the full methods by their error.
+    /// Rounding differs between instruction sets. That can turn a whole phase, so the outputs are
+    /// compared by their magnitudes.
     #[test]
     fn vector_and_portable_paths_agree() {
         let envelope = |n: f32| (n * std::f32::consts::PI / 8000.0).sin().powi(2);
@@ -230,21 +230,10 @@ mod tests {
                 };
                 let [portable, others @ ..] =
                     crate::simd::test_levels().map(|level| run(&settings, level));
-                let error =
-                    |rebuilt: &[f32]| spectral_convergence(&settings, &chirp, rebuilt).unwrap();
                 for vector in &others {
-                    let between =
+                    let difference =
                         decibels(spectral_convergence(&settings, &portable, vector).unwrap());
-                    let (portable, vector) = (error(&portable), error(vector));
-                    println!(
-                        "{method} {size} {between:.1} {:.1} {:.1}",
-                        decibels(portable),
-                        decibels(vector)
-                    );
-                    assert!(
-                        (portable - vector).abs() < 0.25 * portable + 1e-6,
-                        "{method} at {size}"
-                    );
+                    assert!(difference < -55.0, "{method} at {size}: {difference} dB");
                 }
             }
         }

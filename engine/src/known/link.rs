@@ -2,6 +2,7 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
+use super::whitening::whiten;
 use crate::limits::MIN_MAGNITUDE;
 use crate::simd::{Buffer, Complex, LANES, Spectra, buffer, load, store};
 
@@ -11,11 +12,14 @@ pub(super) struct Link {
     /// That turn is what keeps the input's own phase from reaching the reconstruction.
     pub direction: Spectra,
     pub length: Buffer<f32>,
+    /// What an estimate is compared with to find the common phase: the direction, whitened.
+    pub probe: Spectra,
 }
 
 impl Link {
     pub fn new(channels: usize, blocks: usize) -> Self {
-        Self { direction: Spectra::new(channels, blocks), length: buffer(blocks * LANES) }
+        let direction = Spectra::new(channels, blocks);
+        Self { probe: direction.clone(), direction, length: buffer(blocks * LANES) }
     }
 
     /// Without `spectra`, all channels have the same phase.
@@ -54,6 +58,11 @@ impl Link {
             for index in (0..channels).map(|channel| channel * blocks + block) {
                 direction.set(index, direction.get(simd, index).mul_conj(turn));
             }
+        }
+        match spectra {
+            Some(_) => whiten(simd, &self.direction, &self.length, &mut self.probe),
+            // A shared phase is itself a compromise, and what it gets wrong must not be magnified.
+            None => self.probe.copy_from(&self.direction, 0),
         }
     }
 }

@@ -4,6 +4,7 @@ mod hints;
 mod link;
 mod logs;
 mod projection;
+mod whitening;
 
 use std::ops::Range;
 use std::sync::Arc;

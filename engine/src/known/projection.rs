@@ -109,11 +109,13 @@ impl Known {
         // c · exp(i arg Σ conj(c) t), for the channel vector c and the estimate t.
         let (channels, direction, length) =
             (self.logs.len(), link.direction.all(), &link.length[..]);
+        // A first guess is made for each channel alone, so its differences are errors, not signal.
+        let probe = if matches!(least, Firmness::Initial) { direction } else { link.probe.all() };
         let magnitudes = &self.magnitudes[..];
         for block in 0..blocks {
             let mut sum = Complex::splat(simd, [0.0; 2]);
             for index in (0..channels).map(|channel| channel * blocks + block) {
-                sum = sum + step.estimate(simd, index).mul_conj(direction.get(simd, index));
+                sum = sum + step.estimate(simd, index).mul_conj(probe.get(simd, index));
             }
             let common = with_magnitude(sum, load(simd, length, block * LANES), zero_phase, block);
             for index in (0..channels).map(|channel| channel * blocks + block) {
