@@ -80,13 +80,15 @@ impl Switcher {
 
 #[cfg(test)]
 mod tests {
-    use phaseret_engine::{Method, Settings};
+    use phaseret_engine::{Method, Settings, Window};
 
     use super::*;
 
     #[test]
     fn switching_neither_allocates_nor_clicks() {
-        let build = |method| Processor::new(&Settings::new().with_method(method), 1).unwrap();
+        // The Gaussian's cut-off ends give RTPGHI small steps of its own, which would hide a click.
+        let settings = Settings::new().with_window(Window::Blackman);
+        let build = |method| Processor::new(&settings.clone().with_method(method), 1).unwrap();
         let tone: Vec<f32> = (0..80_000).map(|n| 0.5 * (n as f32 * 0.05).sin()).collect();
         let mut output = vec![0.0; tone.len()];
         let (mut switcher, mut supplier) = Switcher::new(build(Method::Lookback));

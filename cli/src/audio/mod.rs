@@ -1,6 +1,7 @@
 //! Audio files.
 
 mod reader;
+mod wav_header;
 mod writer;
 
 pub use reader::AudioReader;

@@ -5,12 +5,14 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use phaseret_engine::{MAX_CHANNELS, SettingsError};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
+use super::wav_header::{self, Repairs};
 use crate::output::is_dash;
 
 /// The file name endings of the formats that it reads.
@@ -19,9 +21,6 @@ const EXTENSIONS: [&str; 9] = ["wav", "wave", "flac", "ogg", "oga", "mp3", "aif"
 /// Samples of each channel in a block: enough to be worth handing to another thread.
 const BLOCK: usize = 16384;
 
-/// A WAV header that promises this many bytes or more was written without knowing the length.
-const PLACEHOLDER_LENGTH: u32 = 0x7fff_0000;
-
 pub struct AudioReader {
     path: PathBuf,
     format: Box<dyn FormatReader>,
@@ -29,50 +28,26 @@ pub struct AudioReader {
     track: u32,
     rate: u32,
     channels: usize,
+    hidden_channels: Option<usize>,
     /// The samples per channel that the header promises.
     length: Option<u64>,
-    decoded: u64,
+    /// The samples per channel given so far.
+    given: u64,
     /// Decoded and not yet given.
     pending: Vec<f32>,
 }
 
-/// Programs that write WAV to a pipe put 0 or a huge number for its length. This rewrites those
-/// as the one value that the decoder takes for "unknown". Returns whether it did.
-fn mark_unknown_wav_length(head: &mut [u8], file_size: Option<u64>) -> bool {
-    if !head.starts_with(b"RIFF") {
-        return false;
-    }
-    let mut chunk: usize = 12;
-    while let Some(&[a, b, c, d, ref size @ ..]) =
-        head.get(chunk..).and_then(<[u8]>::first_chunk::<8>)
-    {
-        let size = u32::from_le_bytes(*size);
-        if [a, b, c, d] == *b"data" {
-            let too_large =
-                size >= PLACEHOLDER_LENGTH && file_size.is_none_or(|all| all < size.into());
-            let unknown = size == 0 || too_large;
-            if unknown {
-                head[4..8].fill(0xff);
-                head[chunk + 4..chunk + 8].fill(0xff);
-            }
-            return unknown;
-        }
-        chunk = chunk.saturating_add(8 + size as usize + size as usize % 2);
-    }
-    false
-}
-
-fn open_source(path: &Path) -> io::Result<Box<dyn MediaSource>> {
+fn open_source(path: &Path) -> io::Result<(Box<dyn MediaSource>, Repairs)> {
     let mut file = File::open(if is_dash(path) { Path::new("/dev/stdin") } else { path })?;
     let metadata = file.metadata()?;
     let mut head = Vec::new();
     file.by_ref().take(4096).read_to_end(&mut head)?;
-    let patched = mark_unknown_wav_length(&mut head, metadata.is_file().then_some(metadata.len()));
-    if metadata.is_file() && !patched {
+    let repairs = wav_header::repair(&mut head, metadata.is_file().then_some(metadata.len()));
+    if metadata.is_file() && repairs == Repairs::default() {
         io::Seek::rewind(&mut file)?;
-        return Ok(Box::new(file));
+        return Ok((Box::new(file), repairs));
     }
-    Ok(Box::new(ReadOnlySource::new(io::Cursor::new(head).chain(file))))
+    Ok((Box::new(ReadOnlySource::new(io::Cursor::new(head).chain(file))), repairs))
 }
 
 impl AudioReader {
@@ -91,7 +66,8 @@ impl AudioReader {
                 "it is not WAV, FLAC, Ogg Vorbis, MP3 or AIFF audio, or it is damaged ({error})"
             )
         };
-        let stream = MediaSourceStream::new(open_source(path)?, Default::default());
+        let (source, Repairs { hidden_channels, .. }) = open_source(path)?;
+        let stream = MediaSourceStream::new(source, Default::default());
         let format = (symphonia::default::get_probe())
             .probe(&Hint::new(), stream, Default::default(), Default::default())
             .map_err(unsupported)?;
@@ -104,7 +80,8 @@ impl AudioReader {
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(codec, &Default::default())
             .map_err(unsupported)?;
-        let (track, length) = (track.id, track.num_frames);
+        let (track, length) =
+            (track.id, track.num_frames.map(|length| length / hidden_channels.unwrap_or(1) as u64));
         let mut reader = Self {
             path: path.into(),
             format,
@@ -112,12 +89,13 @@ impl AudioReader {
             track,
             rate: 0,
             channels: 0,
+            hidden_channels,
             length,
-            decoded: 0,
+            given: 0,
             pending: Vec::new(),
         };
         // Only decoding tells the rate and the channels for certain.
-        while reader.pending.is_empty() {
+        while reader.pending.len() < reader.channels.max(1) {
             ensure!(reader.decode_packet()?, "it holds no samples");
         }
         Ok(reader)
@@ -146,19 +124,22 @@ impl AudioReader {
                 break;
             }
         }
-        if self.pending.is_empty()
+        let rest = self.pending.split_off(self.pending.len() / self.channels * self.channels);
+        let block = std::mem::replace(&mut self.pending, rest);
+        self.given += (block.len() / self.channels) as u64;
+        if block.is_empty()
             && let Some(promised) = self
                 .length
                 .take()
-                .filter(|&promised| promised > self.decoded + u64::from(self.rate) / 10)
+                .filter(|&promised| promised > self.given + u64::from(self.rate) / 10)
         {
             crate::terminal::warn(format_args!(
                 "{} is cut off or damaged: it has {} of the {promised} samples that its header promises",
                 self.path.display(),
-                self.decoded
+                self.given
             ));
         }
-        Ok((!self.pending.is_empty()).then(|| std::mem::take(&mut self.pending)))
+        Ok((!block.is_empty()).then_some(block))
     }
 
     /// Returns false at the end.
@@ -173,22 +154,26 @@ impl AudioReader {
             Err(Error::ResetRequired) => {
                 bail!("it chains several streams: split it, or convert it to WAV")
             }
-            Err(error) => bail!("it is damaged after sample {} ({error})", self.decoded),
+            Err(error) => bail!("it is damaged after sample {} ({error})", self.given),
         };
         let audio = (self.decoder.decode(&packet))
-            .map_err(|error| anyhow!("it is damaged after sample {} ({error})", self.decoded))?;
-        let format = (audio.spec().rate(), audio.spec().channels().count());
-        ensure!(format.0 > 0 && format.1 > 0, "its header gives no rate or no channels");
+            .map_err(|error| anyhow!("it is damaged after sample {} ({error})", self.given))?;
+        let format =
+            (audio.spec().rate(), self.hidden_channels.unwrap_or(audio.spec().channels().count()));
+        ensure!(format.0 > 0, "its header gives no sample rate");
         ensure!(
-            self.decoded == 0 || format == (self.rate, self.channels),
-            "its rate or channels change at sample {}: convert it to one format",
-            self.decoded
+            (1..=MAX_CHANNELS).contains(&format.1),
+            SettingsError::Channels { channels: format.1 }
+        );
+        ensure!(
+            self.channels == 0 || format == (self.rate, self.channels),
+            "its rate or channels change after sample {}: convert it to one format",
+            self.given
         );
         (self.rate, self.channels) = format;
         let start = self.pending.len();
         self.pending.resize(start + audio.samples_interleaved(), 0.0);
         audio.copy_to_slice_interleaved(&mut self.pending[start..]);
-        self.decoded += audio.frames() as u64;
         Ok(true)
     }
 }

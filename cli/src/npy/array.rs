@@ -120,6 +120,11 @@ fn parse_header(bytes: &[u8]) -> Result<npyz::NpyHeader> {
         brackets <= 6,
         "it holds a structured array, or its header is damaged: save one plain array of floats"
     );
+    // It also multiplies the dimensions without a check.
+    let text = String::from_utf8_lossy(&bytes[10..]);
+    let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
+    let size: f64 = numbers.map(|digits| digits.parse().unwrap_or(f64::MAX).max(1.0)).product();
+    ensure!(size < u64::MAX as f64, "its header promises more than any file holds: save it again");
     npyz::NpyHeader::from_reader(bytes).map_err(|error| {
         let cause = error.to_string();
         anyhow!(

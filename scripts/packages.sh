@@ -1,0 +1,53 @@
+# Sourced by the other scripts: finds what a machine lacks, and installs it where apt is there.
+# shellcheck shell=bash disable=SC2034
+
+BUILD_PACKAGES=(build-essential pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev)
+PIPELINE_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
+
+# Whether what a Debian package provides is here, however it got here.
+has() {
+    case $1 in
+        build-essential) command -v cc ;;
+        libgstreamer1.0-dev) pkg-config --atleast-version=1.20 gstreamer-check-1.0 ;;
+        libgstreamer-plugins-base1.0-dev) pkg-config --atleast-version=1.20 gstreamer-audio-1.0 ;;
+        libjack-jackd2-dev) pkg-config --exists jack ;;
+        gstreamer1.0-tools) command -v gst-launch-1.0 ;;
+        gstreamer1.0-plugins-base) gst-inspect-1.0 --exists audioconvert ;;
+        gstreamer1.0-plugins-good) gst-inspect-1.0 --exists flacdec ;;
+        gstreamer1.0-alsa) gst-inspect-1.0 --exists alsasink ;;
+        sonic-pi-samples) test -d /usr/share/sonic-pi/samples ;;
+        jackd2) command -v jackd ;;
+        # Newer Debian and Ubuntu have moved JACK's tools to a package of their own.
+        jack-example-tools) command -v jack_lsp ;;
+        pipewire-bin) command -v pipewire && command -v pw-metadata ;;
+        pipewire-jack) command -v pw-jack ;;
+        ninja-build) command -v ninja ;;
+        time) test -x /usr/bin/time ;;
+        python3-venv) /usr/bin/python3 -c 'import ensurepip' ;;
+        python3-*) /usr/bin/python3 -c "import ${1#python3-}" ;;
+        gir1.2-gstreamer-1.0) /usr/bin/python3 -c 'import gi; gi.require_version("Gst", "1.0")' ;;
+        *) command -v "$1" ;;
+    esac > /dev/null 2>&1
+}
+
+# Usage: need PACKAGE...
+need() {
+    local package missing=() sudo=()
+    if ! command -v cargo > /dev/null; then
+        echo "Rust 1.92 or later is missing: install it with rustup." >&2
+        exit 1
+    fi
+    for package; do
+        has "$package" || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if ! command -v apt-get > /dev/null; then
+        echo "Please install your system's versions of these Debian packages: ${missing[*]}" >&2
+        exit 1
+    fi
+    [ "$(id -u)" -eq 0 ] || sudo=(sudo)
+    echo "Installing missing packages${sudo:+ with sudo}: ${missing[*]}" >&2
+    "${sudo[@]}" apt-get update -qq >&2
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}

@@ -1,0 +1,109 @@
+//! The usual mistakes get a message that names the cause and the fix.
+
+use crate::Folder;
+
+const INVERT: &str = "phaseret invert s.npy out.wav --rate 44100";
+
+#[test]
+fn wrong_arrays() {
+    let folder = Folder::new();
+    let cases: [(&str, &[&str]); 17] = [
+        ("S.T", &["swapped", "--layout frames-bins"]),
+        ("abs(stft(x[0], 400)).T", &["swapped", "--layout frames-bins"]),
+        ("20 * np.log10(S)", &["negative", "--scale db"]),
+        ("np.log(S)", &["negative", "--scale log"]),
+        ("S - 0.001", &["negative", "np.maximum"]),
+        ("S[:80]", &["80 bands", "mel"]),
+        ("np.log(S[:128])", &["128 bands", "mel"]),
+        ("S[:80].T", &["80 bands", "mel"]),
+        ("np.angle(stft(x[0]))", &["phases", "abs(S)"]),
+        ("x[0]", &["waveform", "phaseret process"]),
+        ("x", &["waveform", "phaseret process"]),
+        ("x.T[:20000]", &["waveform"]),
+        ("np.where(S == S[7, 12], np.nan, S)", &["NaN at bin 7, frame 12"]),
+        ("S[:, :0]", &["empty", "(1025, 0)"]),
+        ("S.astype('uint8')", &["u1", "float32"]),
+        ("np.array({'S': S}, dtype=object)", &["pickled", "np.save"]),
+        ("np.stack([S, S], -1)", &["1025 channels", "abs()"]),
+    ];
+    folder.python(&String::from_iter(
+        (0..).zip(cases).map(|(index, (array, _))| format!("np.save('{index}.npy', {array})\n")),
+    ));
+    for (index, (_, parts)) in cases.into_iter().enumerate() {
+        folder.refuses(&format!("phaseret invert {index}.npy out.wav --rate 44100"), parts);
+    }
+}
+
+#[test]
+fn damaged_files() {
+    let folder = Folder::new();
+    folder.python(
+        r#"
+import pickle
+np.save("good.npy", S); np.savez("two.npz", S=S, rate=44100); np.savez("one.npz", S)
+pickle.dump(S, open("s.pkl", "wb"))
+for name, shape in dict(huge=(1025, 2**50), absurd=(2**62, 2**62)).items():
+    with open(name + ".npy", "wb") as file:
+        np.lib.format.write_array_header_1_0(file, dict(descr="<f4", fortran_order=False, shape=shape))
+        file.write(bytes(1000))
+"#,
+    );
+    let cases: [(&str, &[&str]); 10] = [
+        (": >", &["empty"]),
+        ("head -c 60 good.npy >", &["cut off"]),
+        ("head -c 9000 good.npy >", &["cut off", "(1025, 87)"]),
+        ("cp huge.npy", &["header promises"]),
+        ("cp absurd.npy", &["header promises"]),
+        ("printf '\\x93NUMPY\\x02\\x00\\xff\\xff\\xff\\xff' >", &["header is damaged"]),
+        ("cp s.pkl", &["pickle", "np.save"]),
+        ("cp mono.wav", &["not a NumPy", "phaseret process"]),
+        ("cp two.npz", &["2 arrays (S, rate)"]),
+        ("head -c 9000 one.npz >", &[".npz", "cut off"]),
+    ];
+    for (make, parts) in cases {
+        folder.shell(&format!("{make} s.npy"));
+        folder.refuses(INVERT, parts);
+    }
+    folder.refuses(
+        "phaseret invert missing.npy out.wav --rate 8000",
+        &["missing.npy", "No such file"],
+    );
+}
+
+#[test]
+fn flags_that_do_not_fit() {
+    let folder = Folder::new();
+    folder.python("np.save('s.npy', S); np.save('short.npy', S[:, :10])");
+    let cases: [(&str, &[&str]); 9] = [
+        ("--fft-size 1024", &["--fft-size 1024 gives 513 bins", "1025"]),
+        ("--hop 2048", &["hop=2048", "window-length=2048"]),
+        ("--window-length 4096", &["fft-size=2048", "window-length=4096"]),
+        ("--method original", &["method=original"]),
+        ("--known-phase short.npy", &["--known-phase", "(1025, 10)"]),
+        ("--known-phase s.npy --method spsi", &["--known-phase", "method=spsi"]),
+        ("--initial-phase mono.wav --method rtpghi", &["--initial-phase", "method=rtpghi"]),
+        ("--initial-phase stereo.wav", &["--initial-phase", "2 channels"]),
+        ("--length 9999999999", &["4 GiB"]),
+    ];
+    for (flags, parts) in cases {
+        folder.refuses(&format!("{INVERT} {flags}"), parts);
+    }
+    folder.refuses("phaseret invert s.npy out.mp3 --rate 44100", &[".wav"]);
+    folder.refuses(
+        "phaseret analyze mono.wav a.npy --no-center --fft-size 65536",
+        &["shorter than one frame"],
+    );
+}
+
+#[test]
+fn a_wrong_hop_window_or_scale_gets_a_warning() {
+    let folder = Folder::new();
+    folder.shell(&format!(
+        "sox {} drums.wav remix 1",
+        phaseret_tests::signals::recording_path("loop_amen").display()
+    ));
+    for flags in ["", "--hop 1024", "--window-length 1024 --hop 512", "--scale power"] {
+        let notes = folder.shell(&format!("phaseret analyze drums.wav s.npy {flags} && {INVERT}"));
+        assert_eq!(notes.contains("--hop, --window"), !flags.is_empty(), "{flags}: {notes}");
+    }
+}

@@ -1,0 +1,124 @@
+//! How well real recordings come back.
+
+use phaseret_engine::quality::{decibels, spectral_convergence};
+use phaseret_engine::{Method, Settings, Window, invert, reconstruct};
+use phaseret_tests::signals::{
+    RATE, decode, dot, error_db, long_term_spectrum, noise, peak, recording, recording_path,
+    speech, tone, trial,
+};
+
+use crate::geometry;
+
+fn clips() -> Vec<Vec<f32>> {
+    let mut clips = Vec::from(
+        ["loop_amen", "guit_em9", "ambi_choir", "loop_tabla"].map(|name| recording(name, 1.2)),
+    );
+    clips.push(speech(RATE)[..50_000].to_vec());
+    clips
+}
+
+/// The papers' average.
+fn average_db(settings: &Settings, clips: &[Vec<f32>]) -> f64 {
+    let error = |clip: &Vec<f32>| {
+        spectral_convergence(settings, clip, &reconstruct(settings, 1, clip).unwrap()).unwrap()
+    };
+    decibels(clips.iter().map(error).sum::<f64>() / clips.len() as f64)
+}
+
+#[test]
+fn every_method_keeps_its_quality() {
+    let clips = clips();
+    let floors = [
+        (trial(Method::Spsi, 0, 0), -12.0),
+        (trial(Method::Rtpghi, 0, 0), -18.0),
+        (trial(Method::Rtpghi, 1, 0), -22.0),
+        (trial(Method::RtisiLa, 2, 24), -20.0),
+        (trial(Method::GsrtisiLa, 2, 24), -24.0),
+        (trial(Method::RtpghiGsrtisiLa, 2, 24), -32.0),
+        (trial(Method::Lookback, 0, 24), -35.0),
+        (trial(Method::Lookback, 1, 2), -33.0),
+        (Settings::new(), -40.0),
+    ];
+    for (settings, floor) in floors {
+        let error = average_db(&settings, &clips);
+        assert!(error < floor, "{settings:?}: {error}");
+    }
+}
+
+#[test]
+fn lookback_beats_the_papers_best_on_every_window_and_geometry() {
+    let clips = clips();
+    let mut geometries = vec![
+        (0, 64, 512),
+        (0, 512, 4096),
+        (2048, 275, 1102),
+        (1024, 160, 800),
+        (0, 200, 400),
+        (0, 100, 401),
+    ];
+    geometries.extend([128, 256, 512].map(|hop| (0, hop, 2048)));
+    for &window in Window::ALL {
+        for &(fft_size, hop, length) in &geometries {
+            let [ours, theirs] = [Method::Lookback, Method::RtpghiGsrtisiLa].map(|method| {
+                average_db(
+                    &geometry(window, fft_size, hop, length).with_method(method).with_look_ahead(2),
+                    &clips,
+                )
+            });
+            assert!(ours < theirs, "{window:?} {fft_size}/{hop}/{length}: {ours} against {theirs}");
+        }
+    }
+}
+
+#[test]
+fn lookback_is_stable_from_one_iteration_to_the_most() {
+    let clips = [recording("guit_em9", 0.25)];
+    let [none, one, usual, most] = [0, 1, 24, 4096]
+        .map(|iterations| average_db(&trial(Method::Lookback, 1, iterations), &clips));
+    assert!(one < none && usual < one && most < usual, "{none}, {one}, {usual}, {most}");
+}
+
+#[test]
+fn ten_minutes_of_a_steady_tone_end_as_well_as_they_start() {
+    let (settings, rate) = (Settings::new(), 8000);
+    let input = tone(600 * rate, 440.0 / rate as f64);
+    let output = reconstruct(&settings, 1, &input).unwrap();
+    for second in [10, 590] {
+        let part = second * rate..(second + 5) * rate;
+        let [input, output] = [&input, &output].map(|signal| &signal[part.clone()]);
+        assert!((peak(output) - 0.5).abs() < 0.005, "at {second} s: {}", peak(output));
+        assert!(error_db(&settings, input, output) < -40.0, "at {second} s");
+    }
+}
+
+#[test]
+fn magnitudes_of_no_signal_do_not_diverge() {
+    for iterations in [1, 24, 1024] {
+        let settings = geometry(Window::Gauss, 0, 32, 256).with_iterations(iterations);
+        let magnitudes: Vec<f32> =
+            noise(200 * settings.bins(), 1).iter().map(|x| (2.0 * x).powi(8)).collect();
+        let sound = invert(&settings, 1, &magnitudes).unwrap();
+        // By Parseval's theorem, the energy that a signal with these magnitudes would have. Most of
+        // it cancels between frames, but none may be added.
+        let window = settings.window_samples().unwrap();
+        let implied = 2.0 * dot(&magnitudes, &magnitudes) / 256.0 * 32.0 / dot(&window, &window);
+        let ratio = dot(&sound, &sound) / implied;
+        assert!((0.01..1.0).contains(&ratio), "{iterations} iterations: {ratio}");
+    }
+}
+
+#[test]
+fn there_is_no_buzz_at_the_hop_rate() {
+    let input = decode(
+        &recording_path("loop_garzul"),
+        "remix 1 trim 0 3 gain -6 fade h 0.2 -0 0.2 sinc -a 150 -4000",
+    );
+    let probe = geometry(Window::Blackman, 0, 1024, 4096);
+    for hop in [256, 512] {
+        let output = reconstruct(&geometry(Window::Hann, 0, hop, 2048), 1, &input).unwrap();
+        let spectrum = long_term_spectrum(&probe, &output);
+        let above: f64 = spectrum[8000 * 4096 / RATE as usize..].iter().sum();
+        let level = 10.0 * (above / spectrum.iter().sum::<f64>()).log10();
+        assert!(level < -110.0, "hop {hop}: {level} dB");
+    }
+}

@@ -1,0 +1,146 @@
+//! An element on a test bench, and a record of all that leaves it.
+
+use std::sync::{Arc, Mutex, Once};
+
+use gst::ClockTime;
+use gst::prelude::*;
+
+pub const RATE: u64 = 48_000;
+
+/// Every way from audio to as much audio, with the elements that share the timing and draining.
+pub const CHAINS: [&str; 3] = ["phaseretinvert", "phaseretmix", "phaseretanalyze ! phaseretsynth"];
+
+pub fn init() {
+    static INIT: Once = Once::new();
+    INIT.call_once(|| {
+        gst::init().unwrap();
+        gstphaseret::plugin_register_static().unwrap();
+    });
+}
+
+pub fn time(samples: usize) -> ClockTime {
+    ClockTime::SECOND.mul_div_round(samples as u64, RATE).unwrap()
+}
+
+pub fn audio_caps(rate: u64, channels: usize) -> gst::Caps {
+    let info =
+        gst_audio::AudioInfo::builder(gst_audio::AUDIO_FORMAT_F32, rate as u32, channels as u32);
+    info.build().unwrap().to_caps().unwrap()
+}
+
+pub fn buffer(
+    values: &[f32],
+    pts: impl Into<Option<ClockTime>>,
+    flags: gst::BufferFlags,
+) -> gst::Buffer {
+    let mut buffer = gst::Buffer::from_slice(bytemuck::cast_slice::<f32, u8>(values).to_vec());
+    buffer.make_mut().set_pts(pts);
+    buffer.make_mut().set_flags(flags);
+    buffer
+}
+
+pub fn values(buffer: &gst::BufferRef) -> Vec<f32> {
+    bytemuck::pod_collect_to_vec(&buffer.map_readable().unwrap())
+}
+
+pub fn joined(buffers: &[gst::Buffer]) -> Vec<f32> {
+    buffers.iter().flat_map(|buffer| values(buffer)).collect()
+}
+
+pub struct Bench {
+    pub harness: gst_check::Harness,
+    pub bin: gst::Bin,
+    bus: gst::Bus,
+    /// Each event that has left, with the values that left before it.
+    events: Arc<Mutex<Vec<(gst::EventType, usize)>>>,
+}
+
+impl Bench {
+    pub fn without_caps(description: &str) -> Self {
+        init();
+        let (bin, bus) =
+            (gst::parse::bin_from_description(description, true).unwrap(), gst::Bus::new());
+        bin.set_bus(Some(&bus));
+        let events = Arc::<Mutex<Vec<_>>>::default();
+        let (record, count) = (Arc::clone(&events), Mutex::new(0));
+        bin.static_pad("src").unwrap().add_probe(
+            gst::PadProbeType::DATA_DOWNSTREAM,
+            move |_, info| {
+                let mut count = count.lock().unwrap();
+                *count += info.buffer().map_or(0, |buffer| buffer.size() / 4);
+                record.lock().unwrap().extend(info.event().map(|event| (event.type_(), *count)));
+                gst::PadProbeReturn::Ok
+            },
+        );
+        let harness = gst_check::Harness::with_element(&bin, Some("sink"), Some("src"));
+        Self { harness, bin, bus, events }
+    }
+
+    pub fn new(description: &str, channels: usize) -> Self {
+        let mut bench = Self::without_caps(description);
+        bench.harness.set_src_caps(audio_caps(RATE, channels));
+        bench
+    }
+
+    /// The last element in the chain.
+    pub fn element(&self) -> gst::Element {
+        self.bin.iterate_sorted().next().unwrap().unwrap()
+    }
+
+    pub fn push(
+        &mut self,
+        values: &[f32],
+        pts: impl Into<Option<ClockTime>>,
+        flags: gst::BufferFlags,
+    ) {
+        self.harness.push(buffer(values, pts, flags)).unwrap();
+    }
+
+    /// Pushes mono samples in buffers of 441, stamped from sample `start` on.
+    pub fn feed(&mut self, samples: &[f32], start: usize) {
+        for (position, chunk) in (start..).step_by(441).zip(samples.chunks(441)) {
+            self.push(chunk, time(position), gst::BufferFlags::empty());
+        }
+    }
+
+    pub fn take(&mut self) -> Vec<gst::Buffer> {
+        std::iter::from_fn(|| self.harness.try_pull()).collect()
+    }
+
+    pub fn finish(&mut self) -> Vec<gst::Buffer> {
+        assert!(self.harness.push_event(gst::event::Eos::new()));
+        self.take()
+    }
+
+    /// The values that had left before the latest event of this type.
+    pub fn values_before(&self, kind: gst::EventType) -> Option<usize> {
+        self.events
+            .lock()
+            .unwrap()
+            .iter()
+            .rfind(|(found, _)| *found == kind)
+            .map(|(_, count)| *count)
+    }
+
+    /// Empties the bus, and returns the text of the messages of one type.
+    pub fn messages(&self, kind: gst::MessageType) -> Vec<String> {
+        let text = |message: gst::Message| match message.view() {
+            gst::MessageView::Error(error) => error.error().to_string(),
+            gst::MessageView::Warning(warning) => warning.error().to_string(),
+            _ => String::new(),
+        };
+        self.bus.iter_filtered(&[kind]).map(text).collect()
+    }
+}
+
+/// Checks that mono buffers follow each other without gap or drift from sample `start` on.
+#[track_caller]
+pub fn assert_contiguous(buffers: &[gst::Buffer], start: usize, length: usize) {
+    let mut position = 0;
+    for buffer in buffers {
+        assert_eq!(buffer.pts(), Some(time(start) + time(position)));
+        position += buffer.size() / 4;
+        assert_eq!(buffer.pts().opt_add(buffer.duration()), Some(time(start) + time(position)));
+    }
+    assert_eq!(position, length);
+}

@@ -1,0 +1,115 @@
+//! Whole pipelines, as users run them.
+
+use std::process::Command;
+
+use gst::ClockTime;
+use gst::prelude::*;
+use phaseret_engine::{Settings, Window};
+use phaseret_tests::programs::{built, root, succeed, text};
+use phaseret_tests::signals::{
+    channel, decode, error_db, long_term_spectrum, peak, recording_path,
+};
+
+use crate::bench::{init, values};
+
+/// Finds the built plugin, and keeps it out of the user's own registry.
+fn with_plugin(program: &str, scratch: &tempfile::TempDir) -> Command {
+    let mut command = Command::new(program);
+    std::fs::copy(built().join("libgstphaseret.so"), scratch.path().join("libgstphaseret.so"))
+        .unwrap();
+    command
+        .current_dir(scratch)
+        .env("GST_PLUGIN_PATH", scratch.path())
+        .env("GST_REGISTRY", scratch.path().join("registry"));
+    command
+}
+
+fn launch(pipeline: &str, scratch: &tempfile::TempDir) -> Command {
+    let mut command = with_plugin("gst-launch-1.0", scratch);
+    command.arg("-q").args(pipeline.split_whitespace());
+    command
+}
+
+#[test]
+fn gst_launch_rebuilds_a_real_recording() {
+    let (scratch, source) = (tempfile::tempdir().unwrap(), recording_path("loop_amen"));
+    let pipeline = format!(
+        "filesrc location={} ! decodebin ! audioconvert ! phaseretinvert ! audioconvert ! \
+         audio/x-raw,format=F32LE ! filesink location=out.f32",
+        source.display()
+    );
+    succeed(&mut launch(&pipeline, &scratch));
+    let output: Vec<f32> =
+        bytemuck::pod_collect_to_vec(&std::fs::read(scratch.path().join("out.f32")).unwrap());
+    let (input, output) = (channel(&decode(&source, ""), 0, 2), channel(&output, 0, 2));
+    assert!(error_db(&Settings::new(), &input, &output) < -35.0);
+    assert!(phaseret_tests::signals::snr(&input, &output) < 10.0, "the phase was not discarded");
+}
+
+#[test]
+fn the_leak_tracer_finds_nothing() {
+    let scratch = tempfile::tempdir().unwrap();
+    let pipeline = "audiotestsrc num-buffers=20 ! audio/x-raw,channels=2 ! phaseretinvert ! phaseretanalyze ! phaseretsynth ! phaseretmix ! fakesink";
+    let log = text(
+        &succeed(
+            launch(pipeline, &scratch)
+                .env("GST_TRACERS", "leaks")
+                .env("GST_DEBUG", "GST_TRACER:7,leaks:5"),
+        )
+        .stderr,
+    );
+    assert!(log.contains("checking for leaks"), "the tracer did not run:\n{log}");
+    assert!(!log.contains("address=(gpointer)0x"), "{log}");
+}
+
+#[test]
+fn it_works_as_playbins_audio_filter_and_seeks() {
+    init();
+    let sink = gst_app::AppSink::builder().sync(false).build();
+    let source = recording_path("loop_amen");
+    let playbin = (gst::ElementFactory::make("playbin"))
+        .property("uri", format!("file://{}", source.display()))
+        .property("audio-filter", gst::parse::launch("phaseretinvert method=rtpghi").unwrap())
+        .property("audio-sink", &sink)
+        .build()
+        .unwrap();
+    playbin.set_state(gst::State::Paused).unwrap();
+    assert_eq!(playbin.state(ClockTime::from_seconds(60)).1, gst::State::Paused);
+    playbin
+        .seek_simple(gst::SeekFlags::FLUSH | gst::SeekFlags::ACCURATE, ClockTime::SECOND)
+        .unwrap();
+    playbin.set_state(gst::State::Playing).unwrap();
+    let buffers: Vec<_> =
+        std::iter::from_fn(|| sink.try_pull_sample(ClockTime::from_seconds(60))?.buffer_owned())
+            .collect();
+    playbin.set_state(gst::State::Null).unwrap();
+
+    assert_eq!(buffers[0].pts(), Some(ClockTime::SECOND));
+    let output = channel(&Vec::from_iter(buffers.iter().flat_map(|buffer| values(buffer))), 0, 2);
+    let error = error_db(&Settings::new(), &decode(&source, "remix 1 trim 1"), &output);
+    assert!((-35.0..-15.0).contains(&error), "{error}");
+}
+
+#[test]
+fn the_python_vocoder_plays_its_notes() {
+    let scratch = tempfile::tempdir().unwrap();
+    // Debian's own Python is the one with the GStreamer bindings.
+    succeed(
+        with_plugin("/usr/bin/python3", &scratch)
+            .arg(root().join("examples/vocoder.py"))
+            .arg("out.wav"),
+    );
+    let sound = decode(&scratch.path().join("out.wav"), "");
+    assert_eq!(sound.len(), 4 * 100 * 128);
+    assert!((0.2..1.0).contains(&peak(&sound)), "{}", peak(&sound));
+    let probe = Settings::new().with_window(Window::Hann).with_window_length(8192).with_hop(2048);
+    for (note, hertz) in sound.chunks(100 * 128).zip([220.0, 277.2, 329.6, 440.0]) {
+        let spectrum = long_term_spectrum(&probe, note);
+        let loudest =
+            (0..spectrum.len()).max_by(|&a, &b| spectrum[a].total_cmp(&spectrum[b])).unwrap();
+        assert!(
+            (loudest as f64 * 22050.0 / 8192.0 - hertz).abs() < 3.0,
+            "{hertz} Hz came out in bin {loudest}"
+        );
+    }
+}

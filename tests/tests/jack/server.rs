@@ -1,0 +1,164 @@
+//! A private JACK or PipeWire server, and clients of it.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use phaseret_tests::programs::{Running, built, run, succeed, text, wait_for};
+use phaseret_tests::signals::channel;
+
+/// JACK allows few servers on a machine, and real-time tests should not compete for cores.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Jackd,
+    PipeWire,
+}
+
+pub struct Server {
+    kind: Kind,
+    period: usize,
+    process: Option<Running>,
+    scratch: tempfile::TempDir,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Server {
+    /// The environment of a server that does not run yet.
+    pub fn absent(kind: Kind, period: usize) -> Self {
+        built();
+        let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+        Self { kind, period, process: None, scratch: tempfile::tempdir().unwrap(), _turn }
+    }
+
+    pub fn start(kind: Kind, period: usize) -> Self {
+        let mut server = Self::absent(kind, period);
+        server.launch();
+        server
+    }
+
+    fn name() -> String {
+        format!("phaseret-test-{}", std::process::id())
+    }
+
+    fn launch(&mut self) {
+        let period = self.period.to_string();
+        let mut command = self.plain(if self.kind == Kind::Jackd { "jackd" } else { "pipewire" });
+        if self.kind == Kind::Jackd {
+            // Synchronous and patient, so that a busy machine delays cycles and never drops them.
+            command.args([
+                "-n",
+                &Self::name(),
+                "-r",
+                "-S",
+                "-t",
+                "20000",
+                "-d",
+                "dummy",
+                "-r",
+                "48000",
+                "-p",
+                &period,
+            ]);
+        }
+        self.process = Some(Running::start(command.stdout(Stdio::null()).stderr(Stdio::null())));
+        wait_for("the server", || {
+            run(&mut self.command("jack_lsp")).status.success().then_some(())
+        });
+        if self.kind == Kind::PipeWire {
+            succeed(self.plain("pw-metadata").args([
+                "-n",
+                "settings",
+                "0",
+                "clock.force-quantum",
+                &period,
+            ]));
+        }
+    }
+
+    fn plain(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.scratch).stdin(Stdio::null());
+        command
+            .env("JACK_DEFAULT_SERVER", Self::name())
+            .env("JACK_NO_START_SERVER", "1")
+            .env("JACK_NO_AUDIO_RESERVATION", "1");
+        command
+            .env("XDG_RUNTIME_DIR", self.scratch.path())
+            .env("PIPEWIRE_RUNTIME_DIR", self.scratch.path());
+        command
+            .env_remove("PIPEWIRE_REMOTE")
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+            .env("DISABLE_RTKIT", "1");
+        command
+    }
+
+    /// A program that talks to this server and to no other.
+    pub fn command(&self, program: &str) -> Command {
+        let mut command = self.plain(if self.kind == Kind::Jackd { program } else { "pw-jack" });
+        command.args((self.kind == Kind::PipeWire).then_some(program));
+        command
+    }
+
+    pub fn client_command(&self, flags: &str) -> Command {
+        let mut command = self.command(built().join("phaseret-jack").to_str().unwrap());
+        command.args(flags.split_whitespace());
+        command
+    }
+
+    /// Starts the client, and waits for its first line.
+    pub fn client(&self, flags: &str) -> Running {
+        let log = |name: &str| File::create(self.scratch.path().join(name)).unwrap();
+        let client =
+            Running::start(self.client_command(flags).stdout(log("stdout")).stderr(log("stderr")));
+        wait_for("the client", || self.client_log("stdout").contains('\n').then_some(()));
+        client
+    }
+
+    pub fn client_log(&self, name: &str) -> String {
+        std::fs::read_to_string(self.scratch.path().join(name)).unwrap()
+    }
+
+    pub fn list(&self, arguments: &[&str]) -> String {
+        text(&succeed(self.command("jack_lsp").args(arguments)).stdout)
+    }
+
+    /// Sends `input` through the first channel, doing `meanwhile` once it plays. Returns what was
+    /// sent and what came back, on one time axis.
+    pub fn route(&self, input: &[f32], meanwhile: impl FnOnce()) -> (Vec<f32>, Vec<f32>) {
+        std::fs::write(self.scratch.path().join("in.f32"), bytemuck::cast_slice(input)).unwrap();
+        let mut command = self.command(env!("CARGO_BIN_EXE_jack-probe"));
+        let mut probe = Running::start(
+            command
+                .args(["in.f32", "out.f32", "phaseret:in_1", "phaseret:out_1"])
+                .stdout(Stdio::piped()),
+        );
+        BufReader::new(probe.0.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        meanwhile();
+        assert!(probe.finish().success());
+        let both: Vec<f32> = bytemuck::pod_collect_to_vec(
+            &std::fs::read(self.scratch.path().join("out.f32")).unwrap(),
+        );
+        (channel(&both, 0, 2), channel(&both, 1, 2))
+    }
+
+    pub fn stop(&mut self, signal: &str) {
+        if let Some(mut process) = self.process.take() {
+            process.signal(signal);
+            process.finish();
+        }
+    }
+
+    /// A jackd that did not end in order keeps one of the machine's slots until its name is reused.
+    pub fn reclaim(&mut self) {
+        self.launch();
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.stop("TERM");
+    }
+}
