@@ -69,6 +69,12 @@ pub fn wait_for<T>(what: &str, mut ready: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+fn send_signal(process: u32, name: &str) -> Command {
+    let mut shell = Command::new("sh");
+    shell.arg("-c").arg(format!("kill -{name} {process}"));
+    shell
+}
+
 /// A child process that does not outlive its test.
 pub struct Running(pub Child);
 
@@ -81,7 +87,7 @@ impl Running {
 
     /// Sends it a signal, such as `TERM`.
     pub fn signal(&self, name: &str) {
-        succeed(Command::new("sh").arg("-c").arg(format!("kill -{name} {}", self.0.id())));
+        succeed(&mut send_signal(self.0.id(), name));
     }
 
     /// Waits for its end.
@@ -92,6 +98,15 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
+        // It is asked first: a synchronous JACK server waits minutes for a client that was killed.
+        let mut runs = |pause| {
+            std::thread::sleep(Duration::from_millis(pause));
+            matches!(self.0.try_wait(), Ok(None)).then(|| self.0.id())
+        };
+        if let Some(id) = runs(0) {
+            send_signal(id, "TERM").status().ok();
+            (0..500).find(|_| runs(10).is_none());
+        }
         // Both fail harmlessly if it has ended.
         self.0.kill().ok();
         self.0.wait().ok();

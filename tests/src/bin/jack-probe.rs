@@ -2,7 +2,7 @@
 //!
 //! The recording is stereo: what was played, and what came back in the same cycle. Playing and
 //! recording are separate clients, so that the graph has no loop and JACK adds no delay. It prints
-//! a line when it starts to play. It is a program because libjack takes the server's name from the
+//! a line when it starts to play, and stays until stdin ends. It is a program because libjack takes the server's name from the
 //! environment.
 
 use std::error::Error;
@@ -56,6 +56,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                 );
             }
             if recording.len() >= length {
+                record.store(false, SeqCst);
                 finish.send(std::mem::take(&mut recording)).ok();
             }
             Control::Continue
@@ -71,5 +72,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     std::thread::sleep(std::time::Duration::from_millis(500));
     playing.store(true, SeqCst);
     println!("playing");
-    Ok(std::fs::write(output, bytemuck::cast_slice(&finished.recv()?))?)
+    std::fs::write(output, bytemuck::cast_slice(&finished.recv()?))?;
+    // jackd stalls if a client leaves while it changes modes, so the caller says when.
+    std::io::stdin().read_line(&mut String::new())?;
+    Ok(())
 }

@@ -41,20 +41,18 @@ fn faulty_samples_are_counted_and_act_as_silence() {
 fn quality_is_back_a_few_windows_after_a_fault() {
     let clean = recording("guit_em9", 1.0);
     for settings in musical() {
-        let expected = error_db(
-            &settings,
-            &clean[12_000..],
-            &reconstruct(&settings, 1, &clean).unwrap()[12_000..],
-        );
-        // The last is the loudest value that is no fault.
-        for burst in [f32::NAN, 3e38, MAX_SAMPLE] {
-            let mut input = clean.clone();
-            input[9000..10_000].fill(burst);
-            let error = error_db(
+        let error_from = |start: usize, input: &[f32]| {
+            error_db(
                 &settings,
-                &clean[12_000..],
-                &reconstruct(&settings, 1, &input).unwrap()[12_000..],
-            );
+                &clean[start..],
+                &reconstruct(&settings, 1, input).unwrap()[start..],
+            )
+        };
+        // The last is no fault, but 200 dB too loud. Its rounding errors take longer to die away.
+        for (burst, windows) in [(f32::NAN, 4), (3e38, 4), (MAX_SAMPLE, 12)] {
+            let (mut input, start) = (clean.clone(), 10_000 + windows * settings.window_length());
+            input[9000..10_000].fill(burst);
+            let (error, expected) = (error_from(start, &input), error_from(start, &clean));
             // A fault starts the phases afresh. Below -40 dB, fresh starts differ by more than this.
             assert!(
                 error < (expected + 4.0).max(-40.0),

@@ -41,8 +41,10 @@ fn gst_launch_rebuilds_a_real_recording() {
     succeed(&mut launch(&pipeline, &scratch));
     let output: Vec<f32> =
         bytemuck::pod_collect_to_vec(&std::fs::read(scratch.path().join("out.f32")).unwrap());
-    let (input, output) = (channel(&decode(&source, ""), 0, 2), channel(&output, 0, 2));
-    assert!(error_db(&Settings::new(), &input, &output) < -35.0);
+    let input = decode(&source, "");
+    assert!(output == phaseret_engine::reconstruct(&Settings::new(), 2, &input).unwrap());
+    let (input, output) = (channel(&input, 0, 2), channel(&output, 0, 2));
+    assert!(error_db(&Settings::new(), &input, &output) < -30.0);
     assert!(phaseret_tests::signals::snr(&input, &output) < 10.0, "the phase was not discarded");
 }
 

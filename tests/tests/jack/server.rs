@@ -133,10 +133,12 @@ impl Server {
         let mut probe = Running::start(
             command
                 .args(["in.f32", "out.f32", "phaseret:in_1", "phaseret:out_1"])
+                .stdin(Stdio::piped())
                 .stdout(Stdio::piped()),
         );
         BufReader::new(probe.0.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
         meanwhile();
+        drop(probe.0.stdin.take());
         assert!(probe.finish().success());
         let both: Vec<f32> = bytemuck::pod_collect_to_vec(
             &std::fs::read(self.scratch.path().join("out.f32")).unwrap(),
