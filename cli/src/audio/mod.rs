@@ -1,5 +1,6 @@
 //! Audio files.
 
+mod guard;
 mod reader;
 mod wav_header;
 mod writer;

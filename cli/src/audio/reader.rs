@@ -12,6 +12,7 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
+use super::guard::guarded;
 use super::wav_header::{self, Repairs};
 use crate::output::is_dash;
 
@@ -68,17 +69,18 @@ impl AudioReader {
         };
         let (source, Repairs { hidden_channels, .. }) = open_source(path)?;
         let stream = MediaSourceStream::new(source, Default::default());
-        let format = (symphonia::default::get_probe())
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .map_err(unsupported)?;
+        let probe = symphonia::default::get_probe();
+        let format =
+            guarded(|| probe.probe(&Hint::new(), stream, Default::default(), Default::default()))?
+                .map_err(unsupported)?;
         let track = format.default_track(TrackType::Audio).context("it has no audio track")?;
         let codec = track
             .codec_params
             .as_ref()
             .and_then(|codec| codec.audio())
             .context("its codec is unknown")?;
-        let decoder = symphonia::default::get_codecs()
-            .make_audio_decoder(codec, &Default::default())
+        let codecs = symphonia::default::get_codecs();
+        let decoder = guarded(|| codecs.make_audio_decoder(codec, &Default::default()))?
             .map_err(unsupported)?;
         let (track, length) =
             (track.id, track.num_frames.map(|length| length / hidden_channels.unwrap_or(1) as u64));
@@ -144,7 +146,7 @@ impl AudioReader {
 
     /// Returns false at the end.
     fn decode_packet(&mut self) -> Result<bool> {
-        let packet = match self.format.next_packet() {
+        let packet = match guarded(|| self.format.next_packet())? {
             Ok(Some(packet)) if packet.track_id != self.track => return Ok(true),
             Ok(Some(packet)) => packet,
             Ok(None) => return Ok(false),
@@ -156,8 +158,10 @@ impl AudioReader {
             }
             Err(error) => bail!("it is damaged after sample {} ({error})", self.given),
         };
-        let audio = (self.decoder.decode(&packet))
+        let decoder = &mut self.decoder;
+        guarded(|| decoder.decode(&packet).map(drop))?
             .map_err(|error| anyhow!("it is damaged after sample {} ({error})", self.given))?;
+        let audio = self.decoder.last_decoded();
         let format =
             (audio.spec().rate(), self.hidden_channels.unwrap_or(audio.spec().channels().count()));
         ensure!(format.0 > 0, "its header gives no sample rate");

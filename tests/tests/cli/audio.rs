@@ -100,6 +100,9 @@ fn damaged_audio_is_named() {
     folder.shell("echo hello > text.wav; head -c 44 stereo.wav > header.wav; head -c 90000 stereo.wav > cut.wav");
     folder.refuses("phaseret process text.wav out.wav", &["text.wav", "not WAV, FLAC"]);
     folder.refuses("phaseret process header.wav out.wav", &["header.wav", "no samples"]);
+    // Behind junk, the header is not repaired, and its 65535 channels overflow in the decoder.
+    folder.shell("{ echo junk; head -c 22 stereo.wav; printf '\\xff\\xff'; tail -c +25 stereo.wav; } > wide.wav");
+    folder.refuses("phaseret process wide.wav out.wav", &["wide.wav", "damaged"]);
     assert!(folder.shell("phaseret process cut.wav out.wav").contains("cut off"));
 
     folder.python("from scipy.io import wavfile; x[0, 5000:5003] = np.nan, np.inf, 3e38; wavfile.write('nan.wav', 44100, x[0])");

@@ -93,7 +93,9 @@ fn faulty_magnitudes_and_phases_leave_the_output_finite() {
 #[test]
 fn dc_squares_and_nyquist_stay_bounded() {
     let square = |half_period: usize| {
-        Vec::from_iter((0..6000).map(|n| if n / half_period % 2 == 0 { 1.0 } else { -1.0 }))
+        Vec::from_iter(
+            (0..6000).map(|n| if (n / half_period).is_multiple_of(2) { 1.0 } else { -1.0 }),
+        )
     };
     for settings in variants() {
         for half_period in [6000, 50, 1] {

@@ -86,7 +86,13 @@ fn draw_panel(area: &Area<'_>, panel: &Panel<'_>, seconds: f64, kilohertz: f64) 
         .margin_right(18)
         .x_label_area_size(46)
         .build_cartesian_2d(start..end, 0.0..1.0)?;
-    key.configure_mesh().disable_mesh().label_style(TEXT).x_labels(8).x_desc(panel.unit).draw()?;
+    key.configure_mesh()
+        .disable_mesh()
+        .set_all_tick_mark_size(5)
+        .label_style(TEXT)
+        .x_labels(8)
+        .x_desc(panel.unit)
+        .draw()?;
     let at = |step: u8| start + (end - start) * f32::from(step) / 255.0;
     key.draw_series((0..255).map(|step| {
         Rectangle::new([(at(step), 0.0), (at(step + 1), 1.0)], shade(at(step)).filled())
@@ -116,7 +122,7 @@ pub fn draw(area: &Area<'_>, results: &Results, seconds: u32) -> Result<()> {
     let panels = [
         Panel {
             title: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            unit: "magnitude (dB below the peak)",
+            unit: "magnitude (dB, relative to the peak)",
             scale: FLOOR_DB..0.0,
             value: &|across, up| Some(level(cell(across, up).0)),
         },
