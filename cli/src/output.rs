@@ -32,8 +32,13 @@ fn clean_up_on_signals() -> io::Result<()> {
 }
 
 /// Whether a path stands for stdin or stdout.
-pub fn is_dash(path: &Path) -> bool {
+fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// The file that an input's path stands for.
+pub fn input_file(path: &Path) -> &Path {
+    if is_dash(path) { Path::new("/dev/stdin") } else { path }
 }
 
 /// A scratch file that becomes the output on [`commit`](Self::commit). A run has one at most.
@@ -47,7 +52,7 @@ pub struct Output {
 impl Output {
     pub fn create(path: &Path, inputs: &[&Path]) -> Result<Self> {
         for input in inputs {
-            let input = if is_dash(input) { Path::new("/dev/stdin") } else { input };
+            let input = input_file(input);
             ensure!(
                 !(path.is_file() && input.is_file() && same_file::is_same_file(input, path)?),
                 "{} is also an input: choose another name for the output",

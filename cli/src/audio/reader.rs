@@ -14,7 +14,7 @@ use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
 use super::guard::guarded;
 use super::wav_header::{self, Repairs};
-use crate::output::is_dash;
+use crate::output::input_file;
 
 /// The file name endings of the formats that it reads.
 const EXTENSIONS: [&str; 9] = ["wav", "wave", "flac", "ogg", "oga", "mp3", "aif", "aiff", "aifc"];
@@ -39,7 +39,7 @@ pub struct AudioReader {
 }
 
 fn open_source(path: &Path) -> io::Result<(Box<dyn MediaSource>, Repairs)> {
-    let mut file = File::open(if is_dash(path) { Path::new("/dev/stdin") } else { path })?;
+    let mut file = File::open(input_file(path))?;
     let metadata = file.metadata()?;
     let mut head = Vec::new();
     file.by_ref().take(4096).read_to_end(&mut head)?;

@@ -6,10 +6,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
+use crate::output::input_file;
+
 /// Pipes, and the array inside an .npz, are copied to a nameless scratch file.
 pub fn open(path: &Path) -> Result<File> {
-    let mut file =
-        File::open(if path.as_os_str() == "-" { Path::new("/dev/stdin") } else { path })?;
+    let mut file = File::open(input_file(path))?;
     if !file.metadata()?.is_file() {
         file = spool(file)?;
     }
