@@ -1,21 +1,19 @@
 //! One frame's windowed Fourier transform, both ways.
 
 mod any_size;
-mod butterflies;
-mod power_of_two;
-mod transpose;
+mod rows;
 
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
 
 use self::any_size::AnySize;
-use self::power_of_two::PowerOfTwo;
+use self::rows::RowWise;
 use crate::simd::{BlocksMut, Buffer, padded};
 
 #[derive(Clone)]
 enum Kernel {
-    PowerOfTwo(PowerOfTwo),
+    RowWise(RowWise),
     AnySize(AnySize),
 }
 
@@ -32,8 +30,8 @@ pub(crate) struct Transform {
 
 impl Transform {
     pub fn new(window: &[f32], fft_size: usize, level: Level) -> Self {
-        let (kernel, gain) = match PowerOfTwo::new(fft_size) {
-            Some(kernel) => (Kernel::PowerOfTwo(kernel), fft_size / 2),
+        let (kernel, gain) = match RowWise::new(fft_size) {
+            Some(kernel) => (Kernel::RowWise(kernel), fft_size / 2),
             None => (Kernel::AnySize(AnySize::new(fft_size)), fft_size),
         };
         let scaled: Vec<f32> = window.iter().map(|value| value / gain as f32).collect();
@@ -49,7 +47,7 @@ impl Transform {
     pub fn analyse(&mut self, signal: &[f32], window: Option<&[f32]>, spectrum: BlocksMut<'_>) {
         let window = window.unwrap_or(&self.analysis_window);
         dispatch!(self.level, simd => match &mut self.kernel {
-            Kernel::PowerOfTwo(kernel) => kernel.forward(simd, signal, window, spectrum),
+            Kernel::RowWise(kernel) => kernel.forward(simd, signal, window, spectrum),
             Kernel::AnySize(kernel) => kernel.forward(simd, signal, window, spectrum),
         });
     }
@@ -59,7 +57,7 @@ impl Transform {
     pub fn add_inverse(&mut self, spectrum: BlocksMut<'_>, gain: &[f32], signal: &mut [f32]) {
         let window = &self.synthesis_window[..];
         dispatch!(self.level, simd => match &mut self.kernel {
-            Kernel::PowerOfTwo(kernel) => kernel.add_inverse(simd, spectrum, window, gain, signal),
+            Kernel::RowWise(kernel) => kernel.add_inverse(simd, spectrum, window, gain, signal),
             Kernel::AnySize(kernel) => kernel.add_inverse(simd, spectrum, window, gain, signal),
         });
     }
@@ -75,7 +73,9 @@ mod tests {
     #[test]
     fn both_kernels_agree_with_realfft_in_double_precision() {
         let mut rng = fastrand::Rng::with_seed(2);
-        let sizes = (4..=16).map(|power| 1usize << power).chain([17, 400, 1102, 1103]);
+        let sizes = (4..=16).map(|power| 1usize << power).chain([17, 1102, 1103]);
+        // Every way to factor the rows, and odd numbers of them.
+        let sizes = sizes.chain((128..=2400).step_by(16));
         for size in sizes {
             let mut noise = |length| (0..length).map(|_| rng.f32() - 0.5).collect::<Vec<f32>>();
             let (signal, gain, mut window) = (noise(size), noise(size), noise(size - 3));
