@@ -24,6 +24,7 @@ has() {
         ninja-build) command -v ninja ;;
         time) test -x /usr/bin/time ;;
         python3-venv) /usr/bin/python3 -c 'import ensurepip' ;;
+        python3-dev) command -v /usr/bin/python3-config ;;
         python3-*) /usr/bin/python3 -c "import ${1#python3-}" ;;
         gir1.2-gstreamer-1.0) /usr/bin/python3 -c 'import gi; gi.require_version("Gst", "1.0")' ;;
         *) command -v "$1" ;;
@@ -50,4 +51,13 @@ need() {
     "${sudo[@]}" apt-get update -qq >&2
     "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# Usage: need_python PACKAGE...
+# Installs PyPI packages into an environment in the build folder, whose programs are then in $venv.
+need_python() {
+    need python3-venv
+    venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/venv/bin
+    [ -x "$venv/pip" ] || /usr/bin/python3 -m venv "${venv%/bin}"
+    "$venv/pip" install --quiet --disable-pip-version-check "$@" >&2
 }

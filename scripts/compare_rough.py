@@ -1,0 +1,170 @@
+"""Measures `phaseret invert` on spoiled magnitudes, masked mixtures and stereo, as Markdown tables.
+
+Every result is compared with the sound behind the magnitudes, on librosa's STFT: Hann 1024, hop 256,
+22050 Hz. The default recordings are some that the engine's networks were not trained on.
+"""
+
+import argparse
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import librosa
+import numpy as np
+import soundfile
+from pesq import pesq
+from scipy import ndimage
+
+RATE, SIZE, HOP, SECONDS = 22050, 1024, 256, 4
+PESQ_RATE = 16000
+
+MUSIC = ["ambi_choir", "guit_em9", "guit_e_fifths", "loop_amen_full", "loop_compus", "loop_tabla"]
+SENTENCES = {
+    "en-gb": "A model only guesses the magnitudes, and we must make them sound well.",
+    "en-gb+f3": "Nobody who holds a spectrogram would ask how its phase was lost.",
+    "en-gb+m3": "Many voices in one small room are hard to pull apart again.",
+}
+
+
+def noise(decibels: float) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda s: s * 10 ** (decibels / 20 * np.random.default_rng(0).standard_normal(s.shape))
+
+
+def blur(bins: float, frames: float) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda s: np.exp(ndimage.gaussian_filter(np.log(s + s.max() / 1e5), [bins, frames]))
+
+
+def eight_bits(magnitudes: np.ndarray) -> np.ndarray:
+    step = 80 / 255
+    decibels = librosa.amplitude_to_db(magnitudes, amin=1e-10, top_db=80)
+    return np.asarray(librosa.db_to_amplitude(step * np.round(decibels / step)))
+
+
+DAMAGE: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "exact": np.asarray,
+    "1 dB of noise": noise(1),
+    "3 dB of noise": noise(3),
+    "blurred": blur(0.8, 0.8),
+    "blurred in time": blur(0, 1.5),
+    "blurred, then 2 dB of noise": lambda s: noise(2)(blur(0.8, 0.8)(s)),
+    "8-bit decibels": eight_bits,
+    "a floor 60 dB under the peak": lambda s: np.maximum(s, s.max() / 1000),
+}
+
+
+def read(path: Path) -> np.ndarray:
+    """(channels, samples), at unit level."""
+    sound = np.atleast_2d(librosa.load(path, sr=RATE, mono=False, duration=SECONDS)[0])
+    return np.asarray(sound / sound.std())
+
+
+def speak(voice: str, folder: Path) -> Path:
+    path = folder / f"{voice}.wav"
+    subprocess.run(["espeak-ng", "-v", voice, "-w", path, SENTENCES[voice]], check=True)
+    return path
+
+
+def stft(sound: np.ndarray) -> np.ndarray:
+    return np.asarray(librosa.stft(sound, n_fft=SIZE, hop_length=HOP))
+
+
+def with_phase_of(sound: np.ndarray, magnitudes: np.ndarray) -> np.ndarray:
+    spectrum = magnitudes * np.exp(1j * np.angle(stft(sound)))
+    return np.asarray(librosa.istft(spectrum, hop_length=HOP, length=len(sound)))
+
+
+def error_db(truth: np.ndarray, estimate: np.ndarray) -> float:
+    return float(10 * np.log10(np.sum((truth - estimate) ** 2) / np.sum(truth**2)))
+
+
+def invert(folder: Path, magnitudes: np.ndarray, length: int, flags: str = "") -> np.ndarray:
+    np.save(folder / "s.npy", magnitudes)
+    command = f"phaseret invert s.npy y.wav --rate {RATE} --length {length} {flags}"
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return np.asarray(soundfile.read(folder / "y.wav")[0].T)
+
+
+def print_row(cells: Iterable[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_head(*titles: str) -> None:
+    print()
+    print_row(titles)
+    print_row("---" for _ in titles)
+
+
+def compare_damage(folder: Path, speech: list[np.ndarray], music: list[np.ndarray]) -> None:
+    print_head("error in dB, PESQ", "default", "`--magnitudes exact`", "`griffinlim`", "true phase")
+    for name, spoil in DAMAGE.items():
+        errors, ratings = [], []
+        for index, sound in enumerate(speech + music):
+            truth = abs(stft(sound))
+            given = spoil(truth)
+            results = [
+                invert(folder, given, len(sound)),
+                invert(folder, given, len(sound), "--magnitudes exact"),
+                librosa.griffinlim(given, hop_length=HOP, length=len(sound), random_state=0),
+                with_phase_of(sound, given),
+            ]
+            errors.append([error_db(truth, abs(stft(result))) for result in results])
+            if index < len(speech):
+                signals = librosa.resample(np.array([sound, *results]), orig_sr=RATE, target_sr=PESQ_RATE)
+                ratings.append([pesq(PESQ_RATE, signals[0], result, "wb") for result in signals[1:]])
+        means = zip(np.mean(errors, 0), np.mean(ratings, 0))
+        print_row([name, *(f"{error:.1f}, {rating:.2f}" for error, rating in means)])
+
+
+def compare_separation(folder: Path, sounds: list[np.ndarray]) -> None:
+    """Each sound is mixed with the one half-way round the list."""
+    print_head("waveform SNR in dB", "default", "`--phase-trust 0`", "inverse STFT")
+    for name, exponent in [("ratio mask", 1), ("Wiener mask", 2), ("true magnitudes", None)]:
+        ratios = []
+        for index, wanted in enumerate(sounds):
+            mixture = wanted + np.resize(sounds[index - len(sounds) // 2], len(wanted))
+            soundfile.write(folder / "mixture.wav", mixture, RATE, "FLOAT")
+            given = abs(stft(wanted))
+            if exponent is not None:
+                mask = librosa.util.softmask(given, abs(stft(mixture - wanted)), power=exponent)
+                given = mask * abs(stft(mixture))
+            results = [
+                invert(folder, given, len(wanted), "--initial-phase mixture.wav"),
+                invert(folder, given, len(wanted), "--initial-phase mixture.wav --phase-trust 0"),
+                with_phase_of(mixture, given),
+            ]
+            ratios.append([-error_db(wanted, result) for result in results])
+        print_row([name, *(f"{ratio:.1f}" for ratio in np.mean(ratios, 0))])
+
+
+def compare_stereo(folder: Path, sounds: list[np.ndarray]) -> None:
+    print_head("`--channel-mode`", "error in dB", "error of the left-right correlation")
+    for mode in ["linked", "independent"]:
+        errors = []
+        for sound in sounds:
+            result = invert(folder, abs(stft(sound)), sound.shape[1], f"--channel-mode {mode}")
+            drift = abs(np.corrcoef(result)[0, 1] - np.corrcoef(sound)[0, 1])
+            errors.append([error_db(abs(stft(sound)), abs(stft(result))), drift])
+        fit, image = np.mean(errors, 0)
+        print_row([f"`{mode}`", f"{fit:.1f}", f"{image:.2f}"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--speech", nargs="+", type=Path, help="in place of eSpeak NG's")
+    parser.add_argument("--music", nargs="+", type=Path, help="in place of Sonic Pi's samples")
+    options = parser.parse_args()
+    samples = [Path("/usr/share/sonic-pi/samples", f"{name}.flac") for name in MUSIC]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        speech = [read(path)[0] for path in options.speech or [speak(voice, folder) for voice in SENTENCES]]
+        recordings = [read(path) for path in options.music or samples]
+        music = [channels[0] for channels in recordings]
+        compare_damage(folder, speech, music)
+        compare_separation(folder, speech + music)
+        if stereo := [channels for channels in recordings if len(channels) == 2]:
+            compare_stereo(folder, stereo)
+
+
+if __name__ == "__main__":
+    main()

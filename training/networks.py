@@ -1,0 +1,136 @@
+"""The networks and their losses. engine/src/methods/lookback/learned/ runs the same arithmetic."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpy.random import Generator
+
+from examples import BIN_REACH, FRAME_REACH, LOG_SCALE, Example
+
+# Each layer's weights as (inputs + 1, outputs): the last row is the bias.
+Layers = list[jax.Array]
+
+GEOMETRY, FEATURES, STEERING_WIDTH = 4, 16, 32
+
+
+class Shape(NamedTuple):
+    # For each frame of the patch, from the oldest: how many bins it reaches either way, or -1.
+    reaches: tuple[int, ...]
+    widths: tuple[int, ...]
+    outputs: int
+    conditions: int
+    experts: int
+    # Whether it sees something close to the roots of the magnitudes, in place of their logarithms.
+    curved: bool = False
+
+    def taps(self) -> np.ndarray:
+        """The columns of an example's inputs that the network sees."""
+        bins = abs(np.arange(-BIN_REACH, BIN_REACH + 1))
+        seen = bins <= np.array(self.reaches)[:, None]
+        return np.flatnonzero([*seen.flat, True, True, True])
+
+
+JUDGE = Shape((-1, 1, 2, 3, 2, 1, -1), (32, 16), FEATURES, GEOMETRY, 4)
+RESTORER = Shape((1, 2, 4, 4, 4, 2, 1), (48, 32, 24), 5, GEOMETRY + FRAME_REACH + FEATURES, 10)
+GUIDE = Shape((-1, 2, 3, 3, 3, -1, -1), (32, 24, 16), 4, GEOMETRY + 1, 4, curved=True)
+
+
+class Blend(NamedTuple):
+    """A network whose weights are a sum of experts', in shares that a second network sets."""
+
+    steering: Layers
+    # Each with one more axis in front, for the expert.
+    experts: Layers
+
+
+class Rough(NamedTuple):
+    judge: Blend
+    verdict: Layers
+    restorer: Blend
+
+
+def new_layers(rng: Generator, widths: Sequence[int], last_gain: float = 1) -> Layers:
+    layers = [rng.normal(0, inputs**-0.5, (inputs + 1, outputs)) for inputs, outputs in pairwise(widths)]
+    layers[-1] *= last_gain
+    return [jnp.asarray(layer, jnp.float32) for layer in layers]
+
+
+def new_blend(rng: Generator, shape: Shape, last_gain: float) -> Blend:
+    widths = [len(shape.taps()), *shape.widths, shape.outputs]
+    experts = [new_layers(rng, widths, last_gain) for _ in range(shape.experts)]
+    gains = jnp.array([1] + [0.3] * (shape.experts - 1))[:, None, None]
+    steering = new_layers(rng, [shape.conditions, STEERING_WIDTH, shape.experts - 1], 0.3)
+    return Blend(steering, [jnp.stack(layer) * gains for layer in zip(*experts)])
+
+
+def new_rough(rng: Generator) -> Rough:
+    verdict = new_layers(rng, [GEOMETRY + FEATURES, STEERING_WIDTH, 2])
+    return Rough(new_blend(rng, JUDGE, 1), verdict, new_blend(rng, RESTORER, 0.1))
+
+
+def run(layers: Layers, values: jax.Array) -> jax.Array:
+    for index, layer in enumerate(layers):
+        if index > 0:
+            values *= jnp.clip(0.5 * values + 0.5, 0, 1)
+        values = values @ layer[..., :-1, :] + layer[..., -1:, :]
+    return values
+
+
+def run_blend(blend: Blend, conditions: jax.Array, inputs: jax.Array) -> jax.Array:
+    """`conditions` is (batch, conditions), and `inputs` (batch, patches, taps)."""
+    shares = jnp.pad(run(blend.steering, conditions), [(0, 0), (1, 0)], constant_values=1)
+    return run([jnp.tensordot(shares, layer, 1) for layer in blend.experts], inputs)
+
+
+def visible(shape: Shape, batch: Example, future: jax.Array) -> jax.Array:
+    """The inputs, with zeros for frames that are more than `future` ahead."""
+    frames = shape.taps() // (2 * BIN_REACH + 1) - FRAME_REACH
+    hidden = (frames > future[:, None, None]) & (frames <= FRAME_REACH)
+    inputs = jnp.asarray(batch.inputs[..., shape.taps()], jnp.float32)
+    if shape.curved:
+        inputs = jnp.where(frames <= FRAME_REACH, 2 * (1 + jnp.minimum(inputs, 2) / 4) ** 4 - 1, inputs)
+    return jnp.where(hidden, 0, inputs)
+
+
+def missing(future: jax.Array, most: int) -> jax.Array:
+    return (future[:, None] <= jnp.arange(most)).astype(jnp.float32)
+
+
+def phase_loss(outputs: jax.Array, batch: Example) -> jax.Array:
+    """The outputs are both slopes, then the logarithms of their von Mises concentrations."""
+    targets = jnp.asarray(batch.targets, jnp.float32)
+    steps = outputs[..., :2] * jnp.stack([batch.aspect, -1 / batch.aspect], -1)[:, None] / LOG_SCALE
+    concentration = jnp.exp(jnp.minimum(2 * outputs[..., 2:4], 8))
+    # The floor turns the effort from steady tones, which are easy, to noise and attacks.
+    error = 1.001 - jnp.cos(steps - targets[..., :2])
+    # The second term is close to that distribution's normalisation, and far cheaper.
+    surprise = concentration * error - 0.5 * jnp.log1p(2 * concentration)
+    return jnp.mean(surprise * jnp.minimum(targets[..., 3:], 1.5) ** 0.7)
+
+
+def guide_loss(guide: Blend, batch: Example, future: jax.Array) -> jax.Array:
+    conditions = jnp.concatenate([batch.geometry, missing(future, 1)], 1)
+    return jnp.array([phase_loss(run_blend(guide, conditions, visible(GUIDE, batch, future)), batch)])
+
+
+def rough_loss(rough: Rough, batch: Example, future: jax.Array) -> jax.Array:
+    """Of the phase steps, the mended magnitudes, the roughness, and the log odds of a misreading."""
+    everything = jnp.full_like(future, FRAME_REACH)
+    features = 3 * run_blend(
+        rough.judge, jnp.asarray(batch.geometry), visible(JUDGE, batch, everything)
+    ).mean(1)
+    verdict = run(rough.verdict, jnp.concatenate([batch.geometry, features], 1))
+    conditions = jnp.concatenate([batch.geometry, missing(future, FRAME_REACH), features], 1)
+    outputs = run_blend(rough.restorer, conditions, visible(RESTORER, batch, future))
+
+    given, wanted = (jnp.asarray(batch.targets[..., column], jnp.float32) ** 0.7 for column in (2, 3))
+    error = jnp.mean((given * jnp.exp(0.7 * jnp.clip(outputs[..., 4], -3, 3)) - wanted) ** 2, 1)
+    # Logarithms make a decibel count the same on slight damage as on heavy.
+    level_loss = 0.25 * jnp.log(error + 1e-3).mean()
+    roughness_loss = 0.2 * jnp.sqrt((verdict[:, 0] - 3 - batch.roughness) ** 2 + 0.1).mean()
+    misread_loss = 0.3 * jax.nn.softplus(verdict[:, 1] * (1 - 2 * batch.misread)).mean()
+    return jnp.array([phase_loss(outputs, batch), level_loss, roughness_loss, misread_loss])

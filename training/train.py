@@ -1,0 +1,98 @@
+"""Trains one of the engine's two sets of weights, and writes it as little-endian float32."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpy.random import Generator
+
+import networks
+import optimizer
+from examples import Example, any_case, draw_examples, exact_case
+from sounds import library
+
+Weights = TypeVar("Weights", networks.Blend, networks.Rough)
+Loss = Callable[[Weights, Example, jax.Array], jax.Array]
+
+BATCH, RATE, WARM_UP, DECAY = 32, 6e-3, 200, 0.01
+REALIGN_EVERY, REPORT_EVERY = 25, 2000
+LANES = 8
+
+
+def fit(
+    rng: Generator, weights: Weights, loss: Loss[Weights], examples: Example, futures: list[int], steps: int
+) -> Weights:
+    """`futures` lists numbers of later frames that the network may see, to be drawn from."""
+    matrices, structure = jax.tree.flatten(weights)
+    moments = [optimizer.new_moments(matrix) for matrix in matrices]
+
+    def total(matrices: list[jax.Array], batch: Example, future: jax.Array) -> tuple[jax.Array, jax.Array]:
+        parts = loss(jax.tree.unflatten(structure, matrices), batch, future)
+        return parts.sum(), parts
+
+    @jax.jit
+    def step(
+        matrices: list[jax.Array],
+        moments: list[optimizer.Moments],
+        batch: Example,
+        future: jax.Array,
+        rate: float,
+    ) -> tuple[list[jax.Array], list[optimizer.Moments], jax.Array]:
+        gradients, parts = jax.grad(total, has_aux=True)(matrices, batch, future)
+        limit = jnp.minimum(1, 2 / jnp.sqrt(sum((gradient**2).sum() for gradient in gradients)))
+        moments = [optimizer.observe(old, gradient * limit) for old, gradient in zip(moments, gradients)]
+        moves = [optimizer.direction(own) + DECAY * matrix for own, matrix in zip(moments, matrices)]
+        return [matrix - rate * move for matrix, move in zip(matrices, moves)], moments, parts
+
+    realign, recent = jax.jit(optimizer.realign), []
+    for index in range(1, steps + 1):
+        chosen = rng.integers(len(examples.aspect), size=BATCH)
+        batch = Example(*(field[chosen] for field in examples))
+        rate = RATE * min(index / WARM_UP, 1, 1.4 * (1 - index / steps))
+        matrices, moments, parts = step(matrices, moments, batch, rng.choice(futures, BATCH), rate)
+        recent.append(np.asarray(parts))
+        if index % REALIGN_EVERY == 1:
+            moments = [realign(own) for own in moments]
+        if index % REPORT_EVERY == 0:
+            print(f"step {index}: losses {np.mean(recent[-REPORT_EVERY:], 0).round(4)}", flush=True)
+    trained: Weights = jax.tree.unflatten(structure, matrices)
+    return trained
+
+
+def save(weights: networks.Blend | networks.Rough, path: Path) -> None:
+    """In the order of the fields. Each matrix is cut into strips of eight outputs, padded with zeros."""
+    with path.open("wb") as file:
+        for matrix in jax.tree.leaves(weights):
+            padded = np.pad(matrix, [(0, 0)] * (matrix.ndim - 1) + [(0, -matrix.shape[-1] % LANES)])
+            strips = padded.reshape(*matrix.shape[:-1], -1, LANES).swapaxes(-3, -2)
+            file.write(strips.astype("<f4").tobytes())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("network", choices=["guide", "rough"])
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--examples", type=int, default=70_000)
+    parser.add_argument("--steps", type=int, default=80_000)
+    options = parser.parse_args()
+    rng = np.random.default_rng(0)
+    sounds = library(rng)
+    if options.network == "guide":
+        examples = draw_examples(rng, lambda: exact_case(rng, sounds), options.examples, 192)
+        guide = networks.new_blend(rng, networks.GUIDE, 0.1)
+        save(fit(rng, guide, networks.guide_loss, examples, [0] + [1] * 6, options.steps), options.output)
+    else:
+        examples = draw_examples(rng, lambda: any_case(rng, sounds), options.examples, 288)
+        futures = [0, 1, 1, 1, 2] + [3] * 6
+        save(
+            fit(rng, networks.new_rough(rng), networks.rough_loss, examples, futures, options.steps),
+            options.output,
+        )
+
+
+if __name__ == "__main__":
+    main()
