@@ -29,7 +29,8 @@ impl<'a> Frame<'a> {
         Self { known_phase: Some(phase), ..self }
     }
 
-    /// Adds phases that the reconstruction starts from and is free to improve.
+    /// Adds phases that the reconstruction starts from and is free to improve. See also
+    /// [`Settings::with_phase_trust`](crate::Settings::with_phase_trust).
     #[must_use]
     pub fn with_initial_phase(self, phase: &'a [f32]) -> Self {
         Self { initial_phase: Some(phase), ..self }

@@ -18,6 +18,7 @@ mod settings;
 mod simd;
 mod synthesizer;
 mod transform;
+mod verdict;
 mod window;
 
 pub use analyzer::{AnalyzedFrame, Analyzer};
@@ -27,6 +28,7 @@ pub use frame::Frame;
 pub use limits::{MAX_CHANNELS, MAX_GAIN, MAX_MAGNITUDE, MAX_MEMORY, MAX_SAMPLE};
 pub use methods::Method;
 pub use processor::{Processor, reconstruct};
-pub use settings::{ChannelMode, Choice, Setting, SettingKind, Settings, Value};
+pub use settings::{ChannelMode, Choice, Magnitudes, Setting, SettingKind, Settings, Value};
 pub use synthesizer::{Synthesizer, invert};
+pub use verdict::Verdict;
 pub use window::Window;

@@ -4,11 +4,13 @@ use fearless_simd::Level;
 
 use crate::simd::{Buffer, LANES, Turns, buffer};
 use crate::transform::Transform;
-use crate::{MAX_CHANNELS, MAX_MEMORY, Settings, SettingsError};
+use crate::{MAX_CHANNELS, MAX_MEMORY, Magnitudes, Settings, SettingsError};
 
 /// What the stages of one stream are built from.
 pub(crate) struct Plan {
     pub settings: Settings,
+    /// The setting, unless the magnitudes' source settles it.
+    pub magnitudes: Magnitudes,
     /// The vector instructions in use.
     pub level: Level,
     /// g, `window_length` samples.
@@ -35,7 +37,13 @@ impl Plan {
 
         let window = settings.window_samples()?;
         let transform = Transform::new(&window, settings.fft_size(), level);
-        Ok(Self { settings: settings.clone(), level, window, transform })
+        Ok(Self {
+            settings: settings.clone(),
+            magnitudes: settings.magnitudes(),
+            level,
+            window,
+            transform,
+        })
     }
 
     /// Vectors in one channel's spectrum.
@@ -76,14 +84,17 @@ impl Settings {
         const SCRATCH: u64 = 64;
         /// Transform tables, generous enough for Bluestein's algorithm on a prime size.
         const SHARED: u64 = 160;
+        /// Room for the frames that a first guess reads, and for the networks.
+        const MIN_FRAMES: usize = 4;
+        const MIN_SPECTRUM: u64 = 1024;
 
         self.validate()?;
         if !(1..=MAX_CHANNELS).contains(&channels) {
             return Err(SettingsError::Channels { channels });
         }
-        let frames = crate::known::Frames::depth(self) as u64;
+        let frames = crate::known::Frames::editable(self).max(MIN_FRAMES) as u64;
         // The margin stands for alignment and bookkeeping, which matter at small sizes.
-        let spectrum = self.bins() as u64 + 64;
+        let spectrum = (self.bins() as u64 + 64).max(MIN_SPECTRUM);
         let per_channel =
             spectrum * (frames * PER_FRAME + SCRATCH) + 4 * frames * self.hop() as u64;
         let floats = per_channel * channels as u64 + spectrum * SHARED;

@@ -3,7 +3,8 @@
 use crate::mixer::Mixer;
 use crate::plan::Plan;
 use crate::{
-    AnalyzedFrame, Analyzer, Error, Frame, ProcessError, Settings, SettingsError, Synthesizer,
+    AnalyzedFrame, Analyzer, Error, Frame, Magnitudes, ProcessError, Settings, SettingsError,
+    Synthesizer,
 };
 
 /// Discards the phase of a stream of samples and rebuilds it, in blocks of any size.
@@ -36,7 +37,12 @@ impl Processor {
     /// # Errors
     /// If the settings or the channel count are invalid, or need too much memory.
     pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
-        Ok(Self::from_plan(&Plan::new(settings, channels)?, channels, None))
+        let mut plan = Plan::new(settings, channels)?;
+        if plan.magnitudes == Magnitudes::Auto {
+            // They come straight from the analysis.
+            plan.magnitudes = Magnitudes::Exact;
+        }
+        Ok(Self::from_plan(&plan, channels, None))
     }
 
     /// A processor that mixes `channels` channels into one, without comb filtering: it adds their

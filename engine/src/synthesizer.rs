@@ -6,7 +6,7 @@ use crate::canvas::Canvas;
 use crate::known::Frames;
 use crate::methods::Reconstructor;
 use crate::plan::Plan;
-use crate::{ChannelMode, Error, Frame, ProcessError, Settings, SettingsError};
+use crate::{ChannelMode, Error, Frame, ProcessError, Settings, SettingsError, Verdict};
 
 /// Channels that are reconstructed together.
 struct Group {
@@ -99,6 +99,15 @@ impl Synthesizer {
         self.faults
     }
 
+    /// What [`Method::Lookback`](crate::Method::Lookback) makes of the latest magnitudes: of
+    /// independent channels, the worst.
+    ///
+    /// It is `None` for other methods, for [`Magnitudes::Exact`](crate::Magnitudes::Exact), for an
+    /// STFT [too unusual to judge](crate::Magnitudes), and until there have been five frames and a sound.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.groups.iter().filter_map(|group| group.reconstructor.verdict()).max()
+    }
+
     /// Declares that the signal starts at `position`, in samples from the first frame's centre.
     ///
     /// Earlier output is silent, and the reconstruction makes use of that: a clip that starts
@@ -149,7 +158,7 @@ impl Synthesizer {
     pub(crate) fn advance(&mut self, frame: Option<&Frame<'_>>) -> &[f32] {
         for group in &mut self.groups {
             self.faults += u64::from(group.frames.push(frame, group.channels.clone()));
-            group.reconstructor.advance(&group.frames, &mut group.canvas);
+            group.reconstructor.advance(&mut group.frames, &mut group.canvas);
             group.canvas.send(&mut self.hop, group.channels.clone());
         }
         &self.hop

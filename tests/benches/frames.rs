@@ -15,5 +15,11 @@ fn fft_pair(bencher: Bencher<'_, '_>) {
 
 #[divan::bench(args = common::cases(), sample_count = 2000)]
 fn frame(bencher: Bencher<'_, '_>, case: &common::Case) {
-    bencher.bench_local(common::synthesis(&case.settings, &common::music()));
+    bencher.bench_local(common::synthesis(&case.settings, common::music(&case.settings)));
+}
+
+#[divan::bench(args = common::SIZES, sample_count = 2000)]
+fn usual_frame(bencher: Bencher<'_, '_>, size: usize) {
+    let settings = common::usual(size);
+    bencher.bench_local(common::synthesis(&settings, common::music(&settings)));
 }

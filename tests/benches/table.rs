@@ -4,9 +4,10 @@ mod common;
 
 use std::time::Instant;
 
-use common::{cases, fft_pair, music, synthesis};
-use phaseret_engine::{Processor, Settings};
+use common::{SIZES, cases, fft_pair, music, synthesis, usual};
+use phaseret_engine::{Magnitudes, Processor, Settings};
 use phaseret_tests::signals::{RATE, noise};
+use phaseret_tests::spectrograms::noisy;
 
 /// Each call's time in microseconds.
 fn times(calls: usize, mut work: impl FnMut()) -> Vec<f64> {
@@ -69,13 +70,43 @@ fn print_costs() {
         "| per frame (look-ahead, iterations) | µs | FFT pairs | target | libphaseret | times as fast |"
     );
     println!("| --- | --- | --- | --- | --- | --- |");
-    let music = music();
     for case in cases() {
         let ((time, pairs), (baseline, target)) =
-            (cost(synthesis(&case.settings, &music), &mut pair), case.pairs);
+            (cost(synthesis(&case.settings, music(&case.settings)), &mut pair), case.pairs);
         let against = baseline
             .map_or(" |".to_owned(), |baseline| format!("{baseline} | {:.1}", baseline / pairs));
         println!("| {case} | {time:.1} | {pairs:.2} | {target} | {against} |");
+    }
+}
+
+/// A frame's median time in microseconds, in the quietest of several turns.
+fn frame_time(settings: &Settings, frames: Vec<Vec<f32>>) -> f64 {
+    let mut work = synthesis(settings, frames);
+    (0..20).map(|_| quantile(&times(100, &mut work), 0.5)).fold(f64::MAX, f64::min)
+}
+
+fn print_sizes() {
+    println!("\n| FFT size; Hann, hop of a quarter | µs an update | µs a frame |");
+    println!("| --- | --- | --- |");
+    for settings in SIZES.map(usual) {
+        let [usual, more] = [24, 124].map(|iterations| {
+            frame_time(&settings.clone().with_iterations(iterations), music(&settings))
+        });
+        println!("| {} | {:.2} | {usual:.0} |", settings.fft_size(), (more - usual) / 100.0);
+    }
+}
+
+fn print_rough() {
+    println!("\n| the defaults | µs a frame |");
+    println!("| --- | --- |");
+    let (auto, exact) = (Settings::new(), music(&Settings::new()));
+    for (name, settings, frames) in [
+        ("`magnitudes=exact`", auto.clone().with_magnitudes(Magnitudes::Exact), exact.clone()),
+        ("`auto` on exact magnitudes", auto.clone(), exact.clone()),
+        ("`auto` on 1 dB of noise", auto.clone(), noisy(&exact, 1.0)),
+        ("`auto` on 3 dB of noise", auto, noisy(&exact, 3.0)),
+    ] {
+        println!("| {name} | {:.0} |", frame_time(&settings, frames));
     }
 }
 
@@ -125,6 +156,8 @@ fn print_scaling() {
 
 fn main() {
     print_costs();
+    print_sizes();
+    print_rough();
     print_worst_frames();
     print_scaling();
 }

@@ -2,3 +2,4 @@
 
 pub mod programs;
 pub mod signals;
+pub mod spectrograms;

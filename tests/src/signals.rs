@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use phaseret_engine::quality::{decibels, spectral_convergence};
-use phaseret_engine::{Analyzer, Method, Settings};
+use phaseret_engine::{AnalyzedFrame, Analyzer, Method, Settings};
 
 use crate::programs::succeed;
 
@@ -98,13 +98,26 @@ pub fn sharpest_bend(samples: &[f32]) -> f32 {
     peak(&Vec::from_iter(samples.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2])))
 }
 
-/// The magnitudes of every frame that touches a mono signal, from the earliest on.
-pub fn magnitudes(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
+fn analyse(
+    settings: &Settings,
+    samples: &[f32],
+    extract: fn(AnalyzedFrame<'_>) -> Vec<f32>,
+) -> Vec<Vec<f32>> {
     let (mut analyzer, mut frames) =
         (Analyzer::new(settings, 1).expect("valid settings"), Vec::new());
-    analyzer.process(samples, |frame| frames.push(frame.magnitudes().to_vec())).expect("mono");
-    analyzer.flush(|frame| frames.push(frame.magnitudes().to_vec()));
+    analyzer.process(samples, |frame| frames.push(extract(frame))).expect("mono");
+    analyzer.flush(|frame| frames.push(extract(frame)));
     frames
+}
+
+/// The magnitudes of every frame that touches a mono signal, from the earliest on.
+pub fn magnitudes(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
+    analyse(settings, samples, |frame| frame.magnitudes().to_vec())
+}
+
+/// Their phases.
+pub fn phases(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
+    analyse(settings, samples, |frame| frame.phases().collect())
 }
 
 /// The energy of each bin, summed over time.

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use phaseret_engine::{ChannelMode, Frame, Method, ProcessError, Setting, Settings, Synthesizer};
+use phaseret_engine::{
+    ChannelMode, Frame, Magnitudes, Method, ProcessError, Setting, Settings, Synthesizer,
+};
 use phaseret_flags::SettingFlags;
 
 use super::excerpt::Excerpt;
@@ -12,15 +14,15 @@ use super::given_size;
 use super::phases::{InitialPhase, KnownPhase};
 use crate::audio::{SampleFormat, WavWriter};
 use crate::npy::{Array, FrameReader};
-use crate::spectrogram::{self, Conventions, Fit, Framing, Misfit, Scale, Survey};
+use crate::spectrogram::{self, Conventions, Diagnosis, Fit, Framing, Misfit, Scale, Survey};
 use crate::{lanes, terminal};
 
 /// A file has no deadline, so the iterative methods get more than they do live.
 const LOOK_AHEAD: usize = 3;
 const ITERATIONS: usize = 48;
 
-/// With the right geometry and scale, the default method's error on a real recording is below this.
-const POOR_FIT_DB: f64 = -19.0;
+/// At hops near a quarter of the window, `lookback` spends more on its first guess and needs fewer.
+const GUIDED_ITERATIONS: usize = 28;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,7 +30,7 @@ Examples:
       After np.save(\"s.npy\", abs(librosa.stft(x)))
   phaseret invert s.npy out.wav --rate 16000 --hop 160 --window-length 800 --scale db
   phaseret invert voice.npy voice.wav --rate 44100 --initial-phase mixture.wav
-      Source separation: start from the mixture's phase";
+      Source separation: refine the mixture's phase";
 
 /// Turn a magnitude spectrogram into sound
 #[derive(Debug, clap::Args)]
@@ -56,7 +58,7 @@ pub struct Options {
     #[arg(long, value_name = "PHASE.npy")]
     known_phase: Option<PathBuf>,
 
-    /// A recording whose phase is the starting point, such as the mixture in source separation
+    /// A recording whose phase is the starting point and keeps pulling, such as the mixture in source separation
     #[arg(long, value_name = "AUDIO")]
     initial_phase: Option<PathBuf>,
 
@@ -70,7 +72,10 @@ pub struct Options {
 pub fn adjust_help(command: clap::Command) -> clap::Command {
     let defaults = [
         (Setting::LookAhead, format!("{LOOK_AHEAD} for the iterative methods")),
-        (Setting::Iterations, ITERATIONS.to_string()),
+        (
+            Setting::Iterations,
+            format!("{ITERATIONS}; {GUIDED_ITERATIONS} for lookback at a hop near a quarter"),
+        ),
         (
             Setting::ChannelMode,
             "linked; independent for unrelated channels or given phases".to_owned(),
@@ -155,7 +160,7 @@ impl Lane {
                 frame = frame.with_initial_phase(&phase[own.clone()]);
             }
             self.synthesizer.process(frame, output)?;
-            self.fit.expect(&block.magnitudes[own]);
+            self.fit.expect(&block.magnitudes[own], self.synthesizer.verdict());
             self.fit.compare(output)?;
         }
         Ok(output)
@@ -176,6 +181,9 @@ fn open(options: &Options, defaults: Settings) -> Result<(FrameReader, Framing)>
     let fft_size =
         spectrogram::fft_size_of(&array, conventions, given_size(flags, Setting::FftSize))?;
     let mut framing = Framing::new(conventions, flags, defaults, fft_size)?;
+    if !flags.has(Setting::Iterations) && framing.settings.has_guided_start() {
+        framing.settings = framing.settings.with_iterations(GUIDED_ITERATIONS);
+    }
     if array.is_complex() {
         ensure!(
             conventions.scale == Scale::Amplitude,
@@ -189,7 +197,7 @@ fn open(options: &Options, defaults: Settings) -> Result<(FrameReader, Framing)>
     framing.settings.memory(reader.axes().channels)?;
     let survey = Survey::take(&mut reader, conventions.scale, framing.gain)?;
 
-    // Linked channels share one phase, which a batch cannot, and given phases would contradict.
+    // Linked channels are drawn to one phase, which suits neither a batch nor given phases.
     let has_phases = options.known_phase.is_some() || options.initial_phase.is_some();
     if reader.axes().channels > 1
         && !flags.has(Setting::ChannelMode)
@@ -211,16 +219,26 @@ fn report_fit(misfit: Misfit, settings: &Settings, channels: usize) {
         return terminal::warn("all magnitudes are zero, so the output is silent");
     };
     terminal::note(format_args!("spectral convergence {error:.1} dB (lower is better)"));
-    if error > POOR_FIT_DB {
-        let mut advice = "the result fits the magnitudes badly: --hop, --window, --window-length, --scale or --layout may be wrong".to_owned();
-        if channels > 1 && settings.channel_mode() == ChannelMode::Linked {
-            advice += ", or the channels may need --channel-mode independent";
-        }
-        if settings.method() != Settings::new().method() {
-            advice += &format!(", or --method {} may not suit them", settings.method());
-        }
-        terminal::warn(advice + ". Edited or predicted magnitudes fit less well by nature");
+    match misfit.diagnosis() {
+        Diagnosis::Sound => {}
+        Diagnosis::Rough => terminal::note(
+            "note: the magnitudes look predicted or edited. No sound fits such closely, so that figure does not measure the quality",
+        ),
+        Diagnosis::Mistaken => terminal::warn(advice(settings, channels)),
     }
+}
+
+fn advice(settings: &Settings, channels: usize) -> String {
+    let mut advice = "the result fits the magnitudes badly: --hop, --window, --window-length, --scale or --layout may be wrong".to_owned();
+    if channels > 1 && settings.channel_mode() == ChannelMode::Linked {
+        advice += ", or the channels may need --channel-mode independent";
+    }
+    if settings.method() != Settings::new().method() {
+        advice += &format!(", or --method {} may not suit them", settings.method());
+    } else if settings.magnitudes() == Magnitudes::Exact {
+        advice += ", or they may be too rough for --magnitudes exact";
+    }
+    advice
 }
 
 pub fn run(options: &Options) -> Result<()> {

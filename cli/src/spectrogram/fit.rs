@@ -4,13 +4,34 @@ use std::collections::VecDeque;
 use std::ops::Add;
 
 use anyhow::Result;
-use phaseret_engine::{Analyzer, Settings};
+use phaseret_engine::{Analyzer, Settings, Verdict};
 
-/// Sums of squares, whose ratio is the square of the spectral convergence.
+/// With the right geometry and scale, the default method's error on a real recording is below this.
+const POOR_FIT_DB: f64 = -19.0;
+
+/// The share of rough frames that is enough to explain a poor fit.
+const ROUGH_SHARE: f64 = 0.1;
+
+/// What a fit says about the input and the settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Diagnosis {
+    Sound,
+    /// The magnitudes belong to no signal, so a poor fit is no fault.
+    Rough,
+    /// The geometry or the scale is probably not the one that they were made with.
+    Mistaken,
+}
+
+/// The sums that a [`Diagnosis`] rests on.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Misfit {
+    /// Sums of squares, whose ratio is the square of the spectral convergence.
     error: f64,
     energy: f64,
+    /// The frames that the engine has judged, and those that it found rough or misread.
+    judged: f64,
+    rough: f64,
+    misread: f64,
 }
 
 impl Misfit {
@@ -18,13 +39,31 @@ impl Misfit {
     pub fn decibels(self) -> Option<f64> {
         (self.energy > 0.0).then(|| 10.0 * (self.error / self.energy).log10())
     }
+
+    pub fn diagnosis(self) -> Diagnosis {
+        if 2.0 * self.misread > self.judged {
+            Diagnosis::Mistaken
+        } else if self.rough > ROUGH_SHARE * self.judged {
+            Diagnosis::Rough
+        } else if self.decibels().is_some_and(|error| error > POOR_FIT_DB) {
+            Diagnosis::Mistaken
+        } else {
+            Diagnosis::Sound
+        }
+    }
 }
 
 impl Add for Misfit {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { error: self.error + other.error, energy: self.energy + other.energy }
+        Self {
+            error: self.error + other.error,
+            energy: self.energy + other.energy,
+            judged: self.judged + other.judged,
+            rough: self.rough + other.rough,
+            misread: self.misread + other.misread,
+        }
     }
 }
 
@@ -51,8 +90,11 @@ impl Fit {
         })
     }
 
-    pub fn expect(&mut self, magnitudes: &[f32]) {
+    pub fn expect(&mut self, magnitudes: &[f32], verdict: Option<Verdict>) {
         self.targets.extend(magnitudes);
+        self.misfit.judged += f64::from(verdict.is_some());
+        self.misfit.rough += f64::from(verdict == Some(Verdict::Rough));
+        self.misfit.misread += f64::from(verdict == Some(Verdict::Misread));
     }
 
     pub fn compare(&mut self, output: &[f32]) -> Result<()> {

@@ -7,7 +7,7 @@ mod shape;
 mod stft;
 mod survey;
 
-pub use fit::{Fit, Misfit};
+pub use fit::{Diagnosis, Fit, Misfit};
 pub use framing::{Convention, Framing};
 pub use scale::Scale;
 pub use shape::fft_size_of;

@@ -10,7 +10,7 @@ use crate::Frame;
 use crate::simd::{Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math};
 
 /// How firmly a bin's phase is given. Stored as a `u32`, to be compared a vector at a time.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Firmness {
     Unknown,
     Initial,
@@ -20,6 +20,10 @@ pub(crate) enum Firmness {
 /// One frame's given phases, laid out like [`Spectra`].
 pub(crate) struct Hints {
     present: bool,
+    /// Of any bin.
+    firmest: Firmness,
+    /// Phases that are less firm than this are ignored.
+    least: Firmness,
     stride: usize,
     firmness: Buffer<u32>,
     /// Relative to the frame's centre; zero where unknown.
@@ -33,6 +37,8 @@ impl Hints {
         let stride = blocks * LANES;
         Self {
             present: false,
+            firmest: Firmness::Unknown,
+            least: Firmness::Initial,
             stride,
             firmness: buffer(channels * stride),
             phase: buffer(channels * stride),
@@ -52,6 +58,7 @@ impl Hints {
         if let Some(spectra) = frame.spectra.filter(|_| grid.keeps_phase) {
             self.values.copy_from(spectra, channels.start);
         }
+        (self.firmest, self.least) = (Firmness::Unknown, Firmness::Initial);
         self.present = frame.known_phase.is_some() || frame.initial_phase.is_some();
         if !self.present {
             return;
@@ -67,6 +74,15 @@ impl Hints {
                 self.take(channel, radians, firmness);
             }
         }
+        self.resize(simd, grid, magnitudes);
+    }
+
+    /// Gives the phases these magnitudes.
+    #[inline(always)]
+    pub(super) fn resize<S: Simd>(&mut self, simd: S, grid: &Grid, magnitudes: &[f32]) {
+        if !self.present {
+            return;
+        }
         let mut values = self.values.all_mut();
         for index in 0..values.len() {
             let centring = load_u32(simd, &grid.centring, index % grid.blocks * LANES);
@@ -81,12 +97,35 @@ impl Hints {
             if radians.is_finite() {
                 self.phase[index] = (f64::from(radians) * UNITS_PER_RADIAN) as i64 as Turns;
                 self.firmness[index] = firmness as u32;
+                self.firmest = firmness;
             }
         }
     }
 
     pub fn is_present(&self) -> bool {
         self.present
+    }
+
+    /// Whether any bin has a phase that is not ignored.
+    pub fn is_in_use(&self) -> bool {
+        self.firmest >= self.least
+    }
+
+    pub(super) fn ignore_initial(&mut self) {
+        self.least = Firmness::Known;
+    }
+
+    #[inline(always)]
+    pub(super) fn least(&self) -> Firmness {
+        self.least
+    }
+
+    /// Which of eight bins from `bin` on have an initial phase, ignored or not, and their phases.
+    #[inline(always)]
+    pub fn initial<S: Simd>(&self, simd: S, channel: usize, bin: usize) -> (mask32x8<S>, u32x8<S>) {
+        let at = channel * self.stride + bin;
+        let given = load_u32(simd, &self.firmness, at).simd_eq(Firmness::Initial as u32);
+        (given, load_u32(simd, &self.phase, at))
     }
 
     /// The frame with its given phases, and zero phase elsewhere.
@@ -103,13 +142,17 @@ impl Hints {
 
     pub fn seeds(&self, channel: usize) -> Seeds<'_> {
         let range = channel * self.stride..(channel + 1) * self.stride;
-        Seeds(self.present.then(|| (&self.firmness[range.clone()], &self.phase[range])))
+        let given = self.present.then(|| (&self.firmness[range.clone()], &self.phase[range]));
+        Seeds { given, least: self.least }
     }
 }
 
 /// One channel's given phases, as places to start integrating from.
 #[derive(Clone, Copy)]
-pub(crate) struct Seeds<'a>(Option<(&'a [u32], &'a [Turns])>);
+pub(crate) struct Seeds<'a> {
+    given: Option<(&'a [u32], &'a [Turns])>,
+    least: Firmness,
+}
 
 impl Seeds<'_> {
     /// Which of the eight bins from `bin` on are given, and `estimate` with their phases put in.
@@ -120,10 +163,10 @@ impl Seeds<'_> {
         bin: usize,
         estimate: u32x8<S>,
     ) -> (mask32x8<S>, u32x8<S>) {
-        let Some((firmness, phase)) = self.0 else {
+        let Some((firmness, phase)) = self.given else {
             return (mask32x8::splat(simd, false), estimate);
         };
-        let given = load_u32(simd, firmness, bin).simd_gt(Firmness::Unknown as u32);
+        let given = load_u32(simd, firmness, bin).simd_ge(self.least as u32);
         (given, given.select(load_u32(simd, phase, bin), estimate))
     }
 }

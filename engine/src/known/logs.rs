@@ -18,9 +18,6 @@ pub(crate) struct Logs {
 }
 
 impl Logs {
-    /// How far past each edge the mirror image reaches.
-    const MIRRORED: usize = 2;
-
     pub(super) fn new(blocks: usize) -> Self {
         Self { values: buffer((blocks + 2) * LANES), peak: 0.0 }
     }
@@ -36,8 +33,10 @@ impl Logs {
         }
         self.peak = peak.reduce_max();
         let last = LANES + grid.bins - 1;
-        for distance in 1..=Self::MIRRORED {
+        for distance in 1..=LANES {
             values[LANES - distance] = values[LANES + distance];
+        }
+        for distance in 1..values.len() - last {
             values[last + distance] = values[last + usize::from(!grid.even_size) - distance];
         }
     }

@@ -9,17 +9,17 @@ mod whitening;
 use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 pub(crate) use self::hints::{Hints, Seeds};
 use self::link::Link;
 pub(crate) use self::logs::Logs;
 pub(crate) use self::projection::Step;
-use crate::limits::clean_magnitude;
+use crate::limits::{MIN_MAGNITUDE, clean_magnitude};
 use crate::plan::Plan;
-use crate::simd::{Buffer, LANES, Spectra, Turns, buffer, load_u32, math};
-use crate::{Frame, Method, Settings};
+use crate::simd::{Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math, offsets, store};
+use crate::{Frame, MAX_MAGNITUDE, Method, Settings};
 
 /// What all frames of a stream have in common.
 struct Grid {
@@ -33,6 +33,8 @@ struct Grid {
     zero_phase: Spectra,
     /// Whether the analysis may pass its phase on. Only `original` lets it.
     keeps_phase: bool,
+    /// Whether linked channels may part. Only `lookback` lets them.
+    loosens_links: bool,
 }
 
 impl Grid {
@@ -50,6 +52,7 @@ impl Grid {
             centring,
             zero_phase,
             keeps_phase: plan.settings.method() == Method::Original,
+            loosens_links: plan.settings.method() == Method::Lookback,
         }
     }
 }
@@ -69,11 +72,11 @@ impl Known {
     fn new(grid: Arc<Grid>, channels: usize) -> Self {
         let blocks = grid.blocks;
         Self {
-            grid,
             magnitudes: buffer(channels * blocks * LANES),
             logs: vec![Logs::new(blocks); channels],
-            link: (channels > 1).then(|| Link::new(channels, blocks)),
+            link: (channels > 1).then(|| Link::new(channels, blocks, grid.loosens_links)),
             hints: Hints::new(channels, blocks),
+            grid,
         }
     }
 
@@ -99,6 +102,26 @@ impl Known {
         faults
     }
 
+    #[simd]
+    fn mend<S: Simd>(&mut self, simd: S, log_gains: &[f32]) -> f32 {
+        /// Keeps the sums of squares within `f32`.
+        const SCALE: f32 = 1.0 / 4096.0;
+        let zero = f32x8::splat(simd, 0.0);
+        let (mut change, mut energy) = (zero, zero);
+        for at in offsets(log_gains.len()) {
+            let given = load(simd, &self.magnitudes, at);
+            let mended = (given * math::exp(load(simd, log_gains, at))).min(MAX_MAGNITUDE);
+            store(mended.simd_ge(MIN_MAGNITUDE).select(mended, zero), &mut self.magnitudes, at);
+            let (difference, size) = ((mended - given) * SCALE, given * SCALE);
+            (change, energy) = (difference.mul_add(difference, change), size.mul_add(size, energy));
+        }
+        if let Some(link) = &mut self.link {
+            link.resize(simd, &self.magnitudes);
+        }
+        self.hints.resize(simd, &self.grid, &self.magnitudes);
+        10.0 * (change.reduce_sum() / energy.reduce_sum().max(f32::MIN_POSITIVE)).log10()
+    }
+
     pub fn magnitudes(&self, channel: usize) -> &[f32] {
         let stride = self.grid.blocks * LANES;
         &self.magnitudes[channel * stride..(channel + 1) * stride]
@@ -120,18 +143,19 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
-    /// The frames that a stream keeps.
-    pub fn depth(settings: &Settings) -> usize {
-        /// The phase gradient reads one frame ahead and two behind.
-        const GRADIENT_SPAN: usize = 4;
-        let editable = settings.look_ahead() + settings.method().reach(settings).look_back + 1;
-        editable.max(GRADIENT_SPAN)
+    /// The most frames that a first guess reads on either side of its own.
+    pub const REACH: usize = 3;
+
+    /// The frames that are still being refined.
+    pub fn editable(settings: &Settings) -> usize {
+        settings.look_ahead() + settings.method().reach(settings).look_back + 1
     }
 
     pub fn new(plan: &Plan, channels: usize) -> Self {
         let grid = Arc::new(Grid::new(plan));
         let slot = |_| (Known::new(Arc::clone(&grid), channels), false);
-        Self { slots: (0..Self::depth(&plan.settings)).map(slot).collect() }
+        let read = plan.settings.look_ahead().clamp(1, Self::REACH) + 1 + Self::REACH;
+        Self { slots: (0..Self::editable(&plan.settings).max(read)).map(slot).collect() }
     }
 
     pub fn reset(&mut self) {
@@ -147,6 +171,27 @@ impl Frames {
             0,
             |frame| dispatch!(known.grid.level, simd => known.fill(simd, frame, channels)),
         )
+    }
+
+    /// Multiplies the magnitudes of one frame by e to the `log_gains`. Its logs stay as given.
+    /// Returns the relative change in dB.
+    pub fn mend(&mut self, age: usize, log_gains: &[f32]) -> f32 {
+        let known = &mut self.slots[age].0;
+        dispatch!(known.grid.level, simd => known.mend(simd, log_gains))
+    }
+
+    /// Has the newest frame rebuilt as if it had come without an initial phase.
+    pub fn ignore_initial_phase(&mut self) {
+        self.slots[0].0.hints.ignore_initial();
+    }
+
+    /// Whether any of them has a known or an initial phase that is not ignored.
+    pub fn have_given_phases(&self) -> bool {
+        self.slots.iter().any(|(known, present)| *present && known.hints.is_in_use())
+    }
+
+    pub fn logs(&self, age: usize, channel: usize) -> Option<&Logs> {
+        self.get(age).map(|known| known.logs(channel))
     }
 
     pub fn get(&self, age: usize) -> Option<&Known> {

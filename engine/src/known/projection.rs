@@ -4,6 +4,7 @@ use fearless_simd::{dispatch, f32x8, prelude::*};
 
 use super::Known;
 use super::hints::Firmness;
+use super::link::Link;
 use crate::simd::{Blocks, BlocksMut, Complex, LANES, Spectra, load, load_u32};
 
 /// Below this squared modulus an estimate has no phase to speak of.
@@ -34,6 +35,22 @@ impl<S: Simd> Step<S> for InPlace<'_> {
     }
 }
 
+/// Turns the values' phases two thirds of the way to their projection's. All the way costs wide stereo
+/// several dB of fit, and much less loses its image.
+struct Towards<'a>(BlocksMut<'a>);
+
+impl<S: Simd> Step<S> for Towards<'_> {
+    #[inline(always)]
+    fn estimate(&mut self, simd: S, index: usize) -> Complex<S> {
+        self.0.get(simd, index)
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, simd: S, index: usize, fitted: Complex<S>, _: f32x8<S>) {
+        self.0.set(index, fitted.scale_add(f32x8::splat(simd, 2.0), self.0.get(simd, index)));
+    }
+}
+
 /// `magnitude` with the phase of `estimate`, or with zero phase where that has none.
 #[inline(always)]
 fn with_magnitude<S: Simd>(
@@ -61,6 +78,15 @@ struct Pins<'a> {
 }
 
 impl Pins<'_> {
+    /// Draws `estimate` towards the given phases. Those that are pinned are replaced later anyway.
+    #[inline(always)]
+    fn pull<S: Simd>(self, simd: S, index: usize, estimate: Complex<S>, share: f32) -> Complex<S> {
+        let Some(firmness) = self.firmness else { return estimate };
+        let given = load_u32(simd, firmness, index * LANES).simd_ge(Firmness::Initial as u32);
+        let pulled = self.values.get(simd, index).scale_add(f32x8::splat(simd, share), estimate);
+        Complex::select(given, pulled, estimate)
+    }
+
     #[inline(always)]
     fn apply<S: Simd>(self, simd: S, index: usize, fitted: Complex<S>) -> Complex<S> {
         let Some(firmness) = self.firmness else { return fitted };
@@ -81,36 +107,65 @@ impl Known {
                 im[self.grid.bins - 1] = 0.0;
             }
         }
-        let step = InPlace(spectra.all_mut());
-        dispatch!(self.grid.level, simd => self.project_pinned(simd, step, Firmness::Initial));
-    }
-
-    /// Runs `step` over all bins and channels, around the projection.
-    #[inline(always)]
-    pub fn project<S: Simd>(&self, simd: S, step: impl Step<S>) {
-        self.project_pinned(simd, step, Firmness::Known);
-    }
-
-    #[inline(always)]
-    fn project_pinned<S: Simd>(&self, simd: S, mut step: impl Step<S>, least: Firmness) {
-        let (blocks, zero_phase) = (self.grid.blocks, self.grid.zero_phase.all());
-        let pins =
-            Pins { firmness: self.hints.firmness(), values: self.hints.values().all(), least };
-        let Some(link) = &self.link else {
-            for (block, magnitude) in self.magnitudes.as_chunks().0.iter().enumerate() {
-                let magnitude = f32x8::load_array_ref(simd, magnitude);
-                let fitted =
-                    with_magnitude(step.estimate(simd, block), magnitude, zero_phase, block);
-                step.accept(simd, block, pins.apply(simd, block, fitted), magnitude);
+        let pins = self.pins(self.hints.least());
+        // A first guess is made for each channel alone, so its differences are errors, not signal:
+        // the probe is not whitened.
+        dispatch!(self.grid.level, simd => match &self.link {
+            Some(link) if link.is_loose => {
+                self.project_linked(simd, Towards(spectra.all_mut()), pins, link, link.direction.all());
+                self.project_each(simd, InPlace(spectra.all_mut()), pins, 0.0);
             }
-            return;
-        };
+            Some(link) => self.project_linked(simd, InPlace(spectra.all_mut()), pins, link, link.direction.all()),
+            None => self.project_each(simd, InPlace(spectra.all_mut()), pins, 0.0),
+        });
+    }
 
-        // c · exp(i arg Σ conj(c) t), for the channel vector c and the estimate t.
+    /// Runs `step` over all bins and channels, around the projection. `phase_trust` is the share of
+    /// a bin's value under its initial phase that is added to the estimate.
+    #[inline(always)]
+    pub fn project<S: Simd>(&self, simd: S, step: impl Step<S>, phase_trust: f32) {
+        let pins = self.pins(Firmness::Known);
+        let trust = if self.hints.least() == Firmness::Initial { phase_trust } else { 0.0 };
+        let is_pulled = trust > 0.0 && self.hints.is_in_use();
+        match self.link.as_ref().filter(|link| !link.is_loose && !is_pulled) {
+            Some(link) => self.project_linked(simd, step, pins, link, link.probe.all()),
+            None => self.project_each(simd, step, pins, trust),
+        }
+    }
+
+    #[inline(always)]
+    fn pins(&self, least: Firmness) -> Pins<'_> {
+        Pins { firmness: self.hints.firmness(), values: self.hints.values().all(), least }
+    }
+
+    #[inline(always)]
+    fn project_each<S: Simd>(&self, simd: S, mut step: impl Step<S>, pins: Pins<'_>, trust: f32) {
+        let (blocks, zero_phase) = (self.grid.blocks, self.grid.zero_phase.all());
+        for (channel, magnitudes) in self.magnitudes.as_chunks().0.chunks_exact(blocks).enumerate()
+        {
+            for (block, magnitude) in magnitudes.iter().enumerate() {
+                let (index, magnitude) =
+                    (channel * blocks + block, f32x8::load_array_ref(simd, magnitude));
+                let estimate = pins.pull(simd, index, step.estimate(simd, index), trust);
+                let fitted = with_magnitude(estimate, magnitude, zero_phase, block);
+                step.accept(simd, index, pins.apply(simd, index, fitted), magnitude);
+            }
+        }
+    }
+
+    /// c · exp(i arg Σ conj(p) t), for the channel vector c, the probe p and the estimate t.
+    #[inline(always)]
+    fn project_linked<S: Simd>(
+        &self,
+        simd: S,
+        mut step: impl Step<S>,
+        pins: Pins<'_>,
+        link: &Link,
+        probe: Blocks<'_>,
+    ) {
+        let (blocks, zero_phase) = (self.grid.blocks, self.grid.zero_phase.all());
         let (channels, direction, length) =
             (self.logs.len(), link.direction.all(), &link.length[..]);
-        // A first guess is made for each channel alone, so its differences are errors, not signal.
-        let probe = if matches!(least, Firmness::Initial) { direction } else { link.probe.all() };
         let magnitudes = &self.magnitudes[..];
         for block in 0..blocks {
             let mut sum = Complex::splat(simd, [0.0; 2]);

@@ -1,9 +1,9 @@
-//! Giving each independent part of a linked signal an equal say in the common phase.
+//! Giving each independent part of a linked signal a say in the common phase.
 //!
 //! In a nearly mono mix the plain projection hears only the mid signal. The side signal then comes
 //! out far worse, and its evidence on the phase is wasted. So the projection measures distance
-//! with the channels decorrelated and at equal level. Only neighbouring pairs are decorrelated,
-//! as stereo and surround layouts have them, which keeps the cost linear in the channels.
+//! with the channels decorrelated and near to equal level. Only neighbouring pairs are
+//! decorrelated, as stereo and surround layouts have them, which keeps the cost linear.
 
 use fearless_simd::{f32x8, prelude::*};
 
@@ -11,6 +11,10 @@ use crate::simd::{Blocks, Complex, LANES, Spectra, load};
 
 /// Parts more than 60 dB under the whole frame are not raised further.
 const MIN_SHARE: f32 = 1e-6;
+
+/// How far the parts are evened out. At 1, faint reverberation outvotes a strong bass in the lowest
+/// bins, which must agree with their own mirror images, and the mid loses more than the side gains.
+const STRENGTH: f32 = 0.75;
 
 /// Two channels, turned by an angle. An odd last channel is paired with itself.
 #[derive(Clone, Copy)]
@@ -53,8 +57,8 @@ fn turn<S: Simd>([a, b]: [Complex<S>; 2], sin: f32, cos: f32) -> [Complex<S>; 2]
     [a.scale_add(cos, b.scale(sin)), a.scale_add(-sin, b.scale(cos))]
 }
 
-/// Multiplies each bin's `direction` by the inverse of the frame's covariance between channels,
-/// scaled so that nothing grows.
+/// Multiplies each bin's `direction` by a negative power of the frame's covariance between
+/// channels, scaled so that nothing grows.
 #[inline(always)]
 pub(super) fn whiten<S: Simd>(simd: S, direction: &Spectra, lengths: &[f32], result: &mut Spectra) {
     let mut total = f32x8::splat(simd, 0.0);
@@ -76,7 +80,7 @@ pub(super) fn whiten<S: Simd>(simd: S, direction: &Spectra, lengths: &[f32], res
         // The weaker axis is measured afresh: as a difference of the sums above it would be noise.
         let axes = Pair { sin, cos, ..plain };
         let [major, minor, _] = axes.covariance(simd, lengths);
-        let weight = |energy: f32| f32x8::splat(simd, floor / energy.max(floor));
+        let weight = |energy: f32| f32x8::splat(simd, (floor / energy.max(floor)).powf(STRENGTH));
         let (major, minor) = (weight(major), weight(minor));
         for block in 0..lengths.len() / LANES {
             let [a, b] = axes.get(simd, block);

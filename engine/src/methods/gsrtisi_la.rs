@@ -47,7 +47,7 @@ impl GsrtisiLa {
 }
 
 impl Reconstructor for GsrtisiLa {
-    fn advance(&mut self, frames: &Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
         match &mut self.guesser {
             Some(guesser) => self.refiner.start_guessed(frames, canvas, guesser),
             None => self.refiner.start_blank(frames, canvas),

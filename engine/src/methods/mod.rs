@@ -16,7 +16,7 @@ use std::ops::RangeInclusive;
 use crate::canvas::{Canvas, Reach};
 use crate::known::Frames;
 use crate::plan::Plan;
-use crate::{Choice, Settings};
+use crate::{Choice, Settings, Verdict};
 
 pub(crate) const MAX_LOOK_AHEAD: usize = 64;
 
@@ -24,10 +24,15 @@ pub(crate) const MAX_LOOK_AHEAD: usize = 64;
 pub(crate) trait Reconstructor: Send + Sync {
     /// Called once a hop, after `frames` has aged and before `canvas` sends. By then the frame
     /// whose age is the look-ahead must be on the canvas, if it exists.
-    fn advance(&mut self, frames: &Frames, canvas: &mut Canvas);
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas);
 
     /// Forgets whatever does not follow from the frames.
     fn reset(&mut self) {}
+
+    /// What it makes of the latest magnitudes, if it judges them.
+    fn verdict(&self) -> Option<Verdict> {
+        None
+    }
 }
 
 /// All that the rest of the project knows about a method.

@@ -21,7 +21,7 @@ struct Original {
 }
 
 impl Reconstructor for Original {
-    fn advance(&mut self, frames: &Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
         let Some(known) = frames.get(0) else { return };
         self.scratch.copy_from(known.hints().values(), 0);
         canvas.open_frame(0);

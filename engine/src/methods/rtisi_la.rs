@@ -72,7 +72,7 @@ impl RtisiLa {
 }
 
 impl Reconstructor for RtisiLa {
-    fn advance(&mut self, frames: &Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
         self.refiner.start_blank(frames, canvas);
         for pass in 0..self.passes {
             for (age, window) in self.windows.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{ChannelMode, Settings};
+use super::{ChannelMode, Magnitudes, Settings};
 use crate::methods::MAX_LOOK_AHEAD;
 use crate::{Method, SettingsError, Window};
 
@@ -106,6 +106,8 @@ pub enum Setting {
     GaussSigma,
     ChannelMode,
     Seed,
+    Magnitudes,
+    PhaseTrust,
 }
 
 impl Setting {
@@ -122,6 +124,8 @@ impl Setting {
         Self::GaussSigma,
         Self::ChannelMode,
         Self::Seed,
+        Self::Magnitudes,
+        Self::PhaseTrust,
     ];
 
     const fn text(self) -> (&'static str, &'static str) {
@@ -151,6 +155,11 @@ impl Setting {
             ),
             Self::ChannelMode => ("channel-mode", "Whether channels keep their relative phase"),
             Self::Seed => ("seed", "Seed of the random phase below the tolerance"),
+            Self::Magnitudes => ("magnitudes", "How far lookback believes the magnitudes"),
+            Self::PhaseTrust => (
+                "phase-trust",
+                "How strongly an initial phase keeps pulling in lookback (0: it is only the start)",
+            ),
         }
     }
 
@@ -179,10 +188,11 @@ impl Setting {
             Self::Hop => SettingKind::Integer(1..=MAX_FFT_SIZE - 1),
             Self::LookAhead => SettingKind::Integer(-1..=MAX_LOOK_AHEAD as i64),
             Self::Iterations => SettingKind::Integer(0..=4096),
-            Self::Tolerance => SettingKind::Real(0.0..=1.0),
+            Self::Tolerance | Self::PhaseTrust => SettingKind::Real(0.0..=1.0),
             Self::GaussSigma => SettingKind::Real(0.0..=MAX_FFT_SIZE as f64),
             Self::ChannelMode => SettingKind::Choice(ChannelMode::CHOICES),
             Self::Seed => SettingKind::Integer(0..=u32::MAX.into()),
+            Self::Magnitudes => SettingKind::Choice(Magnitudes::CHOICES),
         }
     }
 
@@ -250,6 +260,10 @@ impl Settings {
                 Value::Choice(ChannelMode::CHOICES[self.channel_mode as usize].name)
             }
             Setting::Seed => Value::Integer(self.seed.into()),
+            Setting::Magnitudes => {
+                Value::Choice(Magnitudes::CHOICES[self.magnitudes as usize].name)
+            }
+            Setting::PhaseTrust => Value::Real(self.phase_trust),
         }
     }
 
@@ -273,6 +287,9 @@ impl Settings {
             (Setting::ChannelMode, Value::Choice(name)) => {
                 self.channel_mode = ChannelMode::ALL[position(ChannelMode::CHOICES, name)];
             }
+            (Setting::Magnitudes, Value::Choice(name)) => {
+                self.magnitudes = Magnitudes::ALL[position(Magnitudes::CHOICES, name)];
+            }
             (Setting::WindowLength, Value::Integer(value)) => self.window_length = value as usize,
             (Setting::FftSize, Value::Integer(value)) => self.fft_size = value as usize,
             (Setting::Hop, Value::Integer(value)) => self.hop = value as usize,
@@ -281,6 +298,7 @@ impl Settings {
             (Setting::Seed, Value::Integer(value)) => self.seed = value as u32,
             (Setting::Tolerance, Value::Real(value)) => self.tolerance = value,
             (Setting::GaussSigma, Value::Real(value)) => self.gauss_sigma = value,
+            (Setting::PhaseTrust, Value::Real(value)) => self.phase_trust = value,
             _ => return Err(setting.refuse(value)),
         }
         Ok(())

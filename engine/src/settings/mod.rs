@@ -13,7 +13,7 @@ use crate::{Method, Window};
 #[non_exhaustive]
 pub enum ChannelMode {
     /// Phase differences between channels are kept, and with them the stereo image.
-    /// Magnitudes alone have no such differences, so there the channels share one phase.
+    /// Magnitudes alone have no such differences, so there they are drawn towards one phase.
     #[default]
     Linked,
     /// Each channel is reconstructed as if it were alone.
@@ -26,6 +26,33 @@ impl ChannelMode {
     const CHOICES: &'static [Choice] = &[
         Choice::new("linked", "Keep the phase between channels, and so the stereo image"),
         Choice::new("independent", "Reconstruct each channel alone"),
+    ];
+}
+
+/// How far the magnitudes are to be believed. Only [`Method::Lookback`] doubts them.
+///
+/// Judging and mending need a bell-shaped window, a hop of about a twentieth to half of it, and an
+/// FFT at most five times as long. With any other STFT, `Auto` means `Exact`, and `Rough` only
+/// fits loosely.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Magnitudes {
+    /// Decided from the stream, and again whenever its quality changes. It adds no latency.
+    #[default]
+    Auto,
+    /// They are some signal's, and are fitted as closely as the iterations allow.
+    Exact,
+    /// They are predicted, edited or damaged: they are mended first, and then fitted loosely.
+    Rough,
+}
+
+impl Magnitudes {
+    const ALL: &'static [Self] = &[Self::Auto, Self::Exact, Self::Rough];
+
+    const CHOICES: &'static [Choice] = &[
+        Choice::new("auto", "Decide from the stream, and follow it as it changes"),
+        Choice::new("exact", "They come straight from an STFT: fit them closely"),
+        Choice::new("rough", "They are predicted or edited: mend them, and fit them loosely"),
     ];
 }
 
@@ -59,6 +86,8 @@ pub struct Settings {
     gauss_sigma: f64,
     channel_mode: ChannelMode,
     seed: u32,
+    magnitudes: Magnitudes,
+    phase_trust: f64,
 }
 
 impl Default for Settings {
@@ -76,6 +105,8 @@ impl Default for Settings {
             gauss_sigma: 0.0,
             channel_mode: ChannelMode::Linked,
             seed: 0,
+            magnitudes: Magnitudes::Auto,
+            phase_trust: 0.25,
         }
     }
 }
@@ -161,6 +192,19 @@ impl Settings {
         Self { seed, ..self }
     }
 
+    /// Sets how far the magnitudes are to be believed.
+    #[must_use]
+    pub fn with_magnitudes(self, magnitudes: Magnitudes) -> Self {
+        Self { magnitudes, ..self }
+    }
+
+    /// Sets how strongly an [initial phase](crate::Frame::with_initial_phase) keeps pulling in
+    /// [`Method::Lookback`], from 0 to 1. At 0 the iteration only starts from it.
+    #[must_use]
+    pub fn with_phase_trust(self, phase_trust: f64) -> Self {
+        Self { phase_trust, ..self }
+    }
+
     /// The reconstruction method.
     pub fn method(&self) -> Method {
         self.method
@@ -219,6 +263,16 @@ impl Settings {
     /// The seed of the random phases.
     pub fn seed(&self) -> u32 {
         self.seed
+    }
+
+    /// How far the magnitudes are to be believed.
+    pub fn magnitudes(&self) -> Magnitudes {
+        self.magnitudes
+    }
+
+    /// How strongly an initial phase keeps pulling.
+    pub fn phase_trust(&self) -> f64 {
+        self.phase_trust
     }
 
     /// Samples from input to output: `window_length + hop * look_ahead`.

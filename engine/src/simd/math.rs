@@ -41,6 +41,16 @@ pub(crate) fn ln<S: Simd>(x: f32x8<S>) -> f32x8<S> {
     exponent.to_float::<f32x8<S>>().mul_add(LN_2, ratio * series)
 }
 
+/// eˣ to within 0.02%, for x from -3 to 3.
+#[inline(always)]
+pub(crate) fn exp<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+    let mut power = polynomial(x * (1.0 / 16.0), [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0]);
+    for _ in 0..4 {
+        power *= power;
+    }
+    power
+}
+
 /// eˣ to within 7%, for x from -80 to 80. Good enough for weights.
 #[inline(always)]
 pub(crate) fn rough_exp<S: Simd>(x: f32x8<S>) -> f32x8<S> {
@@ -117,6 +127,9 @@ mod tests {
             for round in 0..4000 {
                 let turns = if round < 8 { round << 29 } else { rng.u32(..) };
                 let size = (rng.f32() * 80.0 - 40.0).exp();
+                let exponent = rng.f32() * 6.0 - 3.0;
+                let power = dispatch!(level, simd => exp(f32x8::splat(simd, exponent))[0]);
+                assert!((power / exponent.exp() - 1.0).abs() < 2e-4, "exp {exponent}");
                 let (log, re, im, back) = dispatch!(level, simd => {
                     let z = unit(u32x8::splat(simd, turns));
                     let size = f32x8::splat(simd, size);

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use phaseret_engine::{Frame, Method, Settings, Synthesizer};
+use phaseret_engine::{Frame, Method, Settings, Synthesizer, Window};
 use phaseret_tests::signals::{magnitudes, noise, recording, trial};
 use realfft::RealFftPlanner;
 
@@ -23,9 +23,9 @@ pub fn fft_pair() -> impl FnMut() {
     }
 }
 
-/// Turns the next frame of `signal` into samples, round and round.
-pub fn synthesis(settings: &Settings, signal: &[f32]) -> impl FnMut() + use<> {
-    let (frames, mut next) = (magnitudes(settings, signal), 0);
+/// Turns the next of `frames` into samples, round and round.
+pub fn synthesis(settings: &Settings, frames: Vec<Vec<f32>>) -> impl FnMut() + use<> {
+    let mut next = 0;
     let (mut synthesizer, mut hop) =
         (Synthesizer::new(settings, 1).unwrap(), vec![0.0; settings.hop()]);
     move || {
@@ -35,8 +35,16 @@ pub fn synthesis(settings: &Settings, signal: &[f32]) -> impl FnMut() + use<> {
     }
 }
 
-pub fn music() -> Vec<f32> {
-    recording("loop_garzul", 2.0)
+pub fn music(settings: &Settings) -> Vec<Vec<f32>> {
+    magnitudes(settings, &recording("loop_garzul", 2.0))
+}
+
+/// The FFT sizes at which single updates are timed.
+pub const SIZES: [usize; 7] = [400, 512, 800, 1024, 1200, 1764, 2048];
+
+/// Hann with a hop of a quarter.
+pub fn usual(size: usize) -> Settings {
+    Settings::new().with_window(Window::Hann).with_window_length(size).with_hop(size / 4)
 }
 
 /// A setting, with libphaseret's published cost in FFT pairs if it has one, and our target.

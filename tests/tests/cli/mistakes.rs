@@ -95,15 +95,56 @@ fn flags_that_do_not_fit() {
     );
 }
 
-#[test]
-fn a_wrong_hop_window_or_scale_gets_a_warning() {
+/// With the drums as `drums.wav`, and speech as `speech.wav`.
+fn folder_with_sounds() -> Folder {
     let folder = Folder::new();
     folder.shell(&format!(
-        "sox {} drums.wav remix 1",
+        "sox {} drums.wav remix 1 && espeak-ng -w speech.wav 'Was that the hop that you meant, or another?'",
         phaseret_tests::signals::recording_path("loop_amen").display()
     ));
-    for flags in ["", "--hop 1024", "--window-length 1024 --hop 512", "--scale power"] {
-        let notes = folder.shell(&format!("phaseret analyze drums.wav s.npy {flags} && {INVERT}"));
-        assert_eq!(notes.contains("--hop, --window"), !flags.is_empty(), "{flags}: {notes}");
+    folder
+}
+
+#[test]
+fn a_wrong_hop_window_or_scale_gets_a_warning() {
+    let folder = folder_with_sounds();
+    for sound in ["drums", "speech"] {
+        for flags in
+            ["", "--hop 1024", "--hop 256", "--window-length 1024 --hop 512", "--scale power"]
+        {
+            let notes =
+                folder.shell(&format!("phaseret analyze {sound}.wav s.npy {flags} && {INVERT}"));
+            assert_eq!(
+                notes.contains("--hop, --window"),
+                !flags.is_empty(),
+                "{sound} {flags}: {notes}"
+            );
+            assert!(!notes.contains("predicted"), "{sound} {flags}: {notes}");
+        }
     }
+}
+
+#[test]
+fn rough_magnitudes_are_no_mistake() {
+    let folder = folder_with_sounds();
+    folder.shell("for sound in drums speech; do phaseret analyze $sound.wav $sound.npy; done");
+    folder.python(
+        "from scipy.ndimage import gaussian_filter
+for sound in ['drums', 'speech']:
+    S = np.load(sound + '.npy')
+    np.save(sound + '-noisy.npy', S * np.random.default_rng(0).lognormal(0, 0.35, S.shape))
+    np.save(sound + '-blurred.npy', np.exp(gaussian_filter(np.log(S + 1e-3), 0.8)))
+    np.save(sound + '-smeared.npy', np.exp(gaussian_filter(np.log(S + 1e-3), (0, 1.5))))",
+    );
+    for sound in ["drums", "speech"] {
+        for damage in ["noisy", "blurred", "smeared"] {
+            let notes = folder.shell(&format!("cp {sound}-{damage}.npy s.npy && {INVERT}"));
+            assert!(
+                notes.contains("predicted") && !notes.contains("badly"),
+                "{sound}, {damage}: {notes}"
+            );
+        }
+    }
+    let notes = folder.shell(&format!("cp drums-noisy.npy s.npy && {INVERT} --magnitudes exact"));
+    assert!(notes.contains("too rough for --magnitudes exact"), "{notes}");
 }

@@ -1,9 +1,8 @@
 //! Known and initial phases.
 
-use phaseret_engine::{
-    AnalyzedFrame, Analyzer, Frame, Method, ProcessError, Settings, Synthesizer,
-};
-use phaseret_tests::signals::{error_db, noise, recording, snr};
+use phaseret_engine::{Frame, Method, ProcessError, Settings, Synthesizer};
+use phaseret_tests::signals::{error_db, magnitudes, noise, phases, recording, snr};
+use phaseret_tests::spectrograms::synthesize;
 
 use crate::small;
 
@@ -21,30 +20,15 @@ pub fn rebuild(
     given: Given,
     keep: impl Fn(&[f32], &mut [f32]),
 ) -> Vec<f32> {
-    let (mut analyzer, mut synthesizer) =
-        (Analyzer::new(settings, 2).unwrap(), Synthesizer::new(settings, 1).unwrap());
-    let (mut sound, mut hop) = (Vec::new(), vec![0.0; settings.hop()]);
-    let mut synthesize = |frame: AnalyzedFrame<'_>| {
-        let magnitudes = &frame.magnitudes()[..settings.bins()];
-        let mut phases: Vec<f32> = frame.phases().skip(settings.bins()).collect();
-        keep(magnitudes, &mut phases);
-        let frame = Frame::new(magnitudes);
-        let frame = if given == Given::Known {
-            frame.with_known_phase(&phases)
-        } else {
-            frame.with_initial_phase(&phases)
-        };
-        synthesizer.process(frame, &mut hop).unwrap();
-        sound.extend_from_slice(&hop);
-    };
-    analyzer
-        .process(&phaseret_tests::signals::interleave(&[signal, source]), &mut synthesize)
-        .unwrap();
-    analyzer.flush(synthesize);
-    let mut tail = vec![0.0; synthesizer.tail_length()];
-    synthesizer.flush(&mut tail).unwrap();
-    sound.extend(tail);
-    sound[synthesizer.latency() + analyzer.lead_in() * settings.hop()..][..signal.len()].to_vec()
+    let (magnitudes, mut phases) = (magnitudes(settings, signal), phases(settings, source));
+    let frames = magnitudes.iter().zip(&mut phases).map(|(magnitudes, phases)| {
+        keep(magnitudes, phases);
+        match given {
+            Given::Known => Frame::new(magnitudes).with_known_phase(phases),
+            Given::Initial => Frame::new(magnitudes).with_initial_phase(phases),
+        }
+    });
+    synthesize(settings, 1, frames, signal.len())
 }
 
 fn strongest_tenth(magnitudes: &[f32], phases: &mut [f32]) {

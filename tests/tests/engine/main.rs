@@ -6,11 +6,14 @@ mod hints;
 mod mixing;
 mod properties;
 mod quality;
+mod rough;
+mod separation;
 mod settings;
 mod shimauchi;
 mod stereo;
 
 use phaseret_engine::{Method, Settings, Window};
+use phaseret_tests::signals::{decode, recording_path, speech};
 
 /// A geometry that keeps the many small runs quick.
 fn small(method: Method) -> Settings {
@@ -23,6 +26,31 @@ fn geometry(window: Window, fft_size: usize, hop: usize, window_length: usize) -
         .with_fft_size(fft_size)
         .with_hop(hop)
         .with_window_length(window_length)
+}
+
+/// librosa's STFT at a size that speech models use, with the effort that a file gets.
+fn usual() -> Settings {
+    geometry(Window::Hann, 0, 256, 1024).with_look_ahead(3).with_iterations(28)
+}
+
+/// Two seconds of a recording, at 22050 Hz.
+fn excerpt(name: &str) -> Vec<f32> {
+    decode(&recording_path(name), "remix 1 gain -3 rate 22050 pad 0 2 trim 0 2")
+}
+
+/// As much of speech, guitar, drums and choir. The networks never saw them.
+fn material() -> [Vec<f32>; 4] {
+    [
+        speech(22050)[..44_100].to_vec(),
+        excerpt("guit_em9"),
+        excerpt("loop_amen_full"),
+        excerpt("ambi_choir"),
+    ]
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values = Vec::from_iter(values);
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// Every method at its least, its default and a long look-ahead.

@@ -1,7 +1,7 @@
 //! Seeded random settings and sequences of calls.
 
 use fastrand::Rng;
-use phaseret_engine::{ChannelMode, Method, Processor, Settings, Window};
+use phaseret_engine::{ChannelMode, Magnitudes, Method, Processor, Settings, Window};
 use phaseret_tests::signals::{noise, peak, snr};
 
 /// About half of these are invalid.
@@ -20,6 +20,7 @@ fn random_settings(rng: &mut Rng) -> Settings {
         .with_iterations([0, 1, 3, 8, 5000][rng.usize(..5)])
         .with_tolerance([0.0, 1e-6, 0.1, 1.0][rng.usize(..4)])
         .with_gauss_sigma([0.0, 0.0, 1e-300, rng.f64() * 100.0, 65536.0][rng.usize(..5)])
+        .with_magnitudes([Magnitudes::Auto, Magnitudes::Exact, Magnitudes::Rough][rng.usize(..3)])
         .with_channel_mode(if rng.bool() { ChannelMode::Linked } else { ChannelMode::Independent })
 }
 

@@ -71,6 +71,17 @@ fn lookback_beats_the_papers_best_on_every_window_and_geometry() {
 }
 
 #[test]
+fn the_usual_hann_window_and_hop_are_rebuilt_well() {
+    let settings = geometry(Window::Hann, 0, 512, 2048).with_look_ahead(2);
+    let error = average_db(&settings, &clips());
+    assert!(settings.has_guided_start() && error < -36.0, "{error}");
+    assert!(
+        !Settings::new().has_guided_start()
+            && !settings.with_method(Method::Rtpghi).has_guided_start()
+    );
+}
+
+#[test]
 fn lookback_is_stable_from_one_iteration_to_the_most() {
     let clips = [recording("guit_em9", 0.25)];
     let [none, one, usual, most] = [0, 1, 24, 4096]

@@ -1,6 +1,8 @@
 //! Refusals, and their messages.
 
-use phaseret_engine::{Method, Processor, Setting, Settings, SettingsError, Window, reconstruct};
+use phaseret_engine::{
+    Magnitudes, Method, Processor, Setting, Settings, SettingsError, Window, reconstruct,
+};
 use phaseret_tests::signals::{error_db, speech};
 
 use crate::geometry;
@@ -13,6 +15,7 @@ fn refusals_name_the_settings_and_their_values() {
         (new().with_hop(0), 1, vec!["hop=0", "1 to 65535"]),
         (new().with_fft_size(1024), 1, vec!["fft-size=1024", "window-length=2048"]),
         (new().with_window_length(usize::MAX), 1, vec!["window-length=", "16 to 65536"]),
+        (new().with_phase_trust(1.5), 1, vec!["phase-trust=1.5", "0 to 1"]),
         (new().with_tolerance(f64::NAN), 1, vec!["tolerance=NaN"]),
         (
             new().with_method(Method::Rtpghi).with_look_ahead(2),
@@ -55,6 +58,8 @@ fn every_setting_survives_being_printed_and_parsed() {
     let changed = geometry(Window::Hamming, 1024, 160, 800)
         .with_method(Method::Spsi)
         .with_tolerance(1e-9)
+        .with_magnitudes(Magnitudes::Rough)
+        .with_phase_trust(0.5)
         .with_seed(u32::MAX);
     for original in
         [Settings::new(), changed.with_look_ahead(0).with_gauss_sigma(2.5).with_iterations(0)]

@@ -1,10 +1,13 @@
 //! Linked channels.
 
-use phaseret_engine::{ChannelMode, Method, Settings, invert, reconstruct};
+use phaseret_engine::{ChannelMode, Frame, Method, Settings, invert, reconstruct};
 use phaseret_tests::signals::{
     channel, decode, dot, error_db, interleave, magnitudes, peak, recording, recording_path,
     scaled, snr,
 };
+use phaseret_tests::spectrograms::{noisy, synthesize};
+
+use crate::{mean, usual};
 
 fn correlation(a: &[f32], b: &[f32]) -> f64 {
     dot(a, b) / (dot(a, a) * dot(b, b)).sqrt()
@@ -90,11 +93,65 @@ fn independent_channels_are_what_each_would_be_alone() {
 }
 
 #[test]
-fn linked_magnitudes_share_one_phase() {
+fn panned_magnitudes_share_one_phase() {
     let settings = Settings::new();
     let frames = magnitudes(&settings, &recording("guit_em9", 0.5));
     let panned: Vec<f32> =
         frames.iter().flat_map(|frame| [frame.clone(), scaled(frame, 0.3)].concat()).collect();
     let sound = invert(&settings, 2, &panned).unwrap();
     assert!(snr(&scaled(&channel(&sound, 0, 2), 0.3), &channel(&sound, 1, 2)) > 60.0);
+}
+
+fn from_magnitudes(
+    settings: &Settings,
+    channels: [Vec<Vec<f32>>; 2],
+    length: usize,
+) -> [Vec<f32>; 4] {
+    let frames = Vec::from_iter(
+        channels[0].iter().zip(&channels[1]).map(|(left, right)| [&left[..], right].concat()),
+    );
+    views(&synthesize(settings, 2, frames.iter().map(|frame| Frame::new(frame)), length))
+}
+
+#[test]
+fn magnitudes_alone_give_the_fit_of_independent_channels_and_the_image_of_linked_ones() {
+    let results = ["guit_em9", "loop_safari", "loop_compus", "loop_industrial"].map(|name| {
+        let [left, right, ..] =
+            views(&decode(&recording_path(name), "gain -3 rate 22050 trim 0 2"));
+        [ChannelMode::Linked, ChannelMode::Independent].map(|mode| {
+            let settings = usual().with_channel_mode(mode);
+            let given = [&left, &right].map(|channel| magnitudes(&settings, channel));
+            let after = from_magnitudes(&settings, given, left.len());
+            let error = mean([
+                error_db(&settings, &left, &after[0]),
+                error_db(&settings, &right, &after[1]),
+            ]);
+            (error, (correlation(&after[0], &after[1]) - correlation(&left, &right)).abs())
+        })
+    });
+    let [linked, independent] = [0, 1].map(|mode| mean(results.map(|result| result[mode].0)));
+    let drift = mean(results.map(|[linked, _]| linked.1));
+    assert!(linked < independent + 2.4 && drift < 0.25, "{results:?}");
+}
+
+#[test]
+fn equal_channels_stay_equal_whether_exact_or_rough() {
+    let sound = recording("loop_amen", 1.0);
+    let exact = magnitudes(&usual(), &sound);
+    for given in [noisy(&exact, 3.0), exact] {
+        let [left, right, ..] = from_magnitudes(&usual(), [given.clone(), given], sound.len());
+        assert!(peak(&left) > 0.1 && snr(&left, &right) > 90.0, "{}", snr(&left, &right));
+    }
+}
+
+/// A mono kick under wide reverberation, which must not outvote it in the lowest bins.
+#[test]
+fn linking_costs_nothing_on_wide_noisy_stereo() {
+    let input = decode(&recording_path("loop_industrial"), "");
+    let [linked, independent] = [ChannelMode::Linked, ChannelMode::Independent].map(|mode| {
+        let settings = Settings::new().with_channel_mode(mode);
+        let (before, after) = (views(&input), views(&reconstruct(&settings, 2, &input).unwrap()));
+        mean([0, 1].map(|side| error_db(&settings, &before[side], &after[side])))
+    });
+    assert!(linked < independent + 1.0, "{linked} against {independent}");
 }

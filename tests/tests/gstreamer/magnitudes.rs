@@ -2,8 +2,9 @@
 
 use gst::prelude::*;
 use gst::{BufferFlags, MessageType};
-use phaseret_engine::{Settings, invert};
-use phaseret_tests::signals::{magnitudes, noise, peak, recording};
+use phaseret_engine::{Analyzer, Settings, invert};
+use phaseret_tests::signals::{error_db, magnitudes, noise, peak, recording};
+use phaseret_tests::spectrograms::noisy;
 
 use crate::bench::{Bench, assert_contiguous, buffer, joined, time};
 
@@ -55,6 +56,20 @@ fn the_pair_equals_invert_for_every_geometry() {
             assert!(pair == single, "{geometry} {method}");
         }
     }
+}
+
+#[test]
+fn synthesis_mends_rough_magnitudes_unless_told_that_they_are_exact() {
+    let (settings, input) = (Settings::new(), recording("loop_amen", 1.0));
+    let lead_in = Analyzer::new(&settings, 1).unwrap().lead_in();
+    let frames = noisy(&magnitudes(&settings, &input)[lead_in..], 3.0).concat();
+    let [auto, rough, exact] = ["auto", "rough", "exact"].map(|belief| {
+        let mut bench = synth();
+        bench.element().set_property_from_str("magnitudes", belief);
+        bench.push(&frames, time(0), BufferFlags::empty());
+        error_db(&settings, &input, &joined(&bench.finish())[..input.len()])
+    });
+    assert!(auto.max(rough) < exact - 3.0, "{auto}, {rough}, {exact}");
 }
 
 #[test]

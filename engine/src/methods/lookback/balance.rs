@@ -13,14 +13,6 @@ use crate::methods::parts::Paths;
 use crate::plan::Plan;
 use crate::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets, store_u32};
 
-/// A step's weight is the strength of its weaker end to this power.
-const POWER: f32 = 4.0;
-
-/// Of a step between neighbours, over that of one from the past, where hop and bin are equally
-/// wide. A tear between neighbours lasts, while a turn against the past costs once.
-const NEIGHBOUR_WEIGHT: f64 = 3.2;
-
-const BIN_ZERO_WEIGHT: f32 = 4.0;
 const GIVEN_WEIGHT: f32 = 1e4;
 
 /// The logarithms of the least and the greatest weight, far from both ends of `f32`'s range.
@@ -32,19 +24,30 @@ pub(super) struct Balance {
     own: Buffer<Turns>,
     /// The unknowns are corrections to RTPGHI's phases, in turns.
     chain: Chain,
-    neighbour_weight: f32,
 }
 
-#[inline(always)]
-fn weight<S: Simd>(strength: f32x8<S>, peak: f32) -> f32x8<S> {
-    math::rough_exp((strength - peak).mul_add(POWER, MAX_LOG_WEIGHT).max(MIN_LOG_WEIGHT))
+/// Turns strengths, which are log magnitudes, into weights.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    /// No strength is far above this.
+    pub peak: f32,
+    /// A weight goes with the magnitude to this power.
+    pub power: f32,
+}
+
+impl Scale {
+    #[inline(always)]
+    pub fn weight<S: Simd>(self, strength: f32x8<S>) -> f32x8<S> {
+        math::rough_exp(
+            (strength - self.peak).mul_add(self.power, MAX_LOG_WEIGHT).max(MIN_LOG_WEIGHT),
+        )
+    }
 }
 
 impl Balance {
     pub fn new(plan: &Plan) -> Self {
         let bins = plan.settings.bins();
-        let neighbour_weight = (NEIGHBOUR_WEIGHT / plan.aspect().powi(2)).clamp(1.0, 64.0) as f32;
-        Self { own: buffer(bins), chain: Chain::new(bins), neighbour_weight }
+        Self { own: buffer(bins), chain: Chain::new(bins) }
     }
 
     /// Takes the phases before integration.
@@ -53,35 +56,43 @@ impl Balance {
         self.own.copy_from_slice(own);
     }
 
-    /// Corrects the phases after integration.
+    /// Enters eight bins from `bin` on, after integration, with the weights of their steps from the
+    /// past and to the bin above.
     #[inline(always)]
-    pub fn apply<S: Simd>(&mut self, simd: S, paths: &Paths, peak: f32, phase: &mut [Turns]) {
-        let last = phase.len() - LANES;
-        for bin in offsets(phase.len()) {
-            let following = (bin + LANES).min(last);
-            let (here, current) = (load_u32(simd, phase, bin), load(simd, &paths.current, bin));
-            let above = here.slide::<1>(load_u32(simd, phase, following));
-            let weaker = current.min(current.slide::<1>(load(simd, &paths.current, following)));
+    pub fn set<S: Simd>(
+        &mut self,
+        paths: &Paths,
+        phase: &[Turns],
+        bin: usize,
+        [from_past, link]: [f32x8<S>; 2],
+    ) {
+        let simd = link.simd;
+        let here = load_u32(simd, phase, bin);
+        let above = here.slide::<1>(load_u32(simd, phase, (bin + LANES).min(phase.len() - LANES)));
+        let given = load(simd, &paths.past, bin).simd_eq(f32::MAX);
+        let weight = given.select(from_past * GIVEN_WEIGHT, from_past);
+        let terms = Terms {
+            weight,
+            pull: weight * math::unwrap(load_u32(simd, &self.own, bin) - here),
+            link,
+            rise: math::unwrap(here + load_u32(simd, &paths.steps, LANES + bin) - above),
+        };
+        self.chain.set(bin, terms);
+    }
 
-            // A growing sound's past counts for less again: what follows will outweigh it.
-            let past = load(simd, &paths.past, bin);
-            let from_past = weight(current.min(past) - (current - past).max(0.0), peak);
-            let from_past = past.simd_eq(f32::MAX).select(from_past * GIVEN_WEIGHT, from_past);
-            let terms = Terms {
-                weight: from_past,
-                pull: from_past * math::unwrap(load_u32(simd, &self.own, bin) - here),
-                link: weight(weaker, peak) * self.neighbour_weight,
-                rise: math::unwrap(here + load_u32(simd, &paths.steps, LANES + bin) - above),
-            };
-            self.chain.set(bin, terms);
-        }
+    /// Corrects the phases, once all bins are set.
+    #[inline(always)]
+    pub fn apply<S: Simd>(
+        &mut self,
+        simd: S,
+        paths: &Paths,
+        bin_zero_weight: f32,
+        phase: &mut [Turns],
+    ) {
         // Bin 0's past says nothing of its sign. It is drawn to the nearer of 0 and half a turn.
         if paths.past[0] < f32::MAX {
             let doubled = math::unwrap(math::negate(load_u32(simd, phase, 0)) << 1)[0];
-            self.chain.anchor_first(
-                BIN_ZERO_WEIGHT * weight(load(simd, &paths.current, 0), peak)[0],
-                0.5 * doubled,
-            );
+            self.chain.anchor_first(bin_zero_weight, 0.5 * doubled);
         }
         let corrections = self.chain.solve(simd);
         for bin in offsets(phase.len()) {

@@ -6,15 +6,23 @@
 
 mod balance;
 mod chain;
+mod credence;
+mod doubt;
+mod formula;
+mod learned;
 mod start;
+mod tools;
 
+use self::credence::Credence;
+use self::doubt::Doubt;
+use self::learned::Reader;
 use self::start::Start;
 use super::parts::{Dynamics, Guesser, Refiner};
 use super::{Entry, MAX_LOOK_AHEAD, Reconstructor};
 use crate::canvas::{Canvas, Reach};
 use crate::known::Frames;
 use crate::plan::Plan;
-use crate::{Choice, Settings};
+use crate::{Choice, Magnitudes, Settings, Verdict};
 
 pub(super) const ENTRY: Entry = Entry {
     choice: Choice::new("lookback", "Refine frames until their last samples are sent: the best"),
@@ -28,7 +36,16 @@ pub(super) const ENTRY: Entry = Entry {
 
 /// Quality is flat around these values. The projection's output is bounded and the memory leaks,
 /// so the level cannot run away, but momentum near 0.8 keeps the phase from settling.
-const DYNAMICS: Dynamics = Dynamics { momentum: 0.45, memory: 0.55, overshoot: 0.25 };
+const DYNAMICS: Dynamics =
+    Dynamics { momentum: 0.45, memory: 0.55, overshoot: 0.25, ..Dynamics::PLAIN };
+
+/// Where mending changes a frame by this many dB, one update a hop sounds best, and beyond that
+/// none. Each step towards exact magnitudes doubles their number.
+const ONE_UPDATE_CHANGE: f32 = -13.0;
+const DECIBELS_PER_DOUBLING: f32 = 2.5;
+
+/// The updates for magnitudes that are declared rough, but cannot be mended.
+const UNMENDED_UPDATES: usize = 2;
 
 /// More frames than this would each get too few of the usual iterations.
 const MAX_LOOK_BACK: usize = 6;
@@ -38,9 +55,12 @@ const SHORT_LOOK_AHEAD: usize = 2;
 
 fn reach(settings: &Settings) -> Reach {
     let (length, hop) = (settings.window_length(), settings.hop());
+    // Past three eighths of a window, too little of a frame is left to move.
+    let worthwhile = (3 * length / (8 * hop)).min(MAX_LOOK_BACK);
+    // Unless hardly any other frame is under iteration.
+    let least = if settings.look_ahead() <= 1 { (length / (2 * hop)).min(2) } else { 0 };
     Reach {
-        // Past three eighths of a window, too little of a frame is left to move.
-        look_back: (3 * length / (8 * hop)).min(MAX_LOOK_BACK),
+        look_back: worthwhile.max(least),
         // Without the ramp, changes would meet the sent samples in a step: a buzz at the hop rate.
         ramp: hop.min(length - hop) / 4,
         weight_floor: 7e-4,
@@ -49,10 +69,15 @@ fn reach(settings: &Settings) -> Reach {
 
 struct Lookback {
     guesser: Guesser<Start>,
+    guide: Option<Reader>,
+    doubt: Option<Doubt>,
+    credence: Credence,
     refiner: Refiner,
-    /// The ages to update, in a cycle.
-    order: Vec<usize>,
+    look_ahead: usize,
+    /// The age of the youngest frame that has been started.
+    youngest: usize,
     iterations: usize,
+    dynamics: Dynamics,
 }
 
 impl Lookback {
@@ -61,29 +86,94 @@ impl Lookback {
         let look_ahead = settings.look_ahead();
         // The first guess takes one frame of the look-ahead, if there is any.
         let (youngest, oldest) = (look_ahead.min(1), look_ahead + reach(settings).look_back);
-        let order = if look_ahead <= SHORT_LOOK_AHEAD && oldest > youngest {
-            (youngest + 1..=oldest).flat_map(|age| [youngest, age]).collect()
-        } else {
-            (youngest..=oldest).collect()
-        };
+        let doubt = Doubt::new(plan, channels);
+        let unmended = doubt.is_none() && plan.magnitudes == Magnitudes::Rough;
         Self {
-            guesser: Guesser::new(plan, Start::new(plan)),
+            guesser: Guesser::new(plan, Start::new(plan, channels)),
+            guide: learned::guide(plan, channels),
+            doubt,
+            credence: Credence::new(plan, channels),
             refiner: Refiner::new(plan, channels, youngest..=oldest),
-            order,
-            iterations: settings.iterations(),
+            look_ahead,
+            youngest,
+            iterations: settings.iterations().min(if unmended {
+                UNMENDED_UPDATES
+            } else {
+                usize::MAX
+            }),
+            dynamics: Dynamics { phase_trust: settings.phase_trust() as f32, ..DYNAMICS },
         }
+    }
+
+    /// Starts the frames that are due: one, except when the guess begins to wait for more or fewer.
+    /// Returns the change in dB if it has mended one.
+    fn start_frames(&mut self, frames: &mut Frames, canvas: &mut Canvas) -> Option<f32> {
+        let restorer = self.doubt.as_mut().and_then(|doubt| doubt.review(frames));
+        let wait = self.look_ahead.min(if restorer.is_some() { Frames::REACH } else { 1 });
+        let (mut reader, mut change) = (restorer.or(self.guide.as_mut()), None);
+        self.guesser.rule.is_read = reader.is_some();
+        self.refiner.age();
+        self.youngest += 1;
+        while self.youngest > wait {
+            self.youngest -= 1;
+            let age = self.youngest;
+            if frames.get(age).is_some() {
+                let readings = &mut self.guesser.rule.readings;
+                change = reader.as_mut().and_then(|reader| reader.read(frames, age, readings));
+                self.refiner.start(age, canvas, |spectra| self.guesser.guess(frames, age, spectra));
+            }
+        }
+        change
+    }
+
+    /// The age that a hop's update number `index` goes to.
+    fn age_to_update(&self, index: usize) -> usize {
+        let older = self.oldest() - self.youngest;
+        if self.look_ahead > SHORT_LOOK_AHEAD || older == 0 {
+            self.youngest + index % (older + 1)
+        } else {
+            self.youngest + index % 2 * (1 + index / 2 % older)
+        }
+    }
+
+    /// The age of the oldest frame under iteration.
+    fn oldest(&self) -> usize {
+        self.refiner.ages().end - 1
     }
 }
 
+/// Fitting rough magnitudes closely would only fit what is left of their errors.
+fn useful_updates(change: f32) -> usize {
+    ((ONE_UPDATE_CHANGE - change) / DECIBELS_PER_DOUBLING).exp2() as usize
+}
+
 impl Reconstructor for Lookback {
-    fn advance(&mut self, frames: &Frames, canvas: &mut Canvas) {
-        self.refiner.start_guessed(frames, canvas, &mut self.guesser);
-        for &age in self.order.iter().cycle().take(self.iterations) {
-            self.refiner.update(frames, canvas, age, None, DYNAMICS);
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
+        if self.dynamics.phase_trust > 0.0 {
+            self.credence.review(frames);
+        }
+        let change = self.start_frames(frames, canvas);
+        // Given phases hold the updates near to the truth.
+        let useful =
+            change.filter(|_| !frames.have_given_phases()).map_or(usize::MAX, useful_updates);
+        for index in 0..self.iterations.min(useful) {
+            self.refiner.update(frames, canvas, self.age_to_update(index), None, self.dynamics);
+        }
+        // The youngest frame has too much freedom for its fit to mean much.
+        let age = self.oldest().min(self.youngest + 1);
+        if let (Some(doubt), Some(known)) = (&mut self.doubt, frames.get(age)) {
+            doubt.confirm(known, self.refiner.seen(age));
         }
     }
 
     fn reset(&mut self) {
         self.guesser.reset();
+        self.doubt.iter_mut().for_each(Doubt::reset);
+        self.credence.reset();
+        self.youngest = self.refiner.ages().start;
+    }
+
+    fn verdict(&self) -> Option<Verdict> {
+        self.doubt.as_ref().and_then(Doubt::verdict)
     }
 }

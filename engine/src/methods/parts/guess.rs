@@ -14,11 +14,27 @@ use crate::simd::{
 /// One channel of frame n and of the frames around it, where those exist.
 #[derive(Clone, Copy)]
 pub(crate) struct Neighbours<'a> {
+    pub channel: usize,
     pub older: Option<&'a Logs>,
     pub previous: Option<&'a Logs>,
     pub current: &'a Logs,
     pub next: Option<&'a Logs>,
     pub seeds: Seeds<'a>,
+}
+
+impl<'a> Neighbours<'a> {
+    /// Around `known`, which is the frame at `age`.
+    pub fn new(frames: &'a Frames, age: usize, known: &'a Known, channel: usize) -> Self {
+        let logs = |age: usize| frames.logs(age, channel);
+        Self {
+            channel,
+            older: logs(age + 2),
+            previous: logs(age + 1),
+            current: known.logs(channel),
+            next: age.checked_sub(1).and_then(logs),
+            seeds: known.hints().seeds(channel),
+        }
+    }
 }
 
 /// The part of a single-pass method that is its own. Phases are relative to the frame's centre.
@@ -31,7 +47,7 @@ pub(crate) trait PhaseRule: Send + Sync {
 
 /// Applies a [`PhaseRule`] to each channel, then projects the result onto what is known.
 pub(crate) struct Guesser<R> {
-    rule: R,
+    pub rule: R,
     level: Level,
     centring: Buffer<Turns>,
     phase: Buffer<Turns>,
@@ -48,19 +64,13 @@ impl<R: PhaseRule> Guesser<R> {
     }
 
     /// Replaces `spectra`, which hold the frame before the one at `age`, with a guess for that one.
-    pub fn guess(&mut self, frames: &Frames, age: usize, known: &Known, spectra: &mut Spectra) {
+    pub fn guess(&mut self, frames: &Frames, age: usize, spectra: &mut Spectra) {
+        let Some(known) = frames.get(age) else { return };
         if frames.get(age + 1).is_none() {
             spectra.clear();
         }
         for channel in 0..spectra.channels() {
-            let logs = |age: usize| frames.get(age).map(|known| known.logs(channel));
-            let neighbours = Neighbours {
-                older: logs(age + 2),
-                previous: logs(age + 1),
-                current: known.logs(channel),
-                next: age.checked_sub(1).and_then(logs),
-                seeds: known.hints().seeds(channel),
-            };
+            let neighbours = Neighbours::new(frames, age, known, channel);
             dispatch!(self.level, simd => {
                 read_phase(simd, spectra.channel(channel), &self.centring, &mut self.phase);
                 self.rule.advance(simd, neighbours, &mut self.phase);
@@ -117,10 +127,12 @@ impl<R: PhaseRule + 'static> SinglePass<R> {
 }
 
 impl<R: PhaseRule> Reconstructor for SinglePass<R> {
-    fn advance(&mut self, frames: &Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
         let age = self.look_ahead;
-        let Some(known) = frames.get(age) else { return };
-        self.guesser.guess(frames, age, known, &mut self.latest);
+        if frames.get(age).is_none() {
+            return;
+        }
+        self.guesser.guess(frames, age, &mut self.latest);
         self.scratch.copy_from(&self.latest, 0);
         canvas.open_frame(age);
         canvas.add(age, &mut self.scratch);

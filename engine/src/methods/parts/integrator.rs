@@ -56,8 +56,11 @@ impl Integrator {
     /// Starts a frame. Then [`set`](Self::set) all its bins, and integrate the paths.
     #[inline(always)]
     pub fn begin(&mut self, frames: &Neighbours<'_>) {
-        (self.noise_start, self.noise_turn) =
-            (self.random.usize(..NOISE_STARTS), self.random.u32(..));
+        // Linked channels share their random phases, so that equal ones stay equal.
+        if frames.channel == 0 {
+            (self.noise_start, self.noise_turn) =
+                (self.random.usize(..NOISE_STARTS), self.random.u32(..));
+        }
         let peak = frames.current.peak().max(frames.previous.unwrap_or(frames.current).peak());
         self.threshold = peak + self.log_tolerance;
     }

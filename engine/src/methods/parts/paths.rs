@@ -39,6 +39,18 @@ impl Paths {
     /// `phase` comes in as each bin's own past would have it.
     #[inline(always)]
     pub fn integrate<S: Simd>(&mut self, simd: S, phase: &mut [Turns]) {
+        self.search::<S, 0>(simd, phase);
+    }
+
+    /// The same where `current` holds the strength of each bin's step to the next, not its own.
+    #[inline(always)]
+    pub fn integrate_by_steps<S: Simd>(&mut self, simd: S, phase: &mut [Turns]) {
+        self.search::<S, 1>(simd, phase);
+    }
+
+    /// The way down from a bin has the strength that is stored `BELOW` bins under it.
+    #[inline(always)]
+    fn search<S: Simd, const BELOW: usize>(&mut self, simd: S, phase: &mut [Turns]) {
         let bins = self.bins;
         let (past, current) = (&self.past[..bins], &self.current[..bins]);
         let (below, above) = (&mut self.below[..bins], &mut self.above[..bins]);
@@ -46,7 +58,7 @@ impl Paths {
         for (low, high) in (0..bins).zip((0..bins).rev()) {
             (below[low], above[high]) = (rising, falling);
             rising = onward(rising, past[low], current[low]);
-            falling = onward(falling, past[high], current[high]);
+            falling = onward(falling, past[high], current[high.saturating_sub(BELOW)]);
         }
 
         for bin in offsets(bins) {

@@ -18,11 +18,13 @@ pub(crate) struct Dynamics {
     pub memory: f32,
     /// The share of the projection's own correction by which the update goes past it.
     pub overshoot: f32,
+    /// How strongly an initial phase pulls.
+    pub phase_trust: f32,
 }
 
 impl Dynamics {
     /// The papers' update: analyse, then restore the magnitudes.
-    pub const PLAIN: Self = Self { momentum: 0.0, memory: 0.0, overshoot: 0.0 };
+    pub const PLAIN: Self = Self { momentum: 0.0, memory: 0.0, overshoot: 0.0, phase_trust: 0.0 };
 }
 
 /// The papers spend their iterations in whole passes over the frames, and at least one.
@@ -44,6 +46,7 @@ pub(crate) struct Refiner {
     level: Level,
     /// The age of `drafts[0]`.
     youngest: usize,
+    /// The last is finished, and kept for its successor to continue from.
     drafts: Vec<Draft>,
     scratch: Spectra,
 }
@@ -55,24 +58,24 @@ impl Refiner {
         Self {
             level: plan.level,
             youngest: *ages.start(),
-            drafts: vec![draft; ages.count()],
+            drafts: vec![draft; ages.count() + 1],
             scratch,
         }
     }
 
     pub fn ages(&self) -> std::ops::Range<usize> {
-        self.youngest..self.youngest + self.drafts.len()
+        self.youngest..self.youngest + self.drafts.len() - 1
     }
 
     /// Ages the drafts, and starts the youngest from its initial phase or else from nothing.
     pub fn start_blank(&mut self, frames: &Frames, canvas: &mut Canvas) {
-        self.drafts.rotate_right(1);
+        self.age();
         let Some(known) = frames.get(self.youngest) else { return };
         canvas.open_frame(self.youngest);
         if known.hints().is_present() {
             canvas.analyse(self.youngest, None, &mut self.scratch);
             known.project_guess(&mut self.scratch);
-            self.place_youngest(canvas);
+            self.place(self.youngest, canvas);
         } else {
             self.drafts[0].contribution.clear();
             self.drafts[0].seen.clear();
@@ -86,18 +89,36 @@ impl Refiner {
         canvas: &mut Canvas,
         guesser: &mut Guesser<impl PhaseRule>,
     ) {
-        self.scratch.copy_from(&self.drafts[0].contribution, 0);
-        self.drafts.rotate_right(1);
-        let Some(known) = frames.get(self.youngest) else { return };
-        guesser.guess(frames, self.youngest, known, &mut self.scratch);
-        canvas.open_frame(self.youngest);
-        self.place_youngest(canvas);
+        self.age();
+        let age = self.youngest;
+        if frames.get(age).is_some() {
+            self.start(age, canvas, |spectra| guesser.guess(frames, age, spectra));
+        }
     }
 
-    fn place_youngest(&mut self, canvas: &mut Canvas) {
-        self.drafts[0].contribution.copy_from(&self.scratch, 0);
-        self.drafts[0].seen.copy_from(&self.scratch, 0);
-        canvas.add(self.youngest, &mut self.scratch);
+    /// Called once a hop, before any frame is started.
+    pub fn age(&mut self) {
+        self.drafts.rotate_right(1);
+    }
+
+    /// Starts the frame at `age` from what `guess` makes of its predecessor's spectra.
+    pub fn start(&mut self, age: usize, canvas: &mut Canvas, guess: impl FnOnce(&mut Spectra)) {
+        self.scratch.copy_from(&self.drafts[age + 1 - self.youngest].contribution, 0);
+        guess(&mut self.scratch);
+        canvas.open_frame(age);
+        self.place(age, canvas);
+    }
+
+    fn place(&mut self, age: usize, canvas: &mut Canvas) {
+        let draft = &mut self.drafts[age - self.youngest];
+        draft.contribution.copy_from(&self.scratch, 0);
+        draft.seen.copy_from(&self.scratch, 0);
+        canvas.add(age, &mut self.scratch);
+    }
+
+    /// The canvas as the last update of the frame at `age` saw it.
+    pub fn seen(&self, age: usize) -> &Spectra {
+        &self.drafts[age - self.youngest].seen
     }
 
     /// Analyses the canvas at one frame, under `window` or else under g, and refits the frame.
@@ -134,7 +155,7 @@ fn refit<S: Simd>(
         memory: f32x8::splat(simd, dynamics.memory),
         overshoot: f32x8::splat(simd, dynamics.overshoot),
     };
-    known.project(simd, step);
+    known.project(simd, step, dynamics.phase_trust);
 }
 
 /// One step of ADMM with a leaky dual variable, `memory * (contribution - seen)`.
