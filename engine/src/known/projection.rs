@@ -129,7 +129,9 @@ impl Known {
         let is_pulled = trust > 0.0 && self.hints.is_in_use();
         match self.link.as_ref().filter(|link| !link.is_loose && !is_pulled) {
             Some(link) => self.project_linked(simd, step, pins, link, link.probe.all()),
-            None => self.project_each(simd, step, pins, trust),
+            None if self.hints.is_present() => self.project_each(simd, step, pins, trust),
+            // The usual case gets a loop of its own, with no test for given phases in it.
+            None => self.project_each(simd, step, Pins { firmness: None, ..pins }, 0.0),
         }
     }
 

@@ -18,15 +18,17 @@ pub(super) fn rows_to_bins<S: Simd>(
     im: &mut [f32],
 ) {
     let (re, im) = (parts_mut::<_, LANES>(re, rows.len()), parts_mut::<_, LANES>(im, rows.len()));
-    for group in groups {
+    let Some(last) = rows.len().checked_sub(LANES) else { return };
+    for (index, group) in groups.iter().enumerate() {
+        let first = last.min(index * LANES);
         let mut x = [Complex::splat(simd, [0.0; 2]); LANES];
         for k in 0..LANES {
             x[k] = rows[usize::from(group.rows[k])].get(simd) * group.twiddles[k].get(simd);
         }
         let x = dft::<S, LANES, false>(transpose(x));
         for part in 0..LANES {
-            store(x[part].re, re[part], group.first);
-            store(x[part].im, im[part], group.first);
+            store(x[part].re, re[part], first);
+            store(x[part].im, im[part], first);
         }
     }
 }
@@ -40,11 +42,12 @@ pub(super) fn bins_to_rows<S: Simd>(
     rows: &mut [Row],
 ) {
     let (re, im) = (parts::<_, LANES>(re, rows.len()), parts::<_, LANES>(im, rows.len()));
-    for group in groups {
+    let Some(last) = rows.len().checked_sub(LANES) else { return };
+    for (index, group) in groups.iter().enumerate() {
+        let first = last.min(index * LANES);
         let mut x = [Complex::splat(simd, [0.0; 2]); LANES];
         for part in 0..LANES {
-            x[part] =
-                Complex::new(load(simd, re[part], group.first), load(simd, im[part], group.first));
+            x[part] = Complex::new(load(simd, re[part], first), load(simd, im[part], first));
         }
         let x = transpose(dft::<S, LANES, true>(x));
         for k in 0..LANES {

@@ -44,14 +44,13 @@ pub(super) struct Pass {
     pub twiddles: Vec<[f32; 2]>,
 }
 
-/// Eight consecutive frequencies of step 1, which step 2 takes together.
+/// Eight consecutive frequencies of step 1, which step 2 takes together. Unless eight divides the
+/// rows, the last group overlaps the one before.
 pub(super) struct Group {
     /// Halved, for step 3's sake.
     pub twiddles: [Row; LANES],
     /// Where step 1 leaves them.
     pub rows: [u16; LANES],
-    /// The lowest of them. The last group overlaps the one before, unless eight divides the rows.
-    pub first: usize,
 }
 
 pub(super) struct Tables {
@@ -116,7 +115,6 @@ impl Tables {
                 Row::from_fn(|lane| root((first + k) * lane, size / 2, 0.5))
             }),
             rows: std::array::from_fn(|k| row_of(first + k)),
-            first,
         };
         Some(Self {
             outer: passes.next()?,
