@@ -13,7 +13,7 @@ from scipy import signal
 RATE = 22050
 SAMPLES = Path("/usr/share/sonic-pi/samples")
 
-# The tests and the published figures use these, so the networks never see them.
+# The networks' tests and the published figures use these, so training leaves them out.
 HELD_OUT = (
     "ambi_choir", "drum_roll", "guit_em9", "guit_e_fifths", "loop_3d_printer", "loop_amen",
     "loop_compus", "loop_garzul", "loop_industrial", "loop_safari", "loop_tabla", "perc_bell",

@@ -3,11 +3,11 @@
 use phaseret_engine::quality::{decibels, spectral_convergence};
 use phaseret_engine::{Method, Settings, Window, invert, reconstruct};
 use phaseret_tests::signals::{
-    RATE, decode, dot, error_db, long_term_spectrum, noise, peak, recording, recording_path,
-    speech, tone, trial,
+    RATE, decode, dot, error_db, long_term_spectrum, magnitudes, noise, peak, recording,
+    recording_path, speech, tone, trial,
 };
 
-use crate::geometry;
+use crate::{geometry, material, mean, usual};
 
 fn clips() -> Vec<Vec<f32>> {
     let mut clips = Vec::from(
@@ -79,6 +79,22 @@ fn the_usual_hann_window_and_hop_are_rebuilt_well() {
         !Settings::new().has_guided_start()
             && !settings.with_method(Method::Rtpghi).has_guided_start()
     );
+}
+
+#[test]
+fn the_guided_start_also_pays_on_short_clips_that_start_abruptly() {
+    let clips = material();
+    let [unguided, guided] = [7, 8].map(|iterations| {
+        let settings = usual().with_iterations(iterations);
+        let sounding =
+            clips.iter().flat_map(|clip| clip.chunks_exact(5000)).filter(|clip| peak(clip) > 0.01);
+        mean(sounding.map(|clip| {
+            // From the frame that is centred on the first sample, as other libraries give them.
+            let frames = magnitudes(&settings, clip)[1..].concat();
+            error_db(&settings, clip, &invert(&settings, 1, &frames).unwrap()[..clip.len()])
+        }))
+    });
+    assert!(guided < unguided - 1.0, "{guided} against {unguided}");
 }
 
 #[test]

@@ -111,15 +111,17 @@ impl Lookback {
         let restorer = self.doubt.as_mut().and_then(|doubt| doubt.review(frames));
         let wait = self.look_ahead.min(if restorer.is_some() { Frames::REACH } else { 1 });
         let (mut reader, mut change) = (restorer.or(self.guide.as_mut()), None);
-        self.guesser.rule.is_read = reader.is_some();
         self.refiner.age();
         self.youngest += 1;
         while self.youngest > wait {
             self.youngest -= 1;
             let age = self.youngest;
             if frames.get(age).is_some() {
-                let readings = &mut self.guesser.rule.readings;
-                change = reader.as_mut().and_then(|reader| reader.read(frames, age, readings));
+                // The networks have never seen a frame without a past, and read it badly.
+                let reader = reader.as_mut().filter(|_| frames.get(age + 1).is_some());
+                let start = &mut self.guesser.rule;
+                start.is_read = reader.is_some();
+                change = reader.and_then(|reader| reader.read(frames, age, &mut start.readings));
                 self.refiner.start(age, canvas, |spectra| self.guesser.guess(frames, age, spectra));
             }
         }
