@@ -103,7 +103,8 @@ impl Synthesizer {
     /// independent channels, the worst.
     ///
     /// It is `None` for other methods, for [`Magnitudes::Exact`](crate::Magnitudes::Exact), for an
-    /// STFT [too unusual to judge](crate::Magnitudes), and until there have been five frames and a sound.
+    /// STFT [too unusual to judge](crate::Magnitudes), and until there have been five frames and a
+    /// sound.
     pub fn verdict(&self) -> Option<Verdict> {
         self.groups.iter().filter_map(|group| group.reconstructor.verdict()).max()
     }

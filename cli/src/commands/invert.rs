@@ -58,7 +58,8 @@ pub struct Options {
     #[arg(long, value_name = "PHASE.npy")]
     known_phase: Option<PathBuf>,
 
-    /// A recording whose phase is the starting point and keeps pulling, such as the mixture in source separation
+    /// A recording whose phase is the starting point and keeps pulling, such as the mixture in
+    /// source separation
     #[arg(long, value_name = "AUDIO")]
     initial_phase: Option<PathBuf>,
 
@@ -222,7 +223,7 @@ fn report_fit(misfit: Misfit, settings: &Settings, channels: usize) {
     match misfit.diagnosis() {
         Diagnosis::Sound => {}
         Diagnosis::Rough => terminal::note(
-            "note: the magnitudes look predicted or edited. No sound fits such closely, so that figure does not measure the quality",
+            "note: the magnitudes look predicted or edited, so no sound fits them exactly, and that figure does not measure the quality",
         ),
         Diagnosis::Mistaken => terminal::warn(advice(settings, channels)),
     }

@@ -35,8 +35,8 @@ impl<S: Simd> Step<S> for InPlace<'_> {
     }
 }
 
-/// Turns the values' phases two thirds of the way to their projection's. All the way costs wide stereo
-/// several dB of fit, and much less loses its image.
+/// Turns the values' phases two thirds of the way to their projection's. All the way costs wide
+/// stereo several dB of fit, and much less loses its image.
 struct Towards<'a>(BlocksMut<'a>);
 
 impl<S: Simd> Step<S> for Towards<'_> {

@@ -103,7 +103,8 @@ impl Doubt {
     }
 }
 
-/// The relative error of the magnitudes' roots in dB, in which weak bins count too. `None` for silence.
+/// The relative error of the magnitudes' roots in dB, in which weak bins count too. `None` for
+/// silence.
 #[simd]
 fn misfit<S: Simd>(simd: S, known: &Known, seen: &Spectra) -> Option<f32> {
     let (mut error, mut total) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));

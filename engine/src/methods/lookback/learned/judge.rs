@@ -24,7 +24,7 @@ const AGE: usize = 2;
 /// Bins count by their level to this power.
 const EMPHASIS: f32 = 0.7;
 
-/// In frames. Half a second or so follows a change, and is steady enough.
+/// In frames: short enough to follow a change within a second, and long enough to be steady.
 const MEMORY: f32 = 32.0;
 
 /// One vector of bins in this many is drawn, within these limits for a frame.
