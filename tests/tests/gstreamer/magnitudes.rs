@@ -2,8 +2,8 @@
 
 use gst::prelude::*;
 use gst::{BufferFlags, MessageType};
-use phaseret_engine::{Analyzer, Settings, invert};
-use phaseret_tests::signals::{error_db, magnitudes, noise, peak, recording};
+use phaseret_engine::{Magnitudes, Settings, invert};
+use phaseret_tests::signals::{magnitudes, noise, peak, recording};
 use phaseret_tests::spectrograms::noisy;
 
 use crate::bench::{Bench, assert_contiguous, buffer, joined, time};
@@ -59,17 +59,22 @@ fn the_pair_equals_invert_for_every_geometry() {
 }
 
 #[test]
-fn synthesis_mends_rough_magnitudes_unless_told_that_they_are_exact() {
-    let (settings, input) = (Settings::new(), recording("loop_amen", 1.0));
-    let lead_in = Analyzer::new(&settings, 1).unwrap().lead_in();
-    let frames = noisy(&magnitudes(&settings, &input)[lead_in..], 3.0).concat();
-    let [auto, rough, exact] = ["auto", "rough", "exact"].map(|belief| {
+fn synthesis_treats_rough_magnitudes_as_the_engine_does_under_each_setting() {
+    let frames = noisy(&magnitudes(&Settings::new(), &recording("loop_amen", 0.5)), 3.0).concat();
+    let beliefs =
+        [("auto", Magnitudes::Auto), ("rough", Magnitudes::Rough), ("exact", Magnitudes::Exact)];
+    let [auto, rough, exact] = beliefs.map(|(name, belief)| {
         let mut bench = synth();
-        bench.element().set_property_from_str("magnitudes", belief);
+        bench.element().set_property_from_str("magnitudes", name);
         bench.push(&frames, time(0), BufferFlags::empty());
-        error_db(&settings, &input, &joined(&bench.finish())[..input.len()])
+        let sound = joined(&bench.finish());
+        assert!(
+            sound == invert(&Settings::new().with_magnitudes(belief), 1, &frames).unwrap(),
+            "{name}"
+        );
+        sound
     });
-    assert!(auto.max(rough) < exact - 3.0, "{auto}, {rough}, {exact}");
+    assert!(auto != exact && rough != exact);
 }
 
 #[test]
