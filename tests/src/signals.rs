@@ -67,6 +67,11 @@ pub fn scaled(samples: &[f32], gain: f32) -> Vec<f32> {
     samples.iter().map(|sample| sample * gain).collect()
 }
 
+/// `samples` with the energy of `other`.
+pub fn as_loud_as(samples: &[f32], other: &[f32]) -> Vec<f32> {
+    scaled(samples, (dot(other, other) / dot(samples, samples)).sqrt() as f32)
+}
+
 /// The largest absolute value, or NaN if there is one.
 pub fn peak(samples: &[f32]) -> f32 {
     samples.iter().map(|sample| sample.abs()).max_by(f32::total_cmp).unwrap_or(0.0)

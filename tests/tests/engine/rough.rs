@@ -5,7 +5,7 @@ use phaseret_engine::{
     invert,
 };
 use phaseret_tests::signals::{
-    dot, error_db, long_term_spectrum, magnitudes, noise, peak, scaled, tone,
+    as_loud_as, error_db, long_term_spectrum, magnitudes, noise, peak, scaled, tone,
 };
 use phaseret_tests::spectrograms::{blurred, combined, greatest, mapped, noisy, synthesize};
 
@@ -175,7 +175,7 @@ fn edits_are_not_undone() {
         [24..36, 64..86].map(|bins| level(&sound, bins.clone()) - level(&speech, bins));
     assert!(cut < -30.0 && (boost - 12.0).abs() < 1.5, "{cut} and {boost} dB");
 
-    let guitar = scaled(&guitar, (dot(&speech, &speech) / dot(&guitar, &guitar)).sqrt() as f32);
+    let guitar = as_loud_as(&guitar, &speech);
     let average =
         combined(&magnitudes(&settings, &speech), &magnitudes(&settings, &guitar), f32::midpoint);
     let found = magnitudes(&settings, &sound_of(&settings, &average, speech.len()));

@@ -1,7 +1,7 @@
 //! Finishing a source separation from the mixture's phase.
 
 use phaseret_engine::{Frame, Method, Settings};
-use phaseret_tests::signals::{dot, error_db, magnitudes, phases, scaled, snr};
+use phaseret_tests::signals::{as_loud_as, error_db, magnitudes, phases, snr};
 use phaseret_tests::spectrograms::{combined, synthesize};
 
 use crate::{material, mean, usual};
@@ -21,7 +21,7 @@ fn separated(settings: &Settings, exponent: Option<i32>) -> f64 {
     let clips = material();
     mean((0..clips.len()).map(|index| {
         let (wanted, other) = (&clips[index], &clips[(index + 1) % clips.len()]);
-        let other = scaled(other, (dot(wanted, wanted) / dot(other, other)).sqrt() as f32);
+        let other = as_loud_as(other, wanted);
         let mixture = Vec::from_iter(wanted.iter().zip(&other).map(|(a, b)| a + b));
         let mut given = magnitudes(settings, wanted);
         if let Some(exponent) = exponent {

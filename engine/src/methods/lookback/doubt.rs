@@ -6,7 +6,7 @@
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::learned::{self, Judge, Opinion, Reader};
+use super::learned::{self, Judge, Reader};
 use crate::known::{Frames, Known};
 use crate::plan::Plan;
 use crate::simd::{LANES, Spectra, load};
@@ -39,7 +39,6 @@ pub(super) struct Doubt {
     declared: bool,
     /// With fewer than two iterations, no frame's fit is known.
     can_confirm: bool,
-    opinion: Option<Opinion>,
     state: State,
 }
 
@@ -58,20 +57,19 @@ impl Doubt {
             restorer,
             declared,
             can_confirm,
-            opinion: None,
             state: State::Exact,
         })
     }
 
     pub fn reset(&mut self) {
         self.judge.reset();
-        (self.opinion, self.state) = (None, State::Exact);
+        self.state = State::Exact;
     }
 
     /// Called before a hop's work. Returns the restorer if the next frames are to be mended.
     pub fn review(&mut self, frames: &Frames) -> Option<&mut Reader> {
-        self.opinion = self.judge.observe(frames);
-        let opinion = self.opinion?;
+        self.judge.observe(frames);
+        let opinion = self.judge.opinion()?;
         self.restorer.expect(&opinion);
         let limit = if self.state == State::Rough { ROUGH_UNTIL } else { ROUGH_FROM };
         self.state = match self.state {
@@ -95,7 +93,7 @@ impl Doubt {
     }
 
     pub fn verdict(&self) -> Option<Verdict> {
-        self.opinion.map(|opinion| match self.state {
+        self.judge.opinion().map(|opinion| match self.state {
             State::Exact | State::Suspect(_) => Verdict::Exact,
             State::Rough if opinion.misread => Verdict::Misread,
             State::Rough => Verdict::Rough,

@@ -97,12 +97,16 @@ impl Judge {
         (self.due, self.evidence, self.opinion) = (0.0, 0.0, None);
     }
 
-    /// Called once a hop. There is no opinion until there has been a sound.
-    pub fn observe(&mut self, frames: &Frames) -> Option<Opinion> {
+    /// There is none until there has been a sound.
+    pub fn opinion(&self) -> Option<Opinion> {
+        self.opinion
+    }
+
+    /// Called once a hop.
+    pub fn observe(&mut self, frames: &Frames) {
         if frames.get(0).is_some() && frames.get(2 * AGE).is_some() {
             dispatch!(self.level, simd => self.revise(simd, frames));
         }
-        self.opinion
     }
 
     #[simd]

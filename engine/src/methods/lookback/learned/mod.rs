@@ -12,7 +12,7 @@ mod reader;
 mod readings;
 
 use self::geometry::Geometry;
-pub(super) use self::judge::{Judge, Opinion};
+pub(super) use self::judge::Judge;
 use self::network::Weights;
 pub(super) use self::reader::Reader;
 pub(super) use self::readings::Readings;
