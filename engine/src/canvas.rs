@@ -14,6 +14,12 @@ use crate::window::overlap_weights;
 /// only at the ends of a stream, where frames are missing and errors would come out as a pop.
 const OUTPUT_FLOOR: f32 = 0.05;
 
+/// From this share of the full weight on, samples are near enough to final to be faded from.
+const DRAFT_FLOOR: f32 = 0.1;
+
+/// The support of a signal whose ends are not known.
+pub(crate) const EVERYWHERE: Range<i64> = i64::MIN..i64::MAX;
+
 /// How a method treats the samples around the point of output.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reach {
@@ -23,11 +29,40 @@ pub(crate) struct Reach {
     pub ramp: usize,
     /// Floor of the weight, as a share of the full one.
     pub weight_floor: f32,
+    /// The parts in which a hop is sent.
+    pub parts: usize,
 }
 
 impl Reach {
     /// The papers' rule: a frame is final once its first hop is sent.
-    pub const UNSENT_FRAMES: Self = Self { look_back: 0, ramp: 0, weight_floor: 1e-3 };
+    pub const UNSENT_FRAMES: Self = Self { look_back: 0, ramp: 0, weight_floor: 1e-3, parts: 1 };
+}
+
+/// One of the parts in which a hop is sent. All but the last are of one short [`SLICE`](Self::SLICE).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Part {
+    /// In samples: the shortest period that sound cards commonly run at.
+    pub const SLICE: usize = 32;
+
+    /// Its samples within the hop. Past the last part there are none.
+    pub fn of(self, hop: usize) -> Range<usize> {
+        let start = |index: usize| if index < self.count { index * Self::SLICE } else { hop };
+        start(self.index)..start(self.index + 1)
+    }
+
+    /// How many of a hop's `steps` of work are due before it is sent.
+    pub fn due(self, steps: usize) -> usize {
+        (steps * (self.index + 1)).div_ceil(self.count)
+    }
+
+    pub fn is_last(self) -> bool {
+        self.index + 1 == self.count
+    }
 }
 
 /// The least-squares signal, Σ g·frame / Σ g² over the frames so far, for a group of channels.
@@ -42,14 +77,16 @@ pub(crate) struct Canvas {
     hop: usize,
     /// The age of the frame that starts at index 0.
     oldest: usize,
-    /// The index of the first unsent sample.
+    /// The index of the hop that is being sent, or is next.
     unsent: usize,
     ramp: Vec<f32>,
     weight_floor: f32,
     output_floor: f32,
-    /// The stream position of index 0, counted from the first frame's centre.
+    draft_floor: f32,
+    /// The stream position of index 0.
     origin: i64,
-    first_origin: i64,
+    /// The same from the newest frame's centre.
+    origin_from_centre: i64,
     /// The positions where the signal may be other than zero.
     support: Range<i64>,
 
@@ -81,24 +118,31 @@ impl Canvas {
             weight_floor: reach.weight_floor * full_weight,
             output_floor: OUTPUT_FLOOR.max(reach.weight_floor) * full_weight,
             origin: 0,
-            first_origin: -((oldest * hop + settings.window_length() / 2) as i64),
+            draft_floor: DRAFT_FLOOR * full_weight,
+            origin_from_centre: -((oldest * hop + settings.window_length() / 2) as i64),
             support: 0..0,
             signals: vec![buffer(length); channels],
             weight: buffer(length),
             freedom: buffer(length),
             gain: buffer(length),
         };
-        canvas.reset();
+        canvas.restart(0, EVERYWHERE);
         canvas
     }
 
-    pub fn reset(&mut self) {
+    /// Empties it for a first frame that is centred on `centre`.
+    pub fn restart(&mut self, centre: i64, support: Range<i64>) {
         for values in self.signals.iter_mut().chain([&mut self.weight, &mut self.gain]) {
             values.fill(0.0);
         }
         self.freedom.fill(1.0);
-        self.origin = self.first_origin;
-        self.support = i64::MIN..i64::MAX;
+        self.origin = centre + self.origin_from_centre;
+        self.support = support;
+        self.silence_outside_support();
+    }
+
+    pub fn support(&self) -> Range<i64> {
+        self.support.clone()
     }
 
     /// Holds the signal at zero outside `support`, as well as wherever it already is held.
@@ -162,38 +206,75 @@ impl Canvas {
         }
     }
 
-    /// Writes the next hop to its channels of the interleaved `output`, and ages every frame.
-    pub fn send(&mut self, output: &mut [f32], channels: Range<usize>) {
-        let (hop, unsent) = (self.hop, self.unsent);
-        let stride = output.len() / hop;
-        let weights = &self.weight[unsent..unsent + hop];
-        let at_edge = weights.iter().fold(false, |any, &weight| any | (weight < self.output_floor));
-        for (signal, channel) in self.signals.iter_mut().zip(channels) {
-            let samples = &mut signal[unsent..unsent + hop];
-            for (sample, &weight) in samples.iter_mut().zip(weights).take_while(|_| at_edge) {
-                *sample *= (weight.max(self.weight_floor) / self.output_floor).min(1.0);
+    /// The position up to which the frames so far cover the signal well.
+    pub fn draft_end(&self) -> i64 {
+        let last = self.weight.iter().rposition(|&weight| weight >= self.draft_floor);
+        self.origin + last.map_or(0, |index| index as i64 + 1)
+    }
+
+    /// Writes the signal as it stands, from an unsent `position` on, to its channels of `output`.
+    pub fn draft(&self, position: i64, output: Interleaved<'_>) {
+        let start = (position - self.origin) as usize;
+        for (signal, channel) in self.signals.iter().zip(output.first..) {
+            let slots = output.samples[channel..].iter_mut().step_by(output.channels);
+            for (slot, index) in slots.zip(start..) {
+                let sample = signal.get(index);
+                *slot = sample.map_or(0.0, |sample| sample * self.edge_fade(self.weight[index]));
             }
-            if stride == 1 {
-                output.copy_from_slice(samples);
+        }
+    }
+
+    fn edge_fade(&self, weight: f32) -> f32 {
+        (weight.max(self.weight_floor) / self.output_floor).min(1.0)
+    }
+
+    /// Writes a part of the hop to its channels of `output`. The last part ages every frame.
+    pub fn send(&mut self, part: Part, output: Interleaved<'_>) {
+        let span = part.of(self.hop);
+        let span = self.unsent + span.start..self.unsent + span.end;
+        let weights = &self.weight[span.clone()];
+        if weights.iter().fold(false, |any, &weight| any | (weight < self.output_floor)) {
+            for index in span.clone() {
+                let fade = self.edge_fade(self.weight[index]);
+                self.signals.iter_mut().for_each(|signal| signal[index] *= fade);
+            }
+        }
+        for (signal, channel) in self.signals.iter().zip(output.first..) {
+            let samples = &signal[span.clone()];
+            if output.channels == 1 {
+                output.samples.copy_from_slice(samples);
             } else {
-                let slots = output[channel..].iter_mut().step_by(stride);
+                let slots = output.samples[channel..].iter_mut().step_by(output.channels);
                 slots.zip(samples).for_each(|(slot, sample)| *slot = *sample);
             }
         }
 
-        for values in self.signals.iter_mut().chain([&mut self.weight, &mut self.gain]) {
-            slide(values, hop, 0.0);
-        }
-        slide(&mut self.freedom, hop, 1.0);
         for values in [&mut self.freedom, &mut self.gain] {
-            values[unsent.saturating_sub(hop)..unsent].fill(0.0);
-            for (value, fade) in values[unsent..].iter_mut().zip(&self.ramp) {
+            values[span.clone()].fill(0.0);
+            for (value, fade) in values[span.end..].iter_mut().zip(&self.ramp) {
                 *value *= fade;
             }
         }
-        self.origin += hop as i64;
+        if part.is_last() {
+            self.age();
+        }
+    }
+
+    fn age(&mut self) {
+        for values in self.signals.iter_mut().chain([&mut self.weight, &mut self.gain]) {
+            slide(values, self.hop, 0.0);
+        }
+        slide(&mut self.freedom, self.hop, 1.0);
+        self.origin += self.hop as i64;
         self.silence_outside_support();
     }
+}
+
+/// Samples of all channels, among which a canvas has those from `first` on.
+pub(crate) struct Interleaved<'a> {
+    pub samples: &'a mut [f32],
+    pub channels: usize,
+    pub first: usize,
 }
 
 fn slide(values: &mut [f32], hop: usize, fresh: f32) {

@@ -116,6 +116,20 @@ pub enum ProcessError {
          a mixer takes one gain from 0 to {MAX_GAIN} for each input channel, counted from 0"
     )]
     InvalidGain { channel: usize, gain: f32 },
+
+    /// The settings differ in more than can change in place, or are out of range.
+    #[error(
+        "only iterations, tolerance and phase-trust change in place, each within its range: \
+         for other settings, build anew and resume"
+    )]
+    NotAdjustable,
+
+    /// The old and the new engine do not take or give the same channels.
+    #[error(
+        "a stream of {old} channels cannot be resumed with {new}: \
+         flush it and start anew, or keep the channels"
+    )]
+    ChannelsDiffer { old: usize, new: usize },
 }
 
 impl ProcessError {
@@ -129,6 +143,10 @@ impl ProcessError {
         } else {
             Err(Self::BufferLength { buffer, expected, actual })
         }
+    }
+
+    pub(crate) fn check_channels(old: usize, new: usize) -> Result<(), Self> {
+        if old == new { Ok(()) } else { Err(Self::ChannelsDiffer { old, new }) }
     }
 
     /// How many groups of `multiple` values there are in `actual`, if it is a whole number.

@@ -11,6 +11,7 @@ mod known;
 mod limits;
 mod methods;
 mod mixer;
+mod past;
 mod plan;
 mod processor;
 pub mod quality;

@@ -137,3 +137,13 @@ pub fn long_term_spectrum(settings: &Settings, samples: &[f32]) -> Vec<f64> {
 pub fn trial(method: Method, look_ahead: usize, iterations: usize) -> Settings {
     Settings::new().with_method(method).with_look_ahead(look_ahead).with_iterations(iterations)
 }
+
+/// How far, in dB, the level of a [`tone`] falls at worst: the lowest peak of any period.
+pub fn deepest_dip(samples: &[f32], frequency: f64) -> f32 {
+    let period = frequency.recip().ceil() as usize;
+    let peaks = samples.windows(period).step_by(period / 4).map(peak);
+    -20.0 * (peaks.fold(f32::MAX, f32::min) / 0.5).log10()
+}
+
+/// Frequencies for a [`tone`], from 240 to 560 Hz at 48 kHz.
+pub const TONES: [f64; 4] = [240.0 / 48e3, 331.0 / 48e3, 440.0 / 48e3, 557.0 / 48e3];

@@ -102,6 +102,17 @@ impl Hints {
         }
     }
 
+    /// Writes one channel's known phases, or NaN. Returns whether the frame has any.
+    pub(super) fn recall_known(&self, channel: usize, radians: &mut [f32]) -> bool {
+        let has_any = self.firmest == Firmness::Known;
+        for (index, radians) in (channel * self.stride..).zip(radians) {
+            let is_known = has_any && self.firmness[index] == Firmness::Known as u32;
+            let phase = self.phase[index] as i32 as f32 * math::RADIANS_PER_UNIT;
+            *radians = if is_known { phase } else { f32::NAN };
+        }
+        has_any
+    }
+
     pub fn is_present(&self) -> bool {
         self.present
     }

@@ -122,6 +122,12 @@ impl Known {
         10.0 * (change.reduce_sum() / energy.reduce_sum().max(f32::MIN_POSITIVE)).log10()
     }
 
+    /// Writes one channel as a [`Frame`] takes it. Returns whether it has a known phase.
+    pub fn recall(&self, channel: usize, magnitudes: &mut [f32], known_phase: &mut [f32]) -> bool {
+        magnitudes.copy_from_slice(&self.magnitudes(channel)[..self.grid.bins]);
+        self.hints.recall_known(channel, known_phase)
+    }
+
     pub fn magnitudes(&self, channel: usize) -> &[f32] {
         let stride = self.grid.blocks * LANES;
         &self.magnitudes[channel * stride..(channel + 1) * stride]
@@ -156,6 +162,11 @@ impl Frames {
         let slot = |_| (Known::new(Arc::clone(&grid), channels), false);
         let read = plan.settings.look_ahead().clamp(1, Self::REACH) + 1 + Self::REACH;
         Self { slots: (0..Self::editable(&plan.settings).max(read)).map(slot).collect() }
+    }
+
+    /// The ages that it keeps.
+    pub fn ages(&self) -> Range<usize> {
+        0..self.slots.len()
     }
 
     pub fn reset(&mut self) {

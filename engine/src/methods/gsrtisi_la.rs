@@ -4,7 +4,7 @@
 
 use super::parts::{Dynamics, Guesser, Refiner, whole_passes};
 use super::rtpghi::Rtpghi;
-use super::{Entry, MAX_LOOK_AHEAD, Reconstructor};
+use super::{Entry, MAX_LOOK_AHEAD, Reconstructor, Tuning};
 use crate::Choice;
 use crate::canvas::{Canvas, Reach};
 use crate::known::Frames;
@@ -29,30 +29,27 @@ pub(super) const WITH_RTPGHI: Entry = Entry {
 struct GsrtisiLa {
     guesser: Option<Guesser<Rtpghi>>,
     refiner: Refiner,
-    passes: usize,
 }
 
 impl GsrtisiLa {
     fn boxed(plan: &Plan, channels: usize, start: Option<Rtpghi>) -> Box<dyn Reconstructor> {
-        let (look_ahead, iterations) = (plan.settings.look_ahead(), plan.settings.iterations());
+        let look_ahead = plan.settings.look_ahead();
         // RTPGHI takes one frame of the look-ahead, if there is any.
         let youngest = if start.is_some() { look_ahead.min(1) } else { 0 };
-        let refiner = Refiner::new(plan, channels, youngest..=look_ahead);
         Box::new(Self {
             guesser: start.map(|rule| Guesser::new(plan, rule)),
-            passes: whole_passes(iterations, refiner.ages().len()),
-            refiner,
+            refiner: Refiner::new(plan, channels, youngest..=look_ahead),
         })
     }
 }
 
 impl Reconstructor for GsrtisiLa {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
         match &mut self.guesser {
-            Some(guesser) => self.refiner.start_guessed(frames, canvas, guesser),
+            Some(guesser) => self.refiner.start_guessed(frames, canvas, guesser, tuning),
             None => self.refiner.start_blank(frames, canvas),
         }
-        for _ in 0..self.passes {
+        for _ in 0..whole_passes(tuning.iterations, self.refiner.ages().len()) {
             for age in self.refiner.ages() {
                 self.refiner.update(frames, canvas, age, None, Dynamics::PLAIN);
             }

@@ -9,11 +9,13 @@ mod parts;
 mod rtisi_la;
 mod rtpghi;
 mod spsi;
+mod tuning;
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::canvas::{Canvas, Reach};
+pub(crate) use self::tuning::Tuning;
+use crate::canvas::{Canvas, Part, Reach};
 use crate::known::Frames;
 use crate::plan::Plan;
 use crate::{Choice, Settings, Verdict};
@@ -24,7 +26,10 @@ pub(crate) const MAX_LOOK_AHEAD: usize = 64;
 pub(crate) trait Reconstructor: Send + Sync {
     /// Called once a hop, after `frames` has aged and before `canvas` sends. By then the frame
     /// whose age is the look-ahead must be on the canvas, if it exists.
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas);
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning);
+
+    /// Called before each part of that hop is sent, for a method that spreads its work over them.
+    fn refine(&mut self, _frames: &Frames, _canvas: &mut Canvas, _part: Part) {}
 
     /// Forgets whatever does not follow from the frames.
     fn reset(&mut self) {}

@@ -1,6 +1,6 @@
 //! No retrieval: the phase that came with the frame.
 
-use super::{Entry, MAX_LOOK_AHEAD, Reconstructor};
+use super::{Entry, MAX_LOOK_AHEAD, Reconstructor, Tuning};
 use crate::Choice;
 use crate::canvas::{Canvas, Reach};
 use crate::known::Frames;
@@ -21,7 +21,7 @@ struct Original {
 }
 
 impl Reconstructor for Original {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, _: Tuning) {
         let Some(known) = frames.get(0) else { return };
         self.scratch.copy_from(known.hints().values(), 0);
         canvas.open_frame(0);

@@ -1,7 +1,7 @@
 //! RTISI-LA: Griffin and Lim's iteration on the newest frames, with asymmetric windows for the last.
 
 use super::parts::{Dynamics, Refiner, whole_passes};
-use super::{Entry, MAX_LOOK_AHEAD, Reconstructor};
+use super::{Entry, MAX_LOOK_AHEAD, Reconstructor, Tuning};
 use crate::Choice;
 use crate::canvas::{Canvas, Reach};
 use crate::known::Frames;
@@ -21,7 +21,6 @@ pub(super) const ENTRY: Entry = Entry {
 
 struct RtisiLa {
     refiner: Refiner,
-    passes: usize,
     /// For the newest frame while it is still empty.
     opening_window: Buffer<f32>,
     /// By age.
@@ -62,7 +61,6 @@ impl RtisiLa {
         };
         Self {
             refiner: Refiner::new(plan, channels, 0..=look_ahead),
-            passes: whole_passes(settings.iterations(), look_ahead + 1),
             opening_window: for_age(0, &earlier_envelope),
             windows: (0..=look_ahead)
                 .map(|age| for_age(age, if age == 0 { &envelope } else { window }))
@@ -72,9 +70,9 @@ impl RtisiLa {
 }
 
 impl Reconstructor for RtisiLa {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
         self.refiner.start_blank(frames, canvas);
-        for pass in 0..self.passes {
+        for pass in 0..whole_passes(tuning.iterations, self.windows.len()) {
             for (age, window) in self.windows.iter().enumerate() {
                 let window = if (pass, age) == (0, 0) { &self.opening_window } else { window };
                 self.refiner.update(frames, canvas, age, Some(window), Dynamics::PLAIN);

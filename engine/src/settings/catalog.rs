@@ -220,15 +220,18 @@ impl Setting {
     }
 
     pub(super) fn check(self, value: Value) -> Result<(), SettingsError> {
-        let allowed = match (self.kind(), value) {
+        if self.allows(value) { Ok(()) } else { Err(self.refuse(value)) }
+    }
+
+    pub(super) fn allows(self, value: Value) -> bool {
+        match (self.kind(), value) {
             (SettingKind::Choice(choices), Value::Choice(name)) => {
                 choices.iter().any(|choice| choice.name == name)
             }
             (SettingKind::Integer(range), Value::Integer(value)) => range.contains(&value),
             (SettingKind::Real(range), Value::Real(value)) => range.contains(&value),
             _ => false,
-        };
-        if allowed { Ok(()) } else { Err(self.refuse(value)) }
+        }
     }
 
     fn refuse(self, value: impl ToString) -> SettingsError {

@@ -1,6 +1,7 @@
 //! The one definition of the settings, which every host presents.
 
 mod catalog;
+mod changes;
 mod validation;
 
 pub use catalog::{Choice, Setting, SettingKind, Value};

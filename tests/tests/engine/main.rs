@@ -1,5 +1,6 @@
 //! The engine through its public interface.
 
+mod changes;
 mod contract;
 mod faults;
 mod hints;

@@ -7,6 +7,7 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*, u32x8};
 use fearless_simd_macros::simd;
 
 use crate::known::{Frames, Known};
+use crate::methods::Tuning;
 use crate::methods::parts::{Gradient, Neighbours};
 use crate::plan::Plan;
 use crate::simd::{LANES, math};
@@ -45,12 +46,12 @@ impl Credence {
     }
 
     /// Called once a hop. Has the newest frame's initial phase ignored if it is of no use.
-    pub fn review(&mut self, frames: &mut Frames) {
+    pub fn review(&mut self, frames: &mut Frames, tuning: Tuning) {
         let hinted = |age: usize| frames.get(age).filter(|known| known.hints().is_present());
         let (Some(newest), Some(previous)) = (hinted(0), hinted(1)) else { return };
         let mut added = [0.0; 2];
         for channel in 0..self.channels {
-            let neighbours = Neighbours::new(frames, 0, newest, channel);
+            let neighbours = Neighbours::new(frames, 0, newest, channel, tuning);
             let misses =
                 dispatch!(self.level, simd => self.compare(simd, &neighbours, [previous, newest]));
             let energy = f64::from(2.0 * neighbours.current.peak()).exp();

@@ -37,8 +37,6 @@ pub(super) struct Doubt {
     restorer: Reader,
     /// Whether the user has said that they are rough.
     declared: bool,
-    /// With fewer than two iterations, no frame's fit is known.
-    can_confirm: bool,
     state: State,
 }
 
@@ -50,15 +48,7 @@ impl Doubt {
         }
         let (judge, restorer) = learned::for_rough(plan, channels)?;
         let declared = plan.magnitudes == Magnitudes::Rough;
-        let can_confirm = !declared && plan.settings.iterations() >= 2;
-        Some(Self {
-            level: plan.level,
-            judge,
-            restorer,
-            declared,
-            can_confirm,
-            state: State::Exact,
-        })
+        Some(Self { level: plan.level, judge, restorer, declared, state: State::Exact })
     }
 
     pub fn reset(&mut self) {
@@ -67,15 +57,17 @@ impl Doubt {
     }
 
     /// Called before a hop's work. Returns the restorer if the next frames are to be mended.
-    pub fn review(&mut self, frames: &Frames) -> Option<&mut Reader> {
+    pub fn review(&mut self, frames: &Frames, iterations: usize) -> Option<&mut Reader> {
+        // With fewer than two iterations, no frame's fit is known.
+        let can_confirm = !self.declared && iterations >= 2;
         self.judge.observe(frames);
         let opinion = self.judge.opinion()?;
         self.restorer.expect(&opinion);
         let limit = if self.state == State::Rough { ROUGH_UNTIL } else { ROUGH_FROM };
         self.state = match self.state {
             _ if opinion.roughness < limit => State::Exact,
-            State::Exact if self.can_confirm => State::Suspect(0.0),
-            State::Suspect(excess) if excess < CONFIRMATION => self.state,
+            State::Exact if can_confirm => State::Suspect(0.0),
+            State::Suspect(excess) if can_confirm && excess < CONFIRMATION => self.state,
             _ => State::Rough,
         };
         // A given phase says more than the restorer could, and suits the magnitudes as they are.

@@ -13,13 +13,15 @@ mod learned;
 mod start;
 mod tools;
 
+use std::ops::Range;
+
 use self::credence::Credence;
 use self::doubt::Doubt;
-use self::learned::Reader;
+use self::learned::{MIN_GUIDED_ITERATIONS, Reader};
 use self::start::Start;
 use super::parts::{Dynamics, Guesser, Refiner};
-use super::{Entry, MAX_LOOK_AHEAD, Reconstructor};
-use crate::canvas::{Canvas, Reach};
+use super::{Entry, MAX_LOOK_AHEAD, Reconstructor, Tuning};
+use crate::canvas::{Canvas, Part, Reach};
 use crate::known::Frames;
 use crate::plan::Plan;
 use crate::{Choice, Magnitudes, Settings, Verdict};
@@ -53,6 +55,10 @@ const MAX_LOOK_BACK: usize = 6;
 /// Up to this look-ahead the youngest frame soon decides the output, and gets every other update.
 const SHORT_LOOK_AHEAD: usize = 2;
 
+/// A hop's updates are spread over its first few slices, so that no short callback gets them all.
+/// The ramp leaves those little freedom anyway. Spread over the whole hop, they would lose 0.5 dB.
+const MAX_PARTS: usize = 4;
+
 fn reach(settings: &Settings) -> Reach {
     let (length, hop) = (settings.window_length(), settings.hop());
     // Past three eighths of a window, too little of a frame is left to move.
@@ -64,6 +70,7 @@ fn reach(settings: &Settings) -> Reach {
         // Without the ramp, changes would meet the sent samples in a step: a buzz at the hop rate.
         ramp: hop.min(length - hop) / 4,
         weight_floor: 7e-4,
+        parts: (hop / (2 * Part::SLICE)).clamp(1, MAX_PARTS),
     }
 }
 
@@ -76,7 +83,10 @@ struct Lookback {
     look_ahead: usize,
     /// The age of the youngest frame that has been started.
     youngest: usize,
-    iterations: usize,
+    /// The most updates in a hop, whatever the iterations.
+    max_updates: usize,
+    /// The numbers of this hop's updates that are still to be made.
+    updates: Range<usize>,
     dynamics: Dynamics,
 }
 
@@ -96,21 +106,25 @@ impl Lookback {
             refiner: Refiner::new(plan, channels, youngest..=oldest),
             look_ahead,
             youngest,
-            iterations: settings.iterations().min(if unmended {
-                UNMENDED_UPDATES
-            } else {
-                usize::MAX
-            }),
-            dynamics: Dynamics { phase_trust: settings.phase_trust() as f32, ..DYNAMICS },
+            max_updates: if unmended { UNMENDED_UPDATES } else { usize::MAX },
+            updates: 0..0,
+            dynamics: DYNAMICS,
         }
     }
 
     /// Starts the frames that are due: one, except when the guess begins to wait for more or fewer.
     /// Returns the change in dB if it has mended one.
-    fn start_frames(&mut self, frames: &mut Frames, canvas: &mut Canvas) -> Option<f32> {
-        let restorer = self.doubt.as_mut().and_then(|doubt| doubt.review(frames));
+    fn start_frames(
+        &mut self,
+        frames: &mut Frames,
+        canvas: &mut Canvas,
+        tuning: Tuning,
+    ) -> Option<f32> {
+        let restorer =
+            self.doubt.as_mut().and_then(|doubt| doubt.review(frames, tuning.iterations));
         let wait = self.look_ahead.min(if restorer.is_some() { Frames::REACH } else { 1 });
-        let (mut reader, mut change) = (restorer.or(self.guide.as_mut()), None);
+        let guide = self.guide.as_mut().filter(|_| tuning.iterations >= MIN_GUIDED_ITERATIONS);
+        let (mut reader, mut change) = (restorer.or(guide), None);
         self.refiner.age();
         self.youngest += 1;
         while self.youngest > wait {
@@ -122,7 +136,8 @@ impl Lookback {
                 let start = &mut self.guesser.rule;
                 start.is_read = reader.is_some();
                 change = reader.and_then(|reader| reader.read(frames, age, &mut start.readings));
-                self.refiner.start(age, canvas, |spectra| self.guesser.guess(frames, age, spectra));
+                self.refiner
+                    .start(age, canvas, |spectra| self.guesser.guess(frames, age, tuning, spectra));
             }
         }
         change
@@ -150,16 +165,26 @@ fn useful_updates(change: f32) -> usize {
 }
 
 impl Reconstructor for Lookback {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
-        if self.dynamics.phase_trust > 0.0 {
-            self.credence.review(frames);
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
+        self.dynamics.phase_trust = tuning.phase_trust;
+        if tuning.phase_trust > 0.0 {
+            self.credence.review(frames, tuning);
         }
-        let change = self.start_frames(frames, canvas);
+        let change = self.start_frames(frames, canvas, tuning);
         // Given phases hold the updates near to the truth.
         let useful =
             change.filter(|_| !frames.have_given_phases()).map_or(usize::MAX, useful_updates);
-        for index in 0..self.iterations.min(useful) {
+        self.updates = 0..tuning.iterations.min(useful).min(self.max_updates);
+    }
+
+    fn refine(&mut self, frames: &Frames, canvas: &mut Canvas, part: Part) {
+        let due = part.due(self.updates.end);
+        for index in self.updates.start..due {
             self.refiner.update(frames, canvas, self.age_to_update(index), None, self.dynamics);
+        }
+        self.updates.start = due;
+        if !part.is_last() {
+            return;
         }
         // The youngest frame has too much freedom for its fit to mean much.
         let age = self.oldest().min(self.youngest + 1);

@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use crate::canvas::Canvas;
 use crate::known::{Frames, Known, Logs, Seeds};
-use crate::methods::Reconstructor;
+use crate::methods::{Reconstructor, Tuning};
 use crate::plan::Plan;
 use crate::simd::{
     Blocks, BlocksMut, Buffer, LANES, Spectra, Turns, buffer, load_u32, math, store_u32,
@@ -20,11 +20,19 @@ pub(crate) struct Neighbours<'a> {
     pub current: &'a Logs,
     pub next: Option<&'a Logs>,
     pub seeds: Seeds<'a>,
+    /// Bins this far under the peak count for nothing.
+    pub log_tolerance: f32,
 }
 
 impl<'a> Neighbours<'a> {
     /// Around `known`, which is the frame at `age`.
-    pub fn new(frames: &'a Frames, age: usize, known: &'a Known, channel: usize) -> Self {
+    pub fn new(
+        frames: &'a Frames,
+        age: usize,
+        known: &'a Known,
+        channel: usize,
+        tuning: Tuning,
+    ) -> Self {
         let logs = |age: usize| frames.logs(age, channel);
         Self {
             channel,
@@ -33,6 +41,7 @@ impl<'a> Neighbours<'a> {
             current: known.logs(channel),
             next: age.checked_sub(1).and_then(logs),
             seeds: known.hints().seeds(channel),
+            log_tolerance: tuning.log_tolerance,
         }
     }
 }
@@ -64,13 +73,13 @@ impl<R: PhaseRule> Guesser<R> {
     }
 
     /// Replaces `spectra`, which hold the frame before the one at `age`, with a guess for that one.
-    pub fn guess(&mut self, frames: &Frames, age: usize, spectra: &mut Spectra) {
+    pub fn guess(&mut self, frames: &Frames, age: usize, tuning: Tuning, spectra: &mut Spectra) {
         let Some(known) = frames.get(age) else { return };
         if frames.get(age + 1).is_none() {
             spectra.clear();
         }
         for channel in 0..spectra.channels() {
-            let neighbours = Neighbours::new(frames, age, known, channel);
+            let neighbours = Neighbours::new(frames, age, known, channel, tuning);
             dispatch!(self.level, simd => {
                 read_phase(simd, spectra.channel(channel), &self.centring, &mut self.phase);
                 self.rule.advance(simd, neighbours, &mut self.phase);
@@ -127,12 +136,12 @@ impl<R: PhaseRule + 'static> SinglePass<R> {
 }
 
 impl<R: PhaseRule> Reconstructor for SinglePass<R> {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas) {
+    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
         let age = self.look_ahead;
         if frames.get(age).is_none() {
             return;
         }
-        self.guesser.guess(frames, age, &mut self.latest);
+        self.guesser.guess(frames, age, tuning, &mut self.latest);
         self.scratch.copy_from(&self.latest, 0);
         canvas.open_frame(age);
         canvas.add(age, &mut self.scratch);

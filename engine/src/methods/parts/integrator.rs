@@ -20,7 +20,6 @@ const NOISE_STARTS: usize = 1024;
 
 pub(crate) struct Integrator {
     pub paths: Paths,
-    log_tolerance: f32,
     /// This frame's absolute tolerance, as a logarithm.
     threshold: f32,
     seed: u64,
@@ -38,8 +37,6 @@ impl Integrator {
         let mut random = fastrand::Rng::with_seed(!u64::from(settings.seed()));
         Self {
             paths: Paths::new(settings.bins()),
-            // Magnitudes span less than this, so it stands in for the logarithm of zero.
-            log_tolerance: settings.tolerance().ln().max(-100.0) as f32,
             threshold: 0.0,
             seed: settings.seed().into(),
             random: fastrand::Rng::with_seed(settings.seed().into()),
@@ -62,7 +59,7 @@ impl Integrator {
                 (self.random.usize(..NOISE_STARTS), self.random.u32(..));
         }
         let peak = frames.current.peak().max(frames.previous.unwrap_or(frames.current).peak());
-        self.threshold = peak + self.log_tolerance;
+        self.threshold = peak + frames.log_tolerance;
     }
 
     /// Enters eight bins from `bin` on, and advances their `phase` as their own past would have it.

@@ -6,6 +6,7 @@ use fearless_simd_macros::simd;
 use super::{Guesser, PhaseRule};
 use crate::canvas::Canvas;
 use crate::known::{Frames, Known, Step};
+use crate::methods::Tuning;
 use crate::plan::Plan;
 use crate::simd::{BlocksMut, Complex, Spectra};
 
@@ -88,11 +89,12 @@ impl Refiner {
         frames: &Frames,
         canvas: &mut Canvas,
         guesser: &mut Guesser<impl PhaseRule>,
+        tuning: Tuning,
     ) {
         self.age();
         let age = self.youngest;
         if frames.get(age).is_some() {
-            self.start(age, canvas, |spectra| guesser.guess(frames, age, spectra));
+            self.start(age, canvas, |spectra| guesser.guess(frames, age, tuning, spectra));
         }
     }
 

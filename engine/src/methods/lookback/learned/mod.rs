@@ -23,7 +23,7 @@ static ROUGH_WEIGHTS: &[u8] = include_bytes!("rough.f32");
 static GUIDE_WEIGHTS: &[u8] = include_bytes!("guide.f32");
 
 /// With fewer iterations than this, the time that the guide takes is better spent on more.
-const MIN_GUIDED_ITERATIONS: usize = 8;
+pub(super) const MIN_GUIDED_ITERATIONS: usize = 8;
 
 /// The judge and the restorer, unless they know no STFT like this one.
 pub(super) fn for_rough(plan: &Plan, channels: usize) -> Option<(Judge, Reader)> {
@@ -34,8 +34,7 @@ pub(super) fn for_rough(plan: &Plan, channels: usize) -> Option<(Judge, Reader)>
 }
 
 fn guided(settings: &Settings, window: &[f32]) -> Option<Geometry> {
-    Geometry::new(settings, window)
-        .filter(|geometry| geometry.is_guided() && settings.iterations() >= MIN_GUIDED_ITERATIONS)
+    Geometry::new(settings, window).filter(|geometry| geometry.is_guided())
 }
 
 /// The guide, where it does better than the formula.
@@ -50,6 +49,7 @@ impl Settings {
     /// hops from a fifth to two fifths of the window. Allocates.
     pub fn has_guided_start(&self) -> bool {
         self.method() == Method::Lookback
+            && self.iterations() >= MIN_GUIDED_ITERATIONS
             && self.window_samples().is_ok_and(|window| guided(self, &window).is_some())
     }
 }

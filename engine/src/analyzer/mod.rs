@@ -1,53 +1,18 @@
 //! Samples to magnitude frames.
 
+mod frame;
+mod resume;
+
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
+pub use self::frame::AnalyzedFrame;
 use crate::limits::clean_sample;
+use crate::past::{PAST, Tape};
 use crate::plan::Plan;
-use crate::simd::{Buffer, Spectra, Turns, buffer, math};
+use crate::simd::{Buffer, Spectra, Turns, buffer};
 use crate::transform::Transform;
 use crate::{ProcessError, Settings, SettingsError};
-
-/// One frame of an [`Analyzer`]'s output.
-#[derive(Clone, Copy)]
-pub struct AnalyzedFrame<'a> {
-    index: i64,
-    magnitudes: &'a [f32],
-    pub(crate) spectra: &'a Spectra,
-    centring: &'a [Turns],
-}
-
-impl<'a> AnalyzedFrame<'a> {
-    /// n: the frame is centred on sample `n * hop`. The first frames have negative indices.
-    pub fn index(&self) -> i64 {
-        self.index
-    }
-
-    /// All bins of the first channel, then those of the second, and so on.
-    pub fn magnitudes(&self) -> &'a [f32] {
-        self.magnitudes
-    }
-
-    /// The phases in the same order: radians from -π to π, relative to the frame's centre.
-    pub fn phases(&self) -> impl Iterator<Item = f32> + use<'a> {
-        let Self { spectra, centring, .. } = *self;
-        let bins = self.magnitudes.len() / spectra.channels();
-        (0..spectra.channels()).flat_map(move |channel| {
-            let (re, im) = spectra.channel(channel).parts();
-            (0..bins).map(move |bin| {
-                let own = (im[bin].atan2(re[bin]) / math::RADIANS_PER_UNIT) as i64 as Turns;
-                own.wrapping_add(centring[bin]) as i32 as f32 * math::RADIANS_PER_UNIT
-            })
-        })
-    }
-}
-
-impl std::fmt::Debug for AnalyzedFrame<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("AnalyzedFrame").field("index", &self.index).finish_non_exhaustive()
-    }
-}
 
 /// The streaming STFT: samples in blocks of any size to frames of magnitudes.
 ///
@@ -71,10 +36,14 @@ pub struct Analyzer {
     hop: usize,
     latency: usize,
     centring: Buffer<Turns>,
+    /// The input, cleaned. The frames have taken it up to `position`.
+    tape: Tape,
     /// Each channel's next frame, of which `filled` samples have come.
     history: Vec<Buffer<f32>>,
     filled: usize,
+    lead_in: usize,
     next_index: i64,
+    next_centre: i64,
     position: i64,
     faults: u64,
     spectra: Spectra,
@@ -82,6 +51,9 @@ pub struct Analyzer {
 }
 
 impl Analyzer {
+    /// The most samples of each channel that are recorded before the frames catch up.
+    pub(crate) const BLOCK: usize = PAST / 4;
+
     /// An analyzer for `channels` interleaved channels.
     ///
     /// # Errors
@@ -103,8 +75,11 @@ impl Analyzer {
             latency: settings.analysis_latency(),
             centring: plan.centring(),
             history: vec![buffer(settings.fft_size()); channels],
+            tape: Tape::new(channels, settings.latency() + 2 * settings.hop() + PAST),
             filled: 0,
+            lead_in: 0,
             next_index: 0,
+            next_centre: 0,
             position: 0,
             faults: 0,
             spectra: Spectra::new(channels, plan.blocks()),
@@ -121,7 +96,7 @@ impl Analyzer {
 
     /// The number of frames that come before frame 0.
     pub fn lead_in(&self) -> usize {
-        (self.latency() - 1) / self.hop
+        self.lead_in
     }
 
     /// How many samples were replaced by silence for being NaN, infinite or beyond
@@ -133,8 +108,11 @@ impl Analyzer {
     /// Forgets the stream so far.
     pub fn reset(&mut self) {
         self.history.iter_mut().for_each(|history| history.fill(0.0));
-        self.filled = self.window_length / 2 + self.lead_in() * self.hop;
-        self.next_index = -(self.lead_in() as i64);
+        self.tape.clear(0);
+        self.lead_in = (self.latency - 1) / self.hop;
+        self.filled = self.window_length / 2 + self.lead_in * self.hop;
+        self.next_index = -(self.lead_in as i64);
+        self.next_centre = self.next_index * self.hop as i64;
         self.position = 0;
     }
 
@@ -144,23 +122,29 @@ impl Analyzer {
     /// If `input` ends in the middle of a group of channels.
     pub fn process(
         &mut self,
-        mut input: &[f32],
+        input: &[f32],
         mut on_frame: impl FnMut(AnalyzedFrame<'_>),
     ) -> Result<(), ProcessError> {
         ProcessError::count_whole("input", input.len(), self.history.len())?;
-        while !input.is_empty() {
-            input = &input[self.take(input) * self.history.len()..];
+        for block in input.chunks(Self::BLOCK * self.history.len()) {
+            self.record(block);
+            self.catch_up(&mut on_frame);
+        }
+        Ok(())
+    }
+
+    fn catch_up(&mut self, on_frame: &mut impl FnMut(AnalyzedFrame<'_>)) {
+        while self.take(usize::MAX) > 0 {
             if let Some(frame) = self.complete_frame() {
                 on_frame(frame);
             }
         }
-        Ok(())
     }
 
     /// Ends the stream: gives the remaining frames that touch it, and resets.
     pub fn flush(&mut self, mut on_frame: impl FnMut(AnalyzedFrame<'_>)) {
         let half_window = (self.window_length / 2) as i64;
-        while self.position > 0 && self.next_index * self.hop as i64 - half_window < self.position {
+        while self.position > 0 && self.next_centre - half_window < self.position {
             for history in &mut self.history {
                 history[self.filled..].fill(0.0);
             }
@@ -179,19 +163,45 @@ impl Analyzer {
         self.window_length - self.filled
     }
 
-    /// Takes samples up to the end of the next frame, and returns their number.
-    pub(crate) fn take(&mut self, input: &[f32]) -> usize {
-        let channels = self.history.len();
-        let count = self.missing().min(input.len() / channels);
+    pub(crate) fn next_centre(&self) -> i64 {
+        self.next_centre
+    }
+
+    pub(crate) fn tape(&self) -> &Tape {
+        &self.tape
+    }
+
+    /// Adds up to a [`BLOCK`](Self::BLOCK) of samples to the backlog.
+    pub(crate) fn record(&mut self, input: &[f32]) {
+        let mut faults = 0u32;
+        self.tape.write(self.tape.end(), input, |sample| {
+            let (sample, faulty) = clean_sample(sample);
+            faults += u32::from(faulty);
+            sample
+        });
+        self.faults += u64::from(faults);
+    }
+
+    /// The samples that are recorded and not yet taken.
+    pub(crate) fn backlog(&self) -> usize {
+        (self.tape.end() - self.position).max(0) as usize
+    }
+
+    /// Takes at most `limit` samples of the backlog into the next frame, and returns their number.
+    pub(crate) fn take(&mut self, limit: usize) -> usize {
+        let count = limit.min(self.missing()).min(self.backlog());
         for (channel, history) in self.history.iter_mut().enumerate() {
             let slots = &mut history[self.filled..self.filled + count];
-            for (slot, instant) in slots.iter_mut().zip(input.chunks_exact(channels)) {
-                let (sample, faulty) = clean_sample(instant[channel]);
-                *slot = sample;
-                self.faults += u64::from(faulty);
-            }
+            self.tape.read_channel(self.position, channel, slots);
         }
         self.filled += count;
+        self.position += count as i64;
+        count
+    }
+
+    /// The same without any frames. They can only go on after a [`rewind`](Self::rewind).
+    pub(crate) fn skip(&mut self, limit: usize) -> usize {
+        let count = limit.min(self.backlog());
         self.position += count as i64;
         count
     }
@@ -211,6 +221,7 @@ impl Analyzer {
         }
         self.filled = self.window_length - self.hop;
         self.next_index += 1;
+        self.next_centre += self.hop as i64;
         AnalyzedFrame {
             index: self.next_index - 1,
             magnitudes: &self.magnitudes,

@@ -1,5 +1,9 @@
 //! Samples to samples: analysis and synthesis joined.
 
+mod dry;
+mod resume;
+
+use self::dry::Dry;
 use crate::mixer::Mixer;
 use crate::plan::Plan;
 use crate::{
@@ -29,6 +33,8 @@ pub struct Processor {
     mixer: Option<Mixer>,
     synthesizer: Synthesizer,
     input_channels: usize,
+    is_bypassed: bool,
+    dry: Dry,
 }
 
 impl Processor {
@@ -60,17 +66,28 @@ impl Processor {
         let output_channels = if mixer.is_some() { 1 } else { input_channels };
         let mut processor = Self {
             analyzer: Analyzer::from_plan(plan, input_channels),
+            dry: Dry::new(input_channels, mixer.is_some()),
             mixer,
             synthesizer: Synthesizer::from_plan(plan, output_channels),
             input_channels,
+            is_bypassed: false,
         };
         processor.reset();
         processor
     }
 
-    /// The settings that it was built with.
+    /// The settings that it runs with.
     pub fn settings(&self) -> &Settings {
         self.synthesizer.settings()
+    }
+
+    /// Changes `iterations`, `tolerance` and `phase-trust` in place, from the next frame on. For any
+    /// other change, see [`resume`](Self::resume).
+    ///
+    /// # Errors
+    /// Unless its settings [are adjustable](Settings::is_adjustable_to) to these.
+    pub fn adjust(&mut self, settings: &Settings) -> Result<(), ProcessError> {
+        self.synthesizer.adjust(settings)
     }
 
     /// The channels that it takes.
@@ -100,45 +117,61 @@ impl Processor {
     /// If there is no such channel to mix, or the gain is outside 0 to [`MAX_GAIN`](crate::MAX_GAIN).
     pub fn set_gain(&mut self, channel: usize, gain: f32) -> Result<(), ProcessError> {
         let mixer = self.mixer.as_mut().ok_or(ProcessError::InvalidGain { channel, gain })?;
-        mixer.set_gain(channel, gain)
+        mixer.set_gain(channel, gain)?;
+        if self.analyzer.position() == 0 {
+            mixer.settle();
+        }
+        Ok(())
     }
 
-    /// Forgets the stream so far. Gains stay.
+    /// Forgets the stream so far. Gains and the bypass stay.
     pub fn reset(&mut self) {
         self.analyzer.reset();
-        self.synthesizer.reset();
-        self.synthesizer.declare_start(self.stream_start());
+        self.synthesizer.restart(self.analyzer.next_centre(), 0..i64::MAX);
+        self.mixer.iter_mut().for_each(Mixer::settle);
     }
 
-    /// The first sample's position from the first frame's centre.
-    fn stream_start(&self) -> i64 {
-        (self.analyzer.lead_in() * self.settings().hop()) as i64
+    /// The stream position of the next output.
+    fn output_position(&self) -> i64 {
+        self.analyzer.position() - self.latency() as i64
     }
 
-    /// The synthesizer's output that is still to be given: as much as the next frame lacks.
-    fn pending(&self) -> &[f32] {
-        let hop = self.synthesizer.latest_hop();
-        &hop[hop.len() - self.analyzer.missing() * self.output_channels()..]
+    /// Works through the recorded input, and gives as much output, with the position of each piece.
+    fn catch_up(&mut self, mut on_output: impl FnMut(i64, &[f32])) {
+        while self.analyzer.backlog() > 0 {
+            let position = self.output_position();
+            if self.is_bypassed {
+                let count = self.analyzer.skip(dry::BLOCK);
+                on_output(position, self.pass_dry(position, count));
+                continue;
+            }
+            // As much of the hop is left as the next frame lacks.
+            let (hop, channels) = (self.settings().hop(), self.output_channels());
+            let made = self.synthesizer.output_from(hop - self.analyzer.missing());
+            let count = self.analyzer.take(made.len() / channels);
+            on_output(position, &made[..count * channels]);
+            if let Some(frame) = self.analyzer.complete_frame() {
+                self.synthesizer.begin_hop(Some(to_frame(frame, &mut self.mixer)));
+            }
+        }
+    }
+
+    fn pass_dry(&mut self, position: i64, count: usize) -> &[f32] {
+        let seam = self.synthesizer.seam_mut();
+        self.dry.pass(seam, position, count, self.analyzer.tape(), self.mixer.as_mut())
     }
 
     /// Takes interleaved samples, and writes as many for each output channel.
     ///
     /// # Errors
     /// If the lengths do not fit the channel counts and each other.
-    pub fn process(
-        &mut self,
-        mut input: &[f32],
-        mut output: &mut [f32],
-    ) -> Result<(), ProcessError> {
+    pub fn process(&mut self, input: &[f32], mut output: &mut [f32]) -> Result<(), ProcessError> {
         let (inputs, outputs) = (self.input_channels, self.output_channels());
         let length = ProcessError::count_whole("input", input.len(), inputs)?;
         ProcessError::check_length("output", output.len(), length * outputs)?;
-        while !input.is_empty() {
-            output = write_front(output, self.pending());
-            input = &input[self.analyzer.take(input) * inputs..];
-            if let Some(frame) = self.analyzer.complete_frame() {
-                self.synthesizer.advance(Some(&to_frame(frame, &mut self.mixer)));
-            }
+        for block in input.chunks(Analyzer::BLOCK * inputs) {
+            self.analyzer.record(block);
+            self.catch_up(|_, samples| output = write_front(std::mem::take(&mut output), samples));
         }
         Ok(())
     }
@@ -154,15 +187,33 @@ impl Processor {
             output.len(),
             self.latency() * self.output_channels(),
         )?;
-        let mut rest = write_front(output, self.pending());
-        self.synthesizer.declare_end(self.stream_start() + self.analyzer.position());
+        if self.is_bypassed {
+            self.drain_dry(output);
+        } else {
+            self.drain_frames(output);
+        }
+        self.reset();
+        Ok(())
+    }
+
+    fn drain_dry(&mut self, output: &mut [f32]) {
+        let channels = self.output_channels();
+        let positions = (self.output_position()..).step_by(dry::BLOCK);
+        for (block, position) in output.chunks_mut(dry::BLOCK * channels).zip(positions) {
+            block.copy_from_slice(self.pass_dry(position, block.len() / channels));
+        }
+    }
+
+    fn drain_frames(&mut self, output: &mut [f32]) {
+        let pending = self.analyzer.missing() * self.output_channels();
+        let hop = self.synthesizer.finish_hop();
+        let mut rest = write_front(output, &hop[hop.len() - pending..]);
+        self.synthesizer.declare_end(self.analyzer.position());
         self.analyzer.flush(|frame| {
-            let hop = self.synthesizer.advance(Some(&to_frame(frame, &mut self.mixer)));
+            let hop = self.synthesizer.advance(Some(to_frame(frame, &mut self.mixer)));
             rest = write_front(std::mem::take(&mut rest), hop);
         });
         self.synthesizer.drain(rest);
-        self.reset();
-        Ok(())
     }
 
     /// Resets, processes a whole interleaved clip, and trims the delay, so that the result is as

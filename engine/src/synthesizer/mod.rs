@@ -1,10 +1,14 @@
 //! Magnitude frames to samples.
 
+mod resume;
+
 use std::ops::Range;
 
-use crate::canvas::Canvas;
+use self::resume::Recalled;
+use crate::canvas::{Canvas, EVERYWHERE, Interleaved, Part};
 use crate::known::Frames;
-use crate::methods::Reconstructor;
+use crate::methods::{Reconstructor, Tuning};
+use crate::past::{Anchor, Seam};
 use crate::plan::Plan;
 use crate::{ChannelMode, Error, Frame, ProcessError, Settings, SettingsError, Verdict};
 
@@ -45,8 +49,14 @@ pub struct Synthesizer {
     settings: Settings,
     channels: usize,
     groups: Vec<Group>,
-    /// The latest output, interleaved.
+    /// The latest output, interleaved, and its position.
     hop: Vec<f32>,
+    position: i64,
+    /// The part of it that is next to be made. After the last, the index equals the count.
+    part: Part,
+    seam: Seam,
+    anchor: Anchor,
+    recalled: Recalled,
     faults: u64,
 }
 
@@ -68,18 +78,35 @@ impl Synthesizer {
             reconstructor: method.build(plan, size),
             canvas: Canvas::new(plan, size, method.reach(settings)),
         };
-        Self {
+        let parts = method.reach(settings).parts;
+        let mut synthesizer = Self {
             settings: settings.clone(),
             channels,
             groups: (0..channels).step_by(size).map(group).collect(),
             hop: vec![0.0; channels * settings.hop()],
+            position: 0,
+            part: Part { index: parts, count: parts },
+            seam: Seam::new(settings, channels),
+            anchor: Anchor::new(plan, channels),
+            recalled: Recalled::new(channels * settings.bins()),
             faults: 0,
-        }
+        };
+        synthesizer.reset();
+        synthesizer
     }
 
-    /// The settings that it was built with.
+    /// The settings that it runs with.
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// Changes `iterations`, `tolerance` and `phase-trust` in place, from the next frame on. For any
+    /// other change, see [`resume`](Self::resume).
+    ///
+    /// # Errors
+    /// Unless its settings [are adjustable](Settings::is_adjustable_to) to these.
+    pub fn adjust(&mut self, settings: &Settings) -> Result<(), ProcessError> {
+        self.settings.adjust(settings)
     }
 
     /// The output samples that come before the first frame's centre:
@@ -130,7 +157,7 @@ impl Synthesizer {
     pub fn process(&mut self, frame: Frame<'_>, output: &mut [f32]) -> Result<(), ProcessError> {
         frame.check(self.settings.method(), self.channels * self.settings.bins())?;
         ProcessError::check_length("output", output.len(), self.hop.len())?;
-        output.copy_from_slice(self.advance(Some(&frame)));
+        output.copy_from_slice(self.advance(Some(frame)));
         Ok(())
     }
 
@@ -147,27 +174,81 @@ impl Synthesizer {
 
     /// Forgets the stream so far.
     pub fn reset(&mut self) {
+        self.restart(0, EVERYWHERE);
+    }
+
+    /// The same, for a first frame centred on `centre` of a signal that is silent outside `support`.
+    pub(crate) fn restart(&mut self, centre: i64, support: Range<i64>) {
+        self.seam.reset();
+        self.anchor.reset();
+        self.restart_frames(centre, support);
+    }
+
+    fn restart_frames(&mut self, centre: i64, support: Range<i64>) {
         for group in &mut self.groups {
             group.frames.reset();
             group.reconstructor.reset();
-            group.canvas.reset();
+            group.canvas.restart(centre, support.clone());
         }
         self.hop.fill(0.0);
+        self.position = centre - (self.latency() + self.settings.hop()) as i64;
+        self.part.index = self.part.count;
     }
 
-    /// Moves on by one hop, with a new frame or past the last one, and returns the output.
-    pub(crate) fn advance(&mut self, frame: Option<&Frame<'_>>) -> &[f32] {
+    fn next_centre(&self) -> i64 {
+        self.position + (self.settings.hop() + self.latency()) as i64
+    }
+
+    /// The samples of the latest hop that have been made.
+    fn made(&self) -> usize {
+        self.part.of(self.settings.hop()).start
+    }
+
+    /// The position after them.
+    fn joined_end(&self) -> i64 {
+        self.position + self.made() as i64
+    }
+
+    /// Begins the next hop, with a new frame or past the last one. The hop before must be made.
+    pub(crate) fn begin_hop(&mut self, frame: Option<Frame<'_>>) {
+        let (centre, hop) = (self.next_centre(), self.settings.hop() as i64);
+        let frame = frame.map(|frame| self.anchor.apply(frame, centre, &self.seam));
+        (self.position, self.part.index) = (self.position + hop, 0);
+        let tuning = Tuning::new(&self.settings);
+        let is_repeat = self.position + hop <= self.seam.fade().start;
+        let tuning = if is_repeat { tuning.hurried() } else { tuning };
         for group in &mut self.groups {
-            self.faults += u64::from(group.frames.push(frame, group.channels.clone()));
-            group.reconstructor.advance(&mut group.frames, &mut group.canvas);
-            group.canvas.send(&mut self.hop, group.channels.clone());
+            self.faults += u64::from(group.frames.push(frame.as_ref(), group.channels.clone()));
+            group.reconstructor.advance(&mut group.frames, &mut group.canvas, tuning);
         }
+    }
+
+    /// Makes the hop as far as its sample `offset`, and returns what is made from there on.
+    pub(crate) fn output_from(&mut self, offset: usize) -> &[f32] {
+        let channels = self.channels;
+        while self.made() <= offset {
+            let span = self.part.of(self.settings.hop());
+            let samples = &mut self.hop[span.start * channels..span.end * channels];
+            for Group { frames, reconstructor, canvas, channels: own } in &mut self.groups {
+                reconstructor.refine(frames, canvas, self.part);
+                canvas.send(self.part, Interleaved { samples, channels, first: own.start });
+            }
+            self.seam.join(self.position + span.start as i64, samples);
+            self.part.index += 1;
+        }
+        &self.hop[offset * channels..self.made() * channels]
+    }
+
+    /// Makes the rest of the hop, and returns all of it.
+    pub(crate) fn finish_hop(&mut self) -> &[f32] {
+        self.output_from(self.settings.hop() - 1);
         &self.hop
     }
 
-    /// What [`advance`](Self::advance) last returned.
-    pub(crate) fn latest_hop(&self) -> &[f32] {
-        &self.hop
+    /// Moves on by a whole hop, and returns the output.
+    pub(crate) fn advance(&mut self, frame: Option<Frame<'_>>) -> &[f32] {
+        self.begin_hop(frame);
+        self.finish_hop()
     }
 
     /// Fills `output` with what follows the last frame, and resets.

@@ -1,0 +1,44 @@
+//! One frame of the analysis.
+
+use crate::simd::{Spectra, Turns, math};
+
+/// One frame of an [`Analyzer`](crate::Analyzer)'s output.
+#[derive(Clone, Copy)]
+pub struct AnalyzedFrame<'a> {
+    pub(super) index: i64,
+    pub(super) magnitudes: &'a [f32],
+    pub(crate) spectra: &'a Spectra,
+    pub(super) centring: &'a [Turns],
+}
+
+impl<'a> AnalyzedFrame<'a> {
+    /// n: the frame is centred on sample `n * hop`. The first frames have negative indices.
+    /// [`Analyzer::resume`](crate::Analyzer::resume) starts the count again.
+    pub fn index(&self) -> i64 {
+        self.index
+    }
+
+    /// All bins of the first channel, then those of the second, and so on.
+    pub fn magnitudes(&self) -> &'a [f32] {
+        self.magnitudes
+    }
+
+    /// The phases in the same order: radians from -π to π, relative to the frame's centre.
+    pub fn phases(&self) -> impl Iterator<Item = f32> + use<'a> {
+        let Self { spectra, centring, .. } = *self;
+        let bins = self.magnitudes.len() / spectra.channels();
+        (0..spectra.channels()).flat_map(move |channel| {
+            let (re, im) = spectra.channel(channel).parts();
+            (0..bins).map(move |bin| {
+                let own = (im[bin].atan2(re[bin]) / math::RADIANS_PER_UNIT) as i64 as Turns;
+                own.wrapping_add(centring[bin]) as i32 as f32 * math::RADIANS_PER_UNIT
+            })
+        })
+    }
+}
+
+impl std::fmt::Debug for AnalyzedFrame<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("AnalyzedFrame").field("index", &self.index).finish_non_exhaustive()
+    }
+}

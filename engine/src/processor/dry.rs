@@ -1,0 +1,67 @@
+//! The way through a bypassed processor.
+
+use crate::mixer::Mixer;
+use crate::past::{Seam, Tape};
+
+/// The most samples of each channel at a time.
+pub(super) const BLOCK: usize = 256;
+
+/// Reads the input back from its tape.
+pub(super) struct Dry {
+    output_channels: usize,
+    /// Empty without a mixer.
+    unmixed: Vec<f32>,
+    output: Vec<f32>,
+}
+
+impl Dry {
+    pub fn new(input_channels: usize, mixes: bool) -> Self {
+        let output_channels = if mixes { 1 } else { input_channels };
+        Self {
+            output_channels,
+            unmixed: vec![0.0; usize::from(mixes) * input_channels * BLOCK],
+            output: vec![0.0; output_channels * BLOCK],
+        }
+    }
+
+    /// The output for `count` samples from `position` on.
+    pub fn pass(
+        &mut self,
+        seam: &mut Seam,
+        position: i64,
+        count: usize,
+        input: &Tape,
+        mixer: Option<&mut Mixer>,
+    ) -> &[f32] {
+        let output = &mut self.output[..count * self.output_channels];
+        read(input, position, mixer, &mut self.unmixed, output);
+        seam.join(position, output);
+        output
+    }
+
+    /// Opens the seam, with the input from `given` on as the draft.
+    pub fn open(
+        &mut self,
+        seam: &mut Seam,
+        given: i64,
+        input: &Tape,
+        mut mixer: Option<&mut Mixer>,
+    ) {
+        seam.open(given, given..input.end(), &mut self.output, |position, samples| {
+            read(input, position, mixer.as_deref_mut(), &mut self.unmixed, samples);
+        });
+    }
+}
+
+fn read(
+    input: &Tape,
+    position: i64,
+    mixer: Option<&mut Mixer>,
+    unmixed: &mut [f32],
+    output: &mut [f32],
+) {
+    let Some(mixer) = mixer else { return input.read(position, output) };
+    let unmixed = &mut unmixed[..output.len() * input.channels()];
+    input.read(position, unmixed);
+    mixer.add_samples(unmixed, output);
+}

@@ -1,0 +1,133 @@
+//! Changing a running processor: carrying on another's stream, and the bypass.
+
+use super::Processor;
+use crate::ProcessError;
+use crate::mixer::Mixer;
+
+impl Processor {
+    /// Takes over the stream of `old`, which may have any other settings, and resets that.
+    ///
+    /// The sound goes on from the samples already given, with their phase, so it neither clicks nor
+    /// dips. Gains, the bypass and the count of faults carry over. If the latency differs, the output
+    /// skips or repeats the difference under a short fade, as a sound card needs it to.
+    ///
+    /// This does not allocate, so build the new processor elsewhere and call it in the audio thread.
+    /// It takes about as long as one or two hops.
+    ///
+    /// ```
+    /// use phaseret_engine::{Method, Processor, Settings};
+    ///
+    /// let mut running = Processor::new(&Settings::new(), 1)?;
+    /// running.process(&[0.25; 480], &mut [0.0; 480])?;
+    ///
+    /// let mut next = Processor::new(&Settings::new().with_method(Method::Rtpghi), 1)?;
+    /// next.resume(&mut running)?;
+    /// next.process(&[0.25; 480], &mut [0.0; 480])?;
+    /// # Ok::<(), phaseret_engine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the channel counts differ.
+    pub fn resume(&mut self, old: &mut Self) -> Result<(), ProcessError> {
+        let shift = old.latency() as i64 - self.latency() as i64;
+        self.take_over(old, shift, |_| ())
+    }
+
+    /// The same for a host that takes the latency out, and so must neither skip nor repeat.
+    ///
+    /// If the latency shrinks, `on_output` gets the interleaved samples that are due at once. If it
+    /// grows, the output goes back, and this returns by how many samples of each channel: drop that
+    /// many of what comes next.
+    ///
+    /// # Errors
+    /// If the channel counts differ.
+    pub fn resume_aligned(
+        &mut self,
+        old: &mut Self,
+        on_output: impl FnMut(&[f32]),
+    ) -> Result<usize, ProcessError> {
+        self.take_over(old, 0, on_output)?;
+        Ok(self.latency().saturating_sub(old.latency()))
+    }
+
+    /// Whether the input is passed on, as late as its reconstruction would be.
+    pub fn is_bypassed(&self) -> bool {
+        self.is_bypassed
+    }
+
+    /// Switches between the reconstruction and a plain delay of the same latency, which costs next
+    /// to no CPU. A [`mixing`](Self::mixing) processor then gives the ordinary mix.
+    ///
+    /// The way to the input's own phase is a short fade. The way back is as for
+    /// [`resume`](Self::resume).
+    pub fn set_bypass(&mut self, bypass: bool) {
+        if bypass == self.is_bypassed {
+            return;
+        }
+        // Before any input there is nothing to carry on.
+        if self.analyzer.position() == 0 {
+            self.is_bypassed = bypass;
+            return;
+        }
+        self.open_seam();
+        self.is_bypassed = bypass;
+        self.rewind(self.first_centre(self.output_position(), self.analyzer.position()));
+        self.catch_up(|_, _| ());
+    }
+
+    fn take_over(
+        &mut self,
+        old: &mut Self,
+        shift: i64,
+        mut on_output: impl FnMut(&[f32]),
+    ) -> Result<(), ProcessError> {
+        ProcessError::check_channels(old.input_channels(), self.input_channels())?;
+        ProcessError::check_channels(old.output_channels(), self.output_channels())?;
+        if let (Some(mixer), Some(old)) = (&mut self.mixer, &old.mixer) {
+            mixer.copy_gains(old);
+        }
+        self.is_bypassed = old.is_bypassed;
+        old.open_seam();
+        self.synthesizer.inherit(&old.synthesizer, shift);
+
+        let (given, channels) = (old.output_position() + shift, self.output_channels());
+        let first_centre = self.first_centre(given, old.analyzer.position());
+        self.analyzer.inherit(&old.analyzer, first_centre);
+        self.rewind(first_centre);
+        loop {
+            self.catch_up(|position, samples| {
+                let repeated = (given - position).max(0) as usize * channels;
+                on_output(samples.get(repeated..).unwrap_or_default());
+            });
+            if !self.analyzer.inherit_more(&old.analyzer) {
+                break;
+            }
+        }
+        old.reset();
+        Ok(())
+    }
+
+    /// Leaves a draft of the coming output at the seam.
+    fn open_seam(&mut self) {
+        let given = self.output_position();
+        if !self.is_bypassed {
+            return self.synthesizer.open_seam(given);
+        }
+        let seam = self.synthesizer.seam_mut();
+        self.dry.open(seam, given, self.analyzer.tape(), self.mixer.as_mut());
+    }
+
+    /// The frame to start from, for output from `given` on and with input up to `received`. It is
+    /// complete, covers that output, and gets its phase from the old output.
+    fn first_centre(&self, given: i64, received: i64) -> i64 {
+        let complete = received - self.settings().analysis_latency() as i64;
+        let latest = given.min(complete).min(self.synthesizer.latest_first_centre());
+        latest - latest.rem_euclid(self.settings().hop() as i64)
+    }
+
+    fn rewind(&mut self, first_centre: i64) {
+        self.analyzer.rewind(first_centre);
+        self.synthesizer.rejoin(first_centre);
+        self.mixer.iter_mut().for_each(Mixer::settle);
+    }
+}
