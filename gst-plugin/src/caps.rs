@@ -3,8 +3,10 @@
 use gst::prelude::*;
 use phaseret_engine::{MAX_CHANNELS, Setting, SettingKind, Settings, SettingsError, Value};
 
-const MAGNITUDES: &str = "audio/x-phaseret-magnitudes";
-const CHANNEL_MASK: &str = "channel-mask";
+use crate::samples::SampleFormat;
+
+pub const MAGNITUDES: &str = "audio/x-phaseret-magnitudes";
+pub const CHANNEL_MASK: &str = "channel-mask";
 
 /// What a pad carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,23 +16,14 @@ pub enum Media {
     Magnitudes,
 }
 
-/// The smallest whole part of a stream: one sample of each channel, or one frame.
-#[derive(Clone, Copy, Debug)]
-pub struct Unit {
-    /// The `f32` values in it.
-    pub values: usize,
-    /// The samples of stream time that it stands for.
-    pub samples: usize,
-}
-
-fn geometry_settings() -> impl Iterator<Item = Setting> {
+pub fn geometry_settings() -> impl Iterator<Item = Setting> {
     Setting::ALL.iter().copied().filter(|setting| setting.is_geometry())
 }
 
 impl Media {
     pub fn template(self) -> gst::Caps {
-        let audio =
-            gst_audio::AudioCapsBuilder::new_interleaved().format(gst_audio::AUDIO_FORMAT_F32);
+        let audio = gst_audio::AudioCapsBuilder::new_interleaved()
+            .format_list(SampleFormat::ALL.map(SampleFormat::audio_format));
         match self {
             Self::Audio => audio.channels_range(1..=MAX_CHANNELS as i32).build(),
             Self::MonoAudio => audio.channels(1).build(),
@@ -60,16 +53,6 @@ impl Media {
         }
     }
 
-    pub fn unit(self, settings: &Settings, channels: usize) -> Unit {
-        match self {
-            Self::Audio => Unit { values: channels, samples: 1 },
-            Self::MonoAudio => Unit { values: 1, samples: 1 },
-            Self::Magnitudes => {
-                Unit { values: channels * settings.bins(), samples: settings.hop() }
-            }
-        }
-    }
-
     /// The caps of `self` that go with `caps` of `other` on the element's other pad.
     pub fn matching(self, other: Self, caps: &gst::Caps) -> gst::Caps {
         let mixes = self == Self::MonoAudio || other == Self::MonoAudio;
@@ -91,18 +74,38 @@ impl Media {
     }
 }
 
-/// Fixes the geometry of magnitude caps to that of `settings`.
-pub fn write_geometry(caps: &mut gst::CapsRef, settings: &Settings) {
+/// All raw audio in one sample format.
+pub fn in_format(format: SampleFormat) -> gst::Caps {
+    gst_audio::AudioCapsBuilder::new_interleaved().format(format.audio_format()).build()
+}
+
+/// Magnitude caps with their geometry fixed to that of `settings`.
+pub fn with_geometry(mut caps: gst::Caps, settings: &Settings) -> gst::Caps {
     let explicit = settings.clone().with_fft_size(settings.fft_size());
     for setting in geometry_settings() {
         let value = match explicit.get(setting) {
             Value::Choice(name) => name.to_send_value(),
             Value::Integer(value) => (value as i32).to_send_value(),
             Value::Real(value) if value != 0.0 => value.to_send_value(),
-            _ => continue,
+            _ => {
+                caps.make_mut().iter_mut().for_each(|fields| fields.remove_field(setting.name()));
+                continue;
+            }
         };
-        caps.set_value(setting.name(), value);
+        caps.make_mut().set_value(setting.name(), value);
     }
+    caps
+}
+
+/// The default settings, with the geometry of fixed magnitude caps.
+pub fn read_geometry(fields: &gst::StructureRef) -> Result<Settings, SettingsError> {
+    let mut settings = Settings::new();
+    for setting in geometry_settings() {
+        if let Ok(value) = fields.value(setting.name()) {
+            settings.set(setting, setting.parse(&value.serialize().unwrap_or_default())?)?;
+        }
+    }
+    Ok(settings)
 }
 
 /// Raw audio of more than two channels must have a mask. Zero says that they have no positions.
@@ -113,45 +116,5 @@ pub fn ensure_channel_mask(caps: &mut gst::CapsRef) {
         {
             structure.set(CHANNEL_MASK, gst::Bitmask::new(0));
         }
-    }
-}
-
-/// What negotiation settled.
-#[derive(Clone, Debug)]
-pub struct Format {
-    pub rate: u32,
-    /// Of the input.
-    pub channels: usize,
-    /// The fields of the magnitude caps, if either pad has them.
-    geometry: Option<gst::Structure>,
-}
-
-impl Format {
-    pub fn new(input: &gst::Caps, output: &gst::Caps) -> Option<Self> {
-        let (input, output) = (input.structure(0)?, output.structure(0)?);
-        let count =
-            |field: &str| u32::try_from(input.get::<i32>(field).ok()?).ok().filter(|&n| n > 0);
-        Some(Self {
-            rate: count("rate")?,
-            channels: count("channels")? as usize,
-            geometry: [input, output]
-                .into_iter()
-                .find(|s| s.name() == MAGNITUDES)
-                .map(ToOwned::to_owned),
-        })
-    }
-
-    /// `settings` with the geometry that the caps dictate.
-    pub fn apply(&self, settings: &Settings) -> Result<Settings, SettingsError> {
-        let mut settings = settings.clone();
-        let Some(fields) = &self.geometry else { return Ok(settings) };
-        for setting in geometry_settings() {
-            let value = match fields.value(setting.name()) {
-                Ok(value) => setting.parse(&value.serialize().unwrap_or_default())?,
-                Err(_) => Settings::new().get(setting),
-            };
-            settings.set(setting, value)?;
-        }
-        Ok(settings)
     }
 }

@@ -6,13 +6,13 @@
 #![allow(missing_docs, reason = "plugin_define! makes the only public items")]
 
 mod caps;
+mod controls;
 mod driver;
 mod elements;
-mod enum_types;
-mod properties;
+mod format;
+mod samples;
 mod stages;
 mod stream;
-mod timeline;
 
 use elements::register;
 
@@ -25,5 +25,5 @@ gst::plugin_define!(
     "MIT/X11",
     env!("CARGO_PKG_NAME"),
     env!("CARGO_PKG_NAME"),
-    "Unknown package origin"
+    env!("PHASERET_PACKAGE_ORIGIN")
 );

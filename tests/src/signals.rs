@@ -147,3 +147,8 @@ pub fn deepest_dip(samples: &[f32], frequency: f64) -> f32 {
 
 /// Frequencies for a [`tone`], from 240 to 560 Hz at 48 kHz.
 pub const TONES: [f64; 4] = [240.0 / 48e3, 331.0 / 48e3, 440.0 / 48e3, 557.0 / 48e3];
+
+/// The largest difference between neighbours.
+pub fn sharpest_step(samples: &[f32]) -> f32 {
+    peak(&Vec::from_iter(samples.windows(2).map(|two| two[1] - two[0])))
+}

@@ -100,6 +100,11 @@ impl Processor {
         if self.mixer.is_some() { 1 } else { self.input_channels }
     }
 
+    /// Whether it was built by [`mixing`](Self::mixing).
+    pub fn is_mixing(&self) -> bool {
+        self.mixer.is_some()
+    }
+
     /// Samples from input to output: `window_length + hop * look_ahead`.
     pub fn latency(&self) -> usize {
         self.settings().latency()

@@ -4,15 +4,12 @@ mod subclass;
 
 use gst::glib;
 use gst::prelude::*;
-use phaseret_engine::{Processor, Setting, Settings, SettingsError};
+use phaseret_engine::{Processor, Setting, Settings};
 
 use self::subclass::element;
 use crate::caps::Media;
-use crate::properties;
-use crate::stages::{Analysis, Processing, Stage, Synthesis};
-
-/// Takes the number of input channels.
-type Build = fn(&Settings, usize) -> Result<Box<dyn Stage>, SettingsError>;
+use crate::controls::{Gains, properties};
+use crate::stages::{Analysis, Build, Processing, Synthesis};
 
 /// All that sets one element apart from the others.
 pub struct Role {
@@ -34,7 +31,7 @@ static INVERT: Role = Role {
     output: Media::Audio,
     has_setting: |_| true,
     latency: Settings::latency,
-    build: |settings, channels| Processor::new(settings, channels).map(Processing::boxed),
+    build: |settings, channels| Processing::boxed(Processor::new, settings, channels),
 };
 
 static ANALYZE: Role = Role {
@@ -67,7 +64,7 @@ static MIX: Role = Role {
     output: Media::MonoAudio,
     has_setting: |setting| setting != Setting::ChannelMode,
     latency: Settings::latency,
-    build: |settings, channels| Processor::mixing(settings, channels).map(Processing::boxed),
+    build: |settings, channels| Processing::boxed(Processor::mixing, settings, channels),
 };
 
 element!(invert, "GstPhaseretInvert", INVERT, gst_audio::AudioFilter, gst_base::BaseTransform);
@@ -119,9 +116,11 @@ impl Role {
 
     fn properties(&self) -> Vec<glib::ParamSpec> {
         let settings = Setting::ALL.iter().copied().filter(|&setting| (self.has_setting)(setting));
-        (settings.filter_map(properties::setting_spec))
+        let has_phase = self.input != Media::Magnitudes;
+        (settings.filter_map(|setting| properties::setting_spec(setting, has_phase)))
             .chain([properties::latency_spec((self.latency)(&Settings::new()) as u32)])
-            .chain((self.output == Media::MonoAudio).then(properties::gains_spec))
+            .chain((has_phase && self.output != Media::Magnitudes).then(properties::bypass_spec))
+            .chain((self.output == Media::MonoAudio).then(Gains::specs).into_iter().flatten())
             .collect()
     }
 }

@@ -17,16 +17,18 @@ macro_rules! element {
 
             glib::wrapper! {
                 pub struct Element(ObjectSubclass<Imp>)
-                    @extends $parent, $($ancestor,)? gst::Element, gst::Object;
+                    @extends $parent, $($ancestor,)? gst::Element, gst::Object,
+                    @implements gst::Preset;
             }
 
-            pub struct Imp(Driver);
+            pub struct Imp(std::sync::Arc<Driver>);
 
             #[glib::object_subclass]
             impl ObjectSubclass for Imp {
                 const NAME: &'static str = $type_name;
                 type Type = Element;
                 type ParentType = $parent;
+                type Interfaces = (gst::Preset,);
 
                 fn new() -> Self {
                     Self(Driver::new(&ROLE))
@@ -54,6 +56,8 @@ macro_rules! element {
             }
 
             impl GstObjectImpl for Imp {}
+
+            impl PresetImpl for Imp {}
 
             impl ElementImpl for Imp {
                 fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
@@ -87,6 +91,7 @@ macro_rules! element {
                     caps: &gst::Caps,
                     other: gst::Caps,
                 ) -> gst::Caps {
+                    let other = self.0.choose_format(self.obj().upcast_ref(), caps, other);
                     let mut fixed = self.parent_fixate_caps(direction, caps, other);
                     if ROLE.input == crate::caps::Media::Magnitudes {
                         crate::caps::ensure_channel_mask(fixed.make_mut());
@@ -104,8 +109,16 @@ macro_rules! element {
                         (gst::PadDirection::Src, gst::QueryViewMut::Latency(query)) => {
                             self.0.query_latency(self.obj().upcast_ref(), query)
                         }
+                        _ if direction == gst::PadDirection::Src => {
+                            self.0.query_bytes(self.obj().upcast_ref(), query).is_some()
+                                || BaseTransformImplExt::parent_query(self, direction, query)
+                        }
                         _ => BaseTransformImplExt::parent_query(self, direction, query),
                     }
+                }
+
+                fn src_event(&self, event: gst::Event) -> bool {
+                    self.parent_src_event(self.0.seek_in_bytes(event))
                 }
 
                 fn sink_event(&self, event: gst::Event) -> bool {
@@ -113,12 +126,14 @@ macro_rules! element {
                 }
 
                 fn before_transform(&self, buffer: &gst::BufferRef) {
-                    self.0.sync_controllers(self.obj().upcast_ref(), buffer);
+                    self.0.prepare(self.obj().upcast_ref(), buffer);
                 }
 
                 fn generate_output(&self) -> Result<GenerateOutputSuccess, gst::FlowError> {
-                    let output = self.0.generate_output(self.obj().upcast_ref(), self.take_queued_buffer())?;
-                    Ok(output.map_or(GenerateOutputSuccess::NoOutput, GenerateOutputSuccess::Buffer))
+                    if let Some(buffer) = self.take_queued_buffer() {
+                        self.0.push(self.obj().upcast_ref(), buffer)?;
+                    }
+                    Ok(GenerateOutputSuccess::NoOutput)
                 }
 
                 fn stop(&self) -> Result<(), gst::ErrorMessage> {

@@ -1,8 +1,9 @@
 //! Audio to magnitude frames.
 
-use phaseret_engine::{Analyzer, ProcessError, Settings, SettingsError};
+use phaseret_engine::{AnalyzedFrame, Analyzer, Error, ProcessError, Settings, SettingsError};
 
 use super::{Chunk, Stage};
+use crate::controls::Controls;
 
 /// Frame n stands for the hop of samples from its centre on. The frames before frame 0 and past
 /// the last sample are marked as trimmed, as an encoder marks its padding.
@@ -10,57 +11,80 @@ pub struct Analysis {
     analyzer: Analyzer,
     channels: usize,
     hop: usize,
-    samples: u64,
+    run: Run,
+}
+
+#[derive(Default)]
+struct Run {
+    /// The input from the centre of frame 0 on.
+    samples: i64,
     /// The frames so far. Those before frame 0 wait for it, so that one buffer has all their trim.
     frames: Vec<f32>,
-    /// The index of the next frame.
-    next: i64,
+    /// How many lie before frame 0, and from it on.
+    lead_in: usize,
+    counted: usize,
     started: bool,
+}
+
+impl Run {
+    fn take(&mut self, frame: AnalyzedFrame<'_>) {
+        self.frames.extend_from_slice(frame.magnitudes());
+        *if frame.index() < 0 { &mut self.lead_in } else { &mut self.counted } += 1;
+    }
+
+    fn release(&mut self, hop: usize, output: &mut Chunk) {
+        if !std::mem::replace(&mut self.started, true) {
+            output.trim.get_or_insert_default().start = (self.lead_in * hop) as u64;
+        }
+        output.values.append(&mut self.frames);
+    }
+
+    /// How far the frames' stream time reaches past the input.
+    fn overhang(&self, hop: usize) -> i64 {
+        (self.counted * hop) as i64 - self.samples
+    }
 }
 
 impl Analysis {
     pub fn boxed(settings: &Settings, channels: usize) -> Result<Box<dyn Stage>, SettingsError> {
-        Ok(Box::new(Self {
-            analyzer: Analyzer::new(settings, channels)?,
-            channels,
-            hop: settings.hop(),
-            samples: 0,
-            frames: Vec::new(),
-            next: 0,
-            started: false,
-        }))
-    }
-
-    fn release(&mut self, output: &mut Chunk) {
-        if self.next > 0 {
-            if !std::mem::replace(&mut self.started, true) {
-                output.trim.get_or_insert_default().start =
-                    (self.analyzer.lead_in() * self.hop) as u64;
-            }
-            output.values.append(&mut self.frames);
-        }
+        let analyzer = Analyzer::new(settings, channels)?;
+        Ok(Box::new(Self { analyzer, channels, hop: settings.hop(), run: Run::default() }))
     }
 }
 
 impl Stage for Analysis {
     fn push(&mut self, input: &Chunk, output: &mut Chunk) -> Result<(), ProcessError> {
-        self.analyzer.process(&input.values, |frame| {
-            self.frames.extend_from_slice(frame.magnitudes());
-            self.next = frame.index() + 1;
-        })?;
-        self.samples += (input.values.len() / self.channels) as u64;
-        self.release(output);
+        self.analyzer.process(&input.values, |frame| self.run.take(frame))?;
+        self.run.samples += (input.values.len() / self.channels) as i64;
+        if self.run.counted > 0 {
+            self.run.release(self.hop, output);
+        }
         Ok(())
     }
 
     fn drain(&mut self, output: &mut Chunk) -> Result<(), ProcessError> {
-        self.analyzer.flush(|frame| {
-            self.frames.extend_from_slice(frame.magnitudes());
-            self.next = frame.index() + 1;
-        });
-        self.release(output);
-        output.trim.get_or_insert_default().end = self.next as u64 * self.hop as u64 - self.samples;
-        (self.samples, self.next, self.started) = (0, 0, false);
+        let mut run = std::mem::take(&mut self.run);
+        self.analyzer.flush(|frame| run.take(frame));
+        run.release(self.hop, output);
+        output.trim.get_or_insert_default().end = run.overhang(self.hop).max(0) as u64;
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        self.analyzer.reset();
+        self.run = Run::default();
+    }
+
+    fn adjust(&mut self, _: &Settings, _: &Controls) -> Result<(), ProcessError> {
+        Ok(())
+    }
+
+    /// The new frames wait for the next push, by when the caps have changed.
+    fn resume(&mut self, settings: &Settings, _: u32, _: &mut Chunk) -> Result<(), Error> {
+        let mut analyzer = Analyzer::new(settings, self.channels)?;
+        let mut run = Run { samples: -self.run.overhang(self.hop), ..Run::default() };
+        analyzer.resume(&mut self.analyzer, |frame| run.take(frame))?;
+        *self = Self { analyzer, channels: self.channels, hop: settings.hop(), run };
         Ok(())
     }
 

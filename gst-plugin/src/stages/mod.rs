@@ -1,15 +1,19 @@
 //! The engine's pieces behind one interface, with their delay taken out.
 
 mod analysis;
-mod handover;
 mod processing;
 mod synthesis;
 
 pub use analysis::Analysis;
-pub use handover::Handover;
-use phaseret_engine::ProcessError;
+use phaseret_engine::{Error, ProcessError, Settings, SettingsError};
 pub use processing::Processing;
 pub use synthesis::Synthesis;
+
+use crate::controls::Controls;
+use crate::format::Unit;
+
+/// Takes the number of input channels.
+pub type Build = fn(&Settings, usize) -> Result<Box<dyn Stage>, SettingsError>;
 
 /// Samples of stream time at either end of some frames that lie outside the signal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,8 +26,17 @@ pub struct Trim {
 #[derive(Debug, Default)]
 pub struct Chunk {
     pub values: Vec<f32>,
-    /// Present on the first and on the last frames of a signal whose ends are known.
+    /// Present on the first and on the last frames of a signal whose ends are known, and on the
+    /// first of a new STFT.
     pub trim: Option<Trim>,
+}
+
+impl Chunk {
+    /// The stream time in it. That is negative if the trim reaches into the chunk before.
+    pub fn samples(&self, unit: Unit) -> i64 {
+        let trimmed = self.trim.map_or(0, |trim| trim.start + trim.end);
+        (self.values.len() / unit.values * unit.samples) as i64 - trimmed as i64
+    }
 }
 
 /// Turns a run of input into output that is aligned with it and just as long.
@@ -34,13 +47,23 @@ pub trait Stage: Send {
     /// Ends the run: appends the rest of its output, and gets ready for another.
     fn drain(&mut self, output: &mut Chunk) -> Result<(), ProcessError>;
 
+    /// Gets ready for another run, and drops this one.
+    fn reset(&mut self);
+
+    /// Takes all that can change in place.
+    fn adjust(&mut self, settings: &Settings, controls: &Controls) -> Result<(), ProcessError>;
+
+    /// Carries the run on with any other settings, and appends what is due at once. `lead_in` counts
+    /// the next input frames that go back over the run.
+    fn resume(
+        &mut self,
+        settings: &Settings,
+        lead_in: u32,
+        output: &mut Chunk,
+    ) -> Result<(), Error>;
+
     /// How many faulty values the engine has replaced.
     fn faults(&self) -> u64;
-
-    /// Only a mixer has gains.
-    fn set_gains(&mut self, _gains: &[f64]) -> Result<(), ProcessError> {
-        Ok(())
-    }
 }
 
 /// Lengthens `values` by `count`, and returns the new part.

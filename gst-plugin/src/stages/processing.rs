@@ -1,12 +1,16 @@
 //! Audio to audio.
 
-use phaseret_engine::{ProcessError, Processor};
+use phaseret_engine::{Error, ProcessError, Processor, Settings, SettingsError};
 
 use super::{Chunk, Stage, grow, skip_from};
+use crate::controls::Controls;
+
+type Constructor = fn(&Settings, usize) -> Result<Processor, SettingsError>;
 
 pub struct Processing {
+    construct: Constructor,
     processor: Processor,
-    /// What is left of the engine's leading delay, in values.
+    /// What is left of the engine's leading delay, or of what it repeats, in values.
     skip: usize,
 }
 
@@ -15,8 +19,13 @@ fn delay(processor: &Processor) -> usize {
 }
 
 impl Processing {
-    pub fn boxed(processor: Processor) -> Box<dyn Stage> {
-        Box::new(Self { skip: delay(&processor), processor })
+    pub fn boxed(
+        construct: Constructor,
+        settings: &Settings,
+        channels: usize,
+    ) -> Result<Box<dyn Stage>, SettingsError> {
+        let processor = construct(settings, channels)?;
+        Ok(Box::new(Self { construct, skip: delay(&processor), processor }))
     }
 }
 
@@ -38,15 +47,33 @@ impl Stage for Processing {
         Ok(())
     }
 
-    fn faults(&self) -> u64 {
-        self.processor.faults()
+    fn reset(&mut self) {
+        self.processor.reset();
+        self.skip = delay(&self.processor);
     }
 
-    fn set_gains(&mut self, gains: &[f64]) -> Result<(), ProcessError> {
-        for channel in 0..self.processor.input_channels().max(gains.len()) {
-            self.processor
-                .set_gain(channel, gains.get(channel).map_or(1.0, |&gain| gain as f32))?;
+    fn adjust(&mut self, settings: &Settings, controls: &Controls) -> Result<(), ProcessError> {
+        self.processor.adjust(settings)?;
+        if self.processor.is_mixing() {
+            for (channel, &gain) in (0..self.processor.input_channels()).zip(controls.gains.all()) {
+                self.processor.set_gain(channel, gain as f32)?;
+            }
         }
+        self.processor.set_bypass(controls.bypass);
         Ok(())
+    }
+
+    fn resume(&mut self, settings: &Settings, _: u32, output: &mut Chunk) -> Result<(), Error> {
+        let mut next = (self.construct)(settings, self.processor.input_channels())?;
+        let start = output.values.len();
+        let repeated = next.resume_aligned(&mut self.processor, |due| output.values.extend(due))?;
+        skip_from(&mut output.values, start, &mut self.skip);
+        self.skip += repeated * next.output_channels();
+        self.processor = next;
+        Ok(())
+    }
+
+    fn faults(&self) -> u64 {
+        self.processor.faults()
     }
 }

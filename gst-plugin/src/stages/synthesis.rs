@@ -1,8 +1,9 @@
 //! Magnitude frames to audio.
 
-use phaseret_engine::{Frame, ProcessError, Settings, SettingsError, Synthesizer};
+use phaseret_engine::{Error, Frame, ProcessError, Settings, SettingsError, Synthesizer};
 
 use super::{Chunk, Stage, grow, skip_from};
+use crate::controls::Controls;
 
 /// Gives a hop of samples for each frame, from the first frame's centre on, less what is trimmed.
 pub struct Synthesis {
@@ -16,7 +17,7 @@ struct Run {
     start: u64,
     /// Where the frames so far end, less any trim.
     end: u64,
-    /// What is left of the output before `start`, in values.
+    /// What is left of the output before `start`, or of what is repeated, in values.
     skip: usize,
     /// The values given so far.
     given: u64,
@@ -48,6 +49,8 @@ impl Stage for Synthesis {
         let (synthesizer, channels) = (&mut self.synthesizer, self.channels);
         let (hop, bins) = (synthesizer.settings().hop(), synthesizer.settings().bins());
         let trim = input.trim.unwrap_or_default();
+        // In the middle of a run, trimmed frames lead a new STFT in, and add nothing to its length.
+        let lead_in = if self.run.is_some() { trim.start } else { 0 };
         let run = self.run.get_or_insert_with(|| {
             let start = trim.start;
             // Untrimmed frames may come from the middle of a sound, so nothing is known before them.
@@ -62,7 +65,7 @@ impl Stage for Synthesis {
             }
         });
         let frames = input.values.chunks_exact(channels * bins);
-        run.end = (run.end + (frames.len() * hop) as u64).saturating_sub(trim.end);
+        run.end = (run.end + (frames.len() * hop) as u64).saturating_sub(lead_in + trim.end);
         if trim.end > 0 {
             synthesizer.declare_end(run.end as i64);
         }
@@ -82,6 +85,33 @@ impl Stage for Synthesis {
         // A hop longer than half the window reaches past the last window's end.
         grow(&mut output.values, self.channels * self.synthesizer.settings().hop());
         run.cut(&mut output.values, first, self.channels);
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        self.synthesizer.reset();
+        self.run = None;
+    }
+
+    fn adjust(&mut self, settings: &Settings, _: &Controls) -> Result<(), ProcessError> {
+        self.synthesizer.adjust(settings)
+    }
+
+    fn resume(
+        &mut self,
+        settings: &Settings,
+        lead_in: u32,
+        output: &mut Chunk,
+    ) -> Result<(), Error> {
+        let mut next = Synthesizer::new(settings, self.channels)?;
+        if let Some(run) = &mut self.run {
+            let first = output.values.len();
+            let repeated =
+                next.resume(&mut self.synthesizer, lead_in, |due| output.values.extend(due))?;
+            run.cut(&mut output.values, first, self.channels);
+            run.skip += repeated * self.channels;
+        }
+        self.synthesizer = next;
         Ok(())
     }
 

@@ -4,6 +4,9 @@ use std::sync::{Arc, Mutex, Once};
 
 use gst::ClockTime;
 use gst::prelude::*;
+use gst_controller::prelude::*;
+use gst_controller::{DirectControlBinding, InterpolationControlSource};
+use phaseret_engine::{Settings, reconstruct};
 
 pub const RATE: u64 = 48_000;
 
@@ -26,6 +29,21 @@ pub fn audio_caps(rate: u64, channels: usize) -> gst::Caps {
     let info =
         gst_audio::AudioInfo::builder(gst_audio::AUDIO_FORMAT_F32, rate as u32, channels as u32);
     info.build().unwrap().to_caps().unwrap()
+}
+
+/// A segment from `start` on, which begins to play at the running time `base`.
+pub fn segment(start: ClockTime, base: ClockTime, rate: f64) -> gst::Event {
+    let mut segment = gst::FormattedSegment::<ClockTime>::new();
+    segment.set_start(start);
+    segment.set_stop(ClockTime::from_seconds(100));
+    segment.set_base(base);
+    segment.set_rate(rate);
+    gst::event::Segment::new(&segment)
+}
+
+/// What the engine makes of a mono clip at the defaults.
+pub fn clip(input: &[f32]) -> Vec<f32> {
+    reconstruct(&Settings::new(), 1, input).unwrap()
 }
 
 pub fn buffer(
@@ -87,6 +105,24 @@ impl Bench {
         self.bin.iterate_sorted().next().unwrap().unwrap()
     }
 
+    /// Sets a property on every element that has it.
+    pub fn set(&self, name: &str, value: &str) {
+        let elements = self.bin.children().into_iter();
+        elements
+            .filter(|it| it.has_property(name))
+            .for_each(|it| it.set_property_from_str(name, value));
+    }
+
+    /// Has a property of the last element follow straight lines between values at samples.
+    pub fn control(&self, name: &str, points: &[(usize, f64)]) {
+        let (element, source) = (self.element(), InterpolationControlSource::new());
+        source.set_mode(gst_controller::InterpolationMode::Linear);
+        points.iter().for_each(|&(sample, value)| assert!(source.set(time(sample), value)));
+        element
+            .add_control_binding(&DirectControlBinding::new_absolute(&element, name, &source))
+            .unwrap();
+    }
+
     pub fn push(
         &mut self,
         values: &[f32],
@@ -143,4 +179,38 @@ pub fn assert_contiguous(buffers: &[gst::Buffer], start: usize, length: usize) {
         assert_eq!(buffer.pts().opt_add(buffer.duration()), Some(time(start) + time(position)));
     }
     assert_eq!(position, length);
+}
+
+/// A pipeline that ends in an `appsink`, and is stopped when dropped.
+pub struct Player {
+    pub pipeline: gst::Element,
+    pub sink: gst_app::AppSink,
+}
+
+impl Player {
+    /// The sink is named `sink`.
+    pub fn new(description: &str) -> Self {
+        init();
+        let pipeline = gst::parse::launch(description).unwrap();
+        let sink = pipeline.downcast_ref::<gst::Bin>().unwrap().by_name("sink").unwrap();
+        Self { pipeline, sink: sink.downcast().unwrap() }
+    }
+
+    pub fn pause(&self) {
+        self.pipeline.set_state(gst::State::Paused).unwrap();
+        assert_eq!(self.pipeline.state(ClockTime::from_seconds(60)).1, gst::State::Paused);
+    }
+
+    /// Plays to the end.
+    pub fn play(&self) -> Vec<gst::Buffer> {
+        self.pipeline.set_state(gst::State::Playing).unwrap();
+        let pull = || self.sink.try_pull_sample(ClockTime::from_seconds(60))?.buffer_owned();
+        std::iter::from_fn(pull).collect()
+    }
+}
+
+impl Drop for Player {
+    fn drop(&mut self) {
+        self.pipeline.set_state(gst::State::Null).ok();
+    }
 }

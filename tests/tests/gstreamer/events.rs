@@ -2,33 +2,17 @@
 
 use gst::prelude::*;
 use gst::{BufferFlags, ClockTime, EventType, MessageType};
-use phaseret_engine::{Settings, reconstruct};
 use phaseret_tests::signals::{noise, peak};
 
-use crate::bench::{Bench, CHAINS, assert_contiguous, audio_caps, joined, time};
-
-fn clip(input: &[f32]) -> Vec<f32> {
-    reconstruct(&Settings::new(), 1, input).unwrap()
-}
-
-fn segment(start: ClockTime, rate: f64) -> gst::Event {
-    let mut segment = gst::FormattedSegment::<ClockTime>::new();
-    segment.set_start(start);
-    segment.set_stop(ClockTime::from_seconds(100));
-    segment.set_rate(rate);
-    gst::event::Segment::new(&segment)
-}
+use crate::bench::{Bench, CHAINS, assert_contiguous, audio_caps, clip, joined, segment, time};
 
 #[test]
 fn the_tail_leaves_before_the_event_that_ends_it() {
     let input = noise(5000, 1);
     for chain in CHAINS {
-        let events: [fn() -> gst::Event; 6] = [
+        let events: [fn() -> gst::Event; 3] = [
             gst::event::Eos::new,
-            || segment(ClockTime::SECOND, 1.0),
-            || gst::event::SegmentDone::new(time(5000)),
             || gst::event::Gap::builder(time(5000)).duration(ClockTime::SECOND).build(),
-            || gst::event::StreamStart::new("next"),
             || gst::event::Caps::new(&audio_caps(44_100, 2)),
         ];
         for event in events {
@@ -87,7 +71,7 @@ fn in_reverse_each_chunk_is_rebuilt_by_itself() {
     let (later, earlier) = (noise(3000, 5), noise(3000, 6));
     for chain in CHAINS {
         let mut bench = Bench::new(chain, 1);
-        bench.harness.push_event(segment(ClockTime::ZERO, -1.0));
+        bench.harness.push_event(segment(ClockTime::ZERO, ClockTime::ZERO, -1.0));
         bench.push(&later, time(3000), BufferFlags::DISCONT);
         bench.push(&earlier, time(0), BufferFlags::DISCONT);
         let output = bench.finish();
@@ -115,7 +99,7 @@ fn a_flush_or_a_stop_drops_the_tail_and_leaves_the_element_as_new() {
             bench.feed(&noise(4000, 8), 0);
             bench.take();
             interrupt(&mut bench);
-            bench.harness.push_event(segment(ClockTime::SECOND, 1.0));
+            bench.harness.push_event(segment(ClockTime::SECOND, ClockTime::ZERO, 1.0));
             assert!(bench.take().is_empty(), "{chain}");
             bench.feed(&input, 48_000);
             let output = bench.finish();

@@ -3,12 +3,12 @@
 use gst::prelude::*;
 use gst::{BufferFlags, MessageType};
 use phaseret_engine::{Magnitudes, Settings, invert};
-use phaseret_tests::signals::{magnitudes, noise, peak, recording};
+use phaseret_tests::signals::{TONES, deepest_dip, magnitudes, noise, peak, recording, tone};
 use phaseret_tests::spectrograms::noisy;
 
 use crate::bench::{Bench, assert_contiguous, buffer, joined, time};
 
-const CAPS: &str = "audio/x-phaseret-magnitudes,rate=48000,channels=1,window=gauss,window-length=2048,fft-size=2048,hop=256";
+pub const CAPS: &str = "audio/x-phaseret-magnitudes,rate=48000,channels=1,window=gauss,window-length=2048,fft-size=2048,hop=256";
 
 fn synth() -> Bench {
     let mut bench = Bench::without_caps("phaseretsynth");
@@ -113,6 +113,55 @@ fn plain_frames_give_a_hop_each_however_they_are_grouped() {
         assert_contiguous(&output, 0, frames.len() / 1025 * 256);
         assert!(joined(&output) == invert(&Settings::new(), 1, &frames).unwrap());
     }
+}
+
+#[test]
+fn the_sound_of_plain_frames_is_clipped_to_the_segment() {
+    let (mut bench, frames) = (synth(), magnitudes(&Settings::new(), &noise(9000, 6)).concat());
+    let mut segment = gst::FormattedSegment::<gst::ClockTime>::new();
+    segment.set_start(time(1200));
+    segment.set_stop(time(7200));
+    bench.harness.push_event(gst::event::Segment::new(&segment));
+    bench.push(&frames, time(0), BufferFlags::empty());
+    let output = bench.finish();
+    assert_contiguous(&output, 1200, 6000);
+    assert!(joined(&output) == invert(&Settings::new(), 1, &frames).unwrap()[1200..7200]);
+}
+
+#[test]
+fn plain_frames_of_a_new_geometry_carry_the_sound_on() {
+    for frequency in TONES {
+        let (mut bench, input) = (synth(), tone(40_960, frequency));
+        let short = Settings::new().with_window_length(1024).with_fft_size(1024);
+        bench.push(
+            &magnitudes(&Settings::new(), &input)[3..83].concat(),
+            None,
+            BufferFlags::empty(),
+        );
+        bench
+            .harness
+            .push_event(gst::event::Caps::new(&CAPS.replace("2048", "1024").parse().unwrap()));
+        bench.push(&magnitudes(&short, &input)[81..141].concat(), None, BufferFlags::empty());
+        let output = bench.finish();
+        assert_contiguous(&output, 0, 140 * 256);
+        let dip = deepest_dip(&joined(&output)[4000..34_000], frequency);
+        assert!(dip < 1.5, "{frequency}: {dip} dB");
+    }
+}
+
+#[test]
+fn bytes_may_be_cut_anywhere_and_a_last_part_of_a_frame_is_a_warning() {
+    let (mut bench, frames) = (synth(), magnitudes(&Settings::new(), &noise(6000, 7)).concat());
+    bench
+        .harness
+        .push_event(gst::event::Segment::new(&gst::FormattedSegment::<gst::format::Bytes>::new()));
+    for bytes in [bytemuck::cast_slice(&frames), &[0u8; 10][..]].concat().chunks(4093) {
+        bench.harness.push(gst::Buffer::from_slice(bytes.to_vec())).unwrap();
+    }
+    let output = bench.finish();
+    assert_contiguous(&output, 0, frames.len() / 1025 * 256);
+    assert!(joined(&output) == invert(&Settings::new(), 1, &frames).unwrap());
+    assert!(bench.messages(MessageType::Warning)[0].contains("10 bytes"));
 }
 
 #[test]

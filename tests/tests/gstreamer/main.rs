@@ -1,7 +1,10 @@
 //! The GStreamer elements, in harnesses and in real pipelines.
 
 mod bench;
+mod changes;
 mod events;
+mod formats;
+mod joins;
 mod magnitudes;
 mod pipelines;
 mod properties;

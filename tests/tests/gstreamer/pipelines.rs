@@ -10,7 +10,8 @@ use phaseret_tests::signals::{
     channel, decode, error_db, long_term_spectrum, peak, recording_path,
 };
 
-use crate::bench::{init, values};
+use crate::bench::{Player, assert_contiguous, init, joined, time, values};
+use crate::magnitudes::CAPS;
 
 /// Finds the built plugin, and keeps it out of the user's own registry.
 fn with_plugin(program: &str, scratch: &tempfile::TempDir) -> Command {
@@ -46,6 +47,61 @@ fn gst_launch_rebuilds_a_real_recording() {
     let (input, output) = (channel(&input, 0, 2), channel(&output, 0, 2));
     assert!(error_db(&Settings::new(), &input, &output) < -30.0);
     assert!(phaseret_tests::signals::snr(&input, &output) < 10.0, "the phase was not discarded");
+}
+
+#[test]
+fn saved_magnitudes_play_through_a_mixer_and_seek() {
+    let scratch = tempfile::tempdir().unwrap();
+    let save = "audiotestsrc num-buffers=94 samplesperbuffer=1024 ! audio/x-raw,rate=48000 ! \
+                phaseretanalyze ! filesink location=frames.f32";
+    succeed(&mut launch(save, &scratch));
+    let path = scratch.path().join("frames.f32");
+    let frames: Vec<f32> = bytemuck::pod_collect_to_vec(&std::fs::read(&path).unwrap());
+    let sound = phaseret_engine::invert(&Settings::new(), 1, &frames).unwrap();
+
+    let source = format!("filesrc location={} ! {CAPS} ! phaseretsynth", path.display());
+    let mixed =
+        Player::new(&format!("{source} ! audiomixer ! appsink name=sink sync=false")).play();
+    assert!(joined(&mixed) == sound);
+
+    let player = Player::new(&format!("{source} ! appsink name=sink sync=false"));
+    player.pause();
+    assert_eq!(player.pipeline.query_duration(), Some(time(sound.len())));
+    player.pipeline.seek_simple(gst::SeekFlags::FLUSH, time(48_100)).unwrap();
+    assert_contiguous(&player.play(), 47_872, sound.len() - 47_872);
+}
+
+#[test]
+fn each_restart_is_logged_with_its_reason() {
+    let scratch = tempfile::tempdir().unwrap();
+    let pipeline = "audiotestsrc num-buffers=9 ! concat name=both ! phaseretinvert ! fakesink \
+                    audiotestsrc num-buffers=9 timestamp-offset=2000000000 ! both.";
+    let log = text(&succeed(launch(pipeline, &scratch).env("GST_DEBUG", "phaseret:4")).stderr);
+    let reasons =
+        Vec::from_iter(log.lines().filter_map(|line| line.split_once("restart: ")).map(|it| it.1));
+    assert_eq!(reasons, ["running time does not carry on into the new segment", "the stream ends"]);
+}
+
+#[test]
+fn gst_inspect_shows_an_origin_and_presets_are_saved_and_loaded() {
+    let scratch = tempfile::tempdir().unwrap();
+    let page = text(&succeed(with_plugin("gst-inspect-1.0", &scratch).arg("phaseretmix")).stdout);
+    assert!(page.contains("Origin URL") && !page.contains("Unknown package origin"), "{page}");
+    let script = "
+import gi
+gi.require_version('Gst', '1.0')
+from gi.repository import Gst
+Gst.init(None)
+assert Gst.parse_launch('phaseretmix method=rtpghi hop=100 gains=<0.5,2>').save_preset('mine')
+loaded = Gst.ElementFactory.make('phaseretmix')
+assert loaded.load_preset('mine')
+print(loaded.props.method.value_nick, loaded.props.hop, loaded.props.gain_0, loaded.props.gain_1)";
+    let mut python = with_plugin("/usr/bin/python3", &scratch);
+    let output = succeed(python.env("XDG_DATA_HOME", scratch.path()).args(["-c", script]));
+    assert_eq!(
+        (text(&output.stdout), text(&output.stderr)),
+        ("rtpghi 100 0.5 2.0\n".into(), String::new())
+    );
 }
 
 #[test]

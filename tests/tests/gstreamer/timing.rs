@@ -1,11 +1,13 @@
 //! Latency, lengths and timestamps.
 
+use std::sync::{Arc, Mutex};
+
 use gst::prelude::*;
 use gst::{BufferFlags, ClockTime, MessageType};
 use phaseret_engine::{Settings, reconstruct};
 use phaseret_tests::signals::{noise, recording, snr};
 
-use crate::bench::{Bench, CHAINS, assert_contiguous, audio_caps, joined, time};
+use crate::bench::{Bench, CHAINS, assert_contiguous, audio_caps, clip, joined, segment, time};
 
 #[test]
 fn invert_is_an_audio_filter_that_never_passes_through() {
@@ -52,6 +54,105 @@ fn a_bounded_maximum_grows_too_and_live_is_kept() {
     let mut query = gst::query::Latency::new();
     assert!(bench.element().static_pad("src").unwrap().query(&mut query));
     assert_eq!(query.result(), (true, time(2560), Some(ClockTime::SECOND + time(2560))));
+}
+
+#[test]
+fn the_latency_is_in_running_time_at_any_playback_rate() {
+    for chain in CHAINS {
+        let mut bench = Bench::new(chain, 1);
+        for (rate, samples) in [(0.5, 4608), (2.0, 1152), (-0.5, 4608)] {
+            bench.messages(MessageType::Latency);
+            bench.harness.push_event(segment(ClockTime::ZERO, ClockTime::ZERO, rate));
+            assert!(!bench.messages(MessageType::Latency).is_empty());
+            let latency = bench.harness.query_latency().unwrap();
+            assert!(
+                latency.absdiff(time(samples)) < ClockTime::USECOND,
+                "{chain} at {rate}: {latency}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_lower_latency_is_only_reported_once_the_held_samples_are_out() {
+    for chain in CHAINS {
+        let mut bench = Bench::new(chain, 1);
+        bench.set("window-length", "8192");
+        bench.feed(&noise(20_000, 9), 0);
+        // What a live mixer would be told while it still waits for each buffer.
+        let (pad, seen) =
+            (bench.element().static_pad("src").unwrap(), Arc::new(Mutex::new(Vec::new())));
+        let record = Arc::clone(&seen);
+        pad.add_probe(gst::PadProbeType::BUFFER, move |pad, _| {
+            let mut query = gst::query::Latency::new();
+            assert!(pad.query(&mut query));
+            record.lock().unwrap().push(query.result().1);
+            gst::PadProbeReturn::Ok
+        });
+        bench.messages(MessageType::Latency);
+        bench.set("window-length", "2048");
+        assert_eq!(bench.messages(MessageType::Latency).len(), 0, "{chain}");
+        bench.feed(&noise(441, 10), 20_000);
+        assert!(
+            seen.lock().unwrap().iter().all(|it| it.absdiff(time(8448)) < ClockTime::USECOND),
+            "{chain}"
+        );
+        assert!(joined(&bench.take()).len() >= 20_441 - 2304, "{chain}");
+        assert!(!bench.messages(MessageType::Latency).is_empty(), "{chain}");
+        assert_eq!(bench.harness.query_latency(), Some(time(2304)), "{chain}");
+    }
+}
+
+#[test]
+fn output_is_clipped_to_the_segment() {
+    let input = noise(9000, 7);
+    let mut segment = gst::FormattedSegment::<ClockTime>::new();
+    segment.set_start(time(1200));
+    segment.set_stop(time(7200));
+    for chain in CHAINS {
+        let mut bench = Bench::new(chain, 1);
+        bench.harness.push_event(gst::event::Segment::new(&segment));
+        input
+            .chunks(480)
+            .zip((0..).step_by(480))
+            .for_each(|(chunk, at)| bench.push(chunk, time(at), BufferFlags::empty()));
+        let output = bench.finish();
+        assert_contiguous(&output, 1200, 6000);
+        assert!(joined(&output) == clip(&input[1200..7200]), "{chain}");
+    }
+}
+
+#[test]
+fn late_buffers_are_jitter_unless_they_stay_late_for_a_second() {
+    let input = noise(144_000, 8);
+    for chain in CHAINS {
+        let run = |lateness: &mut dyn FnMut(u64) -> u64| {
+            let mut bench = Bench::new(chain, 1);
+            for (index, chunk) in (0..).zip(input.chunks(480)) {
+                bench.push(
+                    chunk,
+                    ClockTime::from_mseconds(10 * index + lateness(index)),
+                    BufferFlags::empty(),
+                );
+            }
+            bench.finish()
+        };
+        let mut rng = fastrand::Rng::with_seed(1);
+        for output in [
+            run(&mut |index| if index == 50 { 45 } else { 0 }),
+            run(&mut |index| if (50..130).contains(&index) { 200 } else { 0 }),
+            run(&mut |index| rng.u64(..60) * index.min(1)),
+        ] {
+            assert_contiguous(&output, 0, input.len());
+            assert!(joined(&output) == clip(&input), "{chain}");
+        }
+        let output = run(&mut |index| if index >= 50 { 45 } else { 0 });
+        let restart =
+            output.iter().rposition(|it| it.flags().contains(BufferFlags::DISCONT)).unwrap();
+        let before = joined(&output[..restart]).len();
+        assert!((68_000..76_000).contains(&before), "{chain}: {before}");
+        assert_contiguous(&output[restart..], before + 45 * 48, input.len() - before);
+    }
 }
 
 #[test]

@@ -1,0 +1,143 @@
+//! Buffers and events, from the sink pad through the stream to the source pad.
+
+use std::fmt::Display;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use gst::EventType;
+use gst::prelude::*;
+use gst_base::BaseTransform;
+use gst_base::prelude::*;
+
+use super::latency::Progress;
+use super::{CAT, Driver, lock};
+use crate::stream::{Item, Stream};
+
+impl Driver {
+    pub fn push(&self, element: &BaseTransform, buffer: gst::Buffer) -> Result<(), gst::FlowError> {
+        self.end_vigil();
+        let shared = lock(&self.shared);
+        let controls = shared.format.as_ref().map(|_| shared.wishes.accepted().clone());
+        drop(shared);
+        let controls = controls.ok_or(gst::FlowError::NotNegotiated)?;
+        self.with_stream(element, |stream| stream.push(buffer, &controls))
+    }
+
+    /// `forward` is the base class's handling of an event.
+    pub fn sink_event(
+        self: &Arc<Self>,
+        element: &BaseTransform,
+        event: gst::Event,
+        forward: impl FnOnce(gst::Event) -> bool,
+    ) -> bool {
+        let kind = event.type_();
+        let handled = match kind {
+            _ if !event.is_serialized() || kind == EventType::Caps => forward(event),
+            EventType::FlushStop => {
+                self.end_vigil();
+                let forwarded = forward(event);
+                self.tell_stream(element, Stream::flush);
+                forwarded
+            }
+            EventType::Eos => {
+                self.warn_of_remainder(element);
+                self.drain(element, "the stream ends");
+                forward(event)
+            }
+            EventType::Gap => {
+                self.drain(element, "there is a gap");
+                forward(event)
+            }
+            // Whoever makes the sound go on waits for these, so they cannot wait for that sound.
+            EventType::SegmentDone | EventType::StreamGroupDone => forward(event),
+            _ => {
+                self.tell_stream(element, |stream| stream.push_event(event));
+                true
+            }
+        };
+        use EventType::{Segment, SegmentDone, StreamGroupDone, StreamStart};
+        if matches!(kind, Segment | SegmentDone | StreamGroupDone | StreamStart) {
+            self.keep_vigil(element);
+        }
+        handled
+    }
+
+    fn warn_of_remainder(&self, element: &BaseTransform) {
+        let bytes = lock(&self.stream).drop_remainder();
+        if bytes > 0 {
+            gst::element_warning!(
+                element,
+                gst::StreamError::Format,
+                ("the input ends {bytes} bytes into a frame: check that the caps describe it")
+            );
+        }
+    }
+
+    /// A tail that cannot be pushed must not hold up the event behind it, so this cannot fail.
+    pub(super) fn drain(&self, element: &BaseTransform, reason: impl Display) {
+        self.end_vigil();
+        if let Err(error) = self.with_stream(element, |stream| stream.drain(reason)) {
+            gst::debug!(CAT, obj = element, "no tail was sent: {error}");
+        }
+    }
+
+    /// For what makes no buffer, and so cannot fail.
+    fn tell_stream(&self, element: &BaseTransform, action: impl FnOnce(&mut Stream)) {
+        let told = self.with_stream(element, |stream| {
+            action(stream);
+            Ok(())
+        });
+        debug_assert!(told.is_ok());
+    }
+
+    /// Does `action`, pushes what it made ready, and reports what came of it.
+    pub(super) fn with_stream(
+        &self,
+        element: &BaseTransform,
+        action: impl FnOnce(&mut Stream) -> Result<(), gst::ErrorMessage>,
+    ) -> Result<(), gst::FlowError> {
+        let mut stream = lock(&self.stream);
+        let done = action(&mut stream);
+        let (ready, restarts) = (stream.take_ready(), std::mem::take(&mut stream.restarts));
+        let (faults, is_bytes) = (stream.faults(), stream.is_bytes());
+        let progress = Progress {
+            latency: stream.running_settings().map_or(0, |settings| self.latency_of(settings)),
+            playback_rate: stream.slowest_rate(),
+            has_sent: ready.iter().any(|item| matches!(item, Item::Buffer(_))),
+            held_from: stream.held_from(),
+        };
+        drop(stream);
+
+        for reason in restarts {
+            gst::info!(CAT, obj = element, "sending the tail, to restart: {reason}");
+        }
+        if faults > 0 && !self.warned_of_faults.swap(true, Ordering::Relaxed) {
+            gst::element_warning!(
+                element,
+                gst::StreamError::Format,
+                ("the input has NaN, infinite, huge or negative-magnitude values, which are \
+                  replaced by silence: check the element that produces them")
+            );
+        }
+        let pushed = push_all(element.src_pad(), ready);
+        lock(&self.shared).is_bytes = is_bytes;
+        self.follow_latency(element, &progress);
+        done.map_err(|error| {
+            element.post_error_message(error);
+            gst::FlowError::Error
+        })?;
+        pushed
+    }
+}
+
+/// After a buffer has failed the events still go, as the pad must know the sticky ones.
+fn push_all(pad: &gst::Pad, items: Vec<Item>) -> Result<(), gst::FlowError> {
+    let mut flow = Ok(());
+    for item in items {
+        match item {
+            Item::Buffer(buffer) => flow = flow.and_then(|()| pad.push(buffer).map(drop)),
+            Item::Event(event) => drop(pad.push_event(event)),
+        }
+    }
+    flow
+}

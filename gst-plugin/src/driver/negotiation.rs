@@ -1,0 +1,77 @@
+//! Agreeing on caps.
+
+use gst::prelude::*;
+use gst_base::BaseTransform;
+use gst_base::prelude::*;
+
+use super::{CAT, Driver, lock};
+use crate::caps::{self, Media};
+use crate::elements::Role;
+use crate::format::Format;
+use crate::samples::SampleFormat;
+use crate::stream::settings_error;
+
+impl Driver {
+    /// The caps for the other pad, given `caps` on the pad with this direction.
+    pub fn transform_caps(
+        &self,
+        direction: gst::PadDirection,
+        caps: &gst::Caps,
+        filter: Option<&gst::Caps>,
+    ) -> gst::Caps {
+        let Role { input, output, .. } = *self.role;
+        let downstream = direction == gst::PadDirection::Sink;
+        let mut other =
+            if downstream { output.matching(input, caps) } else { input.matching(output, caps) };
+        if downstream && output == Media::Magnitudes {
+            other = caps::with_geometry(other, &lock(&self.shared).wishes.accepted().settings);
+        }
+        match filter {
+            Some(filter) => filter.intersect_with_mode(&other, gst::CapsIntersectMode::First),
+            None => other,
+        }
+    }
+
+    /// Narrows the `output` caps to one sample format. F32 neither clips nor rounds, so that is it,
+    /// unless upstream insists on another and downstream takes that too.
+    pub fn choose_format(
+        &self,
+        element: &BaseTransform,
+        input: &gst::Caps,
+        output: gst::Caps,
+    ) -> gst::Caps {
+        let float = caps::in_format(SampleFormat::F32);
+        let insists = !element.sink_pad().peer_query_caps(None).can_intersect(&float);
+        let own = input.structure(0).filter(|_| insists).map(SampleFormat::of);
+        let narrowed = |format| {
+            output.intersect_with_mode(&caps::in_format(format), gst::CapsIntersectMode::First)
+        };
+        let mut choices = own.into_iter().chain(SampleFormat::ALL).map(narrowed);
+        choices.find(|caps| !caps.is_empty()).unwrap_or(output.clone())
+    }
+
+    /// Sends any tail, which so leaves ahead of the new caps.
+    pub fn set_caps(
+        &self,
+        element: &BaseTransform,
+        input: &gst::Caps,
+        output: &gst::Caps,
+    ) -> Result<(), gst::LoggableError> {
+        let structures = input.structure(0).zip(output.structure(0));
+        let (input, output) = structures.ok_or_else(|| gst::loggable_error!(CAT, "empty caps"))?;
+        let format = Format::new(input, output).map_err(|error| {
+            element.post_error_message(settings_error(&error));
+            gst::loggable_error!(CAT, "{error}")
+        })?;
+        gst::debug!(CAT, obj = element, "negotiated {format:?}");
+        let mut shared = lock(&self.shared);
+        let controls = shared.wishes.accepted().clone();
+        shared.format = Some(format.clone());
+        drop(shared);
+        // A tail that cannot be pushed must not hold up the caps behind it.
+        match self.with_stream(element, |stream| stream.set_format(format, &controls)) {
+            Err(gst::FlowError::Error) => Err(gst::loggable_error!(CAT, "the stream cannot go on")),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! Buffers and events in, buffers and events out: an element's stream, free of any pad.
+
+mod inlet;
+mod metas;
+mod outbox;
+mod timeline;
+
+use std::fmt::Display;
+
+use gst::ClockTime;
+use phaseret_engine::Settings;
+
+use self::inlet::Inlet;
+use self::metas::Metas;
+pub use self::outbox::Item;
+use self::outbox::{Mark, Outbox};
+use self::timeline::{Placement, Segment, Timeline};
+use crate::controls::Controls;
+use crate::format::{Format, duration, samples_in};
+use crate::stages::{Build, Chunk, Stage};
+
+pub fn settings_error(error: impl Display) -> gst::ErrorMessage {
+    gst::error_msg!(gst::LibraryError::Settings, ("{error}"))
+}
+
+/// A stage, and what it runs with.
+struct Engine {
+    stage: Box<dyn Stage>,
+    settings: Settings,
+}
+
+/// A run is an unbroken stretch of input. It ends with a drain.
+pub struct Stream {
+    build: Build,
+    inlet: Inlet,
+    negotiated: Option<(Format, Timeline)>,
+    /// Built at the first buffer, when the user has made all settings.
+    engine: Option<Engine>,
+    in_run: bool,
+    /// Whether the run's frames come from an analysis, which marks both its ends.
+    is_marked: bool,
+    outbox: Outbox,
+    /// Why runs have ended, for the log.
+    pub restarts: Vec<String>,
+}
+
+impl Stream {
+    pub fn new(build: Build) -> Self {
+        Self {
+            build,
+            inlet: Inlet::default(),
+            negotiated: None,
+            engine: None,
+            in_run: false,
+            is_marked: false,
+            outbox: Outbox::new(Segment::new()),
+            restarts: Vec::new(),
+        }
+    }
+
+    pub fn is_bytes(&self) -> bool {
+        self.inlet.is_bytes()
+    }
+
+    /// Drops the start of a sample or frame at the end of a stream of bytes. Returns its size.
+    pub fn drop_remainder(&mut self) -> usize {
+        self.inlet.drop_remainder()
+    }
+
+    pub fn faults(&self) -> u64 {
+        self.engine.as_ref().map_or(0, |engine| engine.stage.faults())
+    }
+
+    /// The settings under which samples are being held.
+    pub fn running_settings(&self) -> Option<&Settings> {
+        self.engine.as_ref().filter(|_| self.in_run).map(|engine| &engine.settings)
+    }
+
+    /// Whether upstream will say where the run ends.
+    pub fn awaits_marked_end(&self) -> bool {
+        self.is_marked
+    }
+
+    /// The lowest playback rate of what is held and of what comes.
+    pub fn slowest_rate(&self) -> f64 {
+        self.inlet.segment.rate().abs().min(self.outbox.segment.rate().abs())
+    }
+
+    /// The stream time of the input `before` a buffer with this timestamp.
+    pub fn stream_time(&self, pts: Option<ClockTime>, before: ClockTime) -> Option<ClockTime> {
+        let time = pts.or(self.negotiated.as_ref().map(|(_, timeline)| timeline.expected()))?;
+        let segment = &self.inlet.segment;
+        segment.to_stream_time(time.saturating_sub(before).max(segment.start()?))
+    }
+
+    /// The running time of the first held sample, if the output has come that far.
+    pub fn held_from(&self) -> Option<ClockTime> {
+        let (format, _) = self.negotiated.as_ref()?;
+        self.outbox.segment.to_running_time(self.outbox.next_time(format.rate))
+    }
+
+    /// What is to be pushed, in order.
+    pub fn take_ready(&mut self) -> Vec<Item> {
+        std::mem::take(&mut self.outbox.ready)
+    }
+
+    /// Whatever is ready afterwards is in the old format.
+    pub fn set_format(
+        &mut self,
+        format: Format,
+        controls: &Controls,
+    ) -> Result<(), gst::ErrorMessage> {
+        if let Some((old, _)) =
+            self.negotiated.as_mut().filter(|(old, _)| old.carries_on_in(&format))
+        {
+            let is_analysis = format.output.is_frame;
+            *old = format;
+            // No frame of the old size may follow the new caps, not even in a tail.
+            if is_analysis && self.in_run {
+                self.follow(controls, &Chunk::default())?;
+            }
+            return Ok(());
+        }
+        self.drain("the rate or the channels change")?;
+        let start = match &self.negotiated {
+            Some((_, timeline)) => timeline.expected(),
+            None => self.inlet.segment.start().unwrap_or_default(),
+        };
+        self.negotiated = Some((format.clone(), Timeline::new(format.rate, start)));
+        self.engine = None;
+        Ok(())
+    }
+
+    /// Takes a serialized event, which leaves when the samples before it have.
+    pub fn push_event(&mut self, event: gst::Event) {
+        let is_boundary =
+            matches!(event.type_(), gst::EventType::Segment | gst::EventType::StreamStart);
+        if let Some((_, timeline)) = self.negotiated.as_mut().filter(|_| is_boundary) {
+            timeline.end_segment(&self.inlet.segment);
+        }
+        let event = match event.view() {
+            gst::EventView::Segment(segment) => {
+                let format = self.negotiated.as_ref().map(|(format, _)| format);
+                let event = self.inlet.begin_segment(segment, format);
+                self.negotiated
+                    .iter_mut()
+                    .for_each(|(_, it)| it.begin_segment(&self.inlet.segment));
+                event
+            }
+            _ => event,
+        };
+        self.outbox.mark(Mark::Event(event));
+        self.outbox.release();
+    }
+
+    /// Drops whatever is held, except for events that outlast a flush.
+    pub fn flush(&mut self) {
+        self.inlet = Inlet::default();
+        self.negotiated.iter_mut().for_each(|(_, it)| it.begin_segment(&self.inlet.segment));
+        let old = std::mem::replace(&mut self.outbox, Outbox::new(Segment::new()));
+        self.outbox.ready.extend(old.into_lasting_events().map(Item::Event));
+        if std::mem::take(&mut self.in_run) {
+            self.engine.iter_mut().for_each(|engine| engine.stage.reset());
+        }
+    }
+
+    pub fn push(
+        &mut self,
+        buffer: gst::Buffer,
+        controls: &Controls,
+    ) -> Result<(), gst::ErrorMessage> {
+        let Some((format, timeline)) = &mut self.negotiated else { return Ok(()) };
+        let is_flagged = buffer.flags().contains(gst::BufferFlags::DISCONT);
+        let Some((buffer, input)) = self.inlet.read(buffer, format)? else {
+            // What follows a DISCONT that was clipped away is no continuation either.
+            self.inlet.is_discont |= is_flagged;
+            return Ok(());
+        };
+        let is_flagged = is_flagged | std::mem::take(&mut self.inlet.is_discont);
+        let (unit, rate, trim) = (format.input, format.rate, input.trim.unwrap_or_default());
+        let samples = input.samples(unit);
+        let placement =
+            timeline.place(buffer.pts(), is_flagged, samples, &self.inlet.segment, self.in_run);
+        if let Some(reason) = placement.break_before {
+            self.drain(reason)?;
+        } else if !trim.start.is_multiple_of(unit.samples as u64) {
+            self.drain("frames are trimmed by a part of a hop")?;
+        }
+        self.mark(&placement, is_flagged, unit.samples, rate);
+        self.outbox.receive(samples, Metas::of(&buffer));
+
+        let mut output = self.follow(controls, &input)?;
+        self.is_marked = input.trim.is_some() || self.is_marked && self.in_run;
+        self.in_run = true;
+        self.run(&mut output, |stage, output| stage.push(&input, output))?;
+        if trim.end > 0 { self.drain("the frames have reached the signal's end") } else { Ok(()) }
+    }
+
+    fn mark(&mut self, placement: &Placement, is_flagged: bool, hop: usize, rate: u32) {
+        if is_flagged || placement.break_before.is_some() {
+            self.outbox.mark(Mark::Discont);
+        }
+        let Some(time) = placement.time else { return };
+        // Frames cannot be cut, so a segment's first samples may have come with the one before.
+        let start = self.inlet.segment.start().unwrap_or_default().min(time);
+        let early =
+            Some(samples_in(time - start, rate)).filter(|&n| placement.joins && n < hop as u64);
+        let early = early.unwrap_or(0).min(self.outbox.held());
+        self.outbox.mark(Mark::Time(time.saturating_sub(duration(early, rate)).max(start)));
+        self.outbox.move_marks_back(early);
+    }
+
+    /// Ends the run, so that all that came in is ready to go out.
+    pub fn drain(&mut self, reason: impl Display) -> Result<(), gst::ErrorMessage> {
+        if !std::mem::take(&mut self.in_run) {
+            return Ok(());
+        }
+        self.restarts.push(reason.to_string());
+        let drained = self.run(&mut Chunk::default(), |stage, output| stage.drain(output));
+        self.outbox.release_all();
+        drained
+    }
+
+    /// Brings the engine in line with the controls, ahead of `input`. Returns what that makes due.
+    fn follow(&mut self, controls: &Controls, input: &Chunk) -> Result<Chunk, gst::ErrorMessage> {
+        let mut output = Chunk::default();
+        let Some((format, _)) = &self.negotiated else { return Ok(output) };
+        let settings = format.apply(&controls.settings);
+        let lead_in = input.trim.filter(|_| self.in_run).map_or(0, |trim| trim.start);
+        let lead_in = (lead_in / format.input.samples as u64) as u32;
+        let engine = match &mut self.engine {
+            Some(engine) if lead_in == 0 && engine.settings.is_adjustable_to(&settings) => engine,
+            Some(engine) if self.in_run => {
+                engine.stage.resume(&settings, lead_in, &mut output).map_err(settings_error)?;
+                engine
+            }
+            engine => {
+                let stage = (self.build)(&settings, format.channels).map_err(settings_error)?;
+                engine.insert(Engine { stage, settings: settings.clone() })
+            }
+        };
+        engine.stage.adjust(&settings, controls).map_err(settings_error)?;
+        engine.settings = settings;
+        Ok(output)
+    }
+
+    /// Sends `output`, with what `action` adds to it.
+    fn run(
+        &mut self,
+        output: &mut Chunk,
+        action: impl FnOnce(&mut dyn Stage, &mut Chunk) -> Result<(), phaseret_engine::ProcessError>,
+    ) -> Result<(), gst::ErrorMessage> {
+        let (Some(engine), Some((format, _))) = (&mut self.engine, &self.negotiated) else {
+            return Ok(());
+        };
+        action(engine.stage.as_mut(), output).map_err(settings_error)?;
+        self.outbox.send(output, format);
+        Ok(())
+    }
+}
