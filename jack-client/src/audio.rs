@@ -4,72 +4,112 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use jack::{AudioIn, AudioOut, Client, Control, Port, ProcessScope};
+use jack::ProcessScope;
 
-use crate::switcher::{BLOCK, Switcher};
+use crate::ports::Buffers;
+use crate::switcher::Switcher;
+use crate::system;
 
-/// What JACK's threads tell the main thread.
+/// The most samples of each channel at a time. Fixed blocks make any period work with the memory
+/// that there is.
+const BLOCK: usize = 256;
+
+/// The samples after which the thread should have its priority. PipeWire gets it a little late.
+const SETTLING: u64 = 48_000;
+
+/// What the process thread and the main thread tell each other.
 #[derive(Debug, Default)]
-pub struct Meters {
+pub struct Panel {
+    pub bypass: AtomicBool,
+    /// Has the callback do no more work, so that an overloaded server can let us go.
+    pub is_leaving: AtomicBool,
     /// The longest callback since the main thread last took this.
     pub worst_nanoseconds: AtomicU64,
-    pub xruns: AtomicU64,
     /// Output samples beyond full scale.
     pub overs: AtomicU64,
     pub has_faults: AtomicBool,
+    pub lacks_priority: AtomicBool,
 }
 
 pub struct Audio {
-    inputs: Vec<Port<AudioIn>>,
-    outputs: Vec<Port<AudioOut>>,
+    buffers: Buffers,
+    /// The MIDI controller that switches the bypass.
+    controller: Option<u8>,
     switcher: Switcher,
-    meters: Arc<Meters>,
+    panel: Arc<Panel>,
+    samples: u64,
     interleaved_input: Vec<f32>,
     interleaved_output: Vec<f32>,
 }
 
-impl Audio {
-    pub fn new(
-        inputs: Vec<Port<AudioIn>>,
-        outputs: Vec<Port<AudioOut>>,
-        switcher: Switcher,
-        meters: Arc<Meters>,
-    ) -> Self {
-        let interleaved_input = vec![0.0; BLOCK * inputs.len()];
-        let interleaved_output = vec![0.0; BLOCK * outputs.len()];
-        Self { inputs, outputs, switcher, meters, interleaved_input, interleaved_output }
+/// The position of a switch, if `message` is a change of that controller on any channel.
+fn switch_position(message: &[u8], controller: u8) -> Option<bool> {
+    match *message {
+        [0xB0..=0xBF, number, value] if number == controller => Some(value >= 64),
+        _ => None,
     }
 }
 
-impl jack::ProcessHandler for Audio {
-    fn process(&mut self, _: &Client, scope: &ProcessScope) -> Control {
-        let started = Instant::now();
-        let period = scope.n_frames() as usize;
-        let (inputs, outputs) = (self.inputs.len(), self.outputs.len());
-        // Fixed blocks make any period work with the memory that there is.
-        for start in (0..period).step_by(BLOCK) {
-            let length = BLOCK.min(period - start);
-            let input = &mut self.interleaved_input[..length * inputs];
-            let output = &mut self.interleaved_output[..length * outputs];
-            for (channel, port) in self.inputs.iter().enumerate() {
-                let slots = input[channel..].iter_mut().step_by(inputs);
-                slots
-                    .zip(&port.as_slice(scope)[start..])
-                    .for_each(|(slot, &sample)| *slot = sample);
-            }
-            if self.switcher.process(input, output).is_err() {
-                output.fill(0.0);
-            }
-            for (channel, port) in self.outputs.iter_mut().enumerate() {
-                let samples = output[channel..].iter().step_by(outputs);
-                let slots = &mut port.as_mut_slice(scope)[start..];
-                slots.iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = sample);
-            }
-            let overs = output.iter().filter(|sample| sample.abs() > 1.0).count();
-            self.meters.overs.fetch_add(overs as u64, Relaxed);
+impl Audio {
+    pub fn new(
+        buffers: Buffers,
+        controller: Option<u8>,
+        switcher: Switcher,
+        panel: Arc<Panel>,
+    ) -> Self {
+        let interleaved_input = vec![0.0; BLOCK * buffers.inputs.len()];
+        let interleaved_output = vec![0.0; BLOCK * buffers.outputs.len()];
+        Self {
+            buffers,
+            controller,
+            switcher,
+            panel,
+            samples: 0,
+            interleaved_input,
+            interleaved_output,
         }
-        self.meters.has_faults.fetch_or(self.switcher.has_faults(), Relaxed);
-        self.meters.worst_nanoseconds.fetch_max(started.elapsed().as_nanos() as u64, Relaxed);
-        Control::Continue
+    }
+
+    pub fn process(&mut self, scope: &ProcessScope) {
+        let (started, period) = (Instant::now(), scope.n_frames() as usize);
+        if let Some((port, controller)) = self.buffers.midi.as_ref().zip(self.controller) {
+            let positions =
+                port.iter(scope).filter_map(|event| switch_position(event.bytes, controller));
+            positions.for_each(|bypass| self.panel.bypass.store(bypass, Relaxed));
+        }
+        for start in (0..period).step_by(BLOCK) {
+            self.process_block(scope, start, BLOCK.min(period - start));
+        }
+
+        let (panel, before) = (&self.panel, self.samples);
+        self.samples += period as u64;
+        if (before..self.samples).contains(&SETTLING) {
+            panel.lacks_priority.store(system::lacks_priority(), Relaxed);
+        }
+        panel.has_faults.fetch_or(self.switcher.has_faults(), Relaxed);
+        panel.worst_nanoseconds.fetch_max(started.elapsed().as_nanos() as u64, Relaxed);
+    }
+
+    fn process_block(&mut self, scope: &ProcessScope, start: usize, length: usize) {
+        let (inputs, outputs) = (self.buffers.inputs.len(), self.buffers.outputs.len());
+        let input = &mut self.interleaved_input[..length * inputs];
+        let output = &mut self.interleaved_output[..length * outputs];
+        for (channel, port) in self.buffers.inputs.iter().enumerate() {
+            let slots = input[channel..].iter_mut().step_by(inputs);
+            slots.zip(&port.as_slice(scope)[start..]).for_each(|(slot, &sample)| *slot = sample);
+        }
+        let bypass = self.panel.bypass.load(Relaxed);
+        if self.panel.is_leaving.load(Relaxed)
+            || self.switcher.process(bypass, input, output).is_err()
+        {
+            output.fill(0.0);
+        }
+        for (channel, port) in self.buffers.outputs.iter_mut().enumerate() {
+            let samples = output[channel..].iter().step_by(outputs);
+            let slots = &mut port.as_mut_slice(scope)[start..];
+            slots.iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = sample);
+        }
+        let overs = output.iter().filter(|sample| sample.abs() > 1.0).count();
+        self.panel.overs.fetch_add(overs as u64, Relaxed);
     }
 }

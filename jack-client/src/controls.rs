@@ -10,7 +10,6 @@ const ITERATION_STEPS: [usize; 17] =
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
-    ToggleOriginal,
     NextMethod,
     PreviousMethod,
     MoreIterations,
@@ -20,6 +19,7 @@ pub enum Change {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Request {
     Change(Change),
+    ToggleBypass,
     Help,
     Quit,
 }
@@ -27,7 +27,7 @@ pub enum Request {
 impl Request {
     pub fn from_key(key: u8) -> Option<Self> {
         Some(match key {
-            b' ' | b'o' => Self::Change(Change::ToggleOriginal),
+            b' ' | b'o' => Self::ToggleBypass,
             b'm' => Self::Change(Change::NextMethod),
             b'M' => Self::Change(Change::PreviousMethod),
             b'+' | b'=' => Self::Change(Change::MoreIterations),
@@ -44,35 +44,30 @@ pub struct Controls {
     chosen: Settings,
     /// The look-ahead at start. Every method keeps as near to it as it can, and so to the latency.
     look_ahead: usize,
-    comparing: bool,
 }
 
 impl Controls {
     pub fn new(settings: Settings) -> Self {
-        Self { look_ahead: settings.look_ahead(), chosen: settings, comparing: false }
+        Self { look_ahead: settings.look_ahead(), chosen: settings }
     }
 
-    /// The settings to play with.
-    pub fn audible(&self) -> Settings {
-        let method = if self.comparing { Method::Original } else { self.chosen.method() };
-        self.chosen.clone().with_method(method).with_look_ahead(self.chosen.look_ahead())
+    pub fn settings(&self) -> &Settings {
+        &self.chosen
     }
 
     pub fn after(&self, change: Change) -> Self {
         let (chosen, iterations) = (self.chosen.clone(), self.chosen.iterations());
         let mut steps = ITERATION_STEPS.into_iter();
-        let chosen = match change {
-            Change::ToggleOriginal => return Self { comparing: !self.comparing, ..self.clone() },
-            Change::NextMethod => self.with_method_after(Method::ALL.iter()),
-            Change::PreviousMethod => self.with_method_after(Method::ALL.iter().rev()),
-            Change::MoreIterations => {
-                chosen.with_iterations(steps.find(|&step| step > iterations).unwrap_or(iterations))
-            }
-            Change::FewerIterations => {
-                chosen.with_iterations(steps.rfind(|&step| step < iterations).unwrap_or(iterations))
-            }
-        };
-        Self { chosen, look_ahead: self.look_ahead, comparing: false }
+        let chosen =
+            match change {
+                Change::NextMethod => self.with_method_after(Method::ALL.iter()),
+                Change::PreviousMethod => self.with_method_after(Method::ALL.iter().rev()),
+                Change::MoreIterations => chosen
+                    .with_iterations(steps.find(|&step| step > iterations).unwrap_or(iterations)),
+                Change::FewerIterations => chosen
+                    .with_iterations(steps.rfind(|&step| step < iterations).unwrap_or(iterations)),
+            };
+        Self { chosen, look_ahead: self.look_ahead }
     }
 
     fn with_method_after<'a>(&self, methods: impl Iterator<Item = &'a Method> + Clone) -> Settings {
@@ -90,18 +85,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_method_is_reached_and_compares_at_its_own_latency() {
+    fn every_method_is_reached_and_the_look_ahead_comes_back() {
         let mut controls = Controls::new(Settings::new().with_look_ahead(3));
         let mut seen = Vec::new();
         for _ in 1..Method::ALL.len() {
             controls = controls.after(Change::NextMethod);
-            let (own, original) =
-                (controls.audible(), controls.after(Change::ToggleOriginal).audible());
+            let own = controls.settings();
             assert_eq!(own.validate(), Ok(()));
-            assert_eq!((original.method(), original.latency()), (Method::Original, own.latency()));
             assert!(!seen.contains(&own.method()));
             seen.push(own.method());
         }
-        assert_eq!(controls.audible(), Settings::new().with_look_ahead(3));
+        assert_eq!(*controls.settings(), Settings::new().with_look_ahead(3));
     }
 }

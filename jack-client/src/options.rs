@@ -1,10 +1,15 @@
 //! The command line.
 
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+
 use anyhow::Result;
 use phaseret_engine::{MAX_CHANNELS, Processor, Settings, SettingsError};
 use phaseret_flags::SettingFlags;
 
-const EXAMPLES: &str = "\
+use crate::server::PortName;
+
+const GUIDE: &str = "\
 Examples:
   phaseret-jack --connect
       Stereo, from the sound card's inputs to its outputs
@@ -12,18 +17,31 @@ Examples:
       Mono with less than half the latency; connect the ports yourself
   phaseret-jack --mix --channels 2
       Two microphones into one output, without comb filtering
+  phaseret-jack --wait --connect system:capture_3 system:capture_4 recorder:in_l recorder:in_r
+      Between named ports, and back there after the server restarts
   pw-jack phaseret-jack --connect
       On PipeWire
 
 Keys, on a terminal:
-  space  switch between the reconstruction and the original, at the same latency
-  m, M   next or previous method
-  +, -   more or fewer iterations
-  q      quit";
+  space, o  switch between the reconstruction and the original, at the same latency
+  m, M      next or previous method
+  +, -      more or fewer iterations
+  h         show the keys
+  q         quit
+
+Signals:
+  SIGINT, SIGTERM  quit
+  SIGHUP           quit, unless it is ignored, as under nohup
+  SIGTSTP          stop, and the sound with it, until bg or fg
+
+Exit status:
+  0  it was told to quit
+  1  settings that do not fit, a missing port, or a server that is missing, dead or silent
+  2  an unknown flag, or a value out of range";
 
 /// Discards the phase of live audio and rebuilds it from the STFT magnitudes, as a JACK client
 #[derive(Debug, clap::Parser)]
-#[command(name = "phaseret-jack", version, after_help = EXAMPLES)]
+#[command(name = "phaseret-jack", version, after_help = GUIDE)]
 pub struct Options {
     /// The client's name
     #[arg(long, default_value = "phaseret", value_parser = clap::builder::NonEmptyStringValueParser::new())]
@@ -38,9 +56,20 @@ pub struct Options {
     #[arg(long)]
     mix: bool,
 
-    /// Connect to the physical capture and playback ports
+    /// Connect to these ports in order, sources to our inputs and our outputs to the others; without
+    /// names, to the physical ports
+    #[arg(long, value_name = "PORT", num_args = 0..)]
+    connect: Option<Vec<OsString>>,
+
+    /// Wait for a server and for the named ports, and come back with all connections after a restart
     #[arg(long)]
-    pub connect: bool,
+    pub wait: bool,
+
+    /// Add the port midi_in, where this MIDI controller switches to the original from 64 up
+    /// [default: 64, the sustain pedal]
+    #[arg(long, value_name = "CC", num_args = 0..=1, default_missing_value = "64",
+          value_parser = clap::value_parser!(u8).range(0..=127))]
+    pub midi_bypass: Option<u8>,
 
     #[command(flatten)]
     settings: SettingFlags,
@@ -49,6 +78,21 @@ pub struct Options {
 impl Options {
     pub fn settings(&self) -> Result<Settings> {
         Ok(self.settings.apply(Settings::new())?)
+    }
+
+    /// The ports that `--connect` names, if it is given.
+    pub fn connections(&self) -> Result<Option<Vec<PortName>>> {
+        let Some(arguments) = &self.connect else { return Ok(None) };
+        let mut names = Vec::new();
+        for argument in arguments.iter().map(|argument| argument.as_bytes()) {
+            // A comma makes a list only between full names, since a name may have one.
+            let parts = Vec::from_iter(argument.split(|&byte| byte == b','));
+            let is_list = parts.iter().all(|part| part.contains(&b':'));
+            for name in if is_list { parts } else { vec![argument] } {
+                names.push(PortName::new(name)?);
+            }
+        }
+        Ok(Some(names))
     }
 
     pub fn processor(&self, settings: &Settings) -> Result<Processor, SettingsError> {

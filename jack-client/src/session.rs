@@ -1,35 +1,35 @@
-//! The connection to the server.
+//! One connection to a server.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
-use jack::{
-    AsyncClient, AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Port, PortFlags, PortSpec,
-};
-use phaseret_engine::Processor;
+use anyhow::Result;
+use jack::Client;
+use phaseret_engine::{ChannelMode, Method, Processor, Settings};
 
-use crate::audio::{Audio, Meters};
-use crate::callbacks::{Hooks, Notifications};
+use crate::audio::{Audio, Panel};
 use crate::console::say;
-use crate::controls::Controls;
+use crate::notices::Notices;
 use crate::options::Options;
-use crate::switcher::{Supplier, Switcher};
+use crate::ports::Buffers;
+use crate::server::{Active, Graph, Listener, open_client};
+use crate::switcher::{Order, Supplier, Switcher};
+use crate::wiring::Wiring;
 
 /// How long the server may take to let us in, and to let us go.
 const START_PATIENCE: Duration = Duration::from_secs(10);
 const CLOSE_PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Session {
-    client: AsyncClient<Notifications, Audio>,
-    hooks: &'static Hooks,
-    meters: Arc<Meters>,
+    active: Active,
+    notices: Arc<Notices>,
+    panel: Arc<Panel>,
     supplier: Supplier,
+    period: u32,
 }
 
-/// Ends the program if `action` outlasts `patience`. libjack has no time limits of its own, and
-/// PipeWire 0.3.65 can deadlock a client that has a latency callback.
+/// Ends the program if `action` outlasts `patience`. libjack has no time limits of its own.
 fn within<T>(patience: Duration, complaint: &'static str, action: impl FnOnce() -> T) -> T {
     let (_done, finished) = mpsc::channel::<()>();
     std::thread::spawn(move || {
@@ -42,151 +42,102 @@ fn within<T>(patience: Duration, complaint: &'static str, action: impl FnOnce() 
     action()
 }
 
-fn open_client(name: &str) -> Result<Client> {
-    // The library's own dozen lines would bury the one that helps.
-    if jack::jack_sys::library().is_ok() {
-        jack::set_logger(jack::LoggerType::None);
-    }
-    let opened = Client::new(name, ClientOptions::NO_START_SERVER);
-    opened.map(|(client, _)| client).map_err(|error| match error {
-        jack::Error::LibraryError(_) => {
-            anyhow!("libjack cannot be loaded: install JACK (jackd2) or PipeWire's pipewire-jack")
-        }
-        jack::Error::ClientError(status) if status.contains(ClientStatus::SERVER_FAILED) => {
-            anyhow!(
-                "no JACK server is running: start jackd, or on PipeWire run `pw-jack phaseret-jack`"
-            )
-        }
-        error => {
-            anyhow!("the JACK server refused the client \"{name}\": try another --name ({error})")
-        }
-    })
-}
-
-fn register<S: PortSpec + Default>(
-    client: &Client,
-    prefix: &str,
-    count: usize,
-) -> Result<Vec<Port<S>>> {
-    let port = |number: usize| {
-        let name = format!("{prefix}_{number}");
-        (client.register_port(&name, S::default()))
-            .with_context(|| format!("the JACK server refused the port {name}: lower --channels"))
-    };
-    (1..=count).map(port).collect()
-}
-
-/// Pairs ports in order. A single output of ours goes to both sides of a stereo pair.
-fn connect_physical(client: &Client, inputs: &[String], outputs: &[String]) {
-    let audio = AudioIn::default();
-    let physical =
-        |flags| client.ports(None, Some(audio.jack_port_type()), PortFlags::IS_PHYSICAL | flags);
-    let (capture, playback) = (physical(PortFlags::IS_OUTPUT), physical(PortFlags::IS_INPUT));
-    for (ports, kind) in [(&capture, "capture"), (&playback, "playback")] {
-        if ports.is_empty() {
-            say(format_args!("warning: --connect found no physical {kind} ports"));
-        }
-    }
-    let outputs = outputs.iter().cycle().take(outputs.len().max(2));
-    for (from, to) in capture.iter().zip(inputs).chain(outputs.zip(&playback)) {
-        if let Err(error) = client.connect_ports_by_name(from, to) {
-            say(format_args!("warning: cannot connect {from} to {to}: {error}"));
-        }
-    }
-}
-
 impl Session {
-    pub fn start(options: &Options, processor: Processor) -> Result<Self> {
-        let complaint = "the JACK server does not answer: check that it runs; on PipeWire, \
-                         start again without `pw-jack -p` or PIPEWIRE_QUANTUM";
-        within(START_PATIENCE, complaint, || Self::join(options, processor))
+    pub fn start(options: &Options, settings: &Settings, panel: &Arc<Panel>) -> Result<Self> {
+        let complaint = "the JACK server does not answer: check that it runs";
+        let client = within(START_PATIENCE, complaint, || open_client(&options.name))?;
+        let processor = options.processor(settings)?;
+        within(START_PATIENCE, complaint, || {
+            Self::join(client, options, processor, Arc::clone(panel))
+        })
     }
 
-    fn join(options: &Options, processor: Processor) -> Result<Self> {
-        let client = open_client(&options.name)?;
-        let inputs = register::<AudioIn>(&client, "in", processor.input_channels())?;
-        let outputs = register::<AudioOut>(&client, "out", processor.output_channels())?;
-        let input_names = inputs.iter().map(Port::name).collect::<Result<Vec<_>, _>>()?;
-        let output_names = outputs.iter().map(Port::name).collect::<Result<Vec<_>, _>>()?;
-        let hooks = Hooks::install(
-            &client,
-            inputs.iter().map(Port::clone_unowned).collect(),
-            outputs.iter().map(Port::clone_unowned).collect(),
+    fn join(
+        client: Client,
+        options: &Options,
+        processor: Processor,
+        panel: Arc<Panel>,
+    ) -> Result<Self> {
+        let (inputs, outputs) = (processor.input_channels(), processor.output_channels());
+        let buffers = Buffers::register(&client, inputs, outputs, options.midi_bypass.is_some())?;
+        let is_pooled =
+            processor.is_mixing() || processor.settings().channel_mode() == ChannelMode::Linked;
+        let notices = Arc::new(Notices::new(
+            Graph::new(&client),
+            buffers.ports(),
             processor.latency(),
-        )?;
+            is_pooled,
+        ));
 
-        let meters = Arc::<Meters>::default();
         let (switcher, supplier) = Switcher::new(processor);
-        let notifications = Notifications { hooks, meters: Arc::clone(&meters) };
-        let audio = Audio::new(inputs, outputs, switcher, Arc::clone(&meters));
-        let client =
-            client.activate_async(notifications, audio).context("cannot activate the client")?;
-        if options.connect {
-            connect_physical(client.as_client(), &input_names, &output_names);
-        }
-        Ok(Self { client, hooks, meters, supplier })
+        panel.is_leaving.store(false, Relaxed);
+        let mut audio = Audio::new(buffers, options.midi_bypass, switcher, Arc::clone(&panel));
+        let period = client.buffer_size();
+        let active =
+            Active::new(client, Box::new(move |scope| audio.process(scope)), notices.clone())?;
+        Ok(Self { active, notices, panel, supplier, period })
+    }
+
+    pub fn graph(&self) -> Graph<'_> {
+        Graph::new(self.active.client())
     }
 
     fn milliseconds(&self, samples: usize) -> f64 {
-        1e3 * samples as f64 / f64::from(self.client.as_client().sample_rate())
+        1e3 * samples as f64 / f64::from(self.active.client().sample_rate())
     }
 
-    pub fn describe(&self, controls: &Controls) -> String {
-        let (settings, client) = (controls.audible(), self.client.as_client());
-        let (method, latency) = (settings.method(), settings.latency());
+    pub fn describe(&self, settings: &Settings, bypass: bool) -> String {
+        let method = if bypass { Method::Original } else { settings.method() };
         let iterations =
             method.is_iterative().then(|| format!(", {} iterations", settings.iterations()));
         format!(
-            "{}: method {method}{}, latency {latency} samples ({:.1} ms at {} Hz)",
-            client.name(),
+            "{}: method {method}{}, latency {} samples ({:.1} ms at {} Hz)",
+            self.active.client().name(),
             iterations.unwrap_or_default(),
-            self.milliseconds(latency),
-            client.sample_rate(),
+            settings.latency(),
+            self.milliseconds(settings.latency()),
+            self.active.client().sample_rate(),
         )
     }
 
     /// The worst callback is that since the last call.
     pub fn status(&self) -> String {
-        let (client, meters) = (self.client.as_client(), &self.meters);
+        let client = self.active.client();
         format!(
             "DSP {:4.1}% | worst callback {:.2} of {:.2} ms | xruns {} | overs {}",
             client.cpu_load(),
-            meters.worst_nanoseconds.swap(0, Relaxed) as f64 / 1e6,
+            self.panel.worst_nanoseconds.swap(0, Relaxed) as f64 / 1e6,
             self.milliseconds(client.buffer_size() as usize),
-            meters.xruns.load(Relaxed),
-            meters.overs.load(Relaxed),
+            self.notices.xruns.load(Relaxed),
+            self.panel.overs.load(Relaxed),
         )
     }
 
-    pub fn switch_to(&mut self, processor: Processor) {
-        self.supplier.offer(processor);
+    pub fn order(&mut self, order: Order) {
+        self.supplier.offer(order);
     }
 
-    /// Does the work that the audio thread must not.
-    pub fn tend(&mut self) {
+    /// Does the work that libjack's threads must not.
+    pub fn tend(&mut self, wiring: &mut Wiring) -> Result<()> {
         if let Some(latency) = self.supplier.tend() {
-            self.hooks.set_latency(self.client.as_client(), latency);
+            self.notices.set_latency(latency);
         }
-    }
-
-    pub fn has_faults(&self) -> bool {
-        self.meters.has_faults.load(Relaxed)
+        let period = self.active.client().buffer_size();
+        if std::mem::replace(&mut self.period, period) != period {
+            self.notices.wiring_changed();
+        }
+        wiring.tend(self.graph(), &self.notices.ports)?;
+        self.notices.tend(self.graph());
+        Ok(())
     }
 
     pub fn server_is_gone(&self) -> bool {
-        self.hooks.server_is_gone()
+        self.notices.server_is_gone.load(Relaxed)
     }
 
     pub fn close(self) {
-        within(
-            CLOSE_PATIENCE,
-            "the JACK server does not answer, so the client was not closed",
-            || drop(self),
-        );
-    }
-
-    /// Leaves without a goodbye, which a dead server would never answer.
-    pub fn abandon(self) {
-        std::mem::forget(self);
+        self.panel.is_leaving.store(true, Relaxed);
+        let complaint = "the JACK server does not answer, so the client was not closed";
+        within(CLOSE_PATIENCE, complaint, || drop(self));
     }
 }

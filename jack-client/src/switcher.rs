@@ -1,52 +1,64 @@
-//! The running processor, and its replacement by another without a click.
+//! The running processor, and the lock-free way by which changes reach it.
 
-use phaseret_engine::{Crossfade, ProcessError, Processor};
+use std::collections::VecDeque;
+
+use phaseret_engine::{ProcessError, Processor, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-/// The most samples of each channel in one call to [`Switcher::process`].
-pub const BLOCK: usize = 256;
+pub enum Order {
+    Adjust(Settings),
+    /// It comes back with the processor that it has replaced.
+    Replace(Box<Processor>),
+}
 
 /// The main thread's end. It alone allocates and frees processors.
 pub struct Supplier {
-    fresh: Producer<Box<Processor>>,
-    spent: Consumer<Box<Processor>>,
-    /// The latest wish. It waits while a switch is under way, and replaces any older one.
-    waiting: Option<Box<Processor>>,
-    switching: bool,
+    fresh: Producer<Order>,
+    spent: Consumer<Order>,
+    waiting: VecDeque<Order>,
+    is_away: bool,
 }
 
 impl Supplier {
-    pub fn offer(&mut self, processor: Processor) {
-        self.waiting = Some(Box::new(processor));
+    pub fn offer(&mut self, order: Order) {
+        self.waiting.push_back(order);
     }
 
-    /// Frees a spent processor and sends the next. Returns the latency of the one that it sent.
+    /// Frees a spent order and sends the next. Returns the latency, if it has sent a processor.
     pub fn tend(&mut self) -> Option<usize> {
-        self.switching &= self.spent.pop().is_err();
-        let processor = self.waiting.take_if(|_| !self.switching)?;
-        let latency = processor.latency();
-        self.switching = self.fresh.push(processor).is_ok();
-        Some(latency)
+        self.is_away &= self.spent.pop().is_err();
+        if self.is_away {
+            return None;
+        }
+        let order = self.waiting.pop_front()?;
+        let latency = match &order {
+            Order::Adjust(_) => None,
+            Order::Replace(processor) => Some(processor.latency()),
+        };
+        self.is_away = self.fresh.push(order).is_ok();
+        latency
     }
 }
 
 /// The audio thread's end.
 pub struct Switcher {
     current: Box<Processor>,
-    outgoing: Option<(Box<Processor>, Crossfade)>,
-    fresh: Consumer<Box<Processor>>,
-    spent: Producer<Box<Processor>>,
-    outgoing_output: Vec<f32>,
+    fresh: Consumer<Order>,
+    spent: Producer<Order>,
 }
 
 impl Switcher {
     pub fn new(processor: Processor) -> (Self, Supplier) {
         let (send_fresh, fresh) = RingBuffer::new(1);
         let (spent, take_spent) = RingBuffer::new(1);
-        let outgoing_output = vec![0.0; BLOCK * processor.output_channels()];
         (
-            Self { current: Box::new(processor), outgoing: None, fresh, spent, outgoing_output },
-            Supplier { fresh: send_fresh, spent: take_spent, waiting: None, switching: false },
+            Self { current: Box::new(processor), fresh, spent },
+            Supplier {
+                fresh: send_fresh,
+                spent: take_spent,
+                waiting: VecDeque::new(),
+                is_away: false,
+            },
         )
     }
 
@@ -54,60 +66,51 @@ impl Switcher {
         self.current.faults() > 0
     }
 
-    /// Processes up to [`BLOCK`] interleaved samples.
-    pub fn process(&mut self, input: &[f32], output: &mut [f32]) -> Result<(), ProcessError> {
-        if self.outgoing.is_none()
-            && let Ok(next) = self.fresh.pop()
-        {
-            // The new one is silent for its latency, and then needs a window to settle.
-            let wait = next.latency() + next.settings().window_length();
-            let fade = Crossfade::new(wait, next.output_channels());
-            self.outgoing = Some((std::mem::replace(&mut self.current, next), fade));
-        }
-        self.current.process(input, output)?;
-        if let Some((old, fade)) = &mut self.outgoing {
-            let old_output = &mut self.outgoing_output[..output.len()];
-            old.process(input, old_output)?;
-            fade.mix(old_output, output)?;
-        }
-        if let Some((old, _)) = self.outgoing.take_if(|(_, fade)| fade.remaining() == 0) {
+    /// Takes and gives interleaved samples.
+    pub fn process(
+        &mut self,
+        bypass: bool,
+        input: &[f32],
+        output: &mut [f32],
+    ) -> Result<(), ProcessError> {
+        if let Ok(mut order) = self.fresh.pop() {
+            let obeyed = match &mut order {
+                Order::Adjust(settings) => self.current.adjust(settings),
+                Order::Replace(other) => {
+                    std::mem::swap(&mut self.current, other);
+                    self.current.resume(other)
+                }
+            };
             // There is room: the supplier sends nothing new until it has taken the last one back.
-            self.spent.push(old).ok();
+            self.spent.push(order).ok();
+            obeyed?;
         }
-        Ok(())
+        self.current.set_bypass(bypass);
+        self.current.process(input, output)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use phaseret_engine::{Method, Settings, Window};
+    use phaseret_engine::Method;
 
     use super::*;
 
     #[test]
-    fn switching_neither_allocates_nor_clicks() {
-        // The Gaussian's cut-off ends give RTPGHI small steps of its own, which would hide a click.
-        let settings = Settings::new().with_window(Window::Blackman);
-        let build = |method| Processor::new(&settings.clone().with_method(method), 1).unwrap();
-        let tone: Vec<f32> = (0..80_000).map(|n| 0.5 * (n as f32 * 0.05).sin()).collect();
-        let mut output = vec![0.0; tone.len()];
-        let (mut switcher, mut supplier) = Switcher::new(build(Method::Lookback));
-        let mut methods = [Method::Original, Method::Rtpghi, Method::Lookback].into_iter();
-        let mut switches = 0;
-        for (block, (input, output)) in tone.chunks(100).zip(output.chunks_mut(100)).enumerate() {
-            if block % 150 == 149
-                && let Some(method) = methods.next()
-            {
-                supplier.offer(build(method));
-            }
-            switches += supplier.tend().iter().count();
-            let heap = allocation_counter::measure(|| switcher.process(input, output).unwrap());
+    fn orders_are_obeyed_in_turn_without_touching_the_heap() {
+        let rtisi = Settings::new().with_method(Method::RtisiLa);
+        let (mut switcher, mut supplier) =
+            Switcher::new(Processor::new(&Settings::new(), 1).unwrap());
+        supplier.offer(Order::Replace(Box::new(Processor::new(&rtisi, 1).unwrap())));
+        supplier.offer(Order::Adjust(rtisi.clone().with_iterations(3)));
+        let latencies = [false, true, false].map(|bypass| {
+            let (latency, mut output) = (supplier.tend(), [0.0; 3000]);
+            let process = || switcher.process(bypass, &[0.1; 3000], &mut output).unwrap();
+            let heap = allocation_counter::measure(process);
             assert_eq!((heap.count_total, heap.count_current), (0, 0));
-        }
-        assert_eq!((switches, switcher.current.settings().method()), (3, Method::Lookback));
-        // The tone's own second difference is 0.00125; a cut would leave one of up to 1.
-        let bend = |three: &[f32]| (three[0] - 2.0 * three[1] + three[2]).abs();
-        let worst = output[10_000..].windows(3).map(bend).fold(0.0, f32::max);
-        assert!(worst < 0.003, "{worst}");
+            latency
+        });
+        assert_eq!(latencies, [Some(2560), None, None]);
+        assert_eq!(*switcher.current.settings(), rtisi.with_iterations(3));
     }
 }

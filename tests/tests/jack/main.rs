@@ -1,6 +1,8 @@
 //! `phaseret-jack` on real servers.
 
+mod graph;
 mod server;
+mod service;
 mod terminal;
 
 use std::time::{Duration, Instant};
@@ -132,7 +134,8 @@ fn it_reports_the_servers_death_within_two_seconds() {
             assert_eq!(client.finish().code(), Some(1), "{kind:?}, {signal}");
             assert!(died.elapsed() < Duration::from_secs(2), "{kind:?}, {signal}");
             assert!(server.client_log("stderr").contains("the JACK server has stopped"));
-            server.reclaim();
+            // A jackd that did not end in order keeps one of the machine's slots until its name is reused.
+            server.launch();
         }
     }
 }

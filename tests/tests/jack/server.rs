@@ -14,6 +14,8 @@ static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Jackd,
+    /// One that asks its clients for real-time scheduling.
+    RealtimeJackd,
     PipeWire,
 }
 
@@ -43,15 +45,16 @@ impl Server {
         format!("phaseret-test-{}", std::process::id())
     }
 
-    fn launch(&mut self) {
+    pub fn launch(&mut self) {
         let period = self.period.to_string();
-        let mut command = self.plain(if self.kind == Kind::Jackd { "jackd" } else { "pipewire" });
-        if self.kind == Kind::Jackd {
+        let mut command =
+            self.plain(if self.kind == Kind::PipeWire { "pipewire" } else { "jackd" });
+        if self.kind != Kind::PipeWire {
             // Synchronous and patient, so that a busy machine delays cycles and never drops them.
             command.args([
                 "-n",
                 &Self::name(),
-                "-r",
+                if self.kind == Kind::Jackd { "-r" } else { "-R" },
                 "-S",
                 "-t",
                 "20000",
@@ -68,14 +71,13 @@ impl Server {
             run(&mut self.command("jack_lsp")).status.success().then_some(())
         });
         if self.kind == Kind::PipeWire {
-            succeed(self.plain("pw-metadata").args([
-                "-n",
-                "settings",
-                "0",
-                "clock.force-quantum",
-                &period,
-            ]));
+            self.force_quantum(self.period);
         }
+    }
+
+    pub fn force_quantum(&self, period: usize) {
+        let arguments = ["-n", "settings", "0", "clock.force-quantum", &period.to_string()];
+        succeed(self.plain("pw-metadata").args(arguments));
     }
 
     fn plain(&self, program: &str) -> Command {
@@ -97,7 +99,7 @@ impl Server {
 
     /// A program that talks to this server and to no other.
     pub fn command(&self, program: &str) -> Command {
-        let mut command = self.plain(if self.kind == Kind::Jackd { program } else { "pw-jack" });
+        let mut command = self.plain(if self.kind == Kind::PipeWire { "pw-jack" } else { program });
         command.args((self.kind == Kind::PipeWire).then_some(program));
         command
     }
@@ -110,19 +112,61 @@ impl Server {
 
     /// Starts the client, and waits for its first line.
     pub fn client(&self, flags: &str) -> Running {
-        let log = |name: &str| File::create(self.scratch.path().join(name)).unwrap();
-        let client =
-            Running::start(self.client_command(flags).stdout(log("stdout")).stderr(log("stderr")));
-        wait_for("the client", || self.client_log("stdout").contains('\n').then_some(()));
+        let client = self.logged(&mut self.client_command(flags));
+        self.await_log("stdout", "\n");
         client
+    }
+
+    /// The same through a program that changes its conditions, such as `nohup`.
+    pub fn client_under(&self, wrapper: &str, flags: &str) -> Running {
+        let client = self.logged(
+            self.command("env")
+                .args(wrapper.split(' '))
+                .arg(built().join("phaseret-jack"))
+                .args(flags.split_whitespace()),
+        );
+        self.await_log("stdout", "\n");
+        client
+    }
+
+    pub fn logged(&self, command: &mut Command) -> Running {
+        let log = |name: &str| File::create(self.scratch.path().join(name)).unwrap();
+        Running::start(command.stdout(log("stdout")).stderr(log("stderr")))
+    }
+
+    pub fn await_log(&self, name: &str, words: &str) {
+        wait_for(words, || self.client_log(name).contains(words).then_some(()));
+    }
+
+    /// Starts a second, idle client with the name `peer`.
+    pub fn peer(&self) -> Running {
+        let mut command = self.client_command("--name peer --method original");
+        let peer = Running::start(command.stdout(Stdio::null()).stderr(Stdio::null()));
+        wait_for("the peer", || self.list(&[]).contains("peer:out_2").then_some(()));
+        peer
+    }
+
+    /// A client's ports appear before they can be connected.
+    pub fn connect(&self, from: &str, to: &str) {
+        wait_for("a connection", || {
+            run(self.command("jack_connect").args([from, to])).status.success().then_some(())
+        });
+    }
+
+    /// What a port is connected to.
+    pub fn peers(&self, port: &str) -> Vec<String> {
+        self.list(&["-c", port]).lines().skip(1).map(|line| line.trim().to_owned()).collect()
     }
 
     pub fn client_log(&self, name: &str) -> String {
         std::fs::read_to_string(self.scratch.path().join(name)).unwrap()
     }
 
+    /// PipeWire fails a client that opens just as another one leaves, so this tries again.
     pub fn list(&self, arguments: &[&str]) -> String {
-        text(&succeed(self.command("jack_lsp").args(arguments)).stdout)
+        let listed =
+            || Some(run(self.command("jack_lsp").args(arguments))).filter(|it| it.status.success());
+        text(&wait_for("jack_lsp", listed).stdout)
     }
 
     /// Sends `input` through the first channel, doing `meanwhile` once it plays. Returns what was
@@ -151,11 +195,6 @@ impl Server {
             process.signal(signal);
             process.finish();
         }
-    }
-
-    /// A jackd that did not end in order keeps one of the machine's slots until its name is reused.
-    pub fn reclaim(&mut self) {
-        self.launch();
     }
 }
 

@@ -2,23 +2,26 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
+use std::process::Command;
 use std::sync::{Arc, Mutex};
 
-use phaseret_tests::programs::{Running, text, wait_for};
-use phaseret_tests::signals::{sharpest_bend, tone};
+use phaseret_tests::programs::{Running, built, text, wait_for};
+use phaseret_tests::signals::{TONES, deepest_dip, sharpest_bend, tone};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{LocalModes, tcgetattr};
 
 use crate::await_latency;
 use crate::server::{Kind, Server};
 
 struct Terminal {
+    program: Running,
     keyboard: File,
     screen: Arc<Mutex<Vec<u8>>>,
 }
 
 impl Terminal {
-    /// The terminal, and the end that a program gets.
-    fn open() -> (Self, File) {
+    /// Starts a program on a new terminal.
+    fn run(command: &mut Command) -> Self {
         let master =
             openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
@@ -30,7 +33,9 @@ impl Terminal {
             rustix::fs::Mode::empty(),
         )
         .unwrap();
-        let terminal = Self { keyboard: master.into(), screen: Arc::default() };
+        let copy = || far_end.try_clone().unwrap();
+        let program = Running::start(command.stdin(copy()).stdout(copy()).stderr(copy()));
+        let terminal = Self { program, keyboard: master.into(), screen: Arc::default() };
         let (mut display, screen) =
             (terminal.keyboard.try_clone().unwrap(), Arc::clone(&terminal.screen));
         std::thread::spawn(move || {
@@ -39,7 +44,11 @@ impl Terminal {
                 screen.lock().unwrap().extend(&bytes[..count]);
             }
         });
-        (terminal, far_end.into())
+        terminal
+    }
+
+    fn echoes(&self) -> bool {
+        tcgetattr(&self.keyboard).unwrap().local_modes.contains(LocalModes::ECHO)
     }
 
     fn expect(&self, words: &str) {
@@ -56,15 +65,7 @@ impl Terminal {
 #[test]
 fn keys_switch_without_a_click_and_the_status_line_shows() {
     let server = Server::start(Kind::Jackd, 256);
-    let (mut terminal, far_end) = Terminal::open();
-    let copy = || far_end.try_clone().unwrap();
-    let mut client = Running::start(
-        server
-            .client_command("--channels 1 --window blackman")
-            .stdin(copy())
-            .stdout(copy())
-            .stderr(copy()),
-    );
+    let mut terminal = Terminal::run(&mut server.client_command("--channels 1 --window blackman"));
     for words in ["keys:", "DSP", "worst callback", "of 5.33 ms", "xruns", "overs 0"] {
         terminal.expect(words);
     }
@@ -88,10 +89,48 @@ fn keys_switch_without_a_click_and_the_status_line_shows() {
     await_latency(&server, "phaseret:out_1", "capture", 2048);
 
     terminal.press("q", "");
-    assert!(client.finish().success());
-    let mode = rustix::termios::tcgetattr(&far_end).unwrap();
-    assert!(
-        mode.local_modes.contains(rustix::termios::LocalModes::ECHO),
-        "the terminal was not restored"
-    );
+    assert!(terminal.program.finish().success());
+    assert!(terminal.echoes(), "the terminal was not restored");
+}
+
+#[test]
+fn a_tone_keeps_its_level_as_iterations_and_methods_change() {
+    let server = Server::start(Kind::Jackd, 128);
+    let mut terminal = Terminal::run(&mut server.client_command("--channels 1"));
+    terminal.expect("keys:");
+    let input = tone(3 * 48_000, TONES[1]);
+    let (_, back) = server.route(&input, || {
+        for key in ["+", "-", "m", "m", "m", "m", "m", "M", "M", "M", "M", "M"] {
+            std::thread::sleep(std::time::Duration::from_millis(120));
+            terminal.press(key, "latency");
+        }
+    });
+    let dip = deepest_dip(&back[8000..input.len() - 4000], TONES[1]);
+    assert!(dip < 1.5, "{dip} dB");
+}
+
+#[test]
+fn the_console_follows_the_job_between_foreground_and_background() {
+    let server = Server::start(Kind::Jackd, 256);
+    let mut shell = server.command("setsid");
+    shell
+        .args(["--ctty", "bash", "--norc", "--noediting", "-i"])
+        .env("PS1", "ready>")
+        .env("HISTFILE", "");
+    let mut terminal = Terminal::run(&mut shell);
+    terminal.expect("ready>");
+    terminal
+        .press(&format!("{} --channels 1 &\n", built().join("phaseret-jack").display()), "latency");
+    for iterations in [36, 48] {
+        terminal.press("fg\n", "DSP");
+        terminal.press("+", &format!("{iterations} iterations"));
+        terminal.press("\x1a", "Stopped");
+        assert!(terminal.echoes());
+        terminal.press("bg\n", "ready>");
+        assert!(sharpest_bend(&server.route(&tone(4000, 0.01), || ()).1) > 0.0);
+        terminal.press("jobs\n", "Running");
+    }
+    terminal.press("fg\n", "DSP");
+    terminal.press("q", "ready>");
+    terminal.press("echo status $?; exit\n", "status 0");
 }

@@ -1,0 +1,165 @@
+//! The main thread: keys, signals, and the server's coming and going.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use crate::audio::Panel;
+use crate::console::Console;
+use crate::controls::{Change, Controls, HELP, Request};
+use crate::options::Options;
+use crate::server::NoServer;
+use crate::session::Session;
+use crate::switcher::Order;
+use crate::system::{self, Signalled};
+use crate::wiring::Wiring;
+
+/// How often the main thread looks at signals, keys and the server.
+const TICK: Duration = Duration::from_millis(50);
+
+/// How often `--wait` tries for a server.
+const RETRY: Duration = Duration::from_millis(250);
+
+const PRIORITY_WARNING: &str = "real-time priority was denied, so other programs can cause dropouts: \
+     raise the limit (ulimit -r), usually by joining the group audio or pipewire";
+
+struct Program<'a> {
+    options: &'a Options,
+    controls: Controls,
+    console: Console,
+    panel: Arc<Panel>,
+    wiring: Wiring,
+    session: Option<Session>,
+    /// When the next try for a server is due, once one has been missed or lost.
+    retry_at: Option<Instant>,
+    /// The last line that described the sound.
+    description: String,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let settings = options.settings()?;
+    // Bad settings are told at once, even where a server is waited for.
+    drop(options.processor(&settings)?);
+    let hangup = Some(SIGHUP).filter(|&signal| !system::is_ignored(signal));
+    let stop = Signalled::by([SIGINT, SIGTERM].into_iter().chain(hangup))?;
+    let mut program = Program {
+        options,
+        controls: Controls::new(settings),
+        console: Console::open()?,
+        panel: Arc::default(),
+        wiring: Wiring::new(options.connections()?, options.wait),
+        session: None,
+        retry_at: None,
+        description: String::new(),
+    };
+    let ended = program.serve(&stop);
+    let Program { console, session, .. } = program;
+    drop(console);
+    match session {
+        // A dead server would never answer a goodbye.
+        Some(session) if session.server_is_gone() => std::mem::forget(session),
+        Some(session) => session.close(),
+        None => {}
+    }
+    ended
+}
+
+impl Program<'_> {
+    fn serve(&mut self, stop: &Signalled) -> Result<()> {
+        while !stop.take() {
+            self.follow_server()?;
+            self.tend()?;
+            match self.console.next_request(TICK) {
+                Some(Request::Quit) => break,
+                Some(Request::Help) => self.console.announce(HELP),
+                Some(Request::ToggleBypass) => drop(self.panel.bypass.fetch_not(Relaxed)),
+                Some(Request::Change(change)) => self.change(change),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn follow_server(&mut self) -> Result<()> {
+        if self.session.as_ref().is_some_and(Session::server_is_gone) {
+            if !self.options.wait {
+                bail!(
+                    "the JACK server has stopped: start it again, then restart phaseret-jack, or use --wait"
+                );
+            }
+            self.console.warn(&"the JACK server has stopped: waiting for it to come back");
+            self.session.take().into_iter().for_each(Session::close);
+            self.wiring.await_all();
+            self.description.clear();
+            self.retry_at = Some(Instant::now() + RETRY);
+        }
+        if self.session.is_some() || self.retry_at.is_some_and(|due| Instant::now() < due) {
+            return Ok(());
+        }
+        match Session::start(self.options, self.controls.settings(), &self.panel) {
+            Ok(session) => {
+                self.session = Some(session);
+                self.lock_memory();
+            }
+            Err(error) if self.options.wait && error.is::<NoServer>() => {
+                if self.retry_at.replace(Instant::now() + RETRY).is_none() {
+                    self.console.warn(&"no JACK server is running: waiting for one");
+                }
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn tend(&mut self) -> Result<()> {
+        let Some(session) = &mut self.session else { return Ok(()) };
+        session.tend(&mut self.wiring)?;
+        let description =
+            session.describe(self.controls.settings(), self.panel.bypass.load(Relaxed));
+        if description != self.description {
+            self.console.announce(&description);
+            self.description = description;
+        }
+        if self.panel.has_faults.load(Relaxed) {
+            self.console.warn_once(phaseret_flags::FAULT_WARNING);
+        }
+        if self.panel.lacks_priority.load(Relaxed) && session.graph().is_realtime() {
+            self.console.warn_once(PRIORITY_WARNING);
+        }
+        self.console.show_status(|| session.status());
+        Ok(())
+    }
+
+    fn change(&mut self, change: Change) {
+        let changed = self.controls.after(change);
+        let settings = changed.settings();
+        let order = match self.controls.settings().is_adjustable_to(settings) {
+            true => Order::Adjust(settings.clone()),
+            false => match self.options.processor(settings) {
+                Ok(processor) => Order::Replace(Box::new(processor)),
+                Err(error) => return self.console.warn(&error),
+            },
+        };
+        if matches!(order, Order::Replace(_)) {
+            self.lock_memory();
+        }
+        self.controls = changed;
+        self.description.clear();
+        self.panel.bypass.store(false, Relaxed);
+        self.session.iter_mut().zip([order]).for_each(|(session, order)| session.order(order));
+    }
+
+    /// A server without real-time scheduling promises nothing, so there a failure is not told.
+    fn lock_memory(&mut self) {
+        let matters = self.session.as_ref().is_some_and(|session| session.graph().is_realtime());
+        if system::lock_memory().is_err() && matters {
+            self.console.warn_once(
+                "memory cannot be locked, so paging can cause dropouts: raise the limit (ulimit -l), \
+                 usually by joining the group audio or pipewire",
+            );
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The way into libjack, with the calls that the `jack` crate lacks, or makes in a way that can panic or abort.
+
+mod callbacks;
+mod graph;
+mod opening;
+
+pub use self::callbacks::{Active, Listener};
+pub use self::graph::{Graph, PortName};
+pub use self::opening::{NoServer, open_client};
