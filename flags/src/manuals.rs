@@ -25,9 +25,29 @@ pub fn parse_or_generate<P: FromArgMatches>(command: Command) -> P {
 fn write_manuals(mut command: Command, folder: &Path) -> io::Result<()> {
     std::fs::create_dir_all(folder)?;
     clap_mangen::generate_to(command.clone(), folder)?;
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        let is_ours =
+            path.file_name().is_some_and(|it| it.to_string_lossy().starts_with(command.get_name()));
+        if is_ours && path.extension().is_some_and(|extension| extension == "1") {
+            std::fs::write(&path, with_sections(&std::fs::read_to_string(&path)?))?;
+        }
+    }
     let name = command.get_name().to_owned();
     for shell in [Shell::Bash, Shell::Fish, Shell::Zsh] {
         clap_complete::generate_to(shell, &mut command, &name, folder)?;
     }
     Ok(())
+}
+
+/// The text after the flags comes as one section, with its lines run together. This gives each of
+/// its headings a section, and keeps the lines.
+fn with_sections(page: &str) -> String {
+    let Some((before, rest)) = page.split_once(".SH EXTRA\n") else { return page.into() };
+    let (extra, after) = rest.split_at(rest.find("\n.SH ").unwrap_or(rest.len()));
+    let line = |line: &str| match line.strip_suffix(':').filter(|_| !line.starts_with(' ')) {
+        Some(heading) => format!(".SH {}\n.nf\n", heading.to_uppercase()),
+        None => format!("{}\n", line.strip_prefix("  ").unwrap_or(line)),
+    };
+    format!("{before}{}.fi{after}\n", String::from_iter(extra.lines().map(line)))
 }

@@ -17,13 +17,13 @@ Examples:
       Mono with less than half the latency; connect the ports yourself
   phaseret-jack --mix --channels 2
       Two microphones into one output, without comb filtering
-  phaseret-jack --wait --connect system:capture_3 system:capture_4 recorder:in_l recorder:in_r
+  phaseret-jack --wait --connect mic:left mic:right deck:left deck:right
       Between named ports, and back there after the server restarts
   pw-jack phaseret-jack --connect
       On PipeWire
 
 Keys, on a terminal:
-  space, o  switch between the reconstruction and the original, at the same latency
+  space, o  switch to the original and back, at the same latency
   m, M      next or previous method
   +, -      more or fewer iterations
   h         show the keys
@@ -36,7 +36,7 @@ Signals:
 
 Exit status:
   0  it was told to quit
-  1  settings that do not fit, a missing port, or a server that is missing, dead or silent
+  1  bad settings, a missing port, or a missing, dead or silent server
   2  an unknown flag, or a value out of range";
 
 /// Discards the phase of live audio and rebuilds it from the STFT magnitudes, as a JACK client

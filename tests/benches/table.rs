@@ -131,12 +131,41 @@ fn print_worst_frames() {
         let [raw, own] = runs.each_ref().map(|times| quantile(times, 0.999) / quantile(times, 0.5));
         println!("| {name} | {:.1} | {raw:.2} | {own:.2} |", quantile(&runs[0], 0.5));
     }
+}
 
-    let runs = raw_and_own_times(4 * FRAMES, || processing(&settings, 2, 64, noise(2 * length, 2)));
-    let [raw, own] = runs.map(|times| quantile(&times, 1.0) / (64.0 / 48e3 * 1e6) * 100.0);
+fn print_callbacks() {
+    const LENGTH: usize = 500_000;
+    let settings = Settings::new();
     println!(
-        "\nStereo, worst callback of 64 samples at 48 kHz: {raw:.0}% of the period; {own:.0}% as the least of five runs"
+        "\n| stereo at the defaults: share of a period at 48 kHz | mean | 99th percentile | worst |"
     );
+    println!("| --- | --- | --- | --- |");
+    for period in [16, 32, 48, 64, 128, 256] {
+        let start = || processing(&settings, 2, period, noise(2 * LENGTH, 2));
+        let [_, own] = raw_and_own_times(LENGTH / period, start);
+        let mean = own.iter().sum::<f64>() / own.len() as f64;
+        let [mean, usual, worst] = [mean, quantile(&own, 0.99), quantile(&own, 1.0)]
+            .map(|time| 100.0 * time / (period as f64 / 48e3 * 1e6));
+        println!("| {period} samples | {mean:.1}% | {usual:.1}% | {worst:.1}% |");
+    }
+}
+
+fn print_changes() {
+    let (input, mut output) = (noise(2 * 256, 4), [0.0; 2 * 256]);
+    let [mut running, mut spare] = [(); 2].map(|()| Processor::new(&Settings::new(), 2).unwrap());
+    let mut play = |processor: &mut Processor| {
+        quantile(&times(100, || processor.process(&input, &mut output).unwrap()), 0.5)
+    };
+    let (mut hops, mut resumes) = (Vec::new(), Vec::new());
+    for _ in 0..30 {
+        hops.push(play(&mut running));
+        resumes.extend(times(1, || spare.resume(&mut running).unwrap()));
+        std::mem::swap(&mut running, &mut spare);
+    }
+    running.set_bypass(true);
+    let (hop, resume) = (quantile(&hops, 0.5), quantile(&resumes, 0.5));
+    let bypassed = play(&mut running);
+    println!("\nStereo, in µs: a hop {hop:.0}, a resume {resume:.0}, a bypassed hop {bypassed:.1}");
 }
 
 fn print_scaling() {
@@ -159,5 +188,7 @@ fn main() {
     print_sizes();
     print_rough();
     print_worst_frames();
+    print_callbacks();
+    print_changes();
     print_scaling();
 }

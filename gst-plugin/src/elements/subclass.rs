@@ -72,7 +72,9 @@ macro_rules! element {
             }
 
             impl BaseTransformImpl for Imp {
-                const MODE: BaseTransformMode = BaseTransformMode::NeverInPlace;
+                // In any other mode the base class asks downstream for a pool with all new caps. That
+                // query waits until a live mixer has run dry, and we make our own buffers anyway.
+                const MODE: BaseTransformMode = BaseTransformMode::AlwaysInPlace;
                 const PASSTHROUGH_ON_SAME_CAPS: bool = false;
                 const TRANSFORM_IP_ON_PASSTHROUGH: bool = false;
 
@@ -102,6 +104,14 @@ macro_rules! element {
                 fn set_caps(&self, input: &gst::Caps, output: &gst::Caps) -> Result<(), gst::LoggableError> {
                     self.0.set_caps(self.obj().upcast_ref(), input, output)?;
                     self.parent_set_caps(input, output)
+                }
+
+                fn propose_allocation(
+                    &self,
+                    _: Option<&gst::query::Allocation>,
+                    _: &mut gst::query::Allocation,
+                ) -> Result<(), gst::LoggableError> {
+                    Ok(())
                 }
 
                 fn query(&self, direction: gst::PadDirection, query: &mut gst::QueryRef) -> bool {

@@ -93,6 +93,12 @@ fn many_channels_pass_through_the_pair() {
 fn a_new_geometry_renegotiates_and_loses_no_sample() {
     let mut bench = Bench::new("phaseretanalyze name=analyze ! phaseretsynth", 1);
     bench.feed(&noise(5000, 3), 0);
+    // A live mixer would only answer once it had run dry.
+    let pad = bench.element().static_pad("src").unwrap();
+    pad.add_probe(gst::PadProbeType::QUERY_DOWNSTREAM, |_, info| {
+        assert!(!info.query().unwrap().is_serialized());
+        gst::PadProbeReturn::Ok
+    });
     bench
         .bin
         .by_name("analyze")

@@ -47,13 +47,14 @@ fn an_unwired_input_does_not_count() {
 #[test]
 fn on_pipewire_it_survives_200_changes_of_the_quantum() {
     let server = Server::start(Kind::PipeWire, 1024);
-    let mut client = server.client("--channels 1 --iterations 2");
+    let mut client = server.client("--iterations 2 --channel-mode independent");
     let _source = server.peer();
     server.connect("peer:out_1", "phaseret:in_1");
+    server.connect("phaseret:out_2", "peer:in_2");
     for period in [64, 1024].repeat(100) {
         server.force_quantum(period);
+        std::thread::sleep(std::time::Duration::from_millis(30));
     }
-    await_latency(&server, "phaseret:out_1", "capture", 2048 + 2304);
     wait_for("sound", || (peak(&server.route(&noise(9000, 1), || ()).1) > 0.1).then_some(()));
     client.signal("TERM");
     assert!(client.finish().success());

@@ -108,4 +108,5 @@ fn help_and_the_man_page_cover_keys_signals_and_exit_statuses() {
     for words in ["next or previous method", "SIGHUP", "a value out of range"] {
         assert!(help.contains(words) && page.contains(words), "{words}");
     }
+    assert!(page.contains(".SH EXIT STATUS\n"));
 }

@@ -65,12 +65,14 @@ fn reach(settings: &Settings) -> Reach {
     let worthwhile = (3 * length / (8 * hop)).min(MAX_LOOK_BACK);
     // Unless hardly any other frame is under iteration.
     let least = if settings.look_ahead() <= 1 { (length / (2 * hop)).min(2) } else { 0 };
+    // There a guided start takes as long as all the updates, and spreading them would lose 0.5 dB.
+    let is_coarse = 5 * hop >= length;
     Reach {
         look_back: worthwhile.max(least),
         // Without the ramp, changes would meet the sent samples in a step: a buzz at the hop rate.
         ramp: hop.min(length - hop) / 4,
         weight_floor: 7e-4,
-        parts: (hop / (2 * Part::SLICE)).clamp(1, MAX_PARTS),
+        parts: if is_coarse { 1 } else { (hop / (2 * Part::SLICE)).clamp(1, MAX_PARTS) },
     }
 }
 
