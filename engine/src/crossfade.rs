@@ -1,4 +1,4 @@
-//! Changing from one running reconstruction to another without a click.
+//! Fading from one stream to another.
 
 use std::f32::consts::FRAC_PI_2;
 
@@ -9,9 +9,9 @@ pub(crate) fn raised_cosine(index: usize, length: usize) -> f32 {
 
 /// Fades from an old stream to a new one.
 ///
-/// Two reconstructions of one sound have unrelated phases, so a cut between them clicks. To change
-/// settings live, run both on the same input until the fade is finished. The gains sum to one, so
-/// the fade adds no peak. Nothing here allocates.
+/// Run both on the same input until the fade is finished. The gains sum to one, so the fade adds no
+/// peak, but streams with unrelated phases dip. To change settings, use
+/// [`Processor::resume`](crate::Processor::resume), which does not. Nothing here allocates.
 ///
 /// ```
 /// use phaseret_engine::Crossfade;

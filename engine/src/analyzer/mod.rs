@@ -94,7 +94,7 @@ impl Analyzer {
         self.latency
     }
 
-    /// The number of frames that come before frame 0.
+    /// The number of frames that come before frame 0. It is higher after [`resume`](Self::resume).
     pub fn lead_in(&self) -> usize {
         self.lead_in
     }

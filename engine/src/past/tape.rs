@@ -53,10 +53,8 @@ impl Tape {
         if !(self.held.start..=self.held.end).contains(&position) {
             self.clear(position);
         }
-        for piece in
-            samples.chunks(self.samples.len()).zip((position..).step_by(self.capacity as usize))
-        {
-            let (mut samples, position) = piece;
+        let starts = (position..).step_by(self.capacity as usize);
+        for (mut samples, position) in samples.chunks(self.samples.len()).zip(starts) {
             let end = position + (samples.len() / self.channels) as i64;
             for span in self.spans(position..end) {
                 let front;

@@ -10,6 +10,7 @@ use gst_base::BaseTransform;
 use gst_base::prelude::*;
 
 use super::latency::Progress;
+use super::vigil::Sequel;
 use super::{CAT, Driver, lock};
 use crate::stream::{Item, Stream};
 
@@ -55,9 +56,14 @@ impl Driver {
                 true
             }
         };
-        use EventType::{Segment, SegmentDone, StreamGroupDone, StreamStart};
-        if matches!(kind, Segment | SegmentDone | StreamGroupDone | StreamStart) {
-            self.keep_vigil(element);
+        match kind {
+            EventType::SegmentDone | EventType::StreamGroupDone => {
+                self.keep_vigil(element, Sequel::Unknown)
+            }
+            EventType::Segment | EventType::StreamStart => {
+                self.keep_vigil(element, Sequel::Announced)
+            }
+            _ => {}
         }
         handled
     }

@@ -15,11 +15,17 @@ use super::{Driver, lock, playing_time};
 /// The wait ends this long before the tail is due to play, and lasts at least as long.
 const MARGIN: ClockTime = ClockTime::from_mseconds(100);
 
-/// For pipelines that run ahead of their clock, or have none.
+/// For sound that is announced, and for pipelines that run ahead of their clock or have none.
 const MAX_WAIT: ClockTime = ClockTime::SECOND;
 
+/// Whether more sound is to be expected.
+pub(super) enum Sequel {
+    Announced,
+    Unknown,
+}
+
 impl Driver {
-    pub(super) fn keep_vigil(self: &Arc<Self>, element: &BaseTransform) {
+    pub(super) fn keep_vigil(self: &Arc<Self>, element: &BaseTransform, sequel: Sequel) {
         let stream = lock(&self.stream);
         let (is_holding, due) = (stream.running_settings().is_some(), stream.held_from());
         let is_second = stream.awaits_marked_end();
@@ -28,15 +34,13 @@ impl Driver {
         if !is_holding {
             return;
         }
-        let spare =
-            due.opt_saturating_sub(playing_time(element)).map(|lead| lead.saturating_sub(MARGIN));
-        let clock = gst::SystemClock::obtain();
-        // An analysis upstream keeps its own vigil, and its tail is part of ours.
-        let wait = if is_second {
-            3 * MAX_WAIT
-        } else {
-            spare.unwrap_or(MAX_WAIT).clamp(MARGIN, MAX_WAIT)
+        let wait = match (sequel, due.opt_saturating_sub(playing_time(element))) {
+            // An analysis upstream keeps its own vigil, and its tail is part of ours.
+            _ if is_second => 3 * MAX_WAIT,
+            (Sequel::Unknown, Some(lead)) => lead.saturating_sub(MARGIN).clamp(MARGIN, MAX_WAIT),
+            _ => MAX_WAIT,
         };
+        let clock = gst::SystemClock::obtain();
         let alarm = clock.new_single_shot_id(clock.time() + wait);
         lock(&self.shared).vigil = Some(alarm.clone());
 

@@ -119,6 +119,11 @@ macro_rules! element {
                         (gst::PadDirection::Src, gst::QueryViewMut::Latency(query)) => {
                             self.0.query_latency(self.obj().upcast_ref(), query)
                         }
+                        // Output cannot be pulled, as it depends on all input before it.
+                        (gst::PadDirection::Src, gst::QueryViewMut::Scheduling(query)) => {
+                            query.add_scheduling_modes([gst::PadMode::Push]);
+                            true
+                        }
                         _ if direction == gst::PadDirection::Src => {
                             self.0.query_bytes(self.obj().upcast_ref(), query).is_some()
                                 || BaseTransformImplExt::parent_query(self, direction, query)

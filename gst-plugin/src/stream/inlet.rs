@@ -28,6 +28,11 @@ impl Inlet {
         self.remainder.is_some()
     }
 
+    /// A stream of bytes stays one, so that it can seek again at once.
+    pub fn flush(&mut self) {
+        *self = Self { remainder: self.is_bytes().then(Vec::new), ..Self::default() };
+    }
+
     /// Drops the start of a unit that will not be completed. Returns its size.
     pub fn drop_remainder(&mut self) -> usize {
         self.remainder.as_mut().map_or(0, |remainder| std::mem::take(remainder).len())

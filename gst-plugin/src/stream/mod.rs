@@ -155,7 +155,7 @@ impl Stream {
 
     /// Drops whatever is held, except for events that outlast a flush.
     pub fn flush(&mut self) {
-        self.inlet = Inlet::default();
+        self.inlet.flush();
         self.negotiated.iter_mut().for_each(|(_, it)| it.begin_segment(&self.inlet.segment));
         let old = std::mem::replace(&mut self.outbox, Outbox::new(Segment::new()));
         self.outbox.ready.extend(old.into_lasting_events().map(Item::Event));

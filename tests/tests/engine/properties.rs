@@ -1,7 +1,9 @@
 //! Seeded random settings and sequences of calls.
 
 use fastrand::Rng;
-use phaseret_engine::{ChannelMode, Magnitudes, Method, Processor, Settings, Window};
+use phaseret_engine::{
+    Analyzer, ChannelMode, Frame, Magnitudes, Method, Processor, Settings, Synthesizer, Window,
+};
 use phaseret_tests::signals::{noise, peak, snr};
 
 /// About half of these are invalid.
@@ -67,4 +69,81 @@ fn any_sequence_of_calls_equals_the_clips_between_its_flushes() {
         }
     }
     assert!((200..500).contains(&accepted), "{accepted}");
+}
+
+fn valid_settings(rng: &mut Rng) -> Settings {
+    std::iter::repeat_with(|| random_settings(rng)).find(|it| it.validate().is_ok()).unwrap()
+}
+
+#[test]
+fn any_sequence_of_changes_gives_finite_output_of_the_inputs_length() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..150 {
+        let (build, channels) =
+            ([Processor::new, Processor::mixing][rng.usize(..2)], rng.usize(1..4));
+        let mut processor = build(&valid_settings(&mut rng), channels).unwrap();
+        let outputs = processor.output_channels();
+        // Output counts from the first input sample, so it starts a latency before that.
+        let (mut given, mut taken) = (-(processor.latency() as i64), 0);
+        for _ in 0..10 {
+            let mut next = build(&valid_settings(&mut rng), channels).unwrap();
+            if rng.u8(..4) == 0 {
+                next.resume(&mut processor).unwrap();
+                given += processor.latency() as i64 - next.latency() as i64;
+            } else {
+                let count = |due: &[f32]| given += (due.len() / outputs) as i64;
+                let repeated = next.resume_aligned(&mut processor, count).unwrap();
+                given -= repeated as i64;
+            }
+            processor = next;
+            processor.set_bypass(rng.u8(..4) == 0);
+            let length = rng.usize(..1000) >> rng.u32(..11);
+            let mut output = vec![f32::NAN; length * outputs];
+            processor.process(&noise(length * channels, 1), &mut output).unwrap();
+            assert!(peak(&output).is_finite(), "{:?}", processor.settings());
+            (given, taken) = (given + length as i64, taken + length as i64);
+            assert_eq!(given, taken - processor.latency() as i64);
+        }
+        processor.flush(&mut vec![0.0; processor.latency() * outputs]).unwrap();
+    }
+}
+
+#[test]
+fn any_synthesizer_takes_over_from_any_other_at_the_right_sample() {
+    let mut rng = Rng::with_seed(3);
+    let retriever = |rng: &mut Rng| match valid_settings(rng) {
+        settings if settings.method() == Method::Original => settings.with_method(Method::Lookback),
+        settings => settings,
+    };
+    for _ in 0..150 {
+        let mut synthesizer = Synthesizer::new(&retriever(&mut rng), 2).unwrap();
+        // Both from the first frame's centre.
+        let (mut given, mut next_centre) = (-(synthesizer.latency() as i64), 0);
+        for _ in 0..8 {
+            let same = synthesizer.settings().clone().with_method(Method::Lookback);
+            let settings =
+                if rng.bool() { retriever(&mut rng) } else { same.with_look_ahead(rng.usize(..9)) };
+            let (mut next, lead_in) =
+                (Synthesizer::new(&settings, 2).unwrap(), [0, 0, 1, 20][rng.usize(..4)]);
+            let mut due = Vec::new();
+            let repeated = next
+                .resume(&mut synthesizer, lead_in, |samples| due.extend_from_slice(samples))
+                .unwrap();
+            given += due.len() as i64 / 2 - repeated as i64;
+            next_centre -= i64::from(lead_in) * settings.hop() as i64;
+            synthesizer = next;
+            assert_eq!(given, next_centre - synthesizer.latency() as i64, "{settings:?}");
+
+            let (mut analyzer, mut hop) =
+                (Analyzer::new(&settings, 2).unwrap(), vec![0.0; 2 * settings.hop()]);
+            let play = |frame: phaseret_engine::AnalyzedFrame<'_>| {
+                synthesizer.process(Frame::new(frame.magnitudes()), &mut hop).unwrap();
+                due.extend_from_slice(&hop);
+                given += settings.hop() as i64;
+                next_centre += settings.hop() as i64;
+            };
+            analyzer.process(&noise(2 * rng.usize(..12 * settings.hop()), 1), play).unwrap();
+            assert!(peak(&due).is_finite(), "{settings:?}");
+        }
+    }
 }

@@ -28,7 +28,8 @@ fn watch_order(pad: &gst::Pad, buffers: Arc<AtomicUsize>, disordered: Arc<Atomic
 }
 
 fn change_a_property(elements: &[gst::Element], rng: &mut Rng) {
-    let choices: [(&str, &[&str]); 5] = [
+    let choices: [(&str, &[&str]); 6] = [
+        ("bypass", &["false", "true"]),
         ("method", &["lookback", "gsrtisi-la", "rtpghi"]),
         ("look-ahead", &["0", "1"]),
         ("iterations", &["1", "4"]),
