@@ -63,16 +63,12 @@ impl Peers {
         Ok(peers)
     }
 
-    fn connect(&self, graph: Graph<'_>, ports: &Ports) {
-        let outputs = ports.outputs.iter().cycle().take(destinations(ports));
-        let pairs = (ports.inputs.iter().zip(&self.sources))
-            .chain(outputs.zip(&self.destinations))
-            .chain(ports.midi.iter().cycle().zip(&self.controllers));
-        for (port, peer) in pairs.filter(|(port, peer)| !graph.connect(port, peer)) {
-            let [own, peer] =
-                [&graph.name_of(port), peer].map(|name| name.to_string_lossy().into_owned());
-            say(format_args!("warning: the server refuses to connect {own} and {peer}"));
-        }
+    fn into_connections(self, ports: &Ports) -> impl Iterator<Item = Connection> + use<> {
+        let (outputs, midi) = (ports.inputs.len(), ports.inputs.len() + ports.outputs.len());
+        let pairs = ((0..outputs).zip(self.sources))
+            .chain((outputs..midi).cycle().take(destinations(ports)).zip(self.destinations))
+            .chain(std::iter::repeat(midi).zip(self.controllers));
+        pairs.map(|(port, peer)| Connection { port, peer, state: State::Awaited })
     }
 }
 
@@ -123,13 +119,22 @@ impl Wiring {
     /// Makes the connections that are due, and notes those that there are.
     pub fn tend(&mut self, graph: Graph<'_>, ports: &Ports) -> Result<()> {
         let all_there = |names: &[PortName]| names.iter().all(|name| graph.kind_of(name).is_some());
-        match self.plan.take_if(|names| !self.waits || all_there(names)).as_deref() {
-            Some([]) => Peers::physical(graph).connect(graph, ports),
-            Some(names) => Peers::named(graph, names, ports)?.connect(graph, ports),
-            None => {}
-        }
+        let peers = match self.plan.take_if(|names| !self.waits || all_there(names)).as_deref() {
+            Some([]) => Peers::physical(graph),
+            Some(names) => Peers::named(graph, names, ports)?,
+            None => Peers::default(),
+        };
+        self.connections.extend(peers.into_connections(ports));
         if self.waits {
             self.remember(graph, ports);
+            return Ok(());
+        }
+        for Connection { port, peer, .. } in self.connections.drain(..) {
+            if let Some(port) = ports.all().nth(port).filter(|port| !graph.connect(port, &peer)) {
+                let [own, peer] =
+                    [graph.name_of(port), peer].map(|name| name.to_string_lossy().into_owned());
+                say(format_args!("warning: the server refuses to connect {own} and {peer}"));
+            }
         }
         Ok(())
     }
