@@ -1,12 +1,12 @@
 //! `phaseret`: spectrograms to sound, sound to spectrograms, and measurements of both.
 
+mod arrays;
 mod audio;
 mod commands;
 mod eval;
+mod input;
 mod lanes;
-mod npy;
 mod output;
-mod spectrogram;
 mod terminal;
 
 use std::process::ExitCode;
@@ -56,7 +56,7 @@ fn main() -> ExitCode {
     match done {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            terminal::note(format_args!("error: {error:#}"));
+            terminal::note(format_args!("error: {}", commands::explained(&error)));
             ExitCode::FAILURE
         }
     }

@@ -2,14 +2,18 @@
 
 use std::fs::{self, File};
 use std::io::{self, Seek};
+use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use tempfile::TempPath;
+
+use crate::input::{input_file, is_dash};
 
 /// The file under construction. Dropping it deletes it; a signal does that too.
 static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
@@ -19,6 +23,10 @@ fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
 }
 
 fn clean_up_on_signals() -> io::Result<()> {
+    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+    if IS_WATCHING.swap(true, Ordering::Relaxed) {
+        return Ok(());
+    }
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGXFSZ])?;
     std::thread::Builder::new().spawn(move || {
         // With SIGXFSZ caught, a write past the file size limit fails like one to a full disk.
@@ -31,22 +39,32 @@ fn clean_up_on_signals() -> io::Result<()> {
     Ok(())
 }
 
-/// Whether a path stands for stdin or stdout.
-fn is_dash(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// The file that an input's path stands for.
-pub fn input_file(path: &Path) -> &Path {
-    if is_dash(path) { Path::new("/dev/stdin") } else { path }
-}
-
-/// A scratch file that becomes the output on [`commit`](Self::commit). A run has one at most.
+/// A scratch file that becomes the output on [`commit`](Self::commit). There is one at a time.
 pub struct Output {
     file: File,
     path: PathBuf,
-    /// Where a regular file is renamed to. Pipes and devices get a copy.
-    destination: Option<PathBuf>,
+    destination: Destination,
+}
+
+enum Destination {
+    /// A regular file, which the scratch file is renamed to.
+    File(PathBuf),
+    /// A pipe or a device, which gets a copy.
+    Stream,
+    /// The same, written to directly.
+    Reached,
+}
+
+fn is_stream(path: &Path) -> bool {
+    is_dash(path)
+        || fs::metadata(path).is_ok_and(|existing| !existing.is_file() && !existing.is_dir())
+}
+
+fn open_stream(path: &Path) -> io::Result<File> {
+    match is_dash(path) {
+        true => Ok(io::stdout().as_fd().try_clone_to_owned()?.into()),
+        false => File::options().write(true).open(path),
+    }
 }
 
 impl Output {
@@ -63,11 +81,24 @@ impl Output {
         Self::open(path).with_context(|| format!("cannot write {}", path.display()))
     }
 
+    /// The same, except that a pipe gets each byte at once, and so may get only a part.
+    pub fn create_unbuffered(path: &Path, inputs: &[&Path]) -> Result<Self> {
+        if !is_stream(path) {
+            return Self::create(path, inputs);
+        }
+        let file = open_stream(path).with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(Self { file, path: path.into(), destination: Destination::Reached })
+    }
+
     fn open(path: &Path) -> io::Result<Self> {
         clean_up_on_signals()?;
         let existing = fs::metadata(path).ok();
-        if is_dash(path) || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return Ok(Self { file: tempfile::tempfile()?, path: path.into(), destination: None });
+        if is_stream(path) {
+            return Ok(Self {
+                file: tempfile::tempfile()?,
+                path: path.into(),
+                destination: Destination::Stream,
+            });
         }
         // Through a symbolic link, it is the target that is replaced.
         let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
@@ -82,7 +113,7 @@ impl Output {
         let (file, scratch_path) =
             scratch.map_err(|error| io::Error::from(error.kind()))?.into_parts();
         *slot = Some(scratch_path);
-        Ok(Self { file, path: path.into(), destination: Some(destination) })
+        Ok(Self { file, path: path.into(), destination: Destination::File(destination) })
     }
 
     /// A handle to write and seek with.
@@ -100,15 +131,13 @@ impl Output {
     }
 
     fn deliver(&mut self) -> io::Result<()> {
-        let Some(destination) = &self.destination else {
-            self.file.rewind()?;
-            return if is_dash(&self.path) {
-                io::copy(&mut self.file, &mut io::stdout().lock())
-                    .and_then(|_| io::Write::flush(&mut io::stdout()))
-            } else {
-                io::copy(&mut self.file, &mut File::options().write(true).open(&self.path)?)
-                    .map(drop)
-            };
+        let destination = match &self.destination {
+            Destination::File(path) => path,
+            Destination::Reached => return Ok(()),
+            Destination::Stream => {
+                self.file.rewind()?;
+                return io::copy(&mut self.file, &mut open_stream(&self.path)?).map(drop);
+            }
         };
         self.file.sync_all()?;
         let mut slot = unfinished();

@@ -1,40 +1,47 @@
-//! Any bytes as a spectrogram or, if they start like WAV, as audio.
+//! Any bytes as a spectrogram if they start like one, and otherwise as audio.
 #![no_main]
 #![allow(dead_code, unused_imports, reason = "only the reading half of these modules is used")]
 
+#[path = "../../cli/src/arrays/mod.rs"]
+mod arrays;
 #[path = "../../cli/src/audio/mod.rs"]
 mod audio;
-#[path = "../../cli/src/npy/mod.rs"]
-mod npy;
+#[path = "../../cli/src/input.rs"]
+mod input;
 #[path = "../../cli/src/output.rs"]
 mod output;
-#[path = "../../cli/src/spectrogram/mod.rs"]
-mod spectrogram;
 #[path = "../../cli/src/terminal.rs"]
 mod terminal;
 
 use std::path::Path;
 
-use clap::Parser;
+use phaseret_engine::{Setting, Value};
+use phaseret_spectrogram::{Convention, Inversion, Layout, Recipe, Scale, check_shape};
 
-#[derive(Parser)]
-struct Flags {
-    #[command(flatten)]
-    conventions: spectrogram::Conventions,
-}
-
-fn read_spectrogram(path: &Path, flags: &[&str]) -> anyhow::Result<()> {
-    let conventions = Flags::parse_from(flags).conventions;
-    let array = npy::Array::open(path)?;
-    spectrogram::fft_size_of(&array, &conventions, None)?;
-    spectrogram::Survey::take(&mut npy::FrameReader::new(array, conventions.layout()), conventions.scale, 1.0)?;
+fn read_spectrogram(path: &Path, variant: usize) -> anyhow::Result<()> {
+    let recipe = Recipe::new().with_setting(Setting::Method, Value::Choice("spsi"));
+    let recipe = match variant % 4 {
+        0 => recipe,
+        1 => recipe.with_layout(Layout::FramesBins).with_scale(Scale::Decibels),
+        2 => recipe.for_picture().with_setting(Setting::FftSize, Value::Integer(64)),
+        _ => recipe.with_convention(Convention::Matlab),
+    };
+    let is_batch = variant % 8 >= 4;
+    let vet = |it: &arrays::Description| Ok(check_shape(&it.shape, it.number.element, &recipe, is_batch)?);
+    let mut array = arrays::open(path, &arrays::Access { vet: &vet, ..Default::default() })?;
+    let mut inversion = match is_batch {
+        true => Inversion::of_item(&mut array, &recipe, 0)?,
+        false => Inversion::new(&mut array, &recipe)?,
+    };
+    assert!(inversion.next_block()?.unwrap_or_default().iter().all(|sample| sample.is_finite()));
     Ok(())
 }
 
 fn read_audio(path: &Path) -> anyhow::Result<()> {
     let mut audio = audio::AudioReader::open(path)?;
-    while let Some(block) = audio.next_block()? {
-        assert!(block.len().is_multiple_of(audio.channels()));
+    // A few bytes can hold hours of silence.
+    for _ in 0..8 {
+        assert!(audio.next_block()?.unwrap_or_default().len().is_multiple_of(audio.channels()));
     }
     Ok(())
 }
@@ -42,7 +49,9 @@ fn read_audio(path: &Path) -> anyhow::Result<()> {
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, data).unwrap();
-    let flags: &[&str] = if data.len() % 2 == 0 { &["fuzz"] } else { &["fuzz", "--layout=frames-bins", "--scale=db"] };
     // Refusals are fine. Panics, hangs and huge allocations are the findings.
-    let _ = if data.starts_with(b"RIFF") { read_audio(file.path()) } else { read_spectrogram(file.path(), flags) };
+    let _ = match data {
+        [0x93 | 0x89, ..] | [b'P', b'K', ..] => read_spectrogram(file.path(), data.len()),
+        _ => read_audio(file.path()),
+    };
 });

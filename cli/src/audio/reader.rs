@@ -1,54 +1,31 @@
-//! Decoding audio a packet at a time.
+//! Decoding audio a block at a time.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use phaseret_engine::{MAX_CHANNELS, SettingsError};
-use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::errors::Error;
-use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
-use super::guard::guarded;
-use super::wav_header::{self, Repairs};
-use crate::output::input_file;
+use super::Spec;
+use super::decoders::{self, Decoder, guarded};
 
 /// The file name endings of the formats that it reads.
-const EXTENSIONS: [&str; 9] = ["wav", "wave", "flac", "ogg", "oga", "mp3", "aif", "aiff", "aifc"];
+const EXTENSIONS: [&str; 19] = [
+    "wav", "wave", "rf64", "w64", "flac", "ogg", "oga", "opus", "mp3", "mp2", "m4a", "aac", "aif",
+    "aiff", "aifc", "caf", "au", "snd", "mka",
+];
 
 /// Samples of each channel in a block: enough to be worth handing to another thread.
 const BLOCK: usize = 16384;
 
 pub struct AudioReader {
     path: PathBuf,
-    format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
-    track: u32,
-    rate: u32,
-    channels: usize,
-    hidden_channels: Option<usize>,
-    /// The samples per channel that the header promises.
-    length: Option<u64>,
+    decoder: Box<dyn Decoder>,
+    spec: Spec,
+    has_ended: bool,
     /// The samples per channel given so far.
     given: u64,
     /// Decoded and not yet given.
     pending: Vec<f32>,
-}
-
-fn open_source(path: &Path) -> io::Result<(Box<dyn MediaSource>, Repairs)> {
-    let mut file = File::open(input_file(path))?;
-    let metadata = file.metadata()?;
-    let mut head = Vec::new();
-    file.by_ref().take(4096).read_to_end(&mut head)?;
-    let repairs = wav_header::repair(&mut head, metadata.is_file().then_some(metadata.len()));
-    if metadata.is_file() && repairs == Repairs::default() {
-        io::Seek::rewind(&mut file)?;
-        return Ok((Box::new(file), repairs));
-    }
-    Ok((Box::new(ReadOnlySource::new(io::Cursor::new(head).chain(file))), repairs))
 }
 
 impl AudioReader {
@@ -62,122 +39,75 @@ impl AudioReader {
     }
 
     fn probe(path: &Path) -> Result<Self> {
-        let unsupported = |error: Error| {
-            anyhow!(
-                "it is not WAV, FLAC, Ogg Vorbis, MP3 or AIFF audio, or it is damaged ({error})"
-            )
-        };
-        let (source, Repairs { hidden_channels, .. }) = open_source(path)?;
-        let stream = MediaSourceStream::new(source, Default::default());
-        let probe = symphonia::default::get_probe();
-        let format =
-            guarded(|| probe.probe(&Hint::new(), stream, Default::default(), Default::default()))?
-                .map_err(unsupported)?;
-        let track = format.default_track(TrackType::Audio).context("it has no audio track")?;
-        let codec = track
-            .codec_params
-            .as_ref()
-            .and_then(|codec| codec.audio())
-            .context("its codec is unknown")?;
-        let codecs = symphonia::default::get_codecs();
-        let decoder = guarded(|| codecs.make_audio_decoder(codec, &Default::default()))?
-            .map_err(unsupported)?;
-        let (track, length) =
-            (track.id, track.num_frames.map(|length| length / hidden_channels.unwrap_or(1) as u64));
-        let mut reader = Self {
-            path: path.into(),
-            format,
-            decoder,
-            track,
-            rate: 0,
-            channels: 0,
-            hidden_channels,
-            length,
-            given: 0,
-            pending: Vec::new(),
-        };
+        let (mut decoder, mut pending) = (guarded(|| decoders::open(path))?, Vec::new());
         // Only decoding tells the rate and the channels for certain.
-        while reader.pending.len() < reader.channels.max(1) {
-            ensure!(reader.decode_packet()?, "it holds no samples");
-        }
-        Ok(reader)
+        let spec = loop {
+            let spec = guarded(|| decoder.decode(&mut pending))?.context("it holds no samples")?;
+            if !pending.is_empty() {
+                break spec;
+            }
+        };
+        let Spec { rate, channels, speakers } = spec;
+        ensure!(rate > 0, "its header gives no sample rate");
+        ensure!((1..=MAX_CHANNELS).contains(&channels), SettingsError::Channels { channels });
+        let spec = Spec {
+            speakers: speakers.filter(|mask| mask.count_ones() as usize <= channels),
+            ..spec
+        };
+        Ok(Self { path: path.into(), decoder, spec, has_ended: false, given: 0, pending })
+    }
+
+    pub fn spec(&self) -> Spec {
+        self.spec
     }
 
     pub fn rate(&self) -> u32 {
-        self.rate
+        self.spec.rate
     }
 
     pub fn channels(&self) -> usize {
-        self.channels
+        self.spec.channels
     }
 
     /// The samples per channel, if the header says.
     pub fn length(&self) -> Option<u64> {
-        self.length
+        self.decoder.length()
     }
 
     /// The next interleaved samples, or `None` at the end.
     pub fn next_block(&mut self) -> Result<Option<Vec<f32>>> {
-        while self.pending.len() < BLOCK * self.channels {
-            if !self
-                .decode_packet()
-                .with_context(|| format!("cannot read {}", self.path.display()))?
-            {
-                break;
-            }
+        while !self.has_ended && self.pending.len() < BLOCK * self.channels() {
+            let decoded = self.decoded();
+            self.decode().with_context(|| {
+                format!("cannot read {} after sample {decoded}", self.path.display())
+            })?;
         }
-        let rest = self.pending.split_off(self.pending.len() / self.channels * self.channels);
-        let block = std::mem::replace(&mut self.pending, rest);
-        self.given += (block.len() / self.channels) as u64;
-        if block.is_empty()
-            && let Some(promised) = self
-                .length
-                .take()
-                .filter(|&promised| promised > self.given + u64::from(self.rate) / 10)
-        {
-            crate::terminal::warn(format_args!(
-                "{} is cut off or damaged: it has {} of the {promised} samples that its header promises",
-                self.path.display(),
-                self.given
-            ));
-        }
-        Ok((!block.is_empty()).then_some(block))
+        self.given = self.decoded();
+        Ok(Some(std::mem::take(&mut self.pending)).filter(|block| !block.is_empty()))
     }
 
-    /// Returns false at the end.
-    fn decode_packet(&mut self) -> Result<bool> {
-        let packet = match guarded(|| self.format.next_packet())? {
-            Ok(Some(packet)) if packet.track_id != self.track => return Ok(true),
-            Ok(Some(packet)) => packet,
-            Ok(None) => return Ok(false),
-            Err(Error::IoError(error)) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                return Ok(false);
+    fn decoded(&self) -> u64 {
+        self.given + (self.pending.len() / self.channels()) as u64
+    }
+
+    fn decode(&mut self) -> Result<()> {
+        match guarded(|| self.decoder.decode(&mut self.pending))? {
+            Some(Spec { rate, channels, .. }) => ensure!(
+                (rate, channels) == (self.rate(), self.channels()),
+                "its rate or channels change: split it there, or convert it to one format"
+            ),
+            None => {
+                self.has_ended = true;
+                let least = self.decoded() + self.decoder.slack();
+                if let Some(promised) = self.length().filter(|&promised| promised > least) {
+                    crate::terminal::warn(format_args!(
+                        "{} is cut off or damaged: it has {} of the {promised} samples that its header promises",
+                        self.path.display(),
+                        self.decoded()
+                    ));
+                }
             }
-            Err(Error::ResetRequired) => {
-                bail!("it chains several streams: split it, or convert it to WAV")
-            }
-            Err(error) => bail!("it is damaged after sample {} ({error})", self.given),
-        };
-        let decoder = &mut self.decoder;
-        guarded(|| decoder.decode(&packet).map(drop))?
-            .map_err(|error| anyhow!("it is damaged after sample {} ({error})", self.given))?;
-        let audio = self.decoder.last_decoded();
-        let format =
-            (audio.spec().rate(), self.hidden_channels.unwrap_or(audio.spec().channels().count()));
-        ensure!(format.0 > 0, "its header gives no sample rate");
-        ensure!(
-            (1..=MAX_CHANNELS).contains(&format.1),
-            SettingsError::Channels { channels: format.1 }
-        );
-        ensure!(
-            self.channels == 0 || format == (self.rate, self.channels),
-            "its rate or channels change after sample {}: convert it to one format",
-            self.given
-        );
-        (self.rate, self.channels) = format;
-        let start = self.pending.len();
-        self.pending.resize(start + audio.samples_interleaved(), 0.0);
-        audio.copy_to_slice_interleaved(&mut self.pending[start..]);
-        Ok(true)
+        }
+        Ok(())
     }
 }

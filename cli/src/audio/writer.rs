@@ -1,132 +1,144 @@
-//! WAV output.
+//! Audio output: FLAC for a name that says so, and otherwise WAV.
 
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use phaseret_engine::quality::decibels;
+use anyhow::{Context, Result, bail, ensure};
+use flac_codec::encode::{FlacSampleWriter, Options};
+use flac_codec::metadata::fields;
 
-use super::AudioReader;
+use super::quantizer::Quantizer;
+use super::wav_writer::WavWriter;
+use super::{SampleFormat, Spec};
 use crate::output::Output;
 use crate::terminal::warn;
 
-/// WAV counts bytes in 32 bits, and the header takes some.
-const MAX_BYTES: u64 = u32::MAX as u64 - 128;
+/// The file name endings of audio formats that are not written.
+const UNWRITTEN: &str = "3gp aac ac3 aif aifc aiff alac amr ape au caf dts eac3 gsm m4a m4b mka mkv mov mp2 mp3 mp4 \
+                         mpc oga ogg opus snd spx tta voc w64 webm wma wv";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum SampleFormat {
-    /// 32-bit float, which keeps peaks above full scale
-    F32,
-    /// 16-bit integer
-    S16,
-    /// 24-bit integer
-    S24,
-    /// 32-bit integer
-    S32,
+const MAX_FLAC_CHANNELS: usize = 8;
+
+/// Whether a pipe gets the sound as it is made, or only when all of it is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    Whole,
+    AsMade,
 }
 
-impl SampleFormat {
-    fn bits(self) -> u16 {
-        match self {
-            Self::S16 => 16,
-            Self::S24 => 24,
-            Self::F32 | Self::S32 => 32,
-        }
-    }
-}
-
-pub struct WavWriter {
-    wav: hound::WavWriter<BufWriter<File>>,
-    output: Output,
+/// Where sound is to go, and in what form.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    path: &'a Path,
+    is_flac: bool,
     format: SampleFormat,
-    values: u64,
-    overs: u64,
-    peak: f32,
 }
 
-impl WavWriter {
-    pub fn create(
-        path: &Path,
-        inputs: &[&Path],
-        rate: u32,
-        channels: usize,
-        format: SampleFormat,
-    ) -> Result<Self> {
-        let output = Output::create(path, inputs)?;
-        let named_wav = path
-            .extension()
-            .is_some_and(|ending| ending.to_string_lossy().to_lowercase().starts_with("wav"));
+impl<'a> Target<'a> {
+    pub fn new(path: &'a Path, format: Option<SampleFormat>) -> Result<Self> {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         ensure!(
-            named_wav || !AudioReader::has_audio_extension(path),
-            "{} would be a WAV file under another format's name: end it in .wav",
+            UNWRITTEN.split(' ').all(|unwritten| unwritten != ending),
+            "{} names a format that is not written: end it in .wav or .flac",
             path.display()
         );
-        ensure!(
-            u64::from(rate) * channels as u64 * 4 <= MAX_BYTES,
-            "{channels} channels at {rate} Hz are more than a WAV header can describe: check the rate"
-        );
-        let spec = hound::WavSpec {
-            channels: channels as u16,
-            sample_rate: rate,
-            bits_per_sample: format.bits(),
-            sample_format: if format == SampleFormat::F32 {
-                hound::SampleFormat::Float
-            } else {
-                hound::SampleFormat::Int
-            },
+        let is_flac = ending == "flac";
+        let format = match (format, is_flac) {
+            (Some(SampleFormat::F32), true) => {
+                bail!("FLAC holds no floats: leave out --format, or write a .wav")
+            }
+            (Some(format), _) => format,
+            (None, true) => SampleFormat::S24,
+            (None, false) => SampleFormat::F32,
         };
-        let wav = hound::WavWriter::new(BufWriter::new(output.file()?), spec)
-            .with_context(|| output.complaint())?;
-        Ok(Self { wav, output, format, values: 0, overs: 0, peak: 0.0 })
+        Ok(Self { path, is_flac, format })
     }
+}
 
-    /// Refuses `samples` per channel if they cannot fit. Asking first saves the work.
-    pub fn check_room(&self, samples: u64) -> Result<()> {
-        let bytes =
-            samples.saturating_mul((self.wav.spec().channels * self.format.bits() / 8).into());
+enum Encoder {
+    Wav(WavWriter),
+    Flac(Box<FlacSampleWriter<BufWriter<File>>>),
+}
+
+fn flac_encoder(
+    file: File,
+    spec: Spec,
+    format: SampleFormat,
+) -> Result<FlacSampleWriter<BufWriter<File>>> {
+    let Spec { rate, channels, speakers } = spec;
+    ensure!(
+        channels <= MAX_FLAC_CHANNELS,
+        "FLAC holds {MAX_FLAC_CHANNELS} channels at most, and there are {channels}: write a .wav"
+    );
+    let mut options = Options::default();
+    if let Some(mask) = speakers.filter(|&mask| channels > 2 || channels == 2 && mask != 0x3) {
+        options = options.tag(fields::CHANNEL_MASK, format!("0x{mask:04X}"));
+    }
+    Ok(FlacSampleWriter::new(
+        BufWriter::new(file),
+        options,
+        rate,
+        8 * format.bytes() as u32,
+        channels as u8,
+        None,
+    )?)
+}
+
+pub struct AudioWriter {
+    encoder: Encoder,
+    quantizer: Quantizer,
+    output: Output,
+}
+
+impl AudioWriter {
+    /// `length` is the samples of each channel. It must be right for [`Delivery::AsMade`].
+    pub fn create(
+        target: Target<'_>,
+        inputs: &[&Path],
+        spec: Spec,
+        length: Option<u64>,
+        delivery: Delivery,
+    ) -> Result<Self> {
+        let Spec { rate, channels, .. } = spec;
         ensure!(
-            bytes <= MAX_BYTES,
-            "the output would pass WAV's limit of 4 GiB: split the input, or use --format s16"
+            u64::from(rate) * channels as u64 * 4 <= u32::MAX.into(),
+            "{channels} channels at {rate} Hz are more than a header can describe: check the rate"
         );
-        Ok(())
+        let output = match delivery {
+            Delivery::AsMade if !target.is_flac => Output::create_unbuffered(target.path, inputs)?,
+            _ => Output::create(target.path, inputs)?,
+        };
+        let encoder = match target.is_flac {
+            true => flac_encoder(output.file()?, spec, target.format)
+                .map(|it| Encoder::Flac(Box::new(it))),
+            false => Ok(Encoder::Wav(
+                WavWriter::new(output.file()?, spec, target.format, length)
+                    .with_context(|| output.complaint())?,
+            )),
+        };
+        let encoder = encoder.with_context(|| output.complaint())?;
+        Ok(Self { encoder, quantizer: Quantizer::new(target.format), output })
     }
 
-    /// Takes interleaved samples. Integers saturate.
+    /// Takes interleaved samples.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        self.values += samples.len() as u64;
-        self.check_room(self.values / u64::from(self.wav.spec().channels))?;
-        let full_scale = (1u64 << (self.format.bits() - 1)) as f64;
-        for &sample in samples {
-            self.overs += u64::from(sample.abs() > 1.0);
-            self.peak = self.peak.max(sample.abs());
-            let written = if self.format == SampleFormat::F32 {
-                self.wav.write_sample(sample)
-            } else {
-                let scaled = (f64::from(sample) * full_scale).round();
-                self.wav.write_sample(scaled.clamp(-full_scale, full_scale - 1.0) as i32)
-            };
-            written.with_context(|| self.output.complaint())?;
-        }
-        Ok(())
+        let samples = Vec::from_iter(samples.iter().map(|&sample| self.quantizer.quantize(sample)));
+        let written = match &mut self.encoder {
+            Encoder::Wav(wav) => wav.write(&samples).map_err(anyhow::Error::from),
+            Encoder::Flac(flac) => flac.write(&samples).map_err(anyhow::Error::from),
+        };
+        written.with_context(|| self.output.complaint())
     }
 
-    pub fn finish(self) -> Result<()> {
-        self.wav.finalize().with_context(|| self.output.complaint())?;
+    /// Returns whether any sample was over full scale, which it has warned of.
+    pub fn finish(self) -> Result<bool> {
+        let finished = match self.encoder {
+            Encoder::Wav(wav) => wav.finish().map_err(anyhow::Error::from),
+            Encoder::Flac(flac) => flac.finalize().map_err(anyhow::Error::from),
+        };
+        finished.with_context(|| self.output.complaint())?;
         self.output.commit()?;
-        if self.overs > 0 {
-            let outcome = match self.format {
-                SampleFormat::F32 => {
-                    "the float file keeps them, so lower its level before playing or converting it"
-                }
-                _ => "they were clipped, which --format f32 avoids",
-            };
-            let peak = decibels(self.peak.into());
-            warn(format_args!(
-                "{} samples are over full scale, by up to {peak:.1} dB: {outcome}",
-                self.overs
-            ));
-        }
-        Ok(())
+        Ok(self.quantizer.warning().map(warn).is_some())
     }
 }

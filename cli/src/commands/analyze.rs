@@ -3,96 +3,109 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use phaseret_engine::{Setting, Settings};
-use phaseret_flags::{FAULT_WARNING, SettingFlags};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use phaseret_engine::Setting;
+use phaseret_flags::FAULT_WARNING;
+use phaseret_spectrogram::{Analysis, Shape};
 
-use super::given_size;
+use super::conventions::{self, Conventions};
+use crate::arrays::{NpyWriter, PictureWriter};
 use crate::audio::AudioReader;
-use crate::npy::FrameWriter;
 use crate::output::Output;
-use crate::spectrogram::{self, Convention, Conventions, Framing, Stft};
 use crate::terminal;
-
-/// librosa's default.
-const FFT_SIZE: usize = 2048;
 
 const EXAMPLES: &str = "\
 Examples:
   phaseret analyze in.flac s.npy
       abs(librosa.stft(x)), at the file's own rate and with all its channels
-  phaseret analyze in.wav s.npy --fft-size 1024 --window-length 800 --hop 160 --scale db";
+  phaseret analyze in.wav s.npy --fft-size 1024 --window-length 800 --hop 160 --scale db
+  phaseret analyze mono.wav s.png
+      A picture to paint on, which phaseret invert reads back";
 
-/// Write a recording's magnitude spectrogram, as librosa, torch or SciPy would
+/// Write a recording's magnitude spectrogram, as librosa, torch or another library would
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
-    /// WAV, FLAC, Ogg Vorbis, MP3 or AIFF; - for stdin
+    /// An audio file; - for stdin
     input: PathBuf,
 
-    /// The float32 .npy file to write; - for stdout
+    /// The .png to write, or under any other name a float32 .npy; - for stdout
     output: PathBuf,
+
+    /// The bits in a shade of a picture
+    #[arg(long, default_value_t = 8, value_parser = PossibleValuesParser::new(["8", "16"]).try_map(|it| it.parse::<u8>()))]
+    bits: u8,
 
     #[command(flatten)]
     conventions: Conventions,
-
-    #[command(flatten)]
-    settings: SettingFlags,
 }
 
 /// Hides the settings that only reconstruction uses. They are accepted, so that one list of flags
 /// can serve both `analyze` and `invert`.
 pub fn adjust_help(command: clap::Command) -> clap::Command {
-    let command =
-        spectrogram::describe_geometry(command, "2048; scipy: the window length, if that is given");
+    let sizes = "2048; torchaudio: 400; matlab: 128; with a window length, as the library has it";
+    let command = conventions::describe_geometry(command, sizes);
     let unused = Setting::ALL.iter().filter(|setting| !setting.is_geometry());
     unused.fold(command, |command, setting| command.mut_arg(setting.name(), |flag| flag.hide(true)))
 }
 
-fn fft_size(options: &Options) -> usize {
-    let window = given_size(&options.settings, Setting::WindowLength);
-    let default = match options.conventions.convention {
-        Convention::Scipy => window.unwrap_or(FFT_SIZE),
-        Convention::Librosa | Convention::Torch => window.unwrap_or(0).max(FFT_SIZE),
-    };
-    given_size(&options.settings, Setting::FftSize).unwrap_or(default)
+/// Gives every frame to `write`.
+fn feed(
+    audio: &mut AudioReader,
+    analysis: &mut Analysis,
+    mut write: impl FnMut(&[f32]) -> Result<()>,
+) -> Result<()> {
+    let progress = terminal::progress("analysing", audio.length());
+    while let Some(block) = audio.next_block()? {
+        analysis.push(&block, &mut write)?;
+        progress.inc((block.len() / audio.channels()) as u64);
+    }
+    analysis.finish(write)
 }
 
 pub fn run(options: &Options) -> Result<()> {
     let conventions = &options.conventions;
-    let framing = Framing::new(conventions, &options.settings, Settings::new(), fft_size(options))?;
-    let audio = AudioReader::open(&options.input)?;
-    let (rate, length, hop) = (audio.rate(), audio.length(), framing.settings.hop() as u64);
-    let mut stft = Stft::new(audio, &framing, |frame| frame.magnitudes().to_vec())?;
-
-    let output = Output::create(&options.output, &[&options.input])?;
-    let mut writer = FrameWriter::new(
-        output.file()?,
-        conventions.layout(),
-        stft.channels(),
-        framing.settings.bins(),
-    )
-    .with_context(|| output.complaint())?;
-    let progress = terminal::progress("analysing", length);
-    while let Some(mut frame) = stft.next_frame()? {
-        frame.iter_mut().for_each(|value| *value = conventions.scale.encode(*value / framing.gain));
-        writer.write(&frame).with_context(|| output.complaint())?;
-        progress.inc(hop);
+    let is_picture =
+        options.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png"));
+    let recipe =
+        if is_picture { conventions.recipe()?.for_picture() } else { conventions.recipe()? };
+    let mut audio = AudioReader::open(&options.input)?;
+    let channels = audio.channels();
+    if is_picture {
+        ensure!(
+            conventions.suits_a_picture(),
+            "a picture holds decibels: leave out --scale and --value-range"
+        );
+        ensure!(
+            channels == 1,
+            "a picture holds one channel, and there are {channels}: mix or split them first, or write an .npy"
+        );
     }
-    drop(progress);
-    let shape = writer.finish().with_context(|| output.complaint())?;
-    ensure!(
-        !shape.0.contains(&0),
-        "{} is shorter than one frame of {} samples: leave out --no-center, or lower --fft-size",
-        options.input.display(),
-        framing.segment
-    );
+    let mut analysis = Analysis::new(&recipe, channels)?;
+
+    let inputs = Vec::from_iter(conventions.window_file().into_iter().chain([&*options.input]));
+    let output = Output::create(&options.output, &inputs)?;
+    let complaint = || output.complaint();
+    if is_picture {
+        let mut writer = PictureWriter::new(analysis.rows(), options.bits, recipe.layout())
+            .with_context(complaint)?;
+        feed(&mut audio, &mut analysis, |frame| writer.write(frame).with_context(complaint))?;
+        writer.finish(output.file()?, conventions.orientation()).with_context(complaint)?;
+    } else {
+        let mut writer = NpyWriter::new(output.file()?, &analysis, recipe.layout(), channels)
+            .with_context(complaint)?;
+        feed(&mut audio, &mut analysis, |frame| writer.write(frame).with_context(complaint))?;
+        writer.finish(&analysis.shape()).with_context(complaint)?;
+    }
     output.commit()?;
-    if stft.has_faults() {
+    if analysis.has_faults() {
         terminal::warn(FAULT_WARNING);
     }
+    let (name, shape) = (options.output.display(), analysis.shape());
     terminal::note(format_args!(
-        "{}: shape {shape} at {rate} Hz; {framing}",
-        options.output.display()
+        "{name}: shape {} at {} Hz; {analysis}",
+        Shape(&shape),
+        audio.rate()
     ));
     Ok(())
 }

@@ -1,34 +1,29 @@
 //! `phaseret invert`: a spectrogram to audio.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use phaseret_engine::{
-    ChannelMode, Frame, Magnitudes, Method, ProcessError, Setting, Settings, Synthesizer,
-};
-use phaseret_flags::SettingFlags;
+use phaseret_engine::Setting;
+use phaseret_spectrogram::{Array, Inversion, Notice, Recipe, check_shape};
 
-use super::excerpt::Excerpt;
-use super::given_size;
-use super::phases::{InitialPhase, KnownPhase};
-use crate::audio::{SampleFormat, WavWriter};
-use crate::npy::{Array, FrameReader};
-use crate::spectrogram::{self, Conventions, Diagnosis, Fit, Framing, Misfit, Scale, Survey};
-use crate::{lanes, terminal};
+use super::conventions::{self, Conventions, with};
+use super::normalizer::Normalizer;
+use super::spelled;
+use crate::arrays::{self, Access, Description, Stored};
+use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Spec, Target};
+use crate::input::is_dash;
+use crate::terminal;
 
-/// A file has no deadline, so the iterative methods get more than they do live.
-const LOOK_AHEAD: usize = 3;
-const ITERATIONS: usize = 48;
-
-/// At hops near a quarter of the window, `lookback` spends more on its first guess and needs fewer.
-const GUIDED_ITERATIONS: usize = 28;
+/// The most silence that --length may add: over six hours at 48 kHz. More is a slip of the finger.
+const MAX_PADDING: u64 = 1 << 30;
 
 const EXAMPLES: &str = "\
 Examples:
   phaseret invert s.npy out.wav --rate 22050
       After np.save(\"s.npy\", abs(librosa.stft(x)))
-  phaseret invert s.npy out.wav --rate 16000 --hop 160 --window-length 800 --scale db
+  phaseret invert s.npy out.flac --rate 16000 --hop 160 --window-length 800 --scale db
+  phaseret invert s.npy out.wav --rate 22050 --fft-size 1024 --db-range=-80,0 --normalize
+      A model's 512 bins, as decibels squeezed into 0 to 1
   phaseret invert voice.npy voice.wav --rate 44100 --initial-phase mixture.wav
       Source separation: refine the mixture's phase";
 
@@ -36,23 +31,36 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
-    /// An .npy file, or an .npz with one array; - for stdin
+    /// An .npy, .npz or PNG file; - for stdin
     input: PathBuf,
 
-    /// The WAV file to write; - for stdout
+    /// The .flac to write, or under another name a WAV; - for stdout
     output: PathBuf,
 
     /// The sample rate that the spectrogram was made at
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1..))]
     rate: u32,
 
+    /// Which array of an .npz
+    #[arg(long, value_name = "NAME")]
+    key: Option<String>,
+
+    /// Write one file for each index of the first axis: out-0.wav, out-1.wav, ..., or with the number
+    /// in place of {} in the name
+    #[arg(long, conflicts_with = "initial_phase")]
+    batch: bool,
+
     /// Cut or pad the output to this many samples [default: as the library's own inverse]
     #[arg(long, value_name = "N")]
     length: Option<u64>,
 
-    /// The output's sample format
-    #[arg(long, value_enum, default_value_t = SampleFormat::F32)]
-    format: SampleFormat,
+    /// Bring the peak to -1 dB, before any --gain
+    #[arg(long)]
+    normalize: bool,
+
+    /// The output's sample format [default: f32; s24 in FLAC]
+    #[arg(long, value_enum)]
+    format: Option<SampleFormat>,
 
     /// Phases to hold: shaped like the input, in radians as np.angle gives them, NaN for unknown
     #[arg(long, value_name = "PHASE.npy")]
@@ -65,246 +73,182 @@ pub struct Options {
 
     #[command(flatten)]
     conventions: Conventions,
-
-    #[command(flatten)]
-    settings: SettingFlags,
 }
 
 pub fn adjust_help(command: clap::Command) -> clap::Command {
     let defaults = [
-        (Setting::LookAhead, format!("{LOOK_AHEAD} for the iterative methods")),
+        (Setting::LookAhead, "3 for the iterative methods; 8 under the rectangle"),
         (
             Setting::Iterations,
-            format!("{ITERATIONS}; {GUIDED_ITERATIONS} for lookback at a hop near a quarter"),
+            "48; 28 for lookback at a hop near a quarter; 192 under the rectangle",
         ),
-        (
-            Setting::ChannelMode,
-            "linked; independent for unrelated channels or given phases".to_owned(),
-        ),
+        (Setting::ChannelMode, "linked; independent for unrelated channels or given phases"),
     ];
-    defaults.into_iter().fold(
-        spectrogram::describe_geometry(command, "2 x (bins - 1)"),
-        |command, (setting, default)| {
-            command.mut_arg(setting.name(), |flag| {
-                flag.help(format!("{} [default: {default}]", setting.description()))
-            })
-        },
-    )
+    let command = conventions::describe_geometry(
+        command,
+        "2 x (bins - 1); with fewer bins, the rest are silent",
+    );
+    defaults.into_iter().fold(command, |command, (setting, default)| {
+        command.mut_arg(setting.name(), |flag| {
+            flag.help(format!("{} [default: {default}]", setting.description()))
+        })
+    })
 }
 
 impl Options {
-    /// The reconstruction's defaults, once the method is known to suit the other flags.
-    fn defaults(&self) -> Result<Settings> {
-        let method = self.settings.apply(Settings::new())?.method();
-        let (known, initial) = (self.known_phase.is_some(), self.initial_phase.is_some());
-        ensure!(
-            !known || method.uses_known_phase(),
-            "--known-phase: {}",
-            ProcessError::KnownPhaseUnsupported { method }
-        );
-        ensure!(
-            !initial || method.is_iterative(),
-            "--initial-phase: {}",
-            ProcessError::InitialPhaseUnsupported { method }
-        );
-        ensure!(known || method != Method::Original, ProcessError::PhaseRequired);
-        Ok(Settings::new()
-            .with_iterations(ITERATIONS)
-            .with_look_ahead(method.is_iterative().then_some(LOOK_AHEAD)))
-    }
-
     fn inputs(&self) -> Vec<&Path> {
-        [Some(&self.input), self.known_phase.as_ref(), self.initial_phase.as_ref()]
-            .into_iter()
-            .flatten()
-            .map(PathBuf::as_path)
-            .collect()
-    }
-}
-
-/// Frames of all channels, in the engine's terms.
-struct Block {
-    magnitudes: Vec<f32>,
-    known_phase: Option<Vec<f32>>,
-    initial_phase: Option<Vec<f32>>,
-    frame_size: usize,
-}
-
-struct Lane {
-    /// This lane's part of a frame.
-    values: Range<usize>,
-    channels: usize,
-    synthesizer: Synthesizer,
-    fit: Fit,
-}
-
-impl Lane {
-    fn new(settings: &Settings, channels: Range<usize>) -> Result<Self> {
-        Ok(Self {
-            values: channels.start * settings.bins()..channels.end * settings.bins(),
-            channels: channels.len(),
-            synthesizer: Synthesizer::new(settings, channels.len())?,
-            fit: Fit::new(settings, channels.len())?,
-        })
+        let optional = [
+            self.known_phase.as_deref(),
+            self.initial_phase.as_deref(),
+            self.conventions.window_file(),
+        ];
+        optional.into_iter().flatten().chain([&*self.input]).collect()
     }
 
-    fn synthesize(&mut self, block: &Block) -> Result<Vec<f32>> {
-        let hop = self.channels * self.synthesizer.settings().hop();
-        let mut output = vec![0.0; block.magnitudes.len() / block.frame_size * hop];
-        for (start, output) in (0..).step_by(block.frame_size).zip(output.chunks_exact_mut(hop)) {
-            let own = start + self.values.start..start + self.values.end;
-            let mut frame = Frame::new(&block.magnitudes[own.clone()]);
-            if let Some(phase) = &block.known_phase {
-                frame = frame.with_known_phase(&phase[own.clone()]);
-            }
-            if let Some(phase) = &block.initial_phase {
-                frame = frame.with_initial_phase(&phase[own.clone()]);
-            }
-            self.synthesizer.process(frame, output)?;
-            self.fit.expect(&block.magnitudes[own], self.synthesizer.verdict());
-            self.fit.compare(output)?;
+    fn open_magnitudes(&self) -> Result<(Stored, Recipe)> {
+        let mut recipe = with(self.conventions.recipe()?, self.length, Recipe::with_length);
+        if self.normalize {
+            recipe = recipe.normalizing();
         }
-        Ok(output)
-    }
-
-    fn flush(&mut self) -> Result<Vec<f32>> {
-        let mut tail = vec![0.0; self.channels * self.synthesizer.tail_length()];
-        self.synthesizer.flush(&mut tail)?;
-        self.fit.compare(&tail)?;
-        Ok(tail)
-    }
-}
-
-/// Opens and checks the magnitudes, and settles the settings that depend on them.
-fn open(options: &Options, defaults: Settings) -> Result<(FrameReader, Framing)> {
-    let (conventions, flags) = (&options.conventions, &options.settings);
-    let array = Array::open(&options.input)?;
-    let fft_size =
-        spectrogram::fft_size_of(&array, conventions, given_size(flags, Setting::FftSize))?;
-    let mut framing = Framing::new(conventions, flags, defaults, fft_size)?;
-    if !flags.has(Setting::Iterations) && framing.settings.has_guided_start() {
-        framing.settings = framing.settings.with_iterations(GUIDED_ITERATIONS);
-    }
-    if array.is_complex() {
-        ensure!(
-            conventions.scale == Scale::Amplitude,
-            "its values are complex, and so amplitudes: leave out --scale"
-        );
-        terminal::note(
-            "note: the values are complex; taking their magnitude and discarding their phase",
-        );
-    }
-    let mut reader = FrameReader::new(array, conventions.layout());
-    framing.settings.memory(reader.axes().channels)?;
-    let survey = Survey::take(&mut reader, conventions.scale, framing.gain)?;
-
-    // Linked channels are drawn to one phase, which suits neither a batch nor given phases.
-    let has_phases = options.known_phase.is_some() || options.initial_phase.is_some();
-    if reader.axes().channels > 1
-        && !flags.has(Setting::ChannelMode)
-        && (has_phases || survey.has_unrelated_channels)
-    {
-        let reason = if has_phases {
-            "phases are given"
-        } else {
-            "the channels look unrelated, as in a batch"
+        let recipe_for = |it: &Description| {
+            if it.is_picture { recipe.clone().for_picture() } else { recipe.clone() }
         };
-        terminal::note(format_args!("note: {reason}, so --channel-mode is independent"));
-        framing.settings = framing.settings.with_channel_mode(ChannelMode::Independent);
+        let vet = |it: &Description| {
+            Ok(check_shape(&it.shape, it.number.element, &recipe_for(it), self.batch)?)
+        };
+        let access = Access {
+            key: self.key.as_deref(),
+            orientation: self.conventions.orientation(),
+            vet: &vet,
+        };
+        let array = arrays::open(&self.input, &access)?;
+        vet(&array.description)?;
+        let recipe = recipe_for(&array.description);
+        Ok((array, recipe))
     }
-    Ok((reader, framing))
+
+    fn open_known_phase(&self) -> Result<Option<Stored>> {
+        let open = |path: &PathBuf| {
+            arrays::open(path, &Access::default())
+                .with_context(|| format!("cannot use --known-phase {}", path.display()))
+        };
+        self.known_phase.as_ref().map(open).transpose()
+    }
+
+    /// The inversion with any phases, and the loudspeakers of the recording that those come from.
+    fn with_phases<'a>(
+        &self,
+        mut inversion: Inversion<'a>,
+        known_phase: Option<&'a mut Stored>,
+    ) -> Result<(Inversion<'a>, Option<u32>)> {
+        if let Some(phases) = known_phase {
+            inversion = inversion.with_known_phase(phases)?;
+        }
+        let Some(path) = &self.initial_phase else { return Ok((inversion, None)) };
+        let mut audio = AudioReader::open(path)?;
+        let Spec { rate, channels, speakers } = audio.spec();
+        ensure!(
+            rate == self.rate,
+            "--initial-phase {} is at {rate} Hz, and --rate is {}: resample it, or correct --rate",
+            path.display(),
+            self.rate
+        );
+        let speakers = speakers.filter(|_| channels == inversion.channels());
+        Ok((inversion.with_initial_phase(channels, move || Ok(audio.next_block()?))?, speakers))
+    }
+
+    /// The numbers have as many digits as the last, so that the names sort.
+    fn output_of(&self, item: u64, count: u64) -> PathBuf {
+        let number = format!("{item:0width$}", width = (count - 1).to_string().len());
+        if let Some(pattern) = self.output.to_str().filter(|name| name.contains("{}")) {
+            return pattern.replace("{}", &number).into();
+        }
+        let mut name = self.output.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{number}"));
+        self.output.extension().into_iter().for_each(|ending| name.extend([".".as_ref(), ending]));
+        self.output.with_file_name(name)
+    }
 }
 
-fn report_fit(misfit: Misfit, settings: &Settings, channels: usize) {
-    let Some(error) = misfit.decibels() else {
-        return terminal::warn("all magnitudes are zero, so the output is silent");
-    };
-    terminal::note(format_args!("spectral convergence {error:.1} dB (lower is better)"));
-    match misfit.diagnosis() {
-        Diagnosis::Sound => {}
-        Diagnosis::Rough => terminal::note(
-            "note: the magnitudes look predicted or edited, so no sound fits them exactly, and that figure does not measure the quality",
-        ),
-        Diagnosis::Mistaken => terminal::warn(advice(settings, channels)),
+fn tell(notice: &Notice) {
+    match notice.is_warning {
+        true => terminal::warn(spelled(&notice.message)),
+        false => terminal::note(format_args!("note: {}", spelled(&notice.message))),
     }
 }
 
-fn advice(settings: &Settings, channels: usize) -> String {
-    let mut advice = "the result fits the magnitudes badly: --hop, --window, --window-length, --scale or --layout may be wrong".to_owned();
-    if channels > 1 && settings.channel_mode() == ChannelMode::Linked {
-        advice += ", or the channels may need --channel-mode independent";
+fn play(
+    options: &Options,
+    recipe: &Recipe,
+    mut inversion: Inversion<'_>,
+    speakers: Option<u32>,
+    path: &Path,
+) -> Result<()> {
+    let (frames, channels, length) = (inversion.frames(), inversion.channels(), inversion.length());
+    let spec = Spec { rate: options.rate, channels, speakers };
+    ensure!(
+        length.saturating_sub(MAX_PADDING) <= frames.saturating_mul(u16::MAX.into()),
+        "--length {length} is far more than {frames} frames span, and over 4 GiB of silence: give it in samples"
+    );
+    inversion.notices().iter().for_each(tell);
+    terminal::note(format_args!(
+        "assuming {inversion}: {frames} frames of {channels} channel(s) give {length} samples at {} Hz",
+        spec.rate
+    ));
+    let delivery =
+        if inversion.is_live() && !options.normalize { Delivery::AsMade } else { Delivery::Whole };
+    let target = Target::new(path, options.format)?;
+    let mut writer = AudioWriter::create(target, &options.inputs(), spec, Some(length), delivery)?;
+    let mut normalizer = options.normalize.then(Normalizer::new).transpose()?;
+    let progress = terminal::progress("inverting", Some(length));
+    while let Some(block) = inversion
+        .next_block()
+        .with_context(|| format!("cannot invert {}", options.input.display()))?
+    {
+        match &mut normalizer {
+            Some(normalizer) => normalizer.hold(&block)?,
+            None => writer.write(&block)?,
+        }
+        progress.inc((block.len() / channels) as u64);
     }
-    if settings.method() != Settings::new().method() {
-        advice += &format!(", or --method {} may not suit them", settings.method());
-    } else if settings.magnitudes() == Magnitudes::Exact {
-        advice += ", or they may be too rough for --magnitudes exact";
+    drop(progress);
+    normalizer.map_or(Ok(()), |normalizer| normalizer.deliver(recipe, &mut writer))?;
+    if writer.finish()? && !options.normalize {
+        terminal::note("note: --normalize or --gain brings the peaks down");
     }
-    advice
+
+    let report = inversion.report();
+    if let Some(error) = report.convergence {
+        terminal::note(format_args!("spectral convergence {error:.1} dB (lower is better)"));
+    }
+    report.notices.iter().for_each(tell);
+    Ok(())
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let (mut reader, framing) = open(options, options.defaults()?)
-        .with_context(|| format!("cannot invert {}", options.input.display()))?;
-    let (axes, settings, layout) = (reader.axes(), &framing.settings, options.conventions.layout());
-    let mut known = options
-        .known_phase
-        .as_ref()
-        .map(|path| KnownPhase::open(path, layout, axes, &framing))
-        .transpose()?;
-    let mut initial = options
-        .initial_phase
-        .as_ref()
-        .map(|path| InitialPhase::open(path, options.rate, axes, &framing))
-        .transpose()?;
-
-    let length = options.length.unwrap_or(framing.signal_length(axes.frames));
-    ensure!(
-        length > 0 || options.length.is_some(),
-        "one centred frame spans no samples: give --length"
-    );
-    terminal::note(format_args!(
-        "assuming {framing}: {} frames of {} channel(s) give {length} samples at {} Hz",
-        axes.frames, axes.channels, options.rate
-    ));
-    let lanes = lanes::split(settings, axes.channels)?
-        .into_iter()
-        .map(|channels| Lane::new(settings, channels));
-    let mut lanes = lanes.collect::<Result<Vec<_>>>()?;
-    lanes::start_threads(lanes.len())?;
-
-    let writer = WavWriter::create(
-        &options.output,
-        &options.inputs(),
-        options.rate,
-        axes.channels,
-        options.format,
-    )?;
-    let start = (settings.synthesis_latency() + framing.padding) as i64 - framing.centre() as i64;
-    let mut excerpt = Excerpt::new(writer, axes.channels, start, Some(length))?;
-    let progress = terminal::progress("inverting", Some(axes.frames));
-    while let Some(mut magnitudes) = reader.next_block()? {
-        magnitudes
-            .iter_mut()
-            .for_each(|value| *value = options.conventions.scale.decode(*value) * framing.gain);
-        let block = Block {
-            known_phase: known.as_mut().map(KnownPhase::next_block).transpose()?,
-            initial_phase: initial
-                .as_mut()
-                .map(|initial| initial.next_block(magnitudes.len()))
-                .transpose()?,
-            magnitudes,
-            frame_size: axes.channels * axes.bins,
-        };
-        excerpt.write(&lanes::run(&mut lanes, |lane| lane.synthesize(&block))?)?;
-        progress.inc((block.magnitudes.len() / block.frame_size) as u64);
+    Target::new(&options.output, options.format)?;
+    let failure = || format!("cannot invert {}", options.input.display());
+    let (mut array, recipe) = options.open_magnitudes().with_context(failure)?;
+    let mut known_phase = options.open_known_phase()?;
+    if !options.batch {
+        let inversion = Inversion::new(&mut array, &recipe).with_context(failure)?;
+        let (inversion, speakers) = options.with_phases(inversion, known_phase.as_mut())?;
+        return play(options, &recipe, inversion, speakers, &options.output);
     }
-    excerpt.write(&lanes::run(&mut lanes, Lane::flush)?)?;
-    drop(progress);
-    excerpt.finish()?;
-    report_fit(
-        lanes.iter().fold(Misfit::default(), |sum, lane| sum + lane.fit.misfit),
-        settings,
-        axes.channels,
-    );
+
+    ensure!(!is_dash(&options.output), "--batch writes several files: give a name in place of -");
+    let count = array.shape()[0];
+    // A mistake in the last item must not leave the first ones written.
+    for item in 0..count {
+        Inversion::of_item(&mut array, &recipe, item)
+            .with_context(|| format!("{}, item {item}", failure()))?;
+    }
+    for item in 0..count {
+        let path = options.output_of(item, count);
+        terminal::note(format_args!("{}:", path.display()));
+        let inversion = Inversion::of_item(&mut array, &recipe, item)?;
+        let (inversion, speakers) = options.with_phases(inversion, known_phase.as_mut())?;
+        play(options, &recipe, inversion, speakers, &path)?;
+    }
     Ok(())
 }

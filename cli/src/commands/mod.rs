@@ -1,18 +1,28 @@
 //! The commands that turn one file into another.
 
 pub mod analyze;
-mod excerpt;
+mod conventions;
 pub mod invert;
-mod phases;
+mod normalizer;
 pub mod process;
 
-use phaseret_engine::{Setting, Value};
-use phaseret_flags::SettingFlags;
+use phaseret_spectrogram::Message;
 
-/// A size that the user gave, unless it is the 0 that asks for the default.
-fn given_size(flags: &SettingFlags, setting: Setting) -> Option<usize> {
-    match flags.values(setting).last()? {
-        Value::Integer(size @ 1..) => Some(size as usize),
-        _ => None,
-    }
+/// A message of the library, with its options as flags.
+pub fn spelled(message: &Message) -> String {
+    message.spelled(|name, value| match (name, value) {
+        ("process", _) => "`phaseret process`".to_owned(),
+        (_, Some(value)) if value.starts_with('-') => format!("--{name}={value}"),
+        (_, Some(value)) => format!("--{name} {value}"),
+        (_, None) => format!("--{name}"),
+    })
+}
+
+/// Every cause of an error, with the library's options as flags.
+pub fn explained(error: &anyhow::Error) -> String {
+    let explain = |cause: &(dyn std::error::Error + 'static)| match cause.downcast_ref() {
+        Some(phaseret_spectrogram::Error::Refused(message)) => spelled(message),
+        _ => cause.to_string(),
+    };
+    Vec::from_iter(error.chain().map(explain)).join(": ")
 }

@@ -7,8 +7,7 @@ use anyhow::{Result, ensure};
 use phaseret_engine::{Processor, Settings};
 use phaseret_flags::{FAULT_WARNING, SettingFlags};
 
-use super::excerpt::Excerpt;
-use crate::audio::{AudioReader, SampleFormat, WavWriter};
+use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Spec, Target};
 use crate::{lanes, terminal};
 
 const EXAMPLES: &str = "\
@@ -21,10 +20,10 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
-    /// WAV, FLAC, Ogg Vorbis, MP3 or AIFF; - for stdin
+    /// An audio file; - for stdin
     input: PathBuf,
 
-    /// The WAV file to write; - for stdout
+    /// The .flac to write, or under another name a WAV; - for stdout
     output: PathBuf,
 
     /// Mix all channels into one, without comb filtering
@@ -35,9 +34,9 @@ pub struct Options {
     #[arg(long, value_name = "GAIN,...", value_delimiter = ',', requires = "mix")]
     gains: Vec<f32>,
 
-    /// The output's sample format
-    #[arg(long, value_enum, default_value_t = SampleFormat::F32)]
-    format: SampleFormat,
+    /// The output's sample format [default: f32; s24 in FLAC]
+    #[arg(long, value_enum)]
+    format: Option<SampleFormat>,
 
     #[command(flatten)]
     settings: SettingFlags,
@@ -87,29 +86,30 @@ fn build_lanes(options: &Options, settings: &Settings, channels: usize) -> Resul
 pub fn run(options: &Options) -> Result<()> {
     let settings = options.settings.apply(Settings::new())?;
     settings.validate()?;
+    let target = Target::new(&options.output, options.format)?;
     let mut audio = AudioReader::open(&options.input)?;
     let channels = audio.channels();
     let mut lanes = build_lanes(options, &settings, channels)?;
     lanes::start_threads(lanes.len())?;
 
-    let outputs = if options.mix { 1 } else { channels };
-    let writer = WavWriter::create(
-        &options.output,
-        &[&options.input],
-        audio.rate(),
-        outputs,
-        options.format,
-    )?;
-    let mut excerpt = Excerpt::new(writer, outputs, settings.latency() as i64, None)?;
+    let spec = if options.mix { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
+    let mut writer =
+        AudioWriter::create(target, &[&options.input], spec, audio.length(), Delivery::Whole)?;
+    let mut delay = settings.latency() * spec.channels;
+    let mut write = |samples: &[f32]| {
+        let skipped = delay.min(samples.len());
+        delay -= skipped;
+        writer.write(&samples[skipped..])
+    };
     let progress = terminal::progress("processing", audio.length());
     while let Some(block) = audio.next_block()? {
-        excerpt.write(&lanes::run(&mut lanes, |lane| lane.process(&block, channels))?)?;
+        write(&lanes::run(&mut lanes, |lane| lane.process(&block, channels))?)?;
         progress.inc((block.len() / channels) as u64);
     }
-    excerpt.write(&lanes::run(&mut lanes, Lane::flush)?)?;
+    write(&lanes::run(&mut lanes, Lane::flush)?)?;
     drop(progress);
     if lanes.iter().any(|lane| lane.processor.faults() > 0) {
         terminal::warn(FAULT_WARNING);
     }
-    excerpt.finish()
+    writer.finish().map(drop)
 }

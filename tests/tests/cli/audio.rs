@@ -1,7 +1,7 @@
 //! Audio in and out.
 
 use phaseret_engine::{ChannelMode, Processor, Settings, reconstruct};
-use phaseret_tests::signals::{peak, snr};
+use phaseret_tests::signals::{dot, peak, snr};
 
 use crate::Folder;
 
@@ -92,6 +92,50 @@ fn integer_output_saturates_and_overs_are_reported() {
         assert!(folder.shell(&format!("{command} {format}")).contains("clipped"));
         assert!(snr(&clipped, &folder.wav("out.wav")) > 85.0, "{format}");
     }
+}
+
+#[test]
+fn sixteen_bits_are_dithered_the_same_way_every_time() {
+    let folder = Folder::new();
+    // A tone of 0.4 steps, which plain rounding would turn into silence.
+    folder.shell(
+        "sox -n -r 44100 -e float -b 32 faint.wav synth 2 sine 440 vol 0.0000122 &&
+         for name in a b; do phaseret process faint.wav $name.wav --method original --format s16; done && cmp a.wav b.wav",
+    );
+    let (tone, output) = (folder.wav("faint.wav"), folder.wav("a.wav"));
+    assert!((dot(&tone, &output) / dot(&tone, &tone) - 1.0).abs() < 0.05);
+    assert!(peak(&output) <= 2.0 / 32768.0);
+}
+
+#[test]
+fn flac_is_written_and_other_formats_names_are_refused() {
+    let folder = Folder::new();
+    let process = "phaseret process stereo.wav --method original";
+    for (flags, bits, least) in [("", 24, 100.0), ("--format s16", 16, 60.0)] {
+        folder.shell(&format!(
+            "{process} out.flac {flags} && flac -s -f -d out.flac -o out.wav && [ $(metaflac --show-bps out.flac) = {bits} ]"
+        ));
+        assert!(snr(&folder.wav("stereo.wav"), &folder.wav("out.wav")) > least, "{flags}");
+    }
+    folder.refuses(&format!("{process} new.flac --format f32"), &["FLAC", "--format"]);
+    folder.refuses(&format!("ulimit -f 8; {process} new.flac"), &["cannot write"]);
+    for name in ["new.opus", "new.M4A", "new.caf", "new.ogg", "new.aiff"] {
+        folder.refuses(&format!("{process} {name}"), &[name, ".wav or .flac"]);
+    }
+    folder.shell(&format!("{process} take.2 && mv take.2 take.wav"));
+    assert_eq!(folder.wav("take.wav").len(), 2 * 44_100);
+}
+
+#[test]
+fn output_past_4_gib_is_rf64() {
+    let folder = Folder::new();
+    folder.python("np.save('s.npy', np.asfortranarray(S))");
+    // A piped array's sound leaves at once, so its header can be had without the gigabytes.
+    let script = "phaseret invert - - --rate 44100 --length 1074000000 < <(cat s.npy) | head -c 200000 > big.wav;
+        [ $(head -c 4 big.wav) = RF64 ] && [ $(od -An -j28 -N8 -tu8 big.wav) = 4296000000 ] &&
+        ffmpeg -v error -i big.wav -t 0.9 -c:a pcm_f32le start.wav";
+    folder.shell(script);
+    assert!(folder.error("start.wav", 0, 1) < -20.0);
 }
 
 #[test]

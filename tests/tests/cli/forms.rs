@@ -36,6 +36,10 @@ np.save("batch.npy", S[None])
 np.save("batch-channel.npy", S[None, None])
 np.save("complex64.npy", (S * 1j).astype("<c8"))
 np.save("complex128.npy", (-S).astype(">c16"))
+np.save("keras.npy", S[None, :, :, None])
+np.savez("several.npz", rate=44100, S=S, other=S[::-1])
+with open("single.npy", "rb") as new, open("python2.npy", "wb") as old:
+    old.write(new.read().replace(b"(1025, 87), }  ", b"(1025L, 87L), }", 1))
 np.savez("plain.npz", S)
 np.savez_compressed("packed.npz", magnitudes=S)
 np.save("t-c.npy", np.ascontiguousarray(S.T))
@@ -50,11 +54,12 @@ np.save("t-fortran.npy", np.asfortranarray(S.T))
     };
     let expected = invert("single.npy");
     assert!(folder.error("out.wav", 0, 1) < -20.0);
-    let arrays =
-        "half double big2 big4 big8 c fortran v1 v2 v3 batch batch-channel complex64 complex128";
+    let arrays = "half double big2 big4 big8 c fortran v1 v2 v3 batch batch-channel complex64 complex128 keras python2";
     let others = [
         "plain.npz",
         "packed.npz",
+        "several.npz --key S",
+        "- < <(cat fortran.npy)",
         "t-c.npy --layout frames-bins",
         "t-fortran.npy --layout frames-bins",
         "- < <(cat c.npy)",
@@ -119,9 +124,9 @@ fn every_scale_gives_the_right_level() {
     let folder = Folder::new();
     folder.python(
         "S[-1] = 0; np.seterr(all='ignore')
-for name, array in dict(power=S**2, db=20 * np.log10(S), log=np.log(S)).items(): np.save(name + '.npy', array)",
+for name, array in dict(power=S**2, db=20 * np.log10(S), log=np.log(S), log10=np.log10(S), log1p=np.log1p(S)).items(): np.save(name + '.npy', array)",
     );
-    for scale in ["power", "db", "log"] {
+    for scale in ["power", "db", "log", "log10", "log1p"] {
         folder.shell(&format!("phaseret invert {scale}.npy out.wav --rate 44100 --scale {scale}"));
         assert!(folder.error("out.wav", 0, 1) < -27.0, "{scale}");
     }

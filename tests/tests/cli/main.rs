@@ -1,11 +1,15 @@
-//! The `phaseret` command, on files that NumPy, SciPy and SoX make.
+//! The `phaseret` command, on files that NumPy, SciPy, Pillow, SoX, FFmpeg and flac make.
 
 mod audio;
+mod containers;
 mod conventions;
 mod eval;
 mod forms;
+mod guesses;
 mod mistakes;
+mod models;
 mod output;
+mod pictures;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -22,7 +22,7 @@ fn wrong_arrays() {
         ("x.T[:20000]", &["waveform"]),
         ("np.where(S == S[7, 12], np.nan, S)", &["NaN at bin 7, frame 12"]),
         ("S[:, :0]", &["empty", "(1025, 0)"]),
-        ("S.astype('uint8')", &["u1", "float32"]),
+        ("S > 1", &["b1", "float32"]),
         ("np.array({'S': S}, dtype=object)", &["pickled", "np.save"]),
         ("np.stack([S, S], -1)", &["1025 channels", "abs()"]),
     ];
@@ -57,7 +57,7 @@ for name, shape in dict(huge=(1025, 2**50), absurd=(2**62, 2**62)).items():
         ("printf '\\x93NUMPY\\x02\\x00\\xff\\xff\\xff\\xff' >", &["header is damaged"]),
         ("cp s.pkl", &["pickle", "np.save"]),
         ("cp mono.wav", &["not a NumPy", "phaseret process"]),
-        ("cp two.npz", &["2 arrays (S, rate)"]),
+        ("cp two.npz", &["2 arrays (S, rate)", "--key"]),
         ("head -c 9000 one.npz >", &[".npz", "cut off"]),
     ];
     for (make, parts) in cases {

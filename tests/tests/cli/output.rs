@@ -97,7 +97,10 @@ fn ten_times_the_input_takes_the_same_memory() {
             process,
             analyze,
             peak_of("invert f.npy out.wav --rate 44100"),
-            peak_of("invert c.npy out.wav --rate 44100"),
+            peak_of("invert c.npy out.flac --rate 44100 --normalize"),
+            peak_of("invert - out.wav --rate 44100 < <(cat f.npy)"),
+            peak_of("analyze long.wav p.png --bits 16"),
+            peak_of("invert p.png out.wav --rate 44100"),
         ]
     };
     let (short, long) = (kilobytes(15), kilobytes(150));
@@ -105,4 +108,68 @@ fn ten_times_the_input_takes_the_same_memory() {
         short.iter().zip(long).all(|(short, long)| long < short + 4000.0),
         "{short:?} against {long:?}"
     );
+}
+
+#[test]
+fn a_piped_array_gives_sound_before_it_ends() {
+    let folder = Folder::new();
+    folder.python("np.save('s.npy', np.ascontiguousarray(S.T))");
+    let flags = "--rate 44100 --layout frames-bins";
+    folder.shell(&format!("phaseret invert s.npy whole.wav {flags}"));
+    let mut command = folder.command(&format!("exec phaseret invert - - {flags} > out.wav"));
+    let mut process = Running::start(command.stdin(Stdio::piped()).stderr(Stdio::null()));
+    let array = std::fs::read(folder.path("s.npy")).unwrap();
+    let (first, rest) = array.split_at(128 + 30 * 1025 * 4);
+    process.0.stdin.as_mut().unwrap().write_all(first).unwrap();
+    wait_for("the sound of 20 frames", || {
+        folder.path("out.wav").metadata().ok().filter(|file| file.len() > 20 * 512 * 4)
+    });
+    process.0.stdin.take().unwrap().write_all(rest).unwrap();
+    assert!(process.finish().success());
+    folder.shell("cmp out.wav whole.wav");
+
+    folder.python("S[7, 60] = np.nan; np.save('nan.npy', np.ascontiguousarray(S.T))");
+    folder
+        .refuses(&format!("cat nan.npy | phaseret invert - new.wav {flags}"), &["bin 7, frame 60"]);
+    folder.refuses(
+        &format!("head -c 200000 s.npy | phaseret invert - new.wav {flags}"),
+        &["cut off"],
+    );
+}
+
+#[test]
+fn huge_claims_are_refused_at_once_in_little_memory() {
+    let folder = Folder::new();
+    folder.python(
+        r#"
+import io, struct, zipfile, zlib
+def png(name, width, height, interlaced=0):
+    chunk = lambda kind, body: struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+    header = struct.pack(">IIBBBBB", width, height, 16, 0, 0, 0, interlaced)
+    open(name, "wb").write(b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", zlib.compress(bytes(9999))))
+png("tall.png", 1000, 2**31 - 1); png("wide.png", 2**31 - 1, 513); png("laced.png", 500000, 513, 1); png("short.png", 10**6, 32769)
+header = io.BytesIO()
+np.lib.format.write_array_header_1_0(header, dict(descr="<f4", fortran_order=False, shape=(10**6, 10**6)))
+with zipfile.ZipFile("bomb.npz", "w", zipfile.ZIP_DEFLATED) as archive: archive.writestr("s.npy", header.getvalue() + bytes(10**7))
+"#,
+    );
+    for (name, expected) in [
+        ("tall.png", "32769"),
+        ("wide.png", "pixels wide"),
+        ("laced.png", "interlac"),
+        ("short.png", "cut off"),
+        ("bomb.npz", "32769"),
+    ] {
+        folder.refuses(
+            &format!("ulimit -v 200000 -f 5000; phaseret invert {name} out.wav --rate 8000"),
+            &[expected],
+        );
+    }
+    for name in ["in.au", "in.caf", "in.w64"] {
+        folder.shell(&format!("sox mono.wav {name} trim 0 0.01 channels 65"));
+        folder.refuses(
+            &format!("ulimit -v 200000; phaseret process {name} out.wav"),
+            &[name, "channel"],
+        );
+    }
 }

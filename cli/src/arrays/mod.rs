@@ -1,0 +1,61 @@
+//! Spectrogram files: NumPy's .npy and .npz, and PNG. Memory does not grow with them.
+
+mod npy;
+mod npy_writer;
+mod npz;
+mod number;
+mod picture;
+mod picture_writer;
+mod stored;
+
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read, Seek};
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+pub use self::npy_writer::NpyWriter;
+pub use self::picture::Orientation;
+pub use self::picture_writer::PictureWriter;
+pub use self::stored::{Description, Stored};
+use crate::input::{input_file, spool};
+
+/// How to get at the array in a file.
+pub struct Access<'a> {
+    /// Which array of an .npz.
+    pub key: Option<&'a str>,
+    pub orientation: Orientation,
+    /// May refuse an array before it is unpacked.
+    pub vet: &'a dyn Fn(&Description) -> Result<()>,
+}
+
+impl Default for Access<'_> {
+    fn default() -> Self {
+        Self { key: None, orientation: Orientation::LowAtBottom, vet: &|_| Ok(()) }
+    }
+}
+
+pub fn open(path: &Path, access: &Access<'_>) -> Result<Stored> {
+    let mut file = File::open(input_file(path))?;
+    let is_file = file.metadata()?.is_file();
+    let mut magic = Vec::new();
+    file.by_ref().take(2).read_to_end(&mut magic)?;
+    ensure!(
+        access.key.is_none() || magic == b"PK",
+        "it is no .npz, and so has no keys: leave out --key"
+    );
+    if is_file {
+        file.rewind()?;
+    }
+    let piped = |file: File| Cursor::new(magic.clone()).chain(file);
+    let seekable = |file: File| if is_file { Ok(file) } else { spool(piped(file)) };
+    match &magic[..] {
+        b"PK" => npz::open(seekable(file)?, access),
+        b"\x89P" => picture::open(BufReader::new(seekable(file)?), access),
+        _ if is_file => Stored::in_file(npy::read_header(&mut file)?, file),
+        _ => {
+            let mut pipe = piped(file);
+            Stored::arriving(npy::read_header(&mut pipe)?, Box::new(pipe))
+        }
+    }
+}

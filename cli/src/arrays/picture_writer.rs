@@ -1,0 +1,89 @@
+//! Writing frames as a grey PNG. Its lines run across all frames, so they wait in a scratch file.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::os::unix::fs::FileExt;
+
+use anyhow::Result;
+use phaseret_spectrogram::Layout;
+
+use super::Orientation;
+
+/// Bytes of frames that are turned into pieces of lines at a time.
+const TILE: usize = 1 << 22;
+
+pub struct PictureWriter {
+    /// One tile after another, each a piece of every line.
+    scratch: File,
+    tile: Vec<u8>,
+    tile_frames: usize,
+    rows: usize,
+    frames: usize,
+    /// Bytes in a shade.
+    size: usize,
+    layout: Layout,
+}
+
+impl PictureWriter {
+    pub fn new(rows: usize, bits: u8, layout: Layout) -> Result<Self> {
+        let size = usize::from(bits / 8);
+        // With frames as lines, a frame is a tile.
+        let tile_frames = if layout == Layout::BinsFrames { TILE / rows / size } else { 1 };
+        let tile = vec![0; tile_frames * rows * size];
+        Ok(Self {
+            scratch: tempfile::tempfile()?,
+            tile,
+            tile_frames,
+            rows,
+            frames: 0,
+            size,
+            layout,
+        })
+    }
+
+    /// Takes shades from 0 to 1.
+    pub fn write(&mut self, frame: &[f32]) -> Result<()> {
+        let (size, column) = (self.size, self.frames % self.tile_frames);
+        let white = ((1u32 << (8 * size)) - 1) as f32;
+        for (piece, value) in self.tile.chunks_exact_mut(self.tile_frames * size).zip(frame) {
+            let shade = ((value * white).round() as u16).to_be_bytes();
+            piece[column * size..][..size].copy_from_slice(&shade[2 - size..]);
+        }
+        self.frames += 1;
+        if column + 1 == self.tile_frames {
+            self.scratch.write_all(&self.tile)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, file: File, orientation: Orientation) -> Result<()> {
+        self.scratch.write_all(&self.tile)?;
+        let is_upright = self.layout == Layout::BinsFrames;
+        let (width, height) =
+            if is_upright { (self.frames, self.rows) } else { (self.rows, self.frames) };
+        let mut file = BufWriter::new(file);
+        let mut encoder = png::Encoder::new(&mut file, width.try_into()?, height.try_into()?);
+        encoder.set_depth(if self.size == 1 {
+            png::BitDepth::Eight
+        } else {
+            png::BitDepth::Sixteen
+        });
+        let mut writer = encoder.write_header()?;
+        let mut lines = writer.stream_writer()?;
+
+        let piece_size = if is_upright { self.tile_frames * self.size } else { self.tile.len() };
+        let mut line = vec![0; width * self.size];
+        for row in (0..height as u64).map(|line| orientation.flip(line, height as u64)) {
+            for (tile, piece) in (0..).zip(line.chunks_mut(piece_size)) {
+                self.scratch.read_exact_at(
+                    piece,
+                    tile * self.tile.len() as u64 + row * piece_size as u64,
+                )?;
+            }
+            lines.write_all(&line)?;
+        }
+        lines.finish()?;
+        writer.finish()?;
+        Ok(file.flush()?)
+    }
+}

@@ -1,0 +1,101 @@
+//! MP4's edit list, which says where the encoder's delay ends. The library passes it over.
+
+use std::fs::File;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use anyhow::{Result, ensure};
+
+use super::compressed::Compressed;
+
+/// Which part of a track is sound, in seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Edit {
+    pub start: f64,
+    /// Exact only to `tick`.
+    pub duration: Option<f64>,
+    pub tick: f64,
+}
+
+/// A box's body. Whatever cannot be read counts as absent: the library reports the damage.
+#[derive(Clone)]
+struct Body<'a> {
+    file: &'a File,
+    range: Range<u64>,
+}
+
+impl<'a> Body<'a> {
+    fn number(&self, at: u64, width: usize) -> Option<u64> {
+        let (mut bytes, start) = ([0; 8], self.range.start.checked_add(at)?);
+        self.range.contains(&start.checked_add(width as u64 - 1)?).then_some(())?;
+        self.file.read_exact_at(&mut bytes[8 - width..], start).ok()?;
+        Some(u64::from_be_bytes(bytes))
+    }
+
+    fn children(&self, name: &'static [u8; 4]) -> impl Iterator<Item = Self> + use<'a> {
+        let mut rest = self.clone();
+        let next = move || {
+            let (found, Range { start, end }) = (rest.number(4, 4)?, rest.range.clone());
+            let (header, size) = match rest.number(0, 4)? {
+                0 => (8, end - start),
+                1 => (16, rest.number(8, 8)?),
+                size => (8, size),
+            };
+            rest.range.start =
+                start.checked_add(size).filter(|&stop| size >= header && stop <= end)?;
+            Some((found, Self { file: rest.file, range: start + header..rest.range.start }))
+        };
+        let name = u64::from(u32::from_be_bytes(*name));
+        std::iter::from_fn(next).filter(move |(found, _)| *found == name).map(|(_, body)| body)
+    }
+
+    fn find(&self, path: &[&'static [u8; 4]]) -> Option<Self> {
+        path.iter().try_fold(self.clone(), |body, name| body.children(name).next())
+    }
+
+    /// The bytes in a time, which the box's version decides.
+    fn time_width(&self) -> Option<usize> {
+        Some(if self.number(0, 1)? == 1 { 8 } else { 4 })
+    }
+
+    /// Of a movie's or a track's header: the seconds in its unit of time.
+    fn tick(&self) -> Option<f64> {
+        let per_second = self.number(4 + 2 * self.time_width()? as u64, 4).filter(|&it| it > 0)?;
+        Some((per_second as f64).recip())
+    }
+}
+
+/// The first sound track's edits, other than pauses.
+fn edits(file: &File) -> Option<Vec<Edit>> {
+    let movie = Body { file, range: 0..file.metadata().ok()?.len() }.find(&[b"moov"])?;
+    let is_sound = |track: &Body<'_>| {
+        track.find(&[b"mdia", b"hdlr"]).and_then(|it| it.number(8, 4))
+            == Some(u32::from_be_bytes(*b"soun").into())
+    };
+    let track = movie.children(b"trak").find(is_sound)?;
+    let (tick, media_tick) =
+        (movie.find(&[b"mvhd"])?.tick()?, track.find(&[b"mdia", b"mdhd"])?.tick()?);
+    let list = track.find(&[b"edts", b"elst"])?;
+    let width = list.time_width()?;
+    let entry = |index: u64| {
+        let at = 8 + index * (2 * width as u64 + 4);
+        list.number(at, width).zip(list.number(at + width as u64, width))
+    };
+    let entries =
+        (0..list.number(4, 4)?).map_while(entry).filter(|(_, start)| start >> (8 * width - 1) == 0);
+    let edit = |(duration, start): (u64, u64)| Edit {
+        start: start as f64 * media_tick,
+        duration: (duration > 0).then_some(duration as f64 * tick),
+        tick,
+    };
+    Some(entries.map(edit).take(2).collect())
+}
+
+pub fn open(file: File) -> Result<Compressed> {
+    let edits = edits(&file).unwrap_or_default();
+    ensure!(
+        edits.len() < 2,
+        "it is cut together from several parts: convert it to WAV with ffmpeg"
+    );
+    Compressed::from_file(file, edits.first().copied())
+}

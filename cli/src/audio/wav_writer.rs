@@ -1,0 +1,127 @@
+//! WAV output, which becomes RF64 past 4 GiB.
+
+use std::fs::File;
+use std::io::{self, Seek, Write};
+
+use super::{SampleFormat, Spec};
+
+/// The body of RF64's chunk of sizes. A plain WAV that might have needed it keeps its place as junk.
+const SIZES_CHUNK: usize = 28;
+
+/// With a stated length under this many bytes, a wrong one is not expected to reach 4 GiB.
+const SURELY_SMALL: u64 = 1 << 31;
+
+/// What follows the format's number in an extensible header.
+const SUBFORMAT_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
+
+pub struct WavWriter {
+    file: File,
+    format_chunk: Vec<u8>,
+    sample_bytes: usize,
+    block_bytes: u64,
+    has_room_for_sizes: bool,
+    /// The bytes of samples that the header in the file promises, and those that follow it.
+    promised: u64,
+    written: u64,
+}
+
+fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [name, &(body.len() as u32).to_le_bytes(), body].concat()
+}
+
+fn format_chunk(Spec { rate, channels, speakers }: Spec, format: SampleFormat) -> Vec<u8> {
+    let (tag, bits) =
+        (if format == SampleFormat::F32 { 3u16 } else { 1 }, 8 * format.bytes() as u16);
+    let block = (channels * format.bytes()) as u16;
+    // One channel is for all loudspeakers, whatever its source called it. More than two without a
+    // layout get none, since they may as well be stems.
+    let mask = match channels {
+        1 => 0x4,
+        2 => speakers.unwrap_or(0x3),
+        _ => speakers.unwrap_or(0),
+    };
+    let is_plain = format == SampleFormat::S16 && (channels == 1 || channels == 2 && mask == 0x3);
+    let mut body =
+        [if is_plain { tag } else { 0xfffe }, channels as u16].map(u16::to_le_bytes).concat();
+    body.extend([rate, rate * u32::from(block)].map(u32::to_le_bytes).concat());
+    body.extend([block, bits].map(u16::to_le_bytes).concat());
+    if !is_plain {
+        body.extend([22, bits].map(u16::to_le_bytes).concat());
+        body.extend([&mask.to_le_bytes()[..], &tag.to_le_bytes(), &SUBFORMAT_TAIL].concat());
+    }
+    chunk(b"fmt ", &body)
+}
+
+impl WavWriter {
+    /// If `length` turns out right, `file` need not be able to seek.
+    pub fn new(
+        file: File,
+        spec: Spec,
+        format: SampleFormat,
+        length: Option<u64>,
+    ) -> io::Result<Self> {
+        let block_bytes = (spec.channels * format.bytes()) as u64;
+        let promised = length.map(|length| length.saturating_mul(block_bytes));
+        let mut writer = Self {
+            file,
+            format_chunk: format_chunk(spec, format),
+            sample_bytes: format.bytes(),
+            block_bytes,
+            has_room_for_sizes: promised.is_none_or(|bytes| bytes >= SURELY_SMALL),
+            promised: promised.unwrap_or(0).min(u64::MAX / 2),
+            written: 0,
+        };
+        writer.write_header()?;
+        Ok(writer)
+    }
+
+    fn write_header(&mut self) -> io::Result<()> {
+        let room = if self.has_room_for_sizes { 8 + SIZES_CHUNK } else { 0 };
+        let whole =
+            (4 + room + self.format_chunk.len() + 8) as u64 + self.promised.next_multiple_of(2);
+        let (magic, first, [whole, data]) = match u32::try_from(whole) {
+            Ok(whole) => {
+                (b"RIFF", chunk(b"JUNK", &[0; SIZES_CHUNK]), [whole, self.promised as u32])
+            }
+            Err(_) if room == 0 => {
+                return Err(io::Error::other("the input is far longer than its header says"));
+            }
+            Err(_) => {
+                let mut sizes = [whole, self.promised, self.promised / self.block_bytes]
+                    .map(u64::to_le_bytes)
+                    .concat();
+                sizes.resize(SIZES_CHUNK, 0);
+                (b"RF64", chunk(b"ds64", &sizes), [u32::MAX; 2])
+            }
+        };
+        let header = [
+            magic,
+            &whole.to_le_bytes(),
+            b"WAVE",
+            &first[..room],
+            &self.format_chunk,
+            b"data",
+            &data.to_le_bytes(),
+        ];
+        self.file.write_all(&header.concat())
+    }
+
+    /// Takes interleaved samples as the [`Quantizer`](super::quantizer::Quantizer) gives them.
+    pub fn write(&mut self, samples: &[i32]) -> io::Result<()> {
+        let mut bytes = Vec::with_capacity(samples.len() * self.sample_bytes);
+        samples
+            .iter()
+            .for_each(|sample| bytes.extend_from_slice(&sample.to_le_bytes()[..self.sample_bytes]));
+        self.written += bytes.len() as u64;
+        self.file.write_all(&bytes)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.file.write_all(&[0][..self.written as usize % 2])?;
+        if std::mem::replace(&mut self.promised, self.written) != self.written {
+            self.file.rewind()?;
+            self.write_header()?;
+        }
+        Ok(())
+    }
+}

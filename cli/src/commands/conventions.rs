@@ -1,0 +1,199 @@
+//! The flags that say how a spectrogram was made, or is to be.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{ArgMatches, Command};
+use phaseret_engine::Setting;
+use phaseret_flags::SettingFlags;
+use phaseret_spectrogram::{Array, Convention, Layout, Normalization, Recipe, Scale, Shape, Taper};
+
+use crate::arrays::{self, Access, Description, Orientation};
+
+const MAX_WINDOW: u64 = 65536;
+
+/// Parses one of the library's choices.
+macro_rules! choices {
+    ($type:ty) => {
+        PossibleValuesParser::new(
+            <$type>::ALL.iter().map(|it| PossibleValue::new(it.name()).help(it.description())),
+        )
+        .try_map(|name| <$type>::from_name(&name).ok_or("no such name"))
+    };
+}
+
+fn parse_range(text: &str) -> Result<[f32; 2], &'static str> {
+    let ends = text
+        .split_once(',')
+        .and_then(|(from, to)| Some([from.trim().parse().ok()?, to.trim().parse().ok()?]));
+    ends.ok_or("give two numbers with a comma between them, such as -80,0")
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Conventions")]
+pub struct Conventions {
+    /// Whose framing, padding and scaling; other flags override it
+    #[arg(long, value_parser = choices!(Convention), default_value_t = Convention::Librosa)]
+    convention: Convention,
+
+    /// What the values are [default: amplitude; torchaudio: power; db in a picture]
+    #[arg(long, value_parser = choices!(Scale))]
+    scale: Option<Scale>,
+
+    /// The order of the axes [default: bins-frames; tensorflow: frames-bins]
+    #[arg(long, value_parser = choices!(Layout))]
+    layout: Option<Layout>,
+
+    /// The first frame starts at the first sample, as with center=False or boundary=None
+    #[arg(long)]
+    no_center: bool,
+
+    /// As normalized=True in torch and torchaudio
+    #[arg(long, value_name = "BY", value_parser = choices!(Normalization), num_args = 0..=1, require_equals = true)]
+    normalized: Option<Option<Normalization>>,
+
+    /// The decibels that 0 and 1 stand for, or the least and greatest integer or shade [default in a
+    /// picture: the 80 dB under a full-scale sine]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_range, allow_hyphen_values = true)]
+    db_range: Option<[f32; 2]>,
+
+    /// The stored values that --db-range stands for, in place of 0 and 1
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_range, allow_hyphen_values = true)]
+    value_range: Option<[f32; 2]>,
+
+    /// The sound goes through x[n] - A x[n-1] before its STFT; invert undoes it
+    #[arg(long, value_name = "A", allow_negative_numbers = true)]
+    #[allow(rustdoc::broken_intra_doc_links, reason = "this is the flag's help")]
+    preemphasis: Option<f32>,
+
+    /// The window's own samples, in place of --window
+    #[arg(long, value_name = "W.npy", conflicts_with = "window")]
+    window_file: Option<PathBuf>,
+
+    /// The picture has its lowest frequencies at the top
+    #[arg(long)]
+    low_at_top: bool,
+
+    /// Change the sound's level
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    gain: Option<f32>,
+
+    #[command(flatten)]
+    settings: SettingFlags,
+
+    #[command(flatten)]
+    window: WindowFlag,
+}
+
+/// The engine's `--window`, with the library's further shapes.
+#[derive(Debug)]
+struct WindowFlag(Option<Taper>);
+
+impl clap::FromArgMatches for WindowFlag {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(matches.get_one(Setting::Window.name()).copied()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = Self::from_arg_matches(matches)?.0.or(self.0);
+        Ok(())
+    }
+}
+
+impl clap::Args for WindowFlag {
+    fn augment_args(command: Command) -> Command {
+        command.mut_arg(Setting::Window.name(), |flag| flag.value_parser(choices!(Taper)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+fn read_window(path: &Path) -> Result<Vec<f32>> {
+    let vet = |Description { shape, .. }: &Description| {
+        let is_window = shape.iter().filter(|&&size| size > 1).count() == 1
+            && shape.iter().all(|size| (1..=MAX_WINDOW).contains(size));
+        ensure!(
+            is_window,
+            "its shape is {}: save one row of at most {MAX_WINDOW} samples",
+            Shape(shape)
+        );
+        Ok(())
+    };
+    let mut array = arrays::open(path, &Access { vet: &vet, ..Access::default() })?;
+    vet(&array.description)?;
+    let mut samples = vec![0.0; array.shape().iter().product::<u64>() as usize];
+    array.read(0, &mut samples).map_err(anyhow::Error::from_boxed)?;
+    Ok(samples)
+}
+
+/// `recipe` with a value, if there is one.
+pub fn with<T>(recipe: Recipe, value: Option<T>, set: impl FnOnce(Recipe, T) -> Recipe) -> Recipe {
+    match value {
+        Some(value) => set(recipe, value),
+        None => recipe,
+    }
+}
+
+impl Conventions {
+    pub fn recipe(&self) -> Result<Recipe> {
+        let mut recipe = Recipe::new().with_convention(self.convention);
+        recipe = with(recipe, self.scale, Recipe::with_scale);
+        recipe = with(recipe, self.layout, Recipe::with_layout);
+        recipe = with(recipe, self.normalized, Recipe::with_normalized);
+        recipe = with(recipe, self.db_range, Recipe::with_db_range);
+        recipe = with(recipe, self.value_range, Recipe::with_value_range);
+        recipe = with(recipe, self.preemphasis, Recipe::with_preemphasis);
+        recipe = with(recipe, self.gain, Recipe::with_gain);
+        recipe = with(recipe, self.window.0, Recipe::with_window);
+        if self.no_center {
+            recipe = recipe.without_centring();
+        }
+        if let Some(path) = &self.window_file {
+            let samples = read_window(path)
+                .with_context(|| format!("cannot use --window-file {}", path.display()))?;
+            recipe = recipe.with_window_samples(&samples);
+        }
+        for &setting in Setting::ALL {
+            recipe = self
+                .settings
+                .values(setting)
+                .fold(recipe, |recipe, value| recipe.with_setting(setting, value));
+        }
+        Ok(recipe)
+    }
+
+    pub fn window_file(&self) -> Option<&Path> {
+        self.window_file.as_deref()
+    }
+
+    /// Whether a picture's shades can stand for the values.
+    pub fn suits_a_picture(&self) -> bool {
+        self.scale.is_none_or(|scale| scale == Scale::Decibels) && self.value_range.is_none()
+    }
+
+    /// With frames as its lines, a picture is stored as an array is.
+    pub fn orientation(&self) -> Orientation {
+        let is_flipped = !self.low_at_top && self.layout != Some(Layout::FramesBins);
+        if is_flipped { Orientation::LowAtBottom } else { Orientation::LowAtTop }
+    }
+}
+
+/// Rewrites the help of the geometry flags, whose defaults here are the libraries'.
+pub fn describe_geometry(command: Command, fft_size: &str) -> Command {
+    let hops = "window length / 4; torch: FFT size / 4; scipy, torchaudio: window length / 2";
+    let defaults = [
+        (Setting::Window, "Shape of the window [default: hann]".to_owned()),
+        (Setting::FftSize, format!("n_fft or nfft [default: {fft_size}]")),
+        (
+            Setting::WindowLength,
+            "win_length, nperseg or frame_length [default: the FFT size]".to_owned(),
+        ),
+        (Setting::Hop, format!("hop_length or frame_step [default: {hops}]")),
+    ];
+    defaults.into_iter().fold(command, |command, (setting, help)| {
+        command.mut_arg(setting.name(), |flag| flag.help(help))
+    })
+}

@@ -1,0 +1,80 @@
+//! Arrays, wherever a host keeps them.
+
+use std::fmt;
+
+use crate::SourceError;
+use crate::choice::choice;
+
+choice! {
+    /// The order of a spectrogram's own two axes. Those before them are channels.
+    Layout {
+        BinsFrames = "bins-frames": "(bins, frames) or (channels, bins, frames), as librosa, torch and SciPy give",
+        FramesBins = "frames-bins": "(frames, bins) or (channels, frames, bins), as TensorFlow gives",
+    }
+}
+
+/// Which index varies fastest in an array's storage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// The last.
+    C,
+    /// The first.
+    Fortran,
+}
+
+/// What an array stores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are the integers' width")]
+pub enum Element {
+    /// Floating-point numbers.
+    Real,
+    /// Complex numbers, which are read as their magnitudes.
+    Complex,
+    /// Integers from 0 up.
+    Unsigned { bits: u32 },
+    /// Integers in two's complement.
+    Signed { bits: u32 },
+}
+
+/// Values that are read a run at a time, so that they need not all be in memory.
+pub trait Array {
+    /// The size of each axis.
+    fn shape(&self) -> &[u64];
+
+    /// Fills `values` with those from place `start` on, in the order of storage.
+    ///
+    /// # Errors
+    /// Whatever the host has. It is passed on as [`Error::Source`](crate::Error::Source).
+    fn read(&mut self, start: u64, values: &mut [f32]) -> Result<(), SourceError>;
+
+    /// The order of storage.
+    fn order(&self) -> Order {
+        Order::C
+    }
+
+    /// What it stores.
+    fn element(&self) -> Element {
+        Element::Real
+    }
+
+    /// Whether the values are still arriving. If they come frame by frame, sound is then made from
+    /// them without waiting for the last.
+    fn is_arriving(&self) -> bool {
+        false
+    }
+
+    /// Says that the values before place `end` will not be read again.
+    fn release(&mut self, _end: u64) {}
+}
+
+/// Displays the sizes of axes as Python does.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape<'a>(pub &'a [u64]);
+
+impl fmt::Display for Shape<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sizes: Vec<String> = self.0.iter().map(u64::to_string).collect();
+        write!(f, "({}{})", sizes.join(", "), if sizes.len() == 1 { "," } else { "" })
+    }
+}

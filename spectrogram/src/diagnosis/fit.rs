@@ -1,0 +1,112 @@
+//! How well a stream of sound fits the magnitudes that it was made from.
+
+use std::collections::VecDeque;
+use std::ops::Add;
+
+use phaseret_engine::{Analyzer, Settings, Verdict};
+
+use crate::message::Result;
+
+/// With the right geometry and scale, the default method's error on a real recording is below this.
+const POOR_FIT_DB: f64 = -19.0;
+
+/// The share of rough frames that is enough to explain a poor fit.
+const ROUGH_SHARE: f64 = 0.1;
+
+/// What a fit says about the input and the settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Diagnosis {
+    Sound,
+    /// The magnitudes belong to no signal, so a poor fit is no fault.
+    Rough,
+    /// The geometry or the scale is probably not the one that they were made with.
+    Mistaken,
+}
+
+/// The sums that a [`Diagnosis`] rests on.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Misfit {
+    /// Sums of squares, whose ratio is the square of the spectral convergence.
+    error: f64,
+    energy: f64,
+    /// The frames that the engine has judged, and those that it found rough or misread.
+    judged: f64,
+    rough: f64,
+    misread: f64,
+}
+
+impl Misfit {
+    /// `None` for silence.
+    pub fn decibels(self) -> Option<f64> {
+        (self.energy > 0.0).then(|| 10.0 * (self.error / self.energy).log10())
+    }
+
+    pub fn diagnosis(self) -> Diagnosis {
+        if 2.0 * self.misread > self.judged {
+            Diagnosis::Mistaken
+        } else if self.rough > ROUGH_SHARE * self.judged {
+            Diagnosis::Rough
+        } else if self.decibels().is_some_and(|error| error > POOR_FIT_DB) {
+            Diagnosis::Mistaken
+        } else {
+            Diagnosis::Sound
+        }
+    }
+}
+
+impl Add for Misfit {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            error: self.error + other.error,
+            energy: self.energy + other.energy,
+            judged: self.judged + other.judged,
+            rough: self.rough + other.rough,
+            misread: self.misread + other.misread,
+        }
+    }
+}
+
+/// Analyses a synthesizer's output again, and compares it with the frames that went in.
+pub(crate) struct Fit {
+    analyzer: Analyzer,
+    /// The analyzer's index of the synthesizer's first frame.
+    first_index: i64,
+    targets: VecDeque<f32>,
+    pub misfit: Misfit,
+}
+
+impl Fit {
+    pub fn new(settings: &Settings, channels: usize) -> Result<Self> {
+        let (latency, hop) = (settings.synthesis_latency(), settings.hop());
+        let first_index = latency.div_ceil(hop);
+        let mut analyzer = Analyzer::new(settings, channels)?;
+        analyzer.process(&vec![0.0; (first_index * hop - latency) * channels], |_| ())?;
+        Ok(Self {
+            analyzer,
+            first_index: first_index as i64,
+            targets: VecDeque::new(),
+            misfit: Misfit::default(),
+        })
+    }
+
+    pub fn expect(&mut self, magnitudes: &[f32], verdict: Option<Verdict>) {
+        self.targets.extend(magnitudes);
+        self.misfit.judged += f64::from(verdict.is_some());
+        self.misfit.rough += f64::from(verdict == Some(Verdict::Rough));
+        self.misfit.misread += f64::from(verdict == Some(Verdict::Misread));
+    }
+
+    pub fn compare(&mut self, output: &[f32]) -> Result<()> {
+        Ok(self.analyzer.process(output, |frame| {
+            let count = frame.magnitudes().len().min(self.targets.len());
+            if frame.index() >= self.first_index {
+                for (target, &actual) in self.targets.drain(..count).zip(frame.magnitudes()) {
+                    self.misfit.error += f64::from(target - actual).powi(2);
+                    self.misfit.energy += f64::from(target).powi(2);
+                }
+            }
+        })?)
+    }
+}

@@ -1,0 +1,216 @@
+//! Reading an array as a sequence of frames, whatever its order in storage.
+
+use phaseret_engine::MAX_CHANNELS;
+
+use crate::message::{Result, require};
+use crate::{Array, Error, Layout, Order, Recipe, Shape};
+
+/// Values in one read, unless a single frame has more.
+pub(crate) const BLOCK: usize = 1 << 18;
+
+/// The values from one frame to the next. Only a huge batch in Fortran order has more.
+const MAX_STEP: u64 = 1 << 24;
+
+/// What each axis of an array is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Axes {
+    pub channels: usize,
+    /// The length of the frequency axis.
+    pub rows: usize,
+    pub frames: u64,
+    row_axis: usize,
+    time_axis: usize,
+    /// The one index of the first axis that is read, if that is a batch's.
+    item: Option<u64>,
+}
+
+impl Axes {
+    /// All axes but the spectrogram's own two and a batch's count as channels.
+    pub fn new(shape: &[u64], recipe: &Recipe, item: Option<u64>) -> Result<Self> {
+        let (shown, first) = (Shape(shape), usize::from(item.is_some()));
+        require!(!shape.contains(&0), "the array is empty: its shape is {shown}");
+        require!(
+            shape.len() >= 2,
+            "its shape is {shown}, like a waveform's, and a spectrogram's is (bins, frames): \
+             save abs(librosa.stft(x)), or for audio use <process>"
+        );
+        require!(
+            shape.len() >= first + 2,
+            "the shape {shown} has no axis for a batch: leave out <batch>"
+        );
+        require!(item.is_none_or(|item| item < shape[0]), "the shape {shown} has no such item");
+        // Keras puts an axis of one channel last. One frame after a few channels looks alike.
+        let has_channels_last = match shape[first..] {
+            [.., before, _, 1] => before > 2,
+            [_, _, _] => recipe.row().has_channels_last,
+            _ => false,
+        };
+        let last = shape.len() - 1 - usize::from(has_channels_last);
+        let (row_axis, time_axis) = match recipe.layout() {
+            Layout::BinsFrames => (last - 1, last),
+            Layout::FramesBins => (last, last - 1),
+        };
+        let others = (first..shape.len()).filter(|axis| ![row_axis, time_axis].contains(axis));
+        let channels = others.fold(1u64, |channels, axis| channels.saturating_mul(shape[axis]));
+        require!(
+            channels <= MAX_CHANNELS as u64,
+            "the shape {shown} has {channels} channels, and the limit is {MAX_CHANNELS}: put any channel \
+             axis first, take abs() of real and imaginary pairs, and for a batch add <batch>"
+        );
+        let rows = usize::try_from(shape[row_axis]).unwrap_or(usize::MAX);
+        Ok(Self {
+            channels: channels as usize,
+            rows,
+            frames: shape[time_axis],
+            row_axis,
+            time_axis,
+            item,
+        })
+    }
+
+    pub fn frame_size(self) -> usize {
+        self.channels * self.rows
+    }
+}
+
+/// A value's offset in storage, and its place in a frame.
+type Place = (u64, usize);
+
+/// Gives blocks of frames, each frame with all rows of one channel before those of the next.
+pub(crate) struct FrameReader<'a> {
+    pub array: &'a mut dyn Array,
+    pub axes: Axes,
+    /// Storage is one run for each index of the axes that vary more slowly than time. A run holds
+    /// every frame, `step` apart, and for each the indices of the faster axes.
+    slow: Vec<Place>,
+    fast: Vec<Place>,
+    step: usize,
+    next_frame: u64,
+    run: Vec<f32>,
+}
+
+impl<'a> FrameReader<'a> {
+    /// The caller has checked that one frame is of a reasonable size.
+    pub fn new(array: &'a mut dyn Array, axes: Axes) -> Result<Self> {
+        let shape = array.shape();
+        let faster =
+            |axis: usize| if array.order() == Order::C { axis + 1..shape.len() } else { 0..axis };
+        let stride = |axis: usize| {
+            shape[faster(axis)].iter().fold(1u64, |all, &size| all.saturating_mul(size))
+        };
+        let step = stride(axes.time_axis);
+        require!(
+            step <= MAX_STEP,
+            "its frames lie too far apart: save it with np.ascontiguousarray"
+        );
+
+        let (mut slow, mut fast, mut channel_step) = (vec![(0, 0)], vec![(0, 0)], axes.rows);
+        for axis in (0..shape.len()).rev().filter(|&axis| axis != axes.time_axis) {
+            let (indices, place_step) = match axes.item {
+                Some(item) if axis == 0 => (item..item + 1, 0),
+                _ if axis == axes.row_axis => (0..shape[axis], 1),
+                _ => {
+                    let next = channel_step * shape[axis] as usize;
+                    (0..shape[axis], std::mem::replace(&mut channel_step, next))
+                }
+            };
+            let places = if faster(axes.time_axis).contains(&axis) { &mut fast } else { &mut slow };
+            let stride = stride(axis);
+            let shifted = |index: u64| {
+                let shift = move |&(offset, place): &Place| {
+                    (offset + index * stride, place + index as usize * place_step)
+                };
+                places.iter().map(shift)
+            };
+            *places = indices.flat_map(shifted).collect();
+        }
+        Ok(Self { array, axes, slow, fast, step: step as usize, next_frame: 0, run: Vec::new() })
+    }
+
+    /// Whether frames can be read while later ones are still on their way.
+    pub fn is_live(&self) -> bool {
+        self.array.is_arriving() && self.slow.len() == 1 && self.axes.item.is_none()
+    }
+
+    pub fn position(&self) -> u64 {
+        self.next_frame
+    }
+
+    pub fn rewind(&mut self) {
+        self.next_frame = 0;
+    }
+
+    /// Says that the frames so far will not be read again.
+    pub fn release(&mut self) {
+        if self.is_live() {
+            self.array.release(self.next_frame * self.step as u64);
+        }
+    }
+
+    /// The next `count` frames, or as many as are left.
+    pub fn read(&mut self, count: usize) -> Result<Vec<f32>> {
+        let (frame_size, step) = (self.axes.frame_size(), self.step);
+        let count = (self.axes.frames - self.next_frame).min(count as u64) as usize;
+        let mut block = vec![0.0; count * frame_size];
+        for frames in block.chunks_mut((BLOCK / step).max(1) * frame_size) {
+            self.run.resize(frames.len() / frame_size * step, 0.0);
+            for &(offset, slow) in &self.slow {
+                let start = offset + self.next_frame * step as u64;
+                self.array.read(start, &mut self.run).map_err(Error::Source)?;
+                for (frame, values) in
+                    frames.chunks_exact_mut(frame_size).zip(self.run.chunks_exact(step))
+                {
+                    self.fast
+                        .iter()
+                        .for_each(|&(offset, fast)| frame[slow + fast] = values[offset as usize]);
+                }
+            }
+            self.next_frame += (frames.len() / frame_size) as u64;
+        }
+        Ok(block)
+    }
+}
+
+/// Where an array's rows lie among the engine's bins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Spectrum {
+    pub fft_size: usize,
+    pub rows: usize,
+    /// With the negative frequencies first, as MATLAB has them.
+    pub is_two_sided: bool,
+}
+
+impl Spectrum {
+    pub fn bins(self) -> usize {
+        self.fft_size / 2 + 1
+    }
+
+    /// The row of 0 Hz.
+    pub fn zero_row(self) -> usize {
+        if self.is_two_sided { (self.rows - 1) / 2 } else { 0 }
+    }
+
+    /// Turns whole spectra of rows into bins, with `missing` above the last row.
+    pub fn to_bins(self, rows: Vec<f32>, missing: f32) -> Vec<f32> {
+        if self.rows == self.bins() {
+            return rows;
+        }
+        let padded = |spectrum: &'_ [f32]| {
+            let mut bins = spectrum[self.zero_row()..].to_vec();
+            bins.resize(self.bins(), missing);
+            bins
+        };
+        rows.chunks_exact(self.rows).flat_map(padded).collect()
+    }
+
+    /// Turns whole spectra of magnitudes into rows.
+    pub fn to_rows(self, bins: Vec<f32>) -> Vec<f32> {
+        if self.rows == self.bins() {
+            return bins;
+        }
+        let spectra = bins.chunks_exact(self.bins());
+        spectra
+            .flat_map(|bins| (0..self.rows).map(move |row| bins[row.abs_diff(self.zero_row())]))
+            .collect()
+    }
+}

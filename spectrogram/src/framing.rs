@@ -1,0 +1,232 @@
+//! Where a library puts its frames, and how it scales them, for one recipe and FFT size.
+
+use std::f64::consts::TAU;
+use std::fmt;
+
+use phaseret_engine::{Setting, Settings};
+
+use crate::convention::{Padding, Segment};
+use crate::message::{Result, refuse, require};
+use crate::scale::{Coding, Squeeze};
+use crate::{Element, Normalization, Recipe, Scale, Taper};
+
+/// The decibels that a picture spans unless it is told.
+const PICTURE_DEPTH: f32 = 80.0;
+
+/// Far more than any level needs, and well within `f32`.
+const MAX_GAIN: f32 = 200.0;
+
+/// The libraries cut a padded signal into segments, a hop apart, and put the window in each.
+#[derive(Clone, Debug)]
+pub(crate) struct Framing {
+    pub settings: Settings,
+    /// Samples in a segment.
+    pub segment: usize,
+    pub padding: Padding,
+    /// Samples added before the signal.
+    pub lead: usize,
+    /// The window's place in the segment, and the zeros that it starts with.
+    window_start: usize,
+    leading_zeros: usize,
+    /// The place in the segment that the library's phases refer to.
+    phase_origin: usize,
+    pub coding: Coding,
+    pub preemphasis: f32,
+    summary: String,
+}
+
+impl Framing {
+    /// Fills in the library's defaults for what `recipe` leaves open.
+    pub fn new(
+        recipe: &Recipe,
+        defaults: Settings,
+        fft_size: usize,
+        element: Element,
+    ) -> Result<Self> {
+        check_numbers(recipe)?;
+        let row = recipe.row();
+        let (settings, window_peak) = windowed(recipe, defaults, fft_size)?;
+        let (length, hop, window) =
+            (settings.window_length(), settings.hop(), settings.window_samples()?);
+        let segment = if row.segment == Segment::Fft { fft_size } else { length };
+        // SciPy fills up its last frame, centred or not.
+        let is_padded = !recipe.is_uncentred || row.padding == Padding::ZerosToWholeFrames;
+        let padding = if is_padded { row.padding } else { Padding::None };
+        let lead = match padding {
+            _ if recipe.is_uncentred => 0,
+            Padding::None => 0,
+            Padding::ZerosToLastTouch => length / 2 + (length.div_ceil(2) - 1) / hop * hop,
+            _ => segment / 2,
+        };
+        let coding = coding(recipe, element, &window, window_peak, fft_size)?;
+        let shape = match recipe.window_samples {
+            Some(_) => "own",
+            None => recipe.taper.unwrap_or(Taper::Hann).name(),
+        };
+        let range = coding.squeeze.map(|Squeeze { decibels, values }| {
+            format!(
+                " with {} to {} for {:.1} to {:.1} dB",
+                values[0], values[1], decibels[0], decibels[1]
+            )
+        });
+        let summary = format!(
+            "FFT size {fft_size}, {shape} window of {length}, hop {hop}, {}, {} convention, {} scale{}",
+            if lead == 0 { "not centred" } else { "centred" },
+            recipe.convention(),
+            coding.scale,
+            range.unwrap_or_default(),
+        );
+        Ok(Self {
+            segment,
+            padding,
+            lead,
+            window_start: (segment - length) / 2,
+            leading_zeros: window.iter().take_while(|&&sample| sample == 0.0).count(),
+            phase_origin: if row.segment == Segment::CentredWindow { length / 2 } else { 0 },
+            coding,
+            preemphasis: recipe.preemphasis,
+            settings,
+            summary,
+        })
+    }
+
+    /// From a segment's start to the engine's frame centre.
+    pub fn centre(&self) -> usize {
+        self.window_start + self.settings.window_length() / 2
+    }
+
+    /// What to add to each bin of a library's phase to make it the engine's.
+    pub fn phase_shifts(&self) -> Vec<f32> {
+        let (size, distance) = (self.settings.fft_size(), self.centre() - self.phase_origin);
+        let shift = |bin: usize| (TAU * (bin * distance % size) as f64 / size as f64) as f32;
+        (0..self.settings.bins()).map(shift).collect()
+    }
+
+    /// The samples added after a signal of this length.
+    pub fn trail(&self, length: u64) -> usize {
+        let (hop, segment, lead) =
+            (self.settings.hop() as u64, self.segment as u64, self.lead as u64);
+        let padded = match self.padding {
+            Padding::None | Padding::Zeros | Padding::Reflection => length + 2 * lead,
+            Padding::ZerosToWholeFrames => {
+                let past_first = (length + 2 * lead).saturating_sub(segment);
+                length + 2 * lead + (past_first.next_multiple_of(hop) - past_first)
+            }
+            Padding::ZerosToLastTouch => {
+                let last_start = (lead + length).saturating_sub(self.leading_zeros as u64 + 1);
+                last_start / hop * hop + segment
+            }
+        };
+        padded.saturating_sub(lead + length) as usize
+    }
+
+    /// The samples that the library's own inverse gives for so many frames.
+    pub fn signal_length(&self, frames: u64) -> u64 {
+        let trail = if self.padding == Padding::ZerosToLastTouch { 0 } else { self.lead };
+        let padded = (frames - 1)
+            .saturating_mul(self.settings.hop() as u64)
+            .saturating_add(self.segment as u64);
+        padded.saturating_sub((self.lead + trail) as u64)
+    }
+}
+
+impl fmt::Display for Framing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.summary)
+    }
+}
+
+fn check_numbers(recipe: &Recipe) -> Result<()> {
+    for (name, range) in [("db-range", recipe.db_range), ("value-range", recipe.value_range)] {
+        let Some([from, to]) = range else { continue };
+        require!(
+            (to - from).is_normal(),
+            "<{name}> spans nothing: give two different, finite numbers"
+        );
+    }
+    let Recipe { preemphasis, gain, .. } = *recipe;
+    require!(
+        preemphasis.abs() < 1.0,
+        "<preemphasis={preemphasis}> cannot be undone: give a coefficient under 1, such as 0.97"
+    );
+    require!(
+        gain.abs() <= MAX_GAIN,
+        "<gain={gain}> is out of range: give -{MAX_GAIN} to {MAX_GAIN} dB"
+    );
+    Ok(())
+}
+
+/// The settings, and what the library's window was divided by to suit the engine.
+fn windowed(recipe: &Recipe, defaults: Settings, fft_size: usize) -> Result<(Settings, f32)> {
+    let (row, own) = (recipe.row(), recipe.window_samples.as_deref());
+    let defaults = defaults.with_window_length(own.map_or(fft_size, <[f32]>::len));
+    let mut settings = recipe.apply(defaults)?.with_fft_size(fft_size);
+    let length = settings.window_length();
+    // Before any window of that length is made.
+    Settings::new().with_window_length(length).window_samples()?;
+    if !recipe.has(Setting::Hop) {
+        settings = settings.with_hop((row.hop)(length, fft_size));
+    }
+    let peak = own.map_or(1.0, |samples| {
+        samples.iter().fold(f32::MIN_POSITIVE, |peak, it| it.abs().max(peak))
+    });
+    settings = match own {
+        Some(samples) => {
+            let scaled = Vec::from_iter(samples.iter().map(|sample| sample / peak));
+            settings.with_custom_window(&scaled).with_window_length(length)
+        }
+        None => recipe.taper.unwrap_or(Taper::Hann).apply(settings, row.odd_is_symmetric)?,
+    };
+    settings.validate()?;
+    Ok((settings, peak))
+}
+
+fn coding(
+    recipe: &Recipe,
+    element: Element,
+    window: &[f32],
+    peak: f32,
+    fft_size: usize,
+) -> Result<Coding> {
+    let row = recipe.row();
+    let sum = |power: i32| window.iter().map(|&sample| f64::from(sample).powi(power)).sum::<f64>();
+    let gain =
+        match recipe.normalized.map(|given| row.normalization.and(given.or(row.normalization))) {
+            Some(Some(Normalization::Window)) => sum(2).sqrt() as f32,
+            Some(Some(Normalization::FrameLength)) => (fft_size as f32).sqrt() / peak,
+            Some(None) => refuse!(
+                "{} has no <normalized>: leave it out, or correct <convention>",
+                recipe.convention()
+            ),
+            None if row.divides_by_window_sum => sum(1).abs() as f32,
+            None => peak.recip(),
+        };
+
+    let full_scale = 20.0 * (sum(1).abs() as f32 / 2.0 / gain).log10();
+    let is_shaded = recipe.is_picture && recipe.scale.is_none_or(|scale| scale == Scale::Decibels);
+    let decibels =
+        recipe.db_range.or(is_shaded.then_some([full_scale - PICTURE_DEPTH, full_scale]));
+    let Some(decibels) = decibels else {
+        require!(
+            recipe.value_range.is_none(),
+            "<value-range> needs <db-range>, the decibels that it stands for"
+        );
+        let own = if element == Element::Complex { Scale::Amplitude } else { row.scale };
+        return Ok(Coding { scale: recipe.scale.unwrap_or(own), squeeze: None, gain });
+    };
+    if let Some(scale) = recipe.scale.filter(|&scale| scale != Scale::Decibels) {
+        refuse!("<db-range> says that the values are decibels: leave out <scale={scale}>");
+    }
+    let values = match (recipe.value_range, element) {
+        (Some(values), _) => values,
+        (None, Element::Unsigned { bits: bits @ ..=16 }) => [0.0, ((1 << bits) - 1) as f32],
+        (None, Element::Signed { bits: bits @ 1..=16 }) => {
+            [-(1 << (bits - 1)), (1 << (bits - 1)) - 1].map(|it| it as f32)
+        }
+        (None, Element::Real | Element::Complex) => [0.0, 1.0],
+        (None, _) => {
+            refuse!("such wide integers may span any range: say which, as in <value-range=0,255>")
+        }
+    };
+    Ok(Coding { scale: Scale::Decibels, squeeze: Some(Squeeze { decibels, values }), gain })
+}

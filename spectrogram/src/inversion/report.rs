@@ -1,0 +1,97 @@
+//! What is to be said of the finished sound.
+
+use phaseret_engine::quality::decibels;
+use phaseret_engine::{ChannelMode, Magnitudes, Settings};
+
+use crate::diagnosis::{Diagnosis, Misfit, Survey};
+use crate::{Notice, Recipe};
+
+/// What normalizing brings the peak to: -1 dB.
+const NORMAL_PEAK: f32 = 0.891_250_9;
+
+/// In dB: a peak that is too quiet to be meant, and one that is if the level seems lost anyway.
+const NEARLY_SILENT: f64 = -50.0;
+const QUIET: f64 = -12.0;
+
+/// What to multiply the samples of an [`Inversion`](crate::Inversion) by, given their `peak`, to do
+/// what [`Recipe::normalizing`] asks for. It is 1 if that is not asked for, and for silence.
+pub fn normalizing_gain(recipe: &Recipe, peak: f32) -> f32 {
+    let gain = NORMAL_PEAK * recipe.linear_gain() / peak;
+    if recipe.normalizes && gain.is_finite() { gain } else { 1.0 }
+}
+
+/// How an inversion went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The spectral convergence in dB, where lower is better. `None` for silence.
+    pub convergence: Option<f64>,
+    /// What to tell the user.
+    pub notices: Vec<Notice>,
+}
+
+/// What a report is drawn from.
+pub(super) struct Findings<'a> {
+    pub recipe: &'a Recipe,
+    pub settings: &'a Settings,
+    pub channels: usize,
+    pub survey: &'a Survey,
+    pub misfit: Misfit,
+    pub peak: f32,
+}
+
+impl Findings<'_> {
+    pub fn report(&self) -> Report {
+        let convergence = self.misfit.decibels();
+        let notices = match convergence {
+            Some(_) => self.on_fit().into_iter().chain(self.on_level()).collect(),
+            None => vec![Notice::warning("all magnitudes are zero, so the output is silent")],
+        };
+        Report { convergence, notices }
+    }
+
+    fn on_fit(&self) -> Option<Notice> {
+        let diagnosis = self.misfit.diagnosis();
+        let is_squeezed = diagnosis != Diagnosis::Sound
+            && self.recipe.scale.is_none()
+            && self.survey.looks_squeezed();
+        match diagnosis {
+            _ if is_squeezed => Some(Notice::warning(
+                "the result fits the magnitudes badly, and they look like logarithms: add <db-range> for \
+                 decibels within a range, or <scale=log1p>; otherwise check <hop>, <window> and <window-length>",
+            )),
+            Diagnosis::Sound => None,
+            Diagnosis::Rough => Some(Notice::note(
+                "the magnitudes look predicted or edited, so no sound fits them exactly, and that figure does not measure the quality",
+            )),
+            Diagnosis::Mistaken => Some(Notice::warning(self.advice())),
+        }
+    }
+
+    fn advice(&self) -> String {
+        let settings = self.settings;
+        let mut advice =
+            "the result fits the magnitudes badly: <hop>, <window>, <window-length>, <scale> or <layout> may be wrong".to_owned();
+        if self.channels > 1 && settings.channel_mode() == ChannelMode::Linked {
+            advice += ", or the channels may need <channel-mode=independent>";
+        }
+        if settings.method() != Settings::new().method() {
+            advice += &format!(", or <method={}> may not suit them", settings.method());
+        } else if settings.magnitudes() == Magnitudes::Exact {
+            advice += ", or they may be too rough for <magnitudes=exact>";
+        }
+        advice
+    }
+
+    fn on_level(&self) -> Option<Notice> {
+        let (peak, is_relative) = (decibels(self.peak.into()), self.survey.is_relative_to_peak());
+        let is_chosen = self.recipe.normalizes || self.recipe.gain != 0.0;
+        let is_quiet = self.peak > 0.0 && peak < if is_relative { QUIET } else { NEARLY_SILENT };
+        let cause = if is_relative { ", as the values seem relative to their largest" } else { "" };
+        (is_quiet && !is_chosen).then(|| {
+            Notice::note(format!(
+                "the sound peaks at {peak:.0} dB{cause}: add <normalize> or <gain>"
+            ))
+        })
+    }
+}

@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod analysis;
+mod array;
+mod choice;
+mod convention;
+mod diagnosis;
+mod frames;
+mod framing;
+mod inversion;
+mod message;
+mod recipe;
+mod scale;
+mod taper;
+mod whole;
+
+pub use analysis::Analysis;
+pub use array::{Array, Element, Layout, Order, Shape};
+pub use convention::{Convention, Normalization};
+pub use inversion::{Inversion, Report, check_shape, normalizing_gain};
+pub use message::{Error, Message, Notice, SourceError};
+pub use recipe::Recipe;
+pub use scale::Scale;
+pub use taper::Taper;
+pub use whole::{Sound, Spectrogram, analyze, invert};

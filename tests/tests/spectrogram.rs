@@ -1,0 +1,102 @@
+//! The library of conventions, through its whole-array calls. The command's tests hold it to the libraries.
+
+use phaseret_engine::{Setting, Settings, Value, Window};
+use phaseret_spectrogram::{Analysis, Convention, Error, Layout, Recipe, Scale, analyze, invert};
+use phaseret_tests::signals::{channel, error_db, interleave, noise, peak, recording};
+
+fn sized(convention: Convention) -> Recipe {
+    let size = Value::Integer(512);
+    Recipe::new().with_convention(convention).with_setting(Setting::FftSize, size)
+}
+
+#[test]
+fn every_convention_and_layout_gives_each_channel_back() {
+    let sides = [recording("guit_em9", 0.6), recording("ambi_choir", 0.6)];
+    let grid = Settings::new().with_window(Window::Hann).with_window_length(512).with_hop(128);
+    for &convention in Convention::ALL {
+        for &layout in Layout::ALL {
+            let recipe = sized(convention).with_layout(layout).with_length(sides[0].len() as u64);
+            let spectrogram = analyze(&interleave(&[&sides[0], &sides[1]]), 2, &recipe).unwrap();
+            let sound = invert(&spectrogram.values, &spectrogram.shape, &recipe).unwrap();
+            assert_eq!(sound.channels, 2);
+            for (index, side) in sides.iter().enumerate() {
+                // Swapped channels, a shift or a wrong level would leave about 0 dB.
+                let error = error_db(&grid, side, &channel(&sound.samples, index, 2));
+                assert!(error < -12.0, "{convention}, {layout}, channel {index}: {error} dB");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_analysis_does_not_depend_on_its_blocks() {
+    let (samples, mut rng) = (noise(2 * 3000, 1), fastrand::Rng::with_seed(1));
+    for &convention in Convention::ALL {
+        let mut run = |longest: usize| {
+            let mut analysis = Analysis::new(&sized(convention).with_preemphasis(0.9), 2).unwrap();
+            let (mut rest, mut frames) = (&samples[..], Vec::new());
+            let mut keep = |frame: &[f32]| -> Result<(), Error> {
+                frames.push(frame.to_vec());
+                Ok(())
+            };
+            while !rest.is_empty() {
+                let block;
+                (block, rest) = rest.split_at(rest.len().min(2 * rng.usize(..=longest)));
+                analysis.push(block, &mut keep).unwrap();
+            }
+            analysis.finish(keep).unwrap();
+            frames
+        };
+        let whole = run(100_000);
+        assert!(whole.len() > 10 && whole == run(1) && whole == run(400), "{convention}");
+    }
+}
+
+#[test]
+fn normalizing_sets_the_peak_and_leaves_silence_alone() {
+    let recipe = Recipe::new().with_scale(Scale::Power).normalizing();
+    let spectrogram = analyze(&recording("guit_em9", 0.5), 1, &recipe).unwrap();
+    let sound = invert(&spectrogram.values, &spectrogram.shape, &recipe).unwrap();
+    assert!((20.0 * peak(&sound.samples).log10() + 1.0).abs() < 1e-3);
+    let silence = invert(&[0.0; 5130], &[513, 10], &recipe).unwrap();
+    assert!(peak(&silence.samples) == 0.0 && silence.report.notices[0].is_warning);
+}
+
+#[test]
+fn any_shape_and_recipe_gives_sound_or_a_refusal() {
+    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(2), 0);
+    for _ in 0..3000 {
+        let shape = Vec::from_iter(
+            (0..rng.usize(..5)).map(|_| [0, 1, 1, 2, 3, 9, 17, 17, 32, 33][rng.usize(..10)]),
+        );
+        let values = Vec::from_iter((0..shape.iter().product::<u64>()).map(|_| rng.f32()));
+        let mut recipe = Recipe::new().with_convention(*rng.choice(Convention::ALL).unwrap());
+        recipe = recipe
+            .with_setting(Setting::Method, Value::Choice("rtpghi"))
+            .with_scale(*rng.choice(Scale::ALL).unwrap());
+        for setting in [Setting::FftSize, Setting::WindowLength, Setting::Hop] {
+            if rng.u8(..4) == 0 {
+                recipe = recipe.with_setting(setting, Value::Integer(rng.i64(0..70)));
+            }
+        }
+        recipe = match rng.u8(..6) {
+            0 => recipe.without_centring(),
+            1 => recipe.with_length(rng.u64(..900)),
+            2 => recipe.with_window_samples(&noise(rng.usize(..40), 3)),
+            3 => recipe.with_layout(*rng.choice(Layout::ALL).unwrap()),
+            _ => recipe,
+        };
+        if let Ok(sound) = invert(&values, &shape, &recipe) {
+            assert!(peak(&sound.samples).is_finite(), "{shape:?}, {recipe:?}");
+            accepted += 1;
+        }
+        if let Ok(made) = analyze(&values, rng.usize(..3), &recipe) {
+            assert_eq!(made.shape.iter().product::<u64>(), made.values.len() as u64);
+        }
+    }
+    assert!(accepted > 100, "{accepted}");
+    let Err(Error::Refused(message)) = invert(&[1.0; 7], &[513, 10], &Recipe::new()) else {
+        panic!()
+    };
+    assert_eq!(message.to_string(), "7 values do not fill the shape (513, 10)");
+}
