@@ -89,7 +89,7 @@ fn surround_keeps_its_order_and_its_loudspeakers() {
         ("3.0", 3, &["ogg", "opus", "wav"]),
         ("quad", 4, &["ogg", "opus", "flac", "w64"]),
         ("5.1", 6, &["ogg", "opus", "flac", "m4a", "caf"]),
-        ("6.1", 7, &["ogg", "wav"]),
+        ("6.1", 7, &["ogg", "wav", "m4a"]),
         ("7.1", 8, &["ogg", "opus", "flac", "wav"]),
     ];
     for (name, channels, endings) in cases {

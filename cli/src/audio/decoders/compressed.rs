@@ -8,7 +8,7 @@ use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
 };
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_OGG};
@@ -39,8 +39,7 @@ pub struct Compressed {
     length: Option<u64>,
     /// Whether the container's packets say where each belongs, and what to cut off the last.
     is_ogg: bool,
-    /// Whether the codec itself fixes the loudspeakers.
-    has_layouts: bool,
+    codec_id: AudioCodecId,
     next_time: Option<i64>,
     decoded: Vec<f32>,
 }
@@ -67,17 +66,19 @@ fn edit_trim(edit: Edit, track: &Track, rate: f64) -> Trim {
     if is_whole { Trim::padding(delay, whole.or(edited)) } else { Trim::edit(delay, edited) }
 }
 
-fn speakers_of(channels: &Channels) -> Option<u32> {
-    match channels {
-        Channels::Positioned(positions) => u32::try_from(positions.bits()).ok(),
-        _ => None,
+fn speakers_of(channels: &Channels, codec: AudioCodecId) -> Option<u32> {
+    let Channels::Positioned(positions) = channels else { return None };
+    let mask = u32::try_from(positions.bits()).ok()?;
+    // For a layout that it does not know, the library takes the first loudspeakers of WAV's list.
+    let is_guess = mask.count_ones() == mask.trailing_ones();
+    match (codec, mask.count_ones()) {
+        // It orders these surround channels as the side ones, whatever it calls them.
+        (CODEC_ID_ALAC, 7) => Some(0x70f),
+        (CODEC_ID_ALAC, 8) => Some(0x6cf),
+        // These codecs fix their loudspeakers, and for 5.1 the guess is the usual layout.
+        (CODEC_ID_ALAC | CODEC_ID_FLAC, _) | (_, 6) => Some(mask),
+        _ => (!is_guess).then_some(mask),
     }
-}
-
-/// For a layout that it does not know, the library takes the first loudspeakers of WAV's list. Only
-/// for 5.1 is that a usual one.
-fn is_guess(mask: u32) -> bool {
-    mask.count_ones() == mask.trailing_ones() && mask.count_ones() != 6
 }
 
 impl Compressed {
@@ -120,7 +121,6 @@ impl Compressed {
             ),
         };
 
-        let has_layouts = [CODEC_ID_FLAC, CODEC_ID_ALAC].contains(&parameters.codec);
         let container = format.format_info().format;
         let trim = match (&codec, edit, parameters.sample_rate) {
             (_, Some(edit), Some(rate)) => edit_trim(edit, &track, rate.into()),
@@ -141,7 +141,7 @@ impl Compressed {
             track: track.id,
             codec,
             trim,
-            has_layouts,
+            codec_id: parameters.codec,
             next_time: None,
             decoded: Vec::new(),
         })
@@ -194,12 +194,10 @@ impl Decoder for Compressed {
                 let audio =
                     decoder.decode(&packet).map_err(|error| anyhow!("it is damaged ({error})"))?;
                 pcm::append(&audio, &mut self.decoded);
-                let speakers = speakers_of(audio.spec().channels())
-                    .filter(|&mask| self.has_layouts || !is_guess(mask));
                 Spec {
                     rate: audio.spec().rate(),
                     channels: audio.spec().channels().count(),
-                    speakers,
+                    speakers: speakers_of(audio.spec().channels(), self.codec_id),
                 }
             }
         };
