@@ -44,6 +44,17 @@ impl Number {
         (if im.is_empty() { self.real(re) } else { self.real(re).hypot(self.real(im)) }) as f32
     }
 
+    /// The same for a run of values. Nearly all are little-endian float32, which needs no work.
+    pub fn decode_all(self, bytes: &[u8], values: &mut [f32]) {
+        if let Self { element: Element::Real, width: 4, big_endian: false } = self {
+            let numbers = bytes.as_chunks().0.iter();
+            values.iter_mut().zip(numbers).for_each(|(value, it)| *value = f32::from_le_bytes(*it));
+        } else {
+            let numbers = bytes.chunks_exact(self.size());
+            values.iter_mut().zip(numbers).for_each(|(value, it)| *value = self.decode(it));
+        }
+    }
+
     fn real(self, bytes: &[u8]) -> f64 {
         let shift_in = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = if self.big_endian {

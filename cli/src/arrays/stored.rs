@@ -83,9 +83,7 @@ impl Array for Stored {
     fn read(&mut self, start: u64, values: &mut [f32]) -> Result<(), SourceError> {
         let number = self.description.number;
         self.fetch(start.saturating_mul(number.size() as u64), values.len() * number.size())?;
-        for (value, bytes) in values.iter_mut().zip(self.bytes.chunks_exact(number.size())) {
-            *value = number.decode(bytes);
-        }
+        number.decode_all(&self.bytes, values);
         Ok(())
     }
 

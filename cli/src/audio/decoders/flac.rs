@@ -17,6 +17,11 @@ impl Read for Shared {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.0.borrow_mut().read(bytes)
     }
+
+    /// The library reads a byte at a time, which a buffered stream does fastest this way.
+    fn read_exact(&mut self, bytes: &mut [u8]) -> io::Result<()> {
+        self.0.borrow_mut().read_exact(bytes)
+    }
 }
 
 pub struct Flac {
