@@ -83,6 +83,16 @@ fn an_mp3_is_read_to_its_end_whatever_its_header_says() {
 }
 
 #[test]
+fn aac_that_may_have_more_than_its_core_says_so() {
+    let folder = Folder::new();
+    folder.shell(&format!("{FFMPEG} -i stereo.wav full.aac -ar 22050 low.aac -ar 22050 low.m4a"));
+    for (name, is_doubtful) in [("full.aac", false), ("low.aac", true), ("low.m4a", false)] {
+        let notes = folder.shell(&format!("phaseret process {name} out.wav --method original"));
+        assert_eq!(notes.contains("HE-AAC"), is_doubtful, "{name}: {notes}");
+    }
+}
+
+#[test]
 fn surround_keeps_its_order_and_its_loudspeakers() {
     let folder = Folder::new();
     let cases: [(&str, usize, &[&str]); 5] = [

@@ -6,7 +6,7 @@ use std::io;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
+    CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
 };
 use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
@@ -24,6 +24,9 @@ use super::{Decoder, Spec, Stream, pcm};
 
 /// The samples by which a lossy file's stated length, or an Ogg packet's place, may be off.
 const SLACK: u64 = 4096;
+
+/// HE-AAC is plain AAC at half the rate, and so at most this one, plus data that the library skips.
+const MAX_CORE_RATE: u32 = 24_000;
 
 enum Codec {
     Library(Box<dyn AudioDecoder>),
@@ -122,6 +125,15 @@ impl Compressed {
         };
 
         let container = format.format_info().format;
+        if let Some(rate @ ..=MAX_CORE_RATE) = parameters.sample_rate
+            && parameters.codec == CODEC_ID_AAC
+            && headers.is_empty()
+        {
+            crate::terminal::warn(format_args!(
+                "a bare AAC stream at {rate} Hz may be HE-AAC, whose high frequencies are not read: if so, \
+                 convert it to WAV with ffmpeg"
+            ));
+        }
         let trim = match (&codec, edit, parameters.sample_rate) {
             (_, Some(edit), Some(rate)) => edit_trim(edit, &track, rate.into()),
             (Codec::Opus(opus), ..) => Trim::padding(opus.pre_skip, None),
