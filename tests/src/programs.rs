@@ -21,7 +21,9 @@ pub fn built() -> &'static Path {
         cargo.current_dir(root()).args(["build", "--locked", "-p", "phaseret-cli", "--target-dir"]);
         cargo.arg(folder.parent().expect("the profile's folder lies in the target folder"));
         cargo.args(folder.ends_with("release").then_some("--release"));
-        cargo.args(cfg!(feature = "gstreamer").then_some("--package=gst-plugin-phaseret"));
+        if cfg!(feature = "gstreamer") {
+            cargo.args(["--package=gst-plugin-phaseret", "--lib", "--bins", "--example=demo"]);
+        }
         cargo.args(cfg!(feature = "jack").then_some("--package=phaseret-jack"));
         succeed(&mut cargo);
         folder.into()

@@ -26,10 +26,13 @@ impl Driver {
         if downstream && output == Media::Magnitudes {
             other = caps::with_geometry(other, &lock(&self.shared).wishes.accepted().settings);
         }
-        match filter {
-            Some(filter) => filter.intersect_with_mode(&other, gst::CapsIntersectMode::First),
-            None => other,
-        }
+        let Some(filter) = filter else { return other };
+        let common = filter.intersect_with_mode(&other, gst::CapsIntersectMode::First);
+        // Left the choice, `audioconvert` passes S16 on and `audiotestsrc` rounds to it. Programs
+        // that watch the sink pad count on F32, so whoever offers that is asked for it.
+        let float = caps::in_format(SampleFormat::F32);
+        let floats = common.intersect_with_mode(&float, gst::CapsIntersectMode::First);
+        if downstream || floats.is_empty() { common } else { floats }
     }
 
     /// Narrows the `output` caps to one sample format. F32 neither clips nor rounds, so that is it,

@@ -45,23 +45,23 @@ fn s16_and_f64_give_the_engines_output_and_s16_clips_without_wrapping() {
 }
 
 #[test]
-fn output_is_f32_unless_a_neighbour_insists() {
+fn both_sides_are_f32_unless_a_neighbour_insists() {
     let s16 = format!("audio/x-raw,format={AUDIO_FORMAT_S16}");
     for (before, after, expected) in [
-        (format!("{s16} ! audioconvert"), format!("audioconvert ! {s16}"), AUDIO_FORMAT_F32),
-        (s16.clone(), "identity".into(), AUDIO_FORMAT_S16),
-        ("identity".into(), s16.clone(), AUDIO_FORMAT_S16),
+        (format!("{s16} ! audioconvert"), format!("audioconvert ! {s16}"), [AUDIO_FORMAT_F32; 2]),
+        (s16.clone(), "identity".into(), [AUDIO_FORMAT_S16; 2]),
+        (format!("{s16} ! queue ! volume"), "identity".into(), [AUDIO_FORMAT_S16; 2]),
+        ("identity".into(), s16.clone(), [AUDIO_FORMAT_F32, AUDIO_FORMAT_S16]),
     ] {
         let player = Player::new(&format!(
             "audiotestsrc ! {before} ! phaseretinvert name=ours ! {after} ! appsink name=sink"
         ));
         player.pause();
         let ours = player.pipeline.downcast_ref::<gst::Bin>().unwrap().by_name("ours").unwrap();
-        let caps = ours.static_pad("src").unwrap().current_caps().unwrap();
-        assert_eq!(
-            gst_audio::AudioInfo::from_caps(&caps).unwrap().format(),
-            expected,
-            "{before}, {after}"
-        );
+        let formats = ["sink", "src"].map(|pad| {
+            let caps = ours.static_pad(pad).unwrap().current_caps().unwrap();
+            gst_audio::AudioInfo::from_caps(&caps).unwrap().format()
+        });
+        assert_eq!(formats, expected, "{before}, {after}");
     }
 }

@@ -149,6 +149,16 @@ fn it_works_as_playbins_audio_filter_and_seeks() {
 }
 
 #[test]
+fn the_demo_measures_a_recording_of_16_bits() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut demo = Command::new(built().join("examples/demo"));
+    demo.current_dir(&scratch).arg(recording_path("guit_em9")).arg("out.wav");
+    let report = text(&succeed(&mut demo).stdout);
+    let error: f64 = report.split_whitespace().nth(1).unwrap().parse().unwrap();
+    assert!(error < -40.0, "{report}");
+}
+
+#[test]
 fn the_python_vocoder_plays_its_notes() {
     let scratch = tempfile::tempdir().unwrap();
     // Debian's own Python is the one with the GStreamer bindings.
