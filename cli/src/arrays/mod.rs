@@ -25,7 +25,7 @@ pub struct Access<'a> {
     /// Which array of an .npz.
     pub key: Option<&'a str>,
     pub orientation: Orientation,
-    /// May refuse an array before it is unpacked.
+    /// May refuse an array, before any of it is unpacked or read.
     pub vet: &'a dyn Fn(&Description) -> Result<()>,
 }
 
@@ -49,13 +49,15 @@ pub fn open(path: &Path, access: &Access<'_>) -> Result<Stored> {
     }
     let piped = |file: File| Cursor::new(magic.clone()).chain(file);
     let seekable = |file: File| if is_file { Ok(file) } else { spool(piped(file)) };
-    match &magic[..] {
-        b"PK" => npz::open(seekable(file)?, access),
-        b"\x89P" => picture::open(BufReader::new(seekable(file)?), access),
-        _ if is_file => Stored::in_file(npy::read_header(&mut file)?, file),
+    let plain = match &magic[..] {
+        b"PK" => return npz::open(seekable(file)?, access),
+        b"\x89P" => return picture::open(BufReader::new(seekable(file)?), access),
+        _ if is_file => Stored::in_file(npy::read_header(&mut file)?, file)?,
         _ => {
             let mut pipe = piped(file);
-            Stored::arriving(npy::read_header(&mut pipe)?, Box::new(pipe))
+            Stored::arriving(npy::read_header(&mut pipe)?, Box::new(pipe))?
         }
-    }
+    };
+    (access.vet)(&plain.description)?;
+    Ok(plain)
 }

@@ -123,7 +123,6 @@ fn read_window(path: &Path) -> Result<Vec<f32>> {
         Ok(())
     };
     let mut array = arrays::open(path, &Access { vet: &vet, ..Access::default() })?;
-    vet(&array.description)?;
     let mut samples = vec![0.0; array.shape().iter().product::<u64>() as usize];
     array.read(0, &mut samples).map_err(anyhow::Error::from_boxed)?;
     Ok(samples)

@@ -122,7 +122,6 @@ impl Options {
             vet: &vet,
         };
         let array = arrays::open(&self.input, &access)?;
-        vet(&array.description)?;
         let recipe = recipe_for(&array.description);
         Ok((array, recipe))
     }
