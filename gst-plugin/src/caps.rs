@@ -74,9 +74,11 @@ impl Media {
     }
 }
 
-/// All raw audio in one sample format.
-pub fn in_format(format: SampleFormat) -> gst::Caps {
-    gst_audio::AudioCapsBuilder::new_interleaved().format(format.audio_format()).build()
+/// The part of `caps` that is raw audio in one sample format, if there is any.
+pub fn in_format(caps: &gst::Caps, format: SampleFormat) -> Option<gst::Caps> {
+    let audio = gst_audio::AudioCapsBuilder::new_interleaved().format(format.audio_format());
+    let part = caps.intersect_with_mode(&audio.build(), gst::CapsIntersectMode::First);
+    (!part.is_empty()).then_some(part)
 }
 
 /// Magnitude caps with their geometry fixed to that of `settings`.

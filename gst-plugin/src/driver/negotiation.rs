@@ -28,11 +28,12 @@ impl Driver {
         }
         let Some(filter) = filter else { return other };
         let common = filter.intersect_with_mode(&other, gst::CapsIntersectMode::First);
+        if downstream {
+            return common;
+        }
         // Left the choice, `audioconvert` passes S16 on and `audiotestsrc` rounds to it. Programs
         // that watch the sink pad count on F32, so whoever offers that is asked for it.
-        let float = caps::in_format(SampleFormat::F32);
-        let floats = common.intersect_with_mode(&float, gst::CapsIntersectMode::First);
-        if downstream || floats.is_empty() { common } else { floats }
+        caps::in_format(&common, SampleFormat::F32).unwrap_or(common)
     }
 
     /// Narrows the `output` caps to one sample format. F32 neither clips nor rounds, so that is it,
@@ -43,14 +44,11 @@ impl Driver {
         input: &gst::Caps,
         output: gst::Caps,
     ) -> gst::Caps {
-        let float = caps::in_format(SampleFormat::F32);
-        let insists = !element.sink_pad().peer_query_caps(None).can_intersect(&float);
+        let offered = element.sink_pad().peer_query_caps(None);
+        let insists = caps::in_format(&offered, SampleFormat::F32).is_none();
         let own = input.structure(0).filter(|_| insists).map(SampleFormat::of);
-        let narrowed = |format| {
-            output.intersect_with_mode(&caps::in_format(format), gst::CapsIntersectMode::First)
-        };
-        let mut choices = own.into_iter().chain(SampleFormat::ALL).map(narrowed);
-        choices.find(|caps| !caps.is_empty()).unwrap_or(output.clone())
+        let mut choices = own.into_iter().chain(SampleFormat::ALL);
+        choices.find_map(|format| caps::in_format(&output, format)).unwrap_or(output)
     }
 
     /// Sends any tail, which so leaves ahead of the new caps.

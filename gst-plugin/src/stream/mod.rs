@@ -14,7 +14,7 @@ use self::inlet::Inlet;
 use self::metas::Metas;
 pub use self::outbox::Item;
 use self::outbox::{Mark, Outbox};
-use self::timeline::{Placement, Segment, Timeline};
+use self::timeline::{Placement, Timeline};
 use crate::controls::Controls;
 use crate::format::{Format, duration, samples_in};
 use crate::stages::{Build, Chunk, Stage};
@@ -53,7 +53,7 @@ impl Stream {
             engine: None,
             in_run: false,
             is_marked: false,
-            outbox: Outbox::new(Segment::new()),
+            outbox: Outbox::default(),
             restarts: Vec::new(),
         }
     }
@@ -157,7 +157,7 @@ impl Stream {
     pub fn flush(&mut self) {
         self.inlet.flush();
         self.negotiated.iter_mut().for_each(|(_, it)| it.begin_segment(&self.inlet.segment));
-        let old = std::mem::replace(&mut self.outbox, Outbox::new(Segment::new()));
+        let old = std::mem::take(&mut self.outbox);
         self.outbox.ready.extend(old.into_lasting_events().map(Item::Event));
         if std::mem::take(&mut self.in_run) {
             self.engine.iter_mut().for_each(|engine| engine.stage.reset());

@@ -25,6 +25,7 @@ pub enum Item {
 }
 
 /// Positions count the samples since negotiation or the last flush.
+#[derive(Default)]
 pub struct Outbox {
     received: i64,
     sent: i64,
@@ -39,19 +40,6 @@ pub struct Outbox {
 }
 
 impl Outbox {
-    pub fn new(segment: Segment) -> Self {
-        Self {
-            received: 0,
-            sent: 0,
-            marks: VecDeque::new(),
-            metas: VecDeque::new(),
-            anchor: (0, ClockTime::ZERO),
-            is_discont: false,
-            segment,
-            ready: Vec::new(),
-        }
-    }
-
     /// The samples that have come in and not gone out.
     pub fn held(&self) -> u64 {
         (self.received - self.sent).max(0) as u64
