@@ -84,7 +84,7 @@ class Example(NamedTuple):
     roughness: np.ndarray
     # 1 if they are exact, but of another geometry or scale.
     misread: np.ndarray
-    # (patches, frames * bins + 3): the patch, then its place.
+    # (patches, inputs): the patch, then three for its place, then any traits.
     inputs: np.ndarray
     # (patches, 4): the phase steps from the past and to the next bin, in radians; then the given
     # and the wanted magnitude, relative to the patch's level.
@@ -101,6 +101,8 @@ class Case(NamedTuple):
     truth: np.ndarray
     actual: Geometry
     misread: bool = False
+    # For a guess from bands: what the networks are told of each bin.
+    traits: np.ndarray | None = None
 
 
 def draw_spectra(
@@ -149,7 +151,7 @@ def any_case(rng: Generator, sounds: Library) -> Case:
 
 
 def cut_patches(rng: Generator, case: Case, count: int) -> Example:
-    told, given, wanted, truth, actual, misread = case
+    told, given, wanted, truth, actual, misread, traits = case
     logs = np.pad(np.log(np.maximum(given, MIN_MAGNITUDE)), [(0, 0), (BIN_REACH, BIN_REACH)], "reflect")
     # A patch's level is the greatest of the centre, its two neighbours, and the bin's own past.
     levels = ndimage.maximum_filter1d(logs, 3)[MARGIN:-MARGIN, BIN_REACH:-BIN_REACH]
@@ -165,13 +167,16 @@ def cut_patches(rng: Generator, case: Case, count: int) -> Example:
     patch = np.clip(patch - level[:, None], -LOG_RANGE, LOG_RANGE) * LOG_SCALE
     depth = np.clip(level - logs.max(1)[frames], -LOG_RANGE, 0) * LOG_SCALE
     inputs = np.column_stack([patch, depth, bins == 0, np.maximum(0, 1 - bins / BIN_REACH)])
+    if traits is not None:
+        inputs = np.column_stack([inputs, traits[bins]])
 
     here, above = truth[frames, bins], truth[frames, np.minimum(bins + 1, given.shape[1] - 1)]
     carrier = np.exp(2j * np.pi * bins * actual.hop / actual.size)
     steps = np.angle([here * np.conj(truth[frames - 1, bins] * carrier), above * np.conj(here)])
     # Another hop changes the tempo, which stretches both steps.
     steps *= told.hop / told.size / (actual.hop / actual.size)
-    sizes = np.minimum(np.array([given[frames, bins], wanted[frames, bins], abs(here)]) / np.exp(level), 30)
+    unspoiled = abs(here) if traits is None else wanted[frames, bins]
+    sizes = np.minimum(np.array([given[frames, bins], wanted[frames, bins], unspoiled]) / np.exp(level), 30)
     roughness = 0.5 * np.log(np.mean((sizes[0] - sizes[2]) ** 2) / (np.mean(sizes[2] ** 2) + 1e-9) + 1e-4)
     return Example(
         np.array(told.conditions(), np.float32),

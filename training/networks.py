@@ -14,7 +14,7 @@ from examples import BIN_REACH, FRAME_REACH, LOG_SCALE, Example
 # Each layer's weights as (inputs + 1, outputs): the last row is the bias.
 Layers = list[jax.Array]
 
-GEOMETRY, FEATURES, STEERING_WIDTH = 4, 16, 32
+GEOMETRY, FEATURES, STEERING_WIDTH, BAND_TRAITS = 4, 16, 32, 3
 
 
 class Shape(NamedTuple):
@@ -26,12 +26,13 @@ class Shape(NamedTuple):
     experts: int
     # Whether it sees something close to the roots of the magnitudes, in place of their logarithms.
     curved: bool = False
+    traits: int = 0
 
     def taps(self) -> np.ndarray:
         """The columns of an example's inputs that the network sees."""
         bins = abs(np.arange(-BIN_REACH, BIN_REACH + 1))
         seen = bins <= np.array(self.reaches)[:, None]
-        return np.flatnonzero([*seen.flat, True, True, True])
+        return np.flatnonzero([*seen.flat, *[True] * (3 + self.traits)])
 
 
 JUDGE = Shape((-1, 1, 2, 3, 2, 1, -1), (32, 16), FEATURES, GEOMETRY, 4)
@@ -67,9 +68,10 @@ def new_blend(rng: Generator, shape: Shape, last_gain: float) -> Blend:
     return Blend(steering, [jnp.stack(layer) * gains for layer in zip(*experts)])
 
 
-def new_rough(rng: Generator) -> Rough:
+def new_rough(rng: Generator, traits: int) -> Rough:
+    judge, restorer = JUDGE._replace(traits=traits), RESTORER._replace(traits=traits)
     verdict = new_layers(rng, [GEOMETRY + FEATURES, STEERING_WIDTH, 2])
-    return Rough(new_blend(rng, JUDGE, 1), verdict, new_blend(rng, RESTORER, 0.1))
+    return Rough(new_blend(rng, judge, 1), verdict, new_blend(rng, restorer, 0.1))
 
 
 def run(layers: Layers, values: jax.Array) -> jax.Array:
@@ -88,6 +90,7 @@ def run_blend(blend: Blend, conditions: jax.Array, inputs: jax.Array) -> jax.Arr
 
 def visible(shape: Shape, batch: Example, future: jax.Array) -> jax.Array:
     """The inputs, with zeros for frames that are more than `future` ahead."""
+    shape = shape._replace(traits=batch.inputs.shape[-1] - (2 * FRAME_REACH + 1) * (2 * BIN_REACH + 1) - 3)
     frames = shape.taps() // (2 * BIN_REACH + 1) - FRAME_REACH
     hidden = (frames > future[:, None, None]) & (frames <= FRAME_REACH)
     inputs = jnp.asarray(batch.inputs[..., shape.taps()], jnp.float32)

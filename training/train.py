@@ -1,4 +1,4 @@
-"""Trains one of the engine's two sets of weights, and writes it as little-endian float32."""
+"""Trains one of the engine's three sets of weights, and writes it as little-endian float32."""
 
 import argparse
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 import networks
 import optimizer
+from bands import band_case, draw_bank
 from examples import Example, any_case, draw_examples, exact_case
 from sounds import library
 
@@ -74,7 +75,7 @@ def save(weights: networks.Blend | networks.Rough, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("network", choices=["guide", "rough"])
+    parser.add_argument("network", choices=["guide", "rough", "bands"])
     parser.add_argument("output", type=Path)
     parser.add_argument("--examples", type=int, default=70_000)
     parser.add_argument("--steps", type=int, default=80_000)
@@ -85,13 +86,14 @@ def main() -> None:
         examples = draw_examples(rng, lambda: exact_case(rng, sounds), options.examples, 192)
         guide = networks.new_blend(rng, networks.GUIDE, 0.1)
         save(fit(rng, guide, networks.guide_loss, examples, [0] + [1] * 6, options.steps), options.output)
+        return
+    if options.network == "rough":
+        examples, traits = draw_examples(rng, lambda: any_case(rng, sounds), options.examples, 288), 0
     else:
-        examples = draw_examples(rng, lambda: any_case(rng, sounds), options.examples, 288)
-        futures = [0, 1, 1, 1, 2] + [3] * 6
-        save(
-            fit(rng, networks.new_rough(rng), networks.rough_loss, examples, futures, options.steps),
-            options.output,
-        )
+        banks, traits = [draw_bank(rng) for _ in range(2000)], networks.BAND_TRAITS
+        examples = draw_examples(rng, lambda: band_case(rng, sounds, banks), options.examples, 288)
+    rough, futures = networks.new_rough(rng, traits), [0, 1, 1, 1, 2] + [3] * 6
+    save(fit(rng, rough, networks.rough_loss, examples, futures, options.steps), options.output)
 
 
 if __name__ == "__main__":
