@@ -89,6 +89,8 @@ pub(crate) struct Canvas {
     origin_from_centre: i64,
     /// The positions where the signal may be other than zero.
     support: Range<i64>,
+    /// Whether the frames saw the signal's mirror images outside those.
+    pub is_reflected: bool,
 
     signals: Vec<Buffer<f32>>,
     /// Σ g².
@@ -121,6 +123,7 @@ impl Canvas {
             draft_floor: DRAFT_FLOOR * full_weight,
             origin_from_centre: -((oldest * hop + settings.window_length() / 2) as i64),
             support: 0..0,
+            is_reflected: false,
             signals: vec![buffer(length); channels],
             weight: buffer(length),
             freedom: buffer(length),
@@ -137,7 +140,7 @@ impl Canvas {
         }
         self.freedom.fill(1.0);
         self.origin = centre + self.origin_from_centre;
-        self.support = support;
+        (self.support, self.is_reflected) = (support, false);
         self.silence_outside_support();
     }
 
@@ -151,10 +154,29 @@ impl Canvas {
         self.silence_outside_support();
     }
 
-    fn silence_outside_support(&mut self) {
+    /// The indices where the support starts and ends.
+    fn inside(&self) -> (usize, usize) {
         let length = self.weight.len() as i64;
         let index = |position: i64| position.saturating_sub(self.origin).clamp(0, length) as usize;
-        let (start, end) = (index(self.support.start), index(self.support.end));
+        (index(self.support.start), index(self.support.end))
+    }
+
+    /// Mirrors the signal about its first and its last sample.
+    fn reflect(&mut self) {
+        let (start, end) = self.inside();
+        for signal in self.signals.iter_mut().filter(|_| start < end) {
+            let (before, rest) = signal.split_at_mut(start);
+            let (inside, after) = rest.split_at_mut(end - start);
+            before.iter_mut().rev().zip(&inside[1..]).for_each(|(image, sample)| *image = *sample);
+            after
+                .iter_mut()
+                .zip(inside.iter().rev().skip(1))
+                .for_each(|(image, sample)| *image = *sample);
+        }
+    }
+
+    fn silence_outside_support(&mut self) {
+        let (start, end) = self.inside();
         for values in self.signals.iter_mut().chain([&mut self.freedom, &mut self.gain]) {
             values[..start].fill(0.0);
             values[end..].fill(0.0);
@@ -191,6 +213,9 @@ impl Canvas {
 
     /// The spectra of the signal at a frame's place, under `window` or else under g.
     pub fn analyse(&mut self, age: usize, window: Option<&[f32]>, spectra: &mut Spectra) {
+        if self.is_reflected {
+            self.reflect();
+        }
         let start = self.start_of(age);
         for (channel, signal) in self.signals.iter().enumerate() {
             self.transform.analyse(&signal[start..], window, spectra.channel_mut(channel));

@@ -70,6 +70,41 @@ pub enum SettingsError {
         bytes.div_ceil(1 << 20)
     )]
     OutOfMemory { bytes: usize },
+
+    /// Mel bands were asked for without [a rate](crate::Settings::with_sample_rate).
+    #[error("mel bands are placed in hertz, and the sample rate is not known: set it")]
+    SampleRateRequired,
+
+    /// The mel bands end before they start.
+    #[error("the bands start at fmin={fmin} and end at {fmax} Hz: lower fmin, or raise fmax")]
+    BandRange { fmin: f64, fmax: f64 },
+
+    /// Every mel band is empty.
+    #[error(
+        "at a rate of {sample_rate} Hz, no bin lies between fmin={fmin} and fmax={fmax}: \
+         widen that range, or raise fft-size"
+    )]
+    NoBinInBands { fmin: f64, fmax: f64, sample_rate: u32 },
+
+    /// A custom filter bank does not have a weight for each band and bin.
+    #[error(
+        "the filter bank has {weights} weights, and {bands} bands of {bins} bins are needed: \
+         give it as (bands, bins), for the fft-size in use"
+    )]
+    FilterBankSize { weights: usize, bands: usize, bins: usize },
+
+    /// A custom filter bank has a weight that is negative, huge or not a number.
+    #[error(
+        "the filter bank's weight for band {band}, bin {bin} is {weight}: use weights from 0 to 1e6"
+    )]
+    InvalidWeight { band: usize, bin: usize, weight: f32 },
+
+    /// A custom filter bank is all zeros, or its bands are not narrow.
+    #[error(
+        "the average bin lies in {overlap} of the filter bank's bands, and 1 to 32 are possible: \
+         give each band a few bins, and set its smallest weights to zero"
+    )]
+    BandOverlap { overlap: usize },
 }
 
 fn describe_look_ahead(method: Method) -> String {

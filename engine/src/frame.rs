@@ -1,16 +1,22 @@
 //! What a caller knows about one frame.
 
 use crate::simd::Spectra;
-use crate::{Method, ProcessError};
+use crate::{Method, ProcessError, Settings};
 
 /// One frame of magnitudes, with whatever is known of its phase.
 ///
 /// Every slice holds all [`bins`](crate::Settings::bins) of the first channel, then those of the
 /// second, and so on. Magnitudes are those of the plain, unscaled DFT of the windowed samples.
 /// Phases are in radians, relative to the frame's centre; NaN marks a bin without one.
+///
+/// With [bands](crate::Settings::with_bands), those take the magnitudes' place: for each, the
+/// weighted sum of the magnitudes or of their squares, as librosa's `melspectrogram` gives it. Phases
+/// still have a value for each bin.
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
     pub(crate) magnitudes: &'a [f32],
+    /// If only bands are known: their levels. The magnitudes are then a guess.
+    pub(crate) levels: &'a [f32],
     pub(crate) known_phase: Option<&'a [f32]>,
     pub(crate) initial_phase: Option<&'a [f32]>,
     /// The analysis itself: for the phases between linked channels, and for `original`.
@@ -20,7 +26,7 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// A frame of which only the magnitudes are known.
     pub fn new(magnitudes: &'a [f32]) -> Self {
-        Self { magnitudes, known_phase: None, initial_phase: None, spectra: None }
+        Self { magnitudes, levels: &[], known_phase: None, initial_phase: None, spectra: None }
     }
 
     /// Adds phases that the reconstruction holds, and spreads to other bins from.
@@ -36,8 +42,9 @@ impl<'a> Frame<'a> {
         Self { initial_phase: Some(phase), ..self }
     }
 
-    pub(crate) fn check(&self, method: Method, length: usize) -> Result<(), ProcessError> {
-        ProcessError::check_length("magnitude", self.magnitudes.len(), length)?;
+    pub(crate) fn check(&self, settings: &Settings, channels: usize) -> Result<(), ProcessError> {
+        let (method, length) = (settings.method(), channels * settings.bins());
+        ProcessError::check_length("magnitude", self.magnitudes.len(), channels * settings.rows())?;
         if let Some(phase) = self.known_phase {
             ProcessError::check_length("known phase", phase.len(), length)?;
             if !method.uses_known_phase() {

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod analyzer;
+mod bank;
 mod canvas;
 mod crossfade;
 mod error;
@@ -23,6 +24,7 @@ mod verdict;
 mod window;
 
 pub use analyzer::{AnalyzedFrame, Analyzer};
+pub use bank::{MelNorm, MelScale};
 pub use crossfade::Crossfade;
 pub use error::{Error, ProcessError, SettingsError};
 pub use frame::Frame;

@@ -33,6 +33,13 @@ pub(crate) fn clean_sample(sample: f32) -> (f32, bool) {
     (if audible { sample } else { 0.0 }, !valid)
 }
 
+/// The same for a band's mean of the magnitudes, or with `is_power` of their squares.
+#[inline(always)]
+pub(crate) fn clean_level(level: f32, is_power: bool) -> (f32, bool) {
+    let (magnitude, faulty) = clean_magnitude(if is_power { level.sqrt() } else { level });
+    (if magnitude > 0.0 { level } else { 0.0 }, faulty)
+}
+
 /// The magnitude as the engine uses it, and whether it was a fault.
 #[inline(always)]
 pub(crate) fn clean_magnitude(magnitude: f32) -> (f32, bool) {

@@ -1,7 +1,10 @@
 //! Validated settings, with what every stage derives from them.
 
+use std::sync::Arc;
+
 use fearless_simd::Level;
 
+use crate::bank::{Bank, Folder};
 use crate::simd::{Buffer, LANES, Turns, buffer};
 use crate::transform::Transform;
 use crate::{MAX_CHANNELS, MAX_MEMORY, Magnitudes, Settings, SettingsError};
@@ -17,6 +20,8 @@ pub(crate) struct Plan {
     pub window: Vec<f32>,
     /// Each stage clones this, and so shares its tables.
     pub transform: Transform,
+    /// Present if frames hold bands.
+    pub bank: Option<Arc<Bank>>,
 }
 
 impl Plan {
@@ -43,7 +48,13 @@ impl Plan {
             level,
             window,
             transform,
+            bank: settings.bank()?.map(Arc::new),
         })
+    }
+
+    /// What turns frames of so many channels into bands, if frames hold any.
+    pub fn folder(&self, channels: usize) -> Option<Folder> {
+        self.bank.as_ref().map(|bank| Folder::new(self.level, bank, channels))
     }
 
     /// Vectors in one channel's spectrum.
@@ -87,6 +98,9 @@ impl Settings {
         /// Room for the frames that a first guess reads, and for the networks.
         const MIN_FRAMES: usize = 4;
         const MIN_SPECTRUM: u64 = 1024;
+        /// With bands, for each bin and each band: the densest bank, and the room to use it.
+        const BANK: u64 = 512;
+        const BAND_SCRATCH: u64 = 32;
 
         self.validate()?;
         if !(1..=MAX_CHANNELS).contains(&channels) {
@@ -97,7 +111,9 @@ impl Settings {
         let spectrum = (self.bins() as u64 + 64).max(MIN_SPECTRUM);
         let per_channel =
             spectrum * (frames * PER_FRAME + SCRATCH) + 4 * frames * self.hop() as u64;
-        let floats = per_channel * channels as u64 + spectrum * SHARED;
+        let banded = if self.bands() > 0 { spectrum + self.bands() as u64 } else { 0 };
+        let per_channel = per_channel + banded * (frames + BAND_SCRATCH);
+        let floats = per_channel * channels as u64 + spectrum * SHARED + banded * BANK;
         let bytes = usize::try_from(floats * size_of::<f32>() as u64).unwrap_or(usize::MAX);
         if bytes > MAX_MEMORY {
             let (fft_size, look_ahead) = (self.fft_size(), self.look_ahead());

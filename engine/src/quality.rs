@@ -15,7 +15,7 @@ fn compare_frames(
     mut on_pair: impl FnMut(&[f32], &[f32]),
 ) -> Result<(), Error> {
     ProcessError::check_length("rebuilt", rebuilt.len(), original.len())?;
-    let mut analyzer = Analyzer::new(settings, 2)?;
+    let mut analyzer = Analyzer::new(&settings.clone().with_bands(0), 2)?;
     let mut on_frame = |frame: crate::AnalyzedFrame<'_>| {
         let (original, rebuilt) = frame.magnitudes().split_at(settings.bins());
         on_pair(original, rebuilt);
@@ -28,7 +28,7 @@ fn compare_frames(
 }
 
 /// Spectral convergence (the letter's eq. 8): the relative error of the magnitudes of a mono
-/// signal, on the grid of `settings`.
+/// signal, on the grid of `settings`. It compares bins, whether or not those have bands.
 ///
 /// It is linear, and lower is better. The papers average it over files before they take
 /// [`decibels`]. Silence rebuilt as silence gives 0.

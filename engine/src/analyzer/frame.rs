@@ -7,6 +7,7 @@ use crate::simd::{Spectra, Turns, math};
 pub struct AnalyzedFrame<'a> {
     pub(super) index: i64,
     pub(super) magnitudes: &'a [f32],
+    pub(super) rows: &'a [f32],
     pub(crate) spectra: &'a Spectra,
     pub(super) centring: &'a [Turns],
 }
@@ -23,7 +24,13 @@ impl<'a> AnalyzedFrame<'a> {
         self.magnitudes
     }
 
-    /// The phases in the same order: radians from -π to π, relative to the frame's centre.
+    /// What a [`Frame`](crate::Frame) of the same settings takes: each channel's
+    /// [bands](crate::Settings::with_bands), or without any the magnitudes.
+    pub fn rows(&self) -> &'a [f32] {
+        self.rows
+    }
+
+    /// The phases in the magnitudes' order: radians from -π to π, relative to the frame's centre.
     pub fn phases(&self) -> impl Iterator<Item = f32> + use<'a> {
         let Self { spectra, centring, .. } = *self;
         let bins = self.magnitudes.len() / spectra.channels();

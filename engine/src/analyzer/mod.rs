@@ -7,6 +7,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 pub use self::frame::AnalyzedFrame;
+use crate::bank::Folder;
 use crate::limits::clean_sample;
 use crate::past::{PAST, Tape};
 use crate::plan::Plan;
@@ -48,6 +49,8 @@ pub struct Analyzer {
     faults: u64,
     spectra: Spectra,
     magnitudes: Vec<f32>,
+    /// Present if it gives bands.
+    folder: Option<Folder>,
 }
 
 impl Analyzer {
@@ -62,9 +65,11 @@ impl Analyzer {
         // Reconstruction has no bearing on analysis, so its settings must not count against memory.
         settings.validate()?;
         let geometry = settings.clone().with_method(crate::Method::Original).with_look_ahead(0);
-        Ok(Self::from_plan(&Plan::new(&geometry, channels)?, channels))
+        let plan = Plan::new(&geometry, channels)?;
+        Ok(Self { folder: plan.folder(channels), ..Self::from_plan(&plan, channels) })
     }
 
+    /// It gives no bands, since a mix must come before them.
     pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
         let settings = &plan.settings;
         let mut analyzer = Self {
@@ -84,6 +89,7 @@ impl Analyzer {
             faults: 0,
             spectra: Spectra::new(channels, plan.blocks()),
             magnitudes: vec![0.0; channels * settings.bins()],
+            folder: None,
         };
         analyzer.reset();
         analyzer
@@ -225,6 +231,7 @@ impl Analyzer {
         AnalyzedFrame {
             index: self.next_index - 1,
             magnitudes: &self.magnitudes,
+            rows: self.folder.as_mut().map_or(&self.magnitudes, |it| it.fold(&self.magnitudes)),
             spectra: &self.spectra,
             centring: &self.centring,
         }

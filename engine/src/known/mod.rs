@@ -1,9 +1,11 @@
 //! What is known about each frame in flight, and the projection onto it.
 
+mod bands;
 mod hints;
 mod link;
 mod logs;
 mod projection;
+mod unfolder;
 mod whitening;
 
 use std::ops::Range;
@@ -12,10 +14,13 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
+pub(crate) use self::bands::BandScratch;
 pub(crate) use self::hints::{Hints, Seeds};
 use self::link::Link;
 pub(crate) use self::logs::Logs;
 pub(crate) use self::projection::Step;
+pub(crate) use self::unfolder::Unfolder;
+use crate::bank::{Bank, Fitter};
 use crate::limits::{MIN_MAGNITUDE, clean_magnitude};
 use crate::plan::Plan;
 use crate::simd::{Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math, offsets, store};
@@ -26,6 +31,8 @@ struct Grid {
     level: Level,
     bins: usize,
     blocks: usize,
+    /// Present if only bands are known.
+    bank: Option<Arc<Bank>>,
     /// Whether the last bin is the Nyquist frequency.
     even_size: bool,
     centring: Buffer<Turns>,
@@ -48,12 +55,19 @@ impl Grid {
             level: plan.level,
             bins: plan.settings.bins(),
             blocks: plan.blocks(),
+            bank: plan.bank.clone(),
             even_size: plan.settings.fft_size().is_multiple_of(2),
             centring,
             zero_phase,
             keeps_phase: plan.settings.method() == Method::Original,
             loosens_links: plan.settings.method() == Method::Lookback,
         }
+    }
+
+    /// Where the levels of these channels lie.
+    fn levels(&self, channels: Range<usize>) -> Range<usize> {
+        let stride = self.bank.as_ref().map_or(0, |bank| bank.stride());
+        channels.start * stride..channels.end * stride
     }
 }
 
@@ -62,6 +76,8 @@ pub(crate) struct Known {
     grid: Arc<Grid>,
     /// Laid out like [`Spectra`].
     magnitudes: Buffer<f32>,
+    /// If only bands are known: each channel's levels. The magnitudes are then a guess.
+    levels: Buffer<f32>,
     logs: Vec<Logs>,
     /// Present for two or more channels.
     link: Option<Link>,
@@ -73,6 +89,7 @@ impl Known {
         let blocks = grid.blocks;
         Self {
             magnitudes: buffer(channels * blocks * LANES),
+            levels: buffer(grid.levels(0..channels).len()),
             logs: vec![Logs::new(blocks); channels],
             link: (channels > 1).then(|| Link::new(channels, blocks, grid.loosens_links)),
             hints: Hints::new(channels, blocks),
@@ -95,6 +112,7 @@ impl Known {
             }
             logs.fill(simd, target, grid);
         }
+        self.levels.copy_from_slice(&frame.levels[grid.levels(channels.clone())]);
         if let Some(link) = &mut self.link {
             link.fill(simd, &self.magnitudes, frame.spectra, channels.start);
         }
@@ -103,7 +121,7 @@ impl Known {
     }
 
     #[simd]
-    fn mend<S: Simd>(&mut self, simd: S, log_gains: &[f32]) -> f32 {
+    fn mend<S: Simd>(&mut self, simd: S, log_gains: &[f32], fitter: Option<&mut Fitter>) -> f32 {
         /// Keeps the sums of squares within `f32`.
         const SCALE: f32 = 1.0 / 4096.0;
         let zero = f32x8::splat(simd, 0.0);
@@ -115,6 +133,14 @@ impl Known {
             let (difference, size) = ((mended - given) * SCALE, given * SCALE);
             (change, energy) = (difference.mul_add(difference, change), size.mul_add(size, energy));
         }
+        if let Some(fitter) = fitter {
+            let channels = self.magnitudes.chunks_exact(self.grid.blocks * LANES);
+            for (magnitudes, levels) in
+                channels.zip(self.levels.chunks_exact_mut(fitter.bank.stride()))
+            {
+                fitter.measure(simd, magnitudes, levels);
+            }
+        }
         if let Some(link) = &mut self.link {
             link.resize(simd, &self.magnitudes);
         }
@@ -123,14 +149,28 @@ impl Known {
     }
 
     /// Writes one channel as a [`Frame`] takes it. Returns whether it has a known phase.
-    pub fn recall(&self, channel: usize, magnitudes: &mut [f32], known_phase: &mut [f32]) -> bool {
-        magnitudes.copy_from_slice(&self.magnitudes(channel)[..self.grid.bins]);
+    pub fn recall(&self, channel: usize, rows: &mut [f32], known_phase: &mut [f32]) -> bool {
+        match &self.grid.bank {
+            Some(bank) => {
+                for ((sum, level), total) in
+                    rows.iter_mut().zip(self.levels(channel)).zip(bank.totals())
+                {
+                    *sum = level * total;
+                }
+            }
+            None => rows.copy_from_slice(&self.magnitudes(channel)[..self.grid.bins]),
+        }
         self.hints.recall_known(channel, known_phase)
     }
 
     pub fn magnitudes(&self, channel: usize) -> &[f32] {
         let stride = self.grid.blocks * LANES;
         &self.magnitudes[channel * stride..(channel + 1) * stride]
+    }
+
+    /// Empty unless only bands are known.
+    pub fn levels(&self, channel: usize) -> &[f32] {
+        &self.levels[self.grid.levels(channel..channel + 1)]
     }
 
     pub fn logs(&self, channel: usize) -> &Logs {
@@ -146,6 +186,8 @@ impl Known {
 pub(crate) struct Frames {
     /// Each with whether it holds a frame: there is none before the first or after the last.
     slots: Vec<(Known, bool)>,
+    /// For the levels of mended frames, if only bands are known.
+    fitter: Option<Fitter>,
 }
 
 impl Frames {
@@ -161,7 +203,10 @@ impl Frames {
         let grid = Arc::new(Grid::new(plan));
         let slot = |_| (Known::new(Arc::clone(&grid), channels), false);
         let read = plan.settings.look_ahead().clamp(1, Self::REACH) + 1 + Self::REACH;
-        Self { slots: (0..Self::editable(&plan.settings).max(read)).map(slot).collect() }
+        Self {
+            slots: (0..Self::editable(&plan.settings).max(read)).map(slot).collect(),
+            fitter: plan.bank.as_ref().map(Fitter::new),
+        }
     }
 
     /// The ages that it keeps.
@@ -188,7 +233,7 @@ impl Frames {
     /// Returns the relative change in dB.
     pub fn mend(&mut self, age: usize, log_gains: &[f32]) -> f32 {
         let known = &mut self.slots[age].0;
-        dispatch!(known.grid.level, simd => known.mend(simd, log_gains))
+        dispatch!(known.grid.level, simd => known.mend(simd, log_gains, self.fitter.as_mut()))
     }
 
     /// Has the newest frame rebuilt as if it had come without an initial phase.

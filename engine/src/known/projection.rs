@@ -53,7 +53,7 @@ impl<S: Simd> Step<S> for Towards<'_> {
 
 /// `magnitude` with the phase of `estimate`, or with zero phase where that has none.
 #[inline(always)]
-fn with_magnitude<S: Simd>(
+pub(super) fn with_magnitude<S: Simd>(
     estimate: Complex<S>,
     magnitude: f32x8<S>,
     zero_phase: Blocks<'_>,
@@ -71,7 +71,7 @@ fn with_magnitude<S: Simd>(
 
 /// The given phases of at least one firmness.
 #[derive(Clone, Copy)]
-struct Pins<'a> {
+pub(super) struct Pins<'a> {
     firmness: Option<&'a [u32]>,
     values: Blocks<'a>,
     least: Firmness,
@@ -80,7 +80,13 @@ struct Pins<'a> {
 impl Pins<'_> {
     /// Draws `estimate` towards the given phases. Those that are pinned are replaced later anyway.
     #[inline(always)]
-    fn pull<S: Simd>(self, simd: S, index: usize, estimate: Complex<S>, share: f32) -> Complex<S> {
+    pub fn pull<S: Simd>(
+        self,
+        simd: S,
+        index: usize,
+        estimate: Complex<S>,
+        share: f32,
+    ) -> Complex<S> {
         let Some(firmness) = self.firmness else { return estimate };
         let given = load_u32(simd, firmness, index * LANES).simd_ge(Firmness::Initial as u32);
         let pulled = self.values.get(simd, index).scale_add(f32x8::splat(simd, share), estimate);
@@ -88,7 +94,7 @@ impl Pins<'_> {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(self, simd: S, index: usize, fitted: Complex<S>) -> Complex<S> {
+    pub fn apply<S: Simd>(self, simd: S, index: usize, fitted: Complex<S>) -> Complex<S> {
         let Some(firmness) = self.firmness else { return fitted };
         let pinned = load_u32(simd, firmness, index * LANES).simd_ge(self.least as u32);
         Complex::select(pinned, self.values.get(simd, index), fitted)
@@ -124,10 +130,8 @@ impl Known {
     /// a bin's value under its initial phase that is added to the estimate.
     #[inline(always)]
     pub fn project<S: Simd>(&self, simd: S, step: impl Step<S>, phase_trust: f32) {
-        let pins = self.pins(Firmness::Known);
-        let trust = if self.hints.least() == Firmness::Initial { phase_trust } else { 0.0 };
-        let is_pulled = trust > 0.0 && self.hints.is_in_use();
-        match self.link.as_ref().filter(|link| !link.is_loose && !is_pulled) {
+        let (pins, trust) = (self.pins(Firmness::Known), self.trust(phase_trust));
+        match self.firm_link(trust) {
             Some(link) => self.project_linked(simd, step, pins, link, link.probe.all()),
             None if self.hints.is_present() => self.project_each(simd, step, pins, trust),
             // The usual case gets a loop of its own, with no test for given phases in it.
@@ -135,8 +139,21 @@ impl Known {
         }
     }
 
+    /// The link, if it binds the updates and not only the first guess.
     #[inline(always)]
-    fn pins(&self, least: Firmness) -> Pins<'_> {
+    pub(super) fn firm_link(&self, trust: f32) -> Option<&Link> {
+        self.link.as_ref().filter(|link| !link.is_loose && trust == 0.0)
+    }
+
+    /// `phase_trust`, or 0 if no given phase pulls.
+    #[inline(always)]
+    pub(super) fn trust(&self, phase_trust: f32) -> f32 {
+        let is_pulled = self.hints.least() == Firmness::Initial && self.hints.is_in_use();
+        if is_pulled { phase_trust } else { 0.0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn pins(&self, least: Firmness) -> Pins<'_> {
         Pins { firmness: self.hints.firmness(), values: self.hints.values().all(), least }
     }
 

@@ -4,17 +4,19 @@ mod dry;
 mod resume;
 
 use self::dry::Dry;
+use crate::bank::Folder;
 use crate::mixer::Mixer;
 use crate::plan::Plan;
 use crate::{
-    AnalyzedFrame, Analyzer, Error, Frame, Magnitudes, ProcessError, Settings, SettingsError,
-    Synthesizer,
+    AnalyzedFrame, Analyzer, Error, Frame, Magnitudes, Method, ProcessError, Settings,
+    SettingsError, Synthesizer,
 };
 
 /// Discards the phase of a stream of samples and rebuilds it, in blocks of any size.
 ///
 /// The output is the input's reconstruction, exactly [`latency`](Self::latency) samples late,
-/// however the input is cut into blocks. Only the constructors allocate.
+/// however the input is cut into blocks. Only the constructors allocate. With
+/// [bands](Settings::with_bands), it rebuilds the sound from those alone.
 ///
 /// ```
 /// use phaseret_engine::{Processor, Settings};
@@ -31,6 +33,8 @@ use crate::{
 pub struct Processor {
     analyzer: Analyzer,
     mixer: Option<Mixer>,
+    /// Present if the sound passes through bands.
+    folder: Option<Folder>,
     synthesizer: Synthesizer,
     input_channels: usize,
     is_bypassed: bool,
@@ -48,7 +52,7 @@ impl Processor {
             // They come straight from the analysis.
             plan.magnitudes = Magnitudes::Exact;
         }
-        Ok(Self::from_plan(&plan, channels, None))
+        Ok(Self::from_plan(plan, channels, None))
     }
 
     /// A processor that mixes `channels` channels into one, without comb filtering: it adds their
@@ -59,16 +63,20 @@ impl Processor {
     /// As for [`new`](Self::new).
     pub fn mixing(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
         let plan = Plan::new(settings, channels)?;
-        Ok(Self::from_plan(&plan, channels, Some(Mixer::new(&plan, channels))))
+        let mixer = Mixer::new(&plan, channels);
+        Ok(Self::from_plan(plan, channels, Some(mixer)))
     }
 
-    fn from_plan(plan: &Plan, input_channels: usize, mixer: Option<Mixer>) -> Self {
+    fn from_plan(mut plan: Plan, input_channels: usize, mixer: Option<Mixer>) -> Self {
+        // `original` is what the bands are compared with.
+        plan.bank.take_if(|_| plan.settings.method() == Method::Original);
         let output_channels = if mixer.is_some() { 1 } else { input_channels };
         let mut processor = Self {
-            analyzer: Analyzer::from_plan(plan, input_channels),
+            analyzer: Analyzer::from_plan(&plan, input_channels),
             dry: Dry::new(input_channels, mixer.is_some()),
             mixer,
-            synthesizer: Synthesizer::from_plan(plan, output_channels),
+            folder: plan.folder(output_channels),
+            synthesizer: Synthesizer::from_plan(&plan, output_channels),
             input_channels,
             is_bypassed: false,
         };
@@ -156,7 +164,11 @@ impl Processor {
             let count = self.analyzer.take(made.len() / channels);
             on_output(position, &made[..count * channels]);
             if let Some(frame) = self.analyzer.complete_frame() {
-                self.synthesizer.begin_hop(Some(to_frame(frame, &mut self.mixer)));
+                self.synthesizer.begin_hop(Some(to_frame(
+                    frame,
+                    &mut self.mixer,
+                    &mut self.folder,
+                )));
             }
         }
     }
@@ -215,7 +227,8 @@ impl Processor {
         let mut rest = write_front(output, &hop[hop.len() - pending..]);
         self.synthesizer.declare_end(self.analyzer.position());
         self.analyzer.flush(|frame| {
-            let hop = self.synthesizer.advance(Some(to_frame(frame, &mut self.mixer)));
+            let hop =
+                self.synthesizer.advance(Some(to_frame(frame, &mut self.mixer, &mut self.folder)));
             rest = write_front(std::mem::take(&mut rest), hop);
         });
         self.synthesizer.drain(rest);
@@ -246,11 +259,17 @@ impl std::fmt::Debug for Processor {
     }
 }
 
-fn to_frame<'a>(frame: AnalyzedFrame<'a>, mixer: &'a mut Option<Mixer>) -> Frame<'a> {
-    match mixer {
+fn to_frame<'a>(
+    frame: AnalyzedFrame<'a>,
+    mixer: &'a mut Option<Mixer>,
+    folder: &'a mut Option<Folder>,
+) -> Frame<'a> {
+    let frame = match mixer {
         Some(mixer) => mixer.mix(frame),
         None => Frame { spectra: Some(frame.spectra), ..Frame::new(frame.magnitudes()) },
-    }
+    };
+    // Bands say nothing of the phases between channels either.
+    folder.as_mut().map_or(frame, |folder| Frame::new(folder.fold(frame.magnitudes)))
 }
 
 /// Copies as much of `samples` as fits, and returns the rest of `output`.
@@ -271,7 +290,6 @@ pub fn reconstruct(settings: &Settings, channels: usize, input: &[f32]) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Method;
     use crate::quality::{decibels, spectral_convergence};
 
     /// Rounding differs between instruction sets. That can turn a whole phase, so the outputs are
@@ -288,7 +306,7 @@ mod tests {
                     Settings::new().with_method(method).with_window_length(size).with_hop(size / 8);
                 let run = |settings: &Settings, level| {
                     let plan = Plan::with_level(settings, 1, level).unwrap();
-                    Processor::from_plan(&plan, 1, None).process_clip(&chirp).unwrap()
+                    Processor::from_plan(plan, 1, None).process_clip(&chirp).unwrap()
                 };
                 let [portable, others @ ..] =
                     crate::simd::test_levels().map(|level| run(&settings, level));

@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use super::bands::MAX_BANDS;
 use super::{ChannelMode, Magnitudes, Settings};
 use crate::methods::MAX_LOOK_AHEAD;
-use crate::{Method, SettingsError, Window};
+use crate::{MelNorm, MelScale, Method, SettingsError, Window};
 
 const MAX_FFT_SIZE: i64 = 65536;
+const MAX_FREQUENCY: f64 = 1e6;
 
 /// One named value of a setting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +110,12 @@ pub enum Setting {
     Seed,
     Magnitudes,
     PhaseTrust,
+    Bands,
+    Fmin,
+    Fmax,
+    MelScale,
+    MelNorm,
+    MelExponent,
 }
 
 impl Setting {
@@ -126,6 +134,12 @@ impl Setting {
         Self::Seed,
         Self::Magnitudes,
         Self::PhaseTrust,
+        Self::Bands,
+        Self::Fmin,
+        Self::Fmax,
+        Self::MelScale,
+        Self::MelNorm,
+        Self::MelExponent,
     ];
 
     const fn text(self) -> (&'static str, &'static str) {
@@ -160,6 +174,14 @@ impl Setting {
                 "phase-trust",
                 "How strongly an initial phase keeps pulling in lookback (0: it is only the start)",
             ),
+            Self::Bands => ("bands", "Mel bands that each frame is reduced to (0: keep all bins)"),
+            Self::Fmin => ("fmin", "Where the lowest mel band starts, in Hz"),
+            Self::Fmax => ("fmax", "Where the highest mel band ends, in Hz (0: half the rate)"),
+            Self::MelScale => ("mel-scale", "How the mel bands are spaced"),
+            Self::MelNorm => ("mel-norm", "How high the mel bands' triangles are"),
+            Self::MelExponent => {
+                ("mel-exponent", "Whether mel bands sum amplitudes (1) or powers (2)")
+            }
         }
     }
 
@@ -193,6 +215,11 @@ impl Setting {
             Self::ChannelMode => SettingKind::Choice(ChannelMode::CHOICES),
             Self::Seed => SettingKind::Integer(0..=u32::MAX.into()),
             Self::Magnitudes => SettingKind::Choice(Magnitudes::CHOICES),
+            Self::Bands => SettingKind::Integer(0..=MAX_BANDS as i64),
+            Self::Fmin | Self::Fmax => SettingKind::Real(0.0..=MAX_FREQUENCY),
+            Self::MelScale => SettingKind::Choice(MelScale::CHOICES),
+            Self::MelNorm => SettingKind::Choice(MelNorm::CHOICES),
+            Self::MelExponent => SettingKind::Integer(1..=2),
         }
     }
 
@@ -201,6 +228,20 @@ impl Setting {
         matches!(
             self,
             Self::Window | Self::WindowLength | Self::FftSize | Self::Hop | Self::GaussSigma
+        )
+    }
+
+    /// Whether it defines the mel bands. Where there are any, analysis and synthesis must agree on
+    /// these too.
+    pub fn is_mel(self) -> bool {
+        matches!(
+            self,
+            Self::Bands
+                | Self::Fmin
+                | Self::Fmax
+                | Self::MelScale
+                | Self::MelNorm
+                | Self::MelExponent
         )
     }
 
@@ -246,7 +287,7 @@ impl fmt::Display for Setting {
 }
 
 impl Settings {
-    /// A setting as it was made: `fft-size` may be 0 and `look-ahead` -1.
+    /// A setting as it was made: `fft-size` and `fmax` may be 0, and `look-ahead` -1.
     pub fn get(&self, setting: Setting) -> Value {
         let count = |value: usize| Value::Integer(value.try_into().unwrap_or(i64::MAX));
         match setting {
@@ -267,6 +308,12 @@ impl Settings {
                 Value::Choice(Magnitudes::CHOICES[self.magnitudes as usize].name)
             }
             Setting::PhaseTrust => Value::Real(self.phase_trust),
+            Setting::Bands => count(self.bands.count),
+            Setting::Fmin => Value::Real(self.bands.fmin),
+            Setting::Fmax => Value::Real(self.bands.fmax),
+            Setting::MelScale => Value::Choice(MelScale::CHOICES[self.bands.scale as usize].name),
+            Setting::MelNorm => Value::Choice(MelNorm::CHOICES[self.bands.norm as usize].name),
+            Setting::MelExponent => Value::Integer(self.bands.exponent.into()),
         }
     }
 
@@ -302,6 +349,18 @@ impl Settings {
             (Setting::Tolerance, Value::Real(value)) => self.tolerance = value,
             (Setting::GaussSigma, Value::Real(value)) => self.gauss_sigma = value,
             (Setting::PhaseTrust, Value::Real(value)) => self.phase_trust = value,
+            (Setting::Bands, Value::Integer(value)) => {
+                (self.bands.count, self.bands.custom) = (value as usize, None);
+            }
+            (Setting::Fmin, Value::Real(value)) => self.bands.fmin = value,
+            (Setting::Fmax, Value::Real(value)) => self.bands.fmax = value,
+            (Setting::MelScale, Value::Choice(name)) => {
+                self.bands.scale = MelScale::ALL[position(MelScale::CHOICES, name)];
+            }
+            (Setting::MelNorm, Value::Choice(name)) => {
+                self.bands.norm = MelNorm::ALL[position(MelNorm::CHOICES, name)];
+            }
+            (Setting::MelExponent, Value::Integer(value)) => self.bands.exponent = value as u32,
             _ => return Err(setting.refuse(value)),
         }
         Ok(())

@@ -27,9 +27,10 @@ impl Settings {
         self.phase_trust = other.phase_trust;
     }
 
-    /// Whether both describe the same STFT.
+    /// Whether both describe the same frames.
     pub(crate) fn has_geometry_of(&self, other: &Self) -> bool {
         let sizes = |it: &Self| (it.window_length, it.fft_size(), it.hop, it.window(), it.gamma());
-        sizes(self) == sizes(other) && self.custom_window == other.custom_window
+        let has_same_bands = self.bands == other.bands || self.bands() + other.bands() == 0;
+        sizes(self) == sizes(other) && self.custom_window == other.custom_window && has_same_bands
     }
 }

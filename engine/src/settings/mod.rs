@@ -1,11 +1,13 @@
 //! The one definition of the settings, which every host presents.
 
+mod bands;
 mod catalog;
 mod changes;
 mod validation;
 
 pub use catalog::{Choice, Setting, SettingKind, Value};
 
+use self::bands::Bands;
 use crate::window::CustomWindow;
 use crate::{Method, Window};
 
@@ -89,6 +91,7 @@ pub struct Settings {
     seed: u32,
     magnitudes: Magnitudes,
     phase_trust: f64,
+    bands: Bands,
 }
 
 impl Default for Settings {
@@ -108,6 +111,7 @@ impl Default for Settings {
             seed: 0,
             magnitudes: Magnitudes::Auto,
             phase_trust: 0.25,
+            bands: Bands::default(),
         }
     }
 }

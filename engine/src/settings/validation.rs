@@ -34,7 +34,7 @@ impl Settings {
             let window = self.window().map_or("custom", |window| window.name());
             return Err(SettingsError::NotInvertible { window, window_length, hop });
         }
-        Ok(())
+        self.check_bands()
     }
 
     pub(super) fn check_window(&self) -> Result<(), SettingsError> {

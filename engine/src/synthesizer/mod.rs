@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use self::resume::Recalled;
 use crate::canvas::{Canvas, EVERYWHERE, Interleaved, Part};
-use crate::known::Frames;
+use crate::known::{Frames, Unfolder};
 use crate::methods::{Reconstructor, Tuning};
 use crate::past::{Anchor, Seam};
 use crate::plan::Plan;
@@ -48,6 +48,8 @@ struct Group {
 pub struct Synthesizer {
     settings: Settings,
     channels: usize,
+    /// Present if frames hold bands.
+    unfolder: Option<Unfolder>,
     groups: Vec<Group>,
     /// The latest output, interleaved, and its position.
     hop: Vec<f32>,
@@ -82,13 +84,14 @@ impl Synthesizer {
         let mut synthesizer = Self {
             settings: settings.clone(),
             channels,
+            unfolder: plan.bank.as_ref().map(|bank| Unfolder::new(plan.level, bank, channels)),
             groups: (0..channels).step_by(size).map(group).collect(),
             hop: vec![0.0; channels * settings.hop()],
             position: 0,
             part: Part { index: parts, count: parts },
             seam: Seam::new(settings, channels),
             anchor: Anchor::new(plan, channels),
-            recalled: Recalled::new(channels * settings.bins()),
+            recalled: Recalled::new(settings, channels),
             faults: 0,
         };
         synthesizer.reset();
@@ -120,7 +123,7 @@ impl Synthesizer {
         self.settings.latency() - self.settings.hop()
     }
 
-    /// How many magnitudes were replaced by zero for being negative, NaN, infinite or beyond
+    /// How many magnitudes or bands were replaced by zero for being negative, NaN, infinite or beyond
     /// [`MAX_MAGNITUDE`](crate::MAX_MAGNITUDE). Resets do not clear it.
     pub fn faults(&self) -> u64 {
         self.faults
@@ -150,12 +153,19 @@ impl Synthesizer {
         self.groups.iter_mut().for_each(|group| group.canvas.narrow_support(i64::MIN..position));
     }
 
+    /// Declares that the frames saw the signal's mirror images past its declared start and end, as
+    /// under torch's padding, and not silence. The output there is then to be dropped. It holds until
+    /// the next reset, flush or resume.
+    pub fn declare_reflection(&mut self) {
+        self.groups.iter_mut().for_each(|group| group.canvas.is_reflected = true);
+    }
+
     /// Takes one frame, and writes one hop of interleaved samples.
     ///
     /// # Errors
     /// If a slice has the wrong length, or the method cannot use the phases in `frame`.
     pub fn process(&mut self, frame: Frame<'_>, output: &mut [f32]) -> Result<(), ProcessError> {
-        frame.check(self.settings.method(), self.channels * self.settings.bins())?;
+        frame.check(&self.settings, self.channels)?;
         ProcessError::check_length("output", output.len(), self.hop.len())?;
         output.copy_from_slice(self.advance(Some(frame)));
         Ok(())
@@ -212,7 +222,11 @@ impl Synthesizer {
     /// Begins the next hop, with a new frame or past the last one. The hop before must be made.
     pub(crate) fn begin_hop(&mut self, frame: Option<Frame<'_>>) {
         let (centre, hop) = (self.next_centre(), self.settings.hop() as i64);
-        let frame = frame.map(|frame| self.anchor.apply(frame, centre, &self.seam));
+        let frame = frame.map(|frame| {
+            let (frame, faults) = self.unfolder.as_mut().map_or((frame, 0), |it| it.unfold(frame));
+            self.faults += u64::from(faults);
+            self.anchor.apply(frame, centre, &self.seam)
+        });
         (self.position, self.part.index) = (self.position + hop, 0);
         let tuning = Tuning::new(&self.settings);
         let is_repeat = self.position + hop <= self.seam.fade().start;
@@ -284,7 +298,7 @@ impl std::fmt::Debug for Synthesizer {
 /// If the settings are invalid, or `magnitudes` ends in the middle of a frame.
 pub fn invert(settings: &Settings, channels: usize, magnitudes: &[f32]) -> Result<Vec<f32>, Error> {
     let mut synthesizer = Synthesizer::new(settings, channels)?;
-    let (frame_size, hop_size) = (channels * settings.bins(), channels * settings.hop());
+    let (frame_size, hop_size) = (channels * settings.rows(), channels * settings.hop());
     let length = ProcessError::count_whole("magnitude", magnitudes.len(), frame_size)? * hop_size;
     let lead = channels * synthesizer.latency();
     let mut sound = vec![0.0; lead + length];

@@ -3,33 +3,34 @@
 use super::Synthesizer;
 use crate::canvas::Interleaved;
 use crate::past::Seam;
-use crate::{Frame, ProcessError};
+use crate::{Frame, ProcessError, Settings};
 
 /// One of the old synthesizer's frames.
 #[derive(Default)]
 pub(super) struct Recalled {
-    magnitudes: Vec<f32>,
+    rows: Vec<f32>,
     known_phase: Vec<f32>,
 }
 
 impl Recalled {
-    pub fn new(length: usize) -> Self {
-        Self { magnitudes: vec![0.0; length], known_phase: vec![0.0; length] }
+    pub fn new(settings: &Settings, channels: usize) -> Self {
+        let zeros = |length: usize| vec![0.0; channels * length];
+        Self { rows: zeros(settings.rows()), known_phase: zeros(settings.bins()) }
     }
 
     fn frame(&mut self, old: &Synthesizer, age: usize, with_phase: bool) -> Option<Frame<'_>> {
-        let bins = old.settings.bins();
+        let (rows, bins) = (old.settings.rows(), old.settings.bins());
         let mut slots =
-            self.magnitudes.chunks_exact_mut(bins).zip(self.known_phase.chunks_exact_mut(bins));
+            self.rows.chunks_exact_mut(rows).zip(self.known_phase.chunks_exact_mut(bins));
         let mut has_phase = false;
         for group in &old.groups {
             let known = group.frames.get(age)?;
-            for (channel, (magnitudes, phase)) in (0..group.channels.len()).zip(&mut slots) {
-                has_phase |= known.recall(channel, magnitudes, phase);
+            for (channel, (rows, phase)) in (0..group.channels.len()).zip(&mut slots) {
+                has_phase |= known.recall(channel, rows, phase);
             }
         }
         let known_phase = (has_phase && with_phase).then_some(&self.known_phase[..]);
-        Some(Frame { known_phase, ..Frame::new(&self.magnitudes) })
+        Some(Frame { known_phase, ..Frame::new(&self.rows) })
     }
 }
 

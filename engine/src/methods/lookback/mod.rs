@@ -8,8 +8,10 @@ mod balance;
 mod chain;
 mod credence;
 mod doubt;
+mod effort;
 mod formula;
 mod learned;
+mod misfit;
 mod start;
 mod tools;
 
@@ -17,6 +19,7 @@ use std::ops::Range;
 
 use self::credence::Credence;
 use self::doubt::Doubt;
+use self::effort::Effort;
 use self::learned::{MIN_GUIDED_ITERATIONS, Reader};
 use self::start::Start;
 use super::parts::{Dynamics, Guesser, Refiner};
@@ -24,7 +27,7 @@ use super::{Entry, MAX_LOOK_AHEAD, Reconstructor, Tuning};
 use crate::canvas::{Canvas, Part, Reach};
 use crate::known::Frames;
 use crate::plan::Plan;
-use crate::{Choice, Magnitudes, Settings, Verdict};
+use crate::{Choice, Settings, Verdict};
 
 pub(super) const ENTRY: Entry = Entry {
     choice: Choice::new("lookback", "Refine frames until their last samples are sent: the best"),
@@ -40,14 +43,6 @@ pub(super) const ENTRY: Entry = Entry {
 /// so the level cannot run away, but momentum near 0.8 keeps the phase from settling.
 const DYNAMICS: Dynamics =
     Dynamics { momentum: 0.45, memory: 0.55, overshoot: 0.25, ..Dynamics::PLAIN };
-
-/// Where mending changes a frame by this many dB, one update a hop sounds best, and beyond that
-/// none. Each step towards exact magnitudes doubles their number.
-const ONE_UPDATE_CHANGE: f32 = -13.0;
-const DECIBELS_PER_DOUBLING: f32 = 2.5;
-
-/// The updates for magnitudes that are declared rough, but cannot be mended.
-const UNMENDED_UPDATES: usize = 2;
 
 /// More frames than this would each get too few of the usual iterations.
 const MAX_LOOK_BACK: usize = 6;
@@ -85,8 +80,7 @@ struct Lookback {
     look_ahead: usize,
     /// The age of the youngest frame that has been started.
     youngest: usize,
-    /// The most updates in a hop, whatever the iterations.
-    max_updates: usize,
+    effort: Effort,
     /// The numbers of this hop's updates that are still to be made.
     updates: Range<usize>,
     dynamics: Dynamics,
@@ -99,7 +93,7 @@ impl Lookback {
         // The first guess takes one frame of the look-ahead, if there is any.
         let (youngest, oldest) = (look_ahead.min(1), look_ahead + reach(settings).look_back);
         let doubt = Doubt::new(plan, channels);
-        let unmended = doubt.is_none() && plan.magnitudes == Magnitudes::Rough;
+        let effort = Effort::new(plan, doubt.is_some());
         Self {
             guesser: Guesser::new(plan, Start::new(plan, channels)),
             guide: learned::guide(plan, channels),
@@ -108,7 +102,7 @@ impl Lookback {
             refiner: Refiner::new(plan, channels, youngest..=oldest),
             look_ahead,
             youngest,
-            max_updates: if unmended { UNMENDED_UPDATES } else { usize::MAX },
+            effort,
             updates: 0..0,
             dynamics: DYNAMICS,
         }
@@ -161,11 +155,6 @@ impl Lookback {
     }
 }
 
-/// Fitting rough magnitudes closely would only fit what is left of their errors.
-fn useful_updates(change: f32) -> usize {
-    ((ONE_UPDATE_CHANGE - change) / DECIBELS_PER_DOUBLING).exp2() as usize
-}
-
 impl Reconstructor for Lookback {
     fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
         self.dynamics.phase_trust = tuning.phase_trust;
@@ -174,9 +163,8 @@ impl Reconstructor for Lookback {
         }
         let change = self.start_frames(frames, canvas, tuning);
         // Given phases hold the updates near to the truth.
-        let useful =
-            change.filter(|_| !frames.have_given_phases()).map_or(usize::MAX, useful_updates);
-        self.updates = 0..tuning.iterations.min(useful).min(self.max_updates);
+        let change = change.filter(|_| !frames.have_given_phases());
+        self.updates = 0..tuning.iterations.min(self.effort.useful_updates(change));
     }
 
     fn refine(&mut self, frames: &Frames, canvas: &mut Canvas, part: Part) {

@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use super::{Guesser, PhaseRule};
 use crate::canvas::Canvas;
-use crate::known::{Frames, Known, Step};
+use crate::known::{BandScratch, Frames, Known, Step};
 use crate::methods::Tuning;
 use crate::plan::Plan;
 use crate::simd::{BlocksMut, Complex, Spectra};
@@ -50,6 +50,8 @@ pub(crate) struct Refiner {
     /// The last is finished, and kept for its successor to continue from.
     drafts: Vec<Draft>,
     scratch: Spectra,
+    /// Present if frames hold bands.
+    bands: Option<BandScratch>,
 }
 
 impl Refiner {
@@ -61,6 +63,7 @@ impl Refiner {
             youngest: *ages.start(),
             drafts: vec![draft; ages.count() + 1],
             scratch,
+            bands: plan.bank.as_ref().map(|bank| BandScratch::new(bank, channels)),
         }
     }
 
@@ -135,7 +138,8 @@ impl Refiner {
         let Some(known) = frames.get(age) else { return };
         canvas.analyse(age, window, &mut self.scratch);
         let draft = &mut self.drafts[age - self.youngest];
-        dispatch!(self.level, simd => refit(simd, known, draft, dynamics, &mut self.scratch));
+        let (analysis, bands) = (&mut self.scratch, self.bands.as_mut());
+        dispatch!(self.level, simd => refit(simd, known, draft, dynamics, analysis, bands));
         canvas.add(age, &mut self.scratch);
     }
 }
@@ -148,6 +152,7 @@ fn refit<S: Simd>(
     draft: &mut Draft,
     dynamics: Dynamics,
     analysis: &mut Spectra,
+    bands: Option<&mut BandScratch>,
 ) {
     let step = Refit {
         work: analysis.all_mut(),
@@ -157,7 +162,10 @@ fn refit<S: Simd>(
         memory: f32x8::splat(simd, dynamics.memory),
         overshoot: f32x8::splat(simd, dynamics.overshoot),
     };
-    known.project(simd, step, dynamics.phase_trust);
+    match bands {
+        Some(scratch) => known.project_bands(simd, step, dynamics.phase_trust, scratch),
+        None => known.project(simd, step, dynamics.phase_trust),
+    }
 }
 
 /// One step of ADMM with a leaky dual variable, `memory * (contribution - seen)`.

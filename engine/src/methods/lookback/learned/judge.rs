@@ -8,6 +8,7 @@ use fearless_simd_macros::simd;
 use super::Geometry;
 use super::network::{Blend, Network, STEERING_WIDTH, Weights};
 use super::patch::{Outline, Patch};
+use super::traits::Traits;
 use crate::known::Frames;
 use crate::limits::MIN_MAGNITUDE;
 use crate::plan::Plan;
@@ -30,6 +31,8 @@ const MEMORY: f32 = 32.0;
 /// One vector of bins in this many is drawn, within these limits for a frame.
 const SAMPLING: usize = 12;
 const DRAWS: [usize; 2] = [3, 10];
+/// For bands it draws this many times more, since it mostly decides alone there.
+const BAND_DRAWS: usize = 5;
 
 /// The networks' outputs are scaled and shifted by these.
 const FEATURE_GAIN: f32 = 3.0;
@@ -50,9 +53,11 @@ pub(in crate::methods::lookback) struct Opinion {
 pub(in crate::methods::lookback) struct Judge {
     level: Level,
     conditions: [f32; Geometry::CONDITIONS],
+    traits: Traits,
     observer: Blend,
     concluder: Network,
     blocks: usize,
+    draws: f32,
     /// How much each vector of bins counts, for all channels.
     importance: Vec<f32>,
     /// How near the next draw is, from 0 to 1. It runs on, so that every frame draws other bins.
@@ -77,15 +82,19 @@ impl Judge {
         weights: &mut Weights,
     ) -> Self {
         let conditions = geometry.conditions();
-        let widths = [&[OUTLINE.inputs()], &HIDDEN[..], &[FEATURES]].concat();
+        let traits = Traits::new(plan, geometry);
+        let widths = [&[OUTLINE.inputs() + traits.inputs()], &HIDDEN[..], &[FEATURES]].concat();
         let mut observer = Blend::new(&widths, conditions.len(), EXPERTS, weights);
         dispatch!(plan.level, simd => observer.steer(simd, &conditions));
+        let draws = (plan.blocks() / SAMPLING).clamp(DRAWS[0], DRAWS[1]);
         Self {
             level: plan.level,
             conditions,
+            traits,
             observer,
             concluder: Network::new(&[conditions.len() + FEATURES, STEERING_WIDTH, 2], weights),
             blocks: plan.blocks(),
+            draws: (if plan.bank.is_some() { BAND_DRAWS * draws } else { draws }) as f32,
             importance: vec![0.0; channels * plan.blocks()],
             due: 0.0,
             evidence: 0.0,
@@ -136,8 +145,7 @@ impl Judge {
                 *value = importance(patch.level(simd, block * LANES)).reduce_sum();
             }
         }
-        let draws = (self.blocks / SAMPLING).clamp(DRAWS[0], DRAWS[1]) as f32;
-        let interval = (self.importance.iter().sum::<f32>() / draws).max(f32::MIN_POSITIVE);
+        let interval = (self.importance.iter().sum::<f32>() / self.draws).max(f32::MIN_POSITIVE);
 
         let zero = f32x8::splat(simd, 0.0);
         let (mut total, mut sums) = (zero, [zero; FEATURES]);
@@ -151,7 +159,8 @@ impl Judge {
                 }
                 self.due -= 1.0;
                 let network = &mut self.observer.network;
-                patch.write(simd, OUTLINE, block * LANES, network.inputs());
+                let inputs = self.traits.write(block, network.inputs());
+                patch.write(simd, OUTLINE, block * LANES, inputs);
                 let weight = importance(patch.level(simd, block * LANES)) / chance;
                 total += weight;
                 for (sum, feature) in sums.iter_mut().zip(network.run(simd)) {

@@ -8,6 +8,7 @@ use super::judge::{FEATURES, Opinion};
 use super::network::{Blend, Weights};
 use super::patch::{Outline, Patch};
 use super::readings::{READING, Readings};
+use super::traits::Traits;
 use crate::known::Frames;
 use crate::plan::Plan;
 use crate::simd::{Buffer, LANES, buffer, load, store};
@@ -47,6 +48,7 @@ pub(super) const GUIDE: Design = Design {
 pub(in crate::methods::lookback) struct Reader {
     level: Level,
     design: Design,
+    traits: Traits,
     blend: Blend,
     /// The geometry; for each future frame, whether it is missing; and any features.
     conditions: Vec<f32>,
@@ -65,11 +67,15 @@ impl Reader {
         let mends = usize::from(design.mends);
         let mut conditions = geometry.conditions().to_vec();
         conditions.resize(Geometry::CONDITIONS + design.future + mends * FEATURES, 0.0);
-        let widths = [&[design.outline.inputs()], &design.hidden[..], &[READING + mends]].concat();
+        let traits = Traits::new(plan, geometry);
+        let widths =
+            [&[design.outline.inputs() + traits.inputs()], &design.hidden[..], &[READING + mends]]
+                .concat();
         let blend = Blend::new(&widths, conditions.len(), design.experts, &mut weights);
         debug_assert!(weights.is_used_up(), "the weights were trained for another design");
         Self {
             level: plan.level,
+            traits,
             blend,
             design,
             conditions,
@@ -105,7 +111,8 @@ impl Reader {
         for (channel, readings) in readings.0.iter_mut().enumerate() {
             let Some(patch) = Patch::new(frames, age, channel) else { return };
             for (block, reading) in readings.iter_mut().enumerate() {
-                patch.write(simd, self.design.outline, block * LANES, self.blend.network.inputs());
+                let inputs = self.traits.write(block, self.blend.network.inputs());
+                patch.write(simd, self.design.outline, block * LANES, inputs);
                 let outputs = self.blend.network.run(simd);
                 reading.copy_from_slice(&outputs[..READING]);
                 if let Some(log_gain) = log_gains.next() {
