@@ -1,5 +1,7 @@
 //! How each library makes a spectrogram: one row of one table.
 
+use phaseret_engine::{MelNorm, MelScale};
+
 use crate::choice::choice;
 use crate::{Layout, Scale};
 
@@ -13,6 +15,10 @@ choice! {
         Tensorflow = "tensorflow": "tf.signal.stft: not padded, (frames, bins)",
         ShortTimeFft = "shorttimefft": "scipy.signal.ShortTimeFFT.stft: every frame that touches the signal",
         Matlab = "matlab": "MATLAB's stft: not padded, two-sided and centred, channels last",
+        Whisper = "whisper": "Whisper's log_mel_spectrogram: 80 or 128 mel bands at 16000 Hz",
+        Tacotron2 = "tacotron2": "NVIDIA's Tacotron 2 and WaveGlow: logarithms of 80 mel bands at 22050 Hz",
+        Hifigan = "hifigan": "HiFi-GAN and BigVGAN: as tacotron2, but padded to one frame for each hop",
+        Vocos = "vocos": "Vocos: logarithms of 100 HTK mel bands at 24000 Hz",
     }
 }
 
@@ -40,10 +46,18 @@ pub(crate) enum Padding {
     /// Half a segment at either end.
     Zeros,
     Reflection,
+    /// Half of what a segment has beyond a hop.
+    ReflectionToWholeHops,
     /// Half a segment, and at the end up to a whole frame more.
     ZerosToWholeFrames,
     /// Enough for every frame that touches the signal.
     ZerosToLastTouch,
+}
+
+impl Padding {
+    pub fn reflects(self) -> bool {
+        matches!(self, Self::Reflection | Self::ReflectionToWholeHops)
+    }
 }
 
 /// The samples that one frame is cut from, and to whose start its phase refers.
@@ -55,6 +69,33 @@ pub(crate) enum Segment {
     Window,
     /// The same, but the phase refers to its middle.
     CentredWindow,
+}
+
+/// The mel bands that a library makes unless it is told otherwise.
+#[derive(Clone, Copy)]
+pub(crate) struct MelDefaults {
+    pub rate: u32,
+    /// The first is the default.
+    pub bands: &'static [usize],
+    /// 0 is half the rate.
+    pub fmax: f64,
+    pub scale: MelScale,
+    pub norm: MelNorm,
+}
+
+/// A model's front end: it has nothing but mel bands, and stores their logarithms.
+#[derive(Clone, Copy)]
+pub(crate) struct FrontEnd {
+    pub exponent: u32,
+    /// The least that it stores, as an amplitude.
+    pub floor: f32,
+    /// The decibels that it stores as 0 and 1, with no limit either way.
+    pub unit_decibels: Option<[f32; 2]>,
+    /// How far under the largest stored value it puts another floor.
+    pub depth: Option<f32>,
+    pub drops_last_frame: bool,
+    /// No sound brings it to store a value outside these.
+    pub plausible: [f32; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -75,6 +116,8 @@ pub(crate) struct Row {
     /// Whether it has the negative frequencies too, with 0 Hz in the middle.
     pub is_two_sided: bool,
     pub has_channels_last: bool,
+    pub mel: MelDefaults,
+    pub front_end: Option<FrontEnd>,
 }
 
 const LIBROSA: Row = Row {
@@ -90,9 +133,43 @@ const LIBROSA: Row = Row {
     layout: Layout::BinsFrames,
     is_two_sided: false,
     has_channels_last: false,
+    mel: MelDefaults {
+        rate: 22050,
+        bands: &[128],
+        fmax: 0.0,
+        scale: MelScale::Slaney,
+        norm: MelNorm::Area,
+    },
+    front_end: None,
+};
+
+const HTK: MelDefaults = MelDefaults { scale: MelScale::Htk, norm: MelNorm::None, ..LIBROSA.mel };
+
+const NATURAL_LOGS: FrontEnd = FrontEnd {
+    exponent: 1,
+    floor: 1e-5,
+    unit_decibels: None,
+    depth: None,
+    drops_last_frame: false,
+    plausible: [-25.0, 12.0],
+};
+
+const TACOTRON2: Row = Row {
+    default_fft_size: 1024,
+    hop: |_, _| 256,
+    padding: Padding::Reflection,
+    scale: Scale::Log,
+    mel: MelDefaults { bands: &[80], fmax: 8000.0, ..LIBROSA.mel },
+    front_end: Some(NATURAL_LOGS),
+    ..LIBROSA
 };
 
 impl Convention {
+    /// The sample rate of a model's front end. A library works at any rate, and has none.
+    pub fn rate(self) -> Option<u32> {
+        self.row().front_end.map(|_| self.row().mel.rate)
+    }
+
     /// Each row says how a library differs from librosa.
     pub(crate) fn row(self) -> Row {
         match self {
@@ -117,6 +194,7 @@ impl Convention {
                 padding: Padding::Reflection,
                 normalization: Some(Normalization::Window),
                 scale: Scale::Power,
+                mel: MelDefaults { rate: 16000, ..HTK },
                 ..LIBROSA
             },
             Self::Tensorflow => Row {
@@ -142,6 +220,28 @@ impl Convention {
                 is_two_sided: true,
                 has_channels_last: true,
                 ..LIBROSA
+            },
+            Self::Whisper => Row {
+                default_fft_size: 400,
+                hop: |_, _| 160,
+                scale: Scale::Decibels,
+                mel: MelDefaults { rate: 16000, bands: &[80, 128], ..LIBROSA.mel },
+                front_end: Some(FrontEnd {
+                    exponent: 2,
+                    unit_decibels: Some([-40.0, 0.0]),
+                    depth: Some(2.0),
+                    drops_last_frame: true,
+                    plausible: [-2.5, 3.5],
+                    ..NATURAL_LOGS
+                }),
+                ..TACOTRON2
+            },
+            Self::Tacotron2 => TACOTRON2,
+            Self::Hifigan => Row { padding: Padding::ReflectionToWholeHops, ..TACOTRON2 },
+            Self::Vocos => Row {
+                mel: MelDefaults { rate: 24000, bands: &[100], ..HTK },
+                front_end: Some(FrontEnd { floor: 1e-7, ..NATURAL_LOGS }),
+                ..TACOTRON2
             },
         }
     }

@@ -7,8 +7,8 @@ use phaseret_engine::{Setting, Settings};
 
 use crate::convention::{Padding, Segment};
 use crate::message::{Result, refuse, require};
-use crate::scale::{Coding, Squeeze};
-use crate::{Element, Normalization, Recipe, Scale, Taper};
+use crate::scale::{Coding, FLOOR, Squeeze};
+use crate::{Element, Normalization, Recipe, Scale, Taper, mel};
 
 /// The decibels that a picture spans unless it is told.
 const PICTURE_DEPTH: f32 = 80.0;
@@ -30,17 +30,19 @@ pub(crate) struct Framing {
     leading_zeros: usize,
     /// The place in the segment that the library's phases refer to.
     phase_origin: usize,
+    pub drops_last_frame: bool,
     pub coding: Coding,
     pub preemphasis: f32,
     summary: String,
 }
 
 impl Framing {
-    /// Fills in the library's defaults for what `recipe` leaves open.
+    /// Fills in the library's defaults for what `recipe` leaves open. `rows` are those of an array.
     pub fn new(
         recipe: &Recipe,
         defaults: Settings,
         fft_size: usize,
+        rows: Option<usize>,
         element: Element,
     ) -> Result<Self> {
         check_numbers(recipe)?;
@@ -56,21 +58,24 @@ impl Framing {
             _ if recipe.is_uncentred => 0,
             Padding::None => 0,
             Padding::ZerosToLastTouch => length / 2 + (length.div_ceil(2) - 1) / hop * hop,
+            Padding::ReflectionToWholeHops => (segment - hop) / 2,
             _ => segment / 2,
         };
         let coding = coding(recipe, element, &window, window_peak, fft_size)?;
+        let settings = mel::banded(recipe, settings, rows, 1 + u32::from(coding.sums_powers))?;
         let shape = match recipe.window_samples {
             Some(_) => "own",
             None => recipe.taper.unwrap_or(Taper::Hann).name(),
         };
-        let range = coding.squeeze.map(|Squeeze { decibels, values }| {
+        let range = coding.squeeze.map(|Squeeze { decibels, values, .. }| {
             format!(
                 " with {} to {} for {:.1} to {:.1} dB",
                 values[0], values[1], decibels[0], decibels[1]
             )
         });
         let summary = format!(
-            "FFT size {fft_size}, {shape} window of {length}, hop {hop}, {}, {} convention, {} scale{}",
+            "{}FFT size {fft_size}, {shape} window of {length}, hop {hop}, {}, {} convention, {} scale{}",
+            mel::describe(recipe, &settings),
             if lead == 0 { "not centred" } else { "centred" },
             recipe.convention(),
             coding.scale,
@@ -83,6 +88,7 @@ impl Framing {
             window_start: (segment - length) / 2,
             leading_zeros: window.iter().take_while(|&&sample| sample == 0.0).count(),
             phase_origin: if row.segment == Segment::CentredWindow { length / 2 } else { 0 },
+            drops_last_frame: row.front_end.is_some_and(|it| it.drops_last_frame),
             coding,
             preemphasis: recipe.preemphasis,
             settings,
@@ -107,7 +113,10 @@ impl Framing {
         let (hop, segment, lead) =
             (self.settings.hop() as u64, self.segment as u64, self.lead as u64);
         let padded = match self.padding {
-            Padding::None | Padding::Zeros | Padding::Reflection => length + 2 * lead,
+            Padding::None
+            | Padding::Zeros
+            | Padding::Reflection
+            | Padding::ReflectionToWholeHops => length + 2 * lead,
             Padding::ZerosToWholeFrames => {
                 let past_first = (length + 2 * lead).saturating_sub(segment);
                 length + 2 * lead + (past_first.next_multiple_of(hop) - past_first)
@@ -120,10 +129,24 @@ impl Framing {
         padded.saturating_sub(lead + length) as usize
     }
 
+    /// Where the signal starts from the first frame's centre, if its bands were made with its mirror
+    /// image. They would not tell that the two sides are alike.
+    pub fn reflected_start(&self) -> Option<i64> {
+        let is_reflected = self.padding.reflects() && self.settings.bands() > 0;
+        is_reflected.then(|| self.lead as i64 - self.centre() as i64)
+    }
+
+    /// The same for its end, unless `length` is not that of a signal with so many frames.
+    pub fn reflected_end(&self, frames: u64, length: u64) -> Option<i64> {
+        let surplus = length.checked_sub(self.signal_length(frames))?;
+        let start = self.reflected_start().filter(|_| surplus < self.settings.hop() as u64)?;
+        start.checked_add_unsigned(length)
+    }
+
     /// The samples that the library's own inverse gives for so many frames.
     pub fn signal_length(&self, frames: u64) -> u64 {
         let trail = if self.padding == Padding::ZerosToLastTouch { 0 } else { self.lead };
-        let padded = (frames - 1)
+        let padded = (frames - u64::from(!self.drops_last_frame))
             .saturating_mul(self.settings.hop() as u64)
             .saturating_add(self.segment as u64);
         padded.saturating_sub((self.lead + trail) as u64)
@@ -203,6 +226,17 @@ fn coding(
         };
 
     let full_scale = 20.0 * (sum(1).abs() as f32 / 2.0 / gain).log10();
+    let (scale, squeeze) = stored_as(recipe, element, full_scale)?;
+    let floor = recipe.stored_by().map_or(FLOOR, |front_end| front_end.floor);
+    Ok(Coding { scale, squeeze, gain, sums_powers: mel::exponent(recipe, scale) == 2, floor })
+}
+
+/// `full_scale` is the level in dB of a sine that just fits.
+fn stored_as(
+    recipe: &Recipe,
+    element: Element,
+    full_scale: f32,
+) -> Result<(Scale, Option<Squeeze>)> {
     let is_shaded = recipe.is_picture && recipe.scale.is_none_or(|scale| scale == Scale::Decibels);
     let decibels =
         recipe.db_range.or(is_shaded.then_some([full_scale - PICTURE_DEPTH, full_scale]));
@@ -211,8 +245,15 @@ fn coding(
             recipe.value_range.is_none(),
             "<value-range> needs <db-range>, the decibels that it stands for"
         );
-        let own = if element == Element::Complex { Scale::Amplitude } else { row.scale };
-        return Ok(Coding { scale: recipe.scale.unwrap_or(own), squeeze: None, gain });
+        let own = match recipe.row() {
+            _ if element == Element::Complex => Scale::Amplitude,
+            row if recipe.has_bands() && row.front_end.is_none() => Scale::Power,
+            row => row.scale,
+        };
+        let unit = recipe.stored_by().and_then(|front_end| front_end.unit_decibels);
+        let squeeze =
+            unit.map(|decibels| Squeeze { decibels, values: [0.0, 1.0], is_bounded: false });
+        return Ok((recipe.scale.unwrap_or(own), squeeze));
     };
     if let Some(scale) = recipe.scale.filter(|&scale| scale != Scale::Decibels) {
         refuse!("<db-range> says that the values are decibels: leave out <scale={scale}>");
@@ -228,5 +269,5 @@ fn coding(
             refuse!("such wide integers may span any range: say which, as in <value-range=0,255>")
         }
     };
-    Ok(Coding { scale: Scale::Decibels, squeeze: Some(Squeeze { decibels, values }), gain })
+    Ok((Scale::Decibels, Some(Squeeze { decibels, values, is_bounded: true })))
 }

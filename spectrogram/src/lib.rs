@@ -9,6 +9,7 @@ mod diagnosis;
 mod frames;
 mod framing;
 mod inversion;
+mod mel;
 mod message;
 mod recipe;
 mod scale;

@@ -2,7 +2,8 @@
 
 use phaseret_engine::{Setting, Settings, Value};
 
-use crate::convention::Row;
+use crate::convention::{FftSize, FrontEnd, Row};
+use crate::mel::FilterBank;
 use crate::message::Result;
 use crate::{Convention, Layout, Normalization, Scale, Taper};
 
@@ -23,6 +24,9 @@ pub struct Recipe {
     pub(crate) preemphasis: f32,
     pub(crate) taper: Option<Taper>,
     pub(crate) window_samples: Option<Vec<f32>>,
+    asks_for_mel: bool,
+    pub(crate) filter_bank: Option<FilterBank>,
+    pub(crate) rate: Option<u32>,
     settings: Vec<(Setting, Value)>,
     pub(crate) length: Option<u64>,
     pub(crate) gain: f32,
@@ -103,6 +107,26 @@ impl Recipe {
         Self { taper: None, window_samples: Some(samples.to_vec()), ..self }
     }
 
+    /// Says that the rows are mel bands: powers, unless a scale is set. A model's convention says so
+    /// too, and so does any [setting for mel bands](Setting::is_mel).
+    #[must_use]
+    pub fn with_mel(self) -> Self {
+        Self { asks_for_mel: true, ..self }
+    }
+
+    /// Says that the rows are the bands of this filter bank. `weights` has all bins of the first band,
+    /// then those of the second, and so on.
+    #[must_use]
+    pub fn with_filter_bank(self, bands: usize, weights: &[f32]) -> Self {
+        Self { filter_bank: Some(FilterBank { bands, weights: weights.into() }), ..self }
+    }
+
+    /// Sets the sample rate in hertz, which places mel bands.
+    #[must_use]
+    pub fn with_rate(self, rate: u32) -> Self {
+        Self { rate: Some(rate), ..self }
+    }
+
     /// Makes one of the engine's settings, such as the hop or the iterations.
     #[must_use]
     pub fn with_setting(mut self, setting: Setting, value: Value) -> Self {
@@ -145,8 +169,45 @@ impl Recipe {
         self.layout.unwrap_or(self.row().layout)
     }
 
+    /// The sample rate in use: the one that is set, or else a model's own, or else for mel bands the
+    /// library's default.
+    pub fn rate(&self) -> Option<u32> {
+        let is_mel = self.has_bands() && self.filter_bank.is_none();
+        self.rate.or(self.convention().rate()).or(is_mel.then_some(self.row().mel.rate))
+    }
+
+    /// Whether the rows are bands, and not bins.
+    pub fn has_bands(&self) -> bool {
+        if self.has(Setting::Bands) && self.filter_bank.is_none() {
+            return self.size(Setting::Bands).is_some();
+        }
+        self.asks_for_mel
+            || self.filter_bank.is_some()
+            || self.row().front_end.is_some()
+            || self.settings.iter().any(|(setting, _)| setting.is_mel())
+    }
+
     pub(crate) fn row(&self) -> Row {
         self.convention().row()
+    }
+
+    /// The model's front end, if the values are stored in its way.
+    pub(crate) fn stored_by(&self) -> Option<FrontEnd> {
+        let is_overridden = self.scale.is_some() || self.db_range.is_some() || self.is_picture;
+        self.row().front_end.filter(|_| !is_overridden)
+    }
+
+    /// The FFT size where no array's bins tell it.
+    pub(crate) fn fft_size(&self) -> usize {
+        let (row, own) = (self.row(), self.window_samples.as_ref().map(Vec::len));
+        let implied = match (self.size(Setting::WindowLength).or(own), row.fft_size) {
+            (None, _) => row.default_fft_size,
+            (Some(length), FftSize::Fixed) => length.max(row.default_fft_size),
+            (Some(length), FftSize::Window) => length,
+            (Some(length), FftSize::NextPowerOfTwo) => length.next_power_of_two(),
+        };
+        let of_bank = self.filter_bank.as_ref().map(FilterBank::fft_size);
+        self.size(Setting::FftSize).or(of_bank).unwrap_or(implied)
     }
 
     pub(crate) fn linear_gain(&self) -> f32 {

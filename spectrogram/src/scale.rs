@@ -5,7 +5,10 @@ use std::f32::consts::LN_10;
 use crate::choice::choice;
 
 /// The floor under logarithms: -200 dB, below any recording's noise.
-const FLOOR: f32 = 1e-10;
+pub(crate) const FLOOR: f32 = 1e-10;
+
+/// Bands that are all equal, and under this amplitude, lie on a logarithm's floor: -30 dB.
+const MAX_FLOOR: f32 = 0.03;
 
 choice! {
     /// What the values of a spectrogram are.
@@ -25,6 +28,11 @@ impl Scale {
         matches!(self, Self::Decibels | Self::Log | Self::Log10)
     }
 
+    /// Whether it is of a band's sum as it is, where the others are of its amplitude.
+    fn is_of_sums(self) -> bool {
+        matches!(self, Self::Log | Self::Log10 | Self::Log1p)
+    }
+
     fn decode(self, value: f32) -> f32 {
         match self {
             Self::Amplitude => value,
@@ -40,9 +48,9 @@ impl Scale {
         match self {
             Self::Amplitude => amplitude,
             Self::Power => amplitude * amplitude,
-            Self::Decibels => 20.0 * amplitude.max(FLOOR).log10(),
-            Self::Log => amplitude.max(FLOOR).ln(),
-            Self::Log10 => amplitude.max(FLOOR).log10(),
+            Self::Decibels => 20.0 * amplitude.log10(),
+            Self::Log => amplitude.ln(),
+            Self::Log10 => amplitude.log10(),
             Self::Log1p => amplitude.ln_1p(),
         }
     }
@@ -53,6 +61,8 @@ impl Scale {
 pub(crate) struct Squeeze {
     pub decibels: [f32; 2],
     pub values: [f32; 2],
+    /// Whether the values stay within their range.
+    pub is_bounded: bool,
 }
 
 fn share_of([from, to]: [f32; 2], value: f32) -> f32 {
@@ -70,13 +80,18 @@ impl Squeeze {
     }
 }
 
-/// The way between stored values and the engine's magnitudes.
+/// The way between stored values and the engine's magnitudes. A band's magnitude is its sum, or the
+/// root of a sum of powers.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coding {
     pub scale: Scale,
     pub squeeze: Option<Squeeze>,
     /// What the library's magnitudes are multiplied by to give the engine's.
     pub gain: f32,
+    /// Whether the rows are bands that sum powers.
+    pub sums_powers: bool,
+    /// The least amplitude whose logarithm is stored.
+    pub floor: f32,
 }
 
 impl Coding {
@@ -86,14 +101,39 @@ impl Coding {
     }
 
     pub fn decode(self, value: f32) -> f32 {
-        self.scale.decode(self.unsqueeze(value)) * self.gain
+        let decoded = self.scale.decode(self.unsqueeze(value));
+        self.gain * if self.stores_sums_of_powers() { decoded.sqrt() } else { decoded }
     }
 
-    /// Decibels outside a squeezed range are clipped.
+    fn stores_sums_of_powers(self) -> bool {
+        self.sums_powers && self.scale.is_of_sums()
+    }
+
+    /// Turns one channel's stored bands into the engine's sums.
+    pub fn decode_bands(self, bands: &mut [f32]) {
+        let is_floor = self.scale.is_logarithmic()
+            && bands.iter().all(|&value| value == bands[0])
+            && self.decode(bands[0]) < MAX_FLOOR * self.gain;
+        for band in bands {
+            let magnitude = if is_floor { 0.0 } else { self.decode(*band) };
+            *band = if self.sums_powers { magnitude * magnitude } else { magnitude };
+        }
+    }
+
+    /// The magnitude of one of the engine's rows.
+    pub fn magnitude(self, row: f32) -> f32 {
+        if self.sums_powers { row.sqrt() } else { row }
+    }
+
+    /// Decibels outside a bounded range are clipped.
     pub fn encode(self, magnitude: f32) -> f32 {
-        let value = self.scale.encode(magnitude / self.gain);
-        let squeezed =
-            |it: Squeeze| at_share(it.values, share_of(it.decibels, value).clamp(0.0, 1.0));
+        let floor = if self.scale.is_logarithmic() { self.floor } else { 0.0 };
+        let amplitude = (magnitude / self.gain).max(floor);
+        let value = self.scale.encode(amplitude.powi(1 + i32::from(self.stores_sums_of_powers())));
+        let squeezed = |it: Squeeze| {
+            let share = share_of(it.decibels, value);
+            at_share(it.values, if it.is_bounded { share.clamp(0.0, 1.0) } else { share })
+        };
         self.squeeze.map_or(value, squeezed)
     }
 }

@@ -120,6 +120,11 @@ pub fn magnitudes(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
     analyse(settings, samples, |frame| frame.magnitudes().to_vec())
 }
 
+/// The same frames as a synthesizer takes them: their bands, if the settings have any.
+pub fn rows(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
+    analyse(settings, samples, |frame| frame.rows().to_vec())
+}
+
 /// Their phases.
 pub fn phases(settings: &Settings, samples: &[f32]) -> Vec<Vec<f32>> {
     analyse(settings, samples, |frame| frame.phases().collect())

@@ -79,11 +79,12 @@ fn any_shape_and_recipe_gives_sound_or_a_refusal() {
                 recipe = recipe.with_setting(setting, Value::Integer(rng.i64(0..70)));
             }
         }
-        recipe = match rng.u8(..6) {
+        recipe = match rng.u8(..7) {
             0 => recipe.without_centring(),
             1 => recipe.with_length(rng.u64(..900)),
             2 => recipe.with_window_samples(&noise(rng.usize(..40), 3)),
             3 => recipe.with_layout(*rng.choice(Layout::ALL).unwrap()),
+            4 => recipe.with_mel(),
             _ => recipe,
         };
         if let Ok(sound) = invert(&values, &shape, &recipe) {

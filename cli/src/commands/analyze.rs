@@ -10,7 +10,7 @@ use phaseret_spectrogram::{Analysis, Shape};
 
 use super::conventions::{self, Conventions};
 use crate::arrays::{NpyWriter, PictureWriter};
-use crate::audio::AudioReader;
+use crate::audio::{AudioReader, Resampler};
 use crate::output::Output;
 use crate::terminal;
 
@@ -19,10 +19,12 @@ Examples:
   phaseret analyze in.flac s.npy
       abs(librosa.stft(x)), at the file's own rate and with all its channels
   phaseret analyze in.wav s.npy --fft-size 1024 --window-length 800 --hop 160 --scale db
+  phaseret analyze in.flac mel.npy --convention whisper
+      Mel bands, after resampling to the model's rate
   phaseret analyze mono.wav s.png
       A picture to paint on, which phaseret invert reads back";
 
-/// Write a recording's magnitude spectrogram, as librosa, torch or another library would
+/// Write a recording's magnitude or mel spectrogram, as librosa, torch or another library would
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
@@ -31,6 +33,10 @@ pub struct Options {
 
     /// The .png to write, or under any other name a float32 .npy; - for stdout
     output: PathBuf,
+
+    /// Resample to this rate first [default: a model's own; otherwise the file's]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1..))]
+    rate: Option<u32>,
 
     /// The bits in a shade of a picture
     #[arg(long, default_value_t = 8, value_parser = PossibleValuesParser::new(["8", "16"]).try_map(|it| it.parse::<u8>()))]
@@ -43,22 +49,30 @@ pub struct Options {
 /// Hides the settings that only reconstruction uses. They are accepted, so that one list of flags
 /// can serve both `analyze` and `invert`.
 pub fn adjust_help(command: clap::Command) -> clap::Command {
-    let sizes = "2048; torchaudio: 400; matlab: 128; with a window length, as the library has it";
-    let command = conventions::describe_geometry(command, sizes);
-    let unused = Setting::ALL.iter().filter(|setting| !setting.is_geometry());
+    let sizes = "2048; torchaudio: 400; matlab: 128; a model's own; with a window length, as the library has it";
+    let command = conventions::describe_geometry(command, sizes, "128; a model's own");
+    let unused = Setting::ALL.iter().filter(|setting| !setting.is_geometry() && !setting.is_mel());
     unused.fold(command, |command, setting| command.mut_arg(setting.name(), |flag| flag.hide(true)))
 }
 
 /// Gives every frame to `write`.
 fn feed(
     audio: &mut AudioReader,
+    resampler: &mut Option<Resampler>,
     analysis: &mut Analysis,
     mut write: impl FnMut(&[f32]) -> Result<()>,
 ) -> Result<()> {
     let progress = terminal::progress("analysing", audio.length());
     while let Some(block) = audio.next_block()? {
-        analysis.push(&block, &mut write)?;
         progress.inc((block.len() / audio.channels()) as u64);
+        let block = match resampler {
+            Some(resampler) => resampler.push(&block)?,
+            None => block,
+        };
+        analysis.push(&block, &mut write)?;
+    }
+    if let Some(resampler) = resampler {
+        analysis.push(&resampler.finish()?, &mut write)?;
     }
     analysis.finish(write)
 }
@@ -81,31 +95,36 @@ pub fn run(options: &Options) -> Result<()> {
             "a picture holds one channel, and there are {channels}: mix or split them first, or write an .npy"
         );
     }
-    let mut analysis = Analysis::new(&recipe, channels)?;
+    let rate = options.rate.or(recipe.convention().rate()).unwrap_or(audio.rate());
+    let mut analysis = Analysis::new(&recipe.clone().with_rate(rate), channels)?;
+    let mut resampler = Resampler::new(audio.rate(), rate, channels)?;
+    if resampler.is_some() {
+        terminal::note(format_args!("note: resampling from {} to {rate} Hz", audio.rate()));
+    }
 
-    let inputs = Vec::from_iter(conventions.window_file().into_iter().chain([&*options.input]));
+    let inputs = Vec::from_iter(conventions.files().chain([&*options.input]));
     let output = Output::create(&options.output, &inputs)?;
     let complaint = || output.complaint();
     if is_picture {
         let mut writer = PictureWriter::new(analysis.rows(), options.bits, recipe.layout())
             .with_context(complaint)?;
-        feed(&mut audio, &mut analysis, |frame| writer.write(frame).with_context(complaint))?;
+        feed(&mut audio, &mut resampler, &mut analysis, |frame| {
+            writer.write(frame).with_context(complaint)
+        })?;
         writer.finish(output.file()?, conventions.orientation()).with_context(complaint)?;
     } else {
         let mut writer = NpyWriter::new(output.file()?, &analysis, recipe.layout(), channels)
             .with_context(complaint)?;
-        feed(&mut audio, &mut analysis, |frame| writer.write(frame).with_context(complaint))?;
+        feed(&mut audio, &mut resampler, &mut analysis, |frame| {
+            writer.write(frame).with_context(complaint)
+        })?;
         writer.finish(&analysis.shape()).with_context(complaint)?;
     }
     output.commit()?;
-    if analysis.has_faults() {
+    if analysis.has_faults() || resampler.is_some_and(|resampler| resampler.has_faults) {
         terminal::warn(FAULT_WARNING);
     }
     let (name, shape) = (options.output.display(), analysis.shape());
-    terminal::note(format_args!(
-        "{name}: shape {} at {} Hz; {analysis}",
-        Shape(&shape),
-        audio.rate()
-    ));
+    terminal::note(format_args!("{name}: shape {} at {rate} Hz; {analysis}", Shape(&shape)));
     Ok(())
 }

@@ -2,16 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Command};
 use phaseret_engine::Setting;
 use phaseret_flags::SettingFlags;
-use phaseret_spectrogram::{Array, Convention, Layout, Normalization, Recipe, Scale, Shape, Taper};
+use phaseret_spectrogram::{Convention, Layout, Normalization, Recipe, Scale, Taper};
 
-use crate::arrays::{self, Access, Description, Orientation};
-
-const MAX_WINDOW: u64 = 65536;
+use super::weights::{read_bank, read_window};
+use crate::arrays::Orientation;
 
 /// Parses one of the library's choices.
 macro_rules! choices {
@@ -37,7 +36,7 @@ pub struct Conventions {
     #[arg(long, value_parser = choices!(Convention), default_value_t = Convention::Librosa)]
     convention: Convention,
 
-    /// What the values are [default: amplitude; torchaudio: power; db in a picture]
+    /// What the values are [default: amplitude; torchaudio, --mel: power; a model's own; db in a picture]
     #[arg(long, value_parser = choices!(Scale))]
     scale: Option<Scale>,
 
@@ -70,6 +69,10 @@ pub struct Conventions {
     /// The window's own samples, in place of --window
     #[arg(long, value_name = "W.npy", conflicts_with = "window")]
     window_file: Option<PathBuf>,
+
+    /// The rows are the bands of this filter bank, shaped (bands, bins), in place of mel bands
+    #[arg(long, value_name = "BANK.npy", conflicts_with_all = ["bands", "fmin", "fmax", "mel-scale", "mel-norm"])]
+    bank_file: Option<PathBuf>,
 
     /// The picture has its lowest frequencies at the top
     #[arg(long)]
@@ -111,23 +114,6 @@ impl clap::Args for WindowFlag {
     }
 }
 
-fn read_window(path: &Path) -> Result<Vec<f32>> {
-    let vet = |Description { shape, .. }: &Description| {
-        let is_window = shape.iter().filter(|&&size| size > 1).count() == 1
-            && shape.iter().all(|size| (1..=MAX_WINDOW).contains(size));
-        ensure!(
-            is_window,
-            "its shape is {}: save one row of at most {MAX_WINDOW} samples",
-            Shape(shape)
-        );
-        Ok(())
-    };
-    let mut array = arrays::open(path, &Access { vet: &vet, ..Access::default() })?;
-    let mut samples = vec![0.0; array.shape().iter().product::<u64>() as usize];
-    array.read(0, &mut samples).map_err(anyhow::Error::from_boxed)?;
-    Ok(samples)
-}
-
 /// `recipe` with a value, if there is one.
 pub fn with<T>(recipe: Recipe, value: Option<T>, set: impl FnOnce(Recipe, T) -> Recipe) -> Recipe {
     match value {
@@ -155,6 +141,14 @@ impl Conventions {
                 .with_context(|| format!("cannot use --window-file {}", path.display()))?;
             recipe = recipe.with_window_samples(&samples);
         }
+        if let Some(path) = &self.bank_file {
+            let (bands, weights) = read_bank(path)
+                .with_context(|| format!("cannot use --bank-file {}", path.display()))?;
+            recipe = recipe.with_filter_bank(bands, &weights);
+        }
+        if self.settings.asks_for_mel() {
+            recipe = recipe.with_mel();
+        }
         for &setting in Setting::ALL {
             recipe = self
                 .settings
@@ -164,8 +158,9 @@ impl Conventions {
         Ok(recipe)
     }
 
-    pub fn window_file(&self) -> Option<&Path> {
-        self.window_file.as_deref()
+    /// The files that it reads.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.window_file, &self.bank_file].into_iter().flat_map(Option::as_deref)
     }
 
     /// Whether a picture's shades can stand for the values.
@@ -180,9 +175,9 @@ impl Conventions {
     }
 }
 
-/// Rewrites the help of the geometry flags, whose defaults here are the libraries'.
-pub fn describe_geometry(command: Command, fft_size: &str) -> Command {
-    let hops = "window length / 4; torch: FFT size / 4; scipy, torchaudio: window length / 2";
+/// Rewrites the help of the flags for the geometry and for mel bands, whose defaults here are the libraries'.
+pub fn describe_geometry(command: Command, fft_size: &str, bands: &str) -> Command {
+    let hops = "window length / 4; torch: FFT size / 4; scipy, torchaudio: window length / 2; a model's own";
     let defaults = [
         (Setting::Window, "Shape of the window [default: hann]".to_owned()),
         (Setting::FftSize, format!("n_fft or nfft [default: {fft_size}]")),
@@ -191,7 +186,14 @@ pub fn describe_geometry(command: Command, fft_size: &str) -> Command {
             "win_length, nperseg or frame_length [default: the FFT size]".to_owned(),
         ),
         (Setting::Hop, format!("hop_length or frame_step [default: {hops}]")),
+        (Setting::Bands, format!("n_mels; 0 for bins [default: {bands}]")),
+        (Setting::Fmax, "Where the highest band ends, in Hz [default: 0, half the rate; tacotron2, hifigan: 8000]".to_owned()),
+        (Setting::MelScale, "How the bands are spaced [default: slaney; torchaudio, vocos: htk]".to_owned()),
+        (Setting::MelNorm, "How high their triangles are [default: area; torchaudio, vocos: none]".to_owned()),
+        (Setting::MelExponent, "Whether the bank sums amplitudes (1) or powers (2) [default: 2 for power and db, else 1; a model's own]".to_owned()),
     ];
+    let mel = "The rows are mel bands; each flag below, and a model's convention, implies it";
+    let command = command.mut_arg("mel", |flag| flag.help(mel));
     defaults.into_iter().fold(command, |command, (setting, help)| {
         command.mut_arg(setting.name(), |flag| flag.help(help))
     })

@@ -24,10 +24,13 @@ Examples:
   phaseret invert s.npy out.flac --rate 16000 --hop 160 --window-length 800 --scale db
   phaseret invert s.npy out.wav --rate 22050 --fft-size 1024 --db-range=-80,0 --normalize
       A model's 512 bins, as decibels squeezed into 0 to 1
+  phaseret invert mel.npy out.wav --convention tacotron2
+  phaseret invert mel.npy out.wav --mel --rate 16000 --fft-size 512 --hop 160 --scale db
+      Mel bands: a model's own, and librosa's after power_to_db
   phaseret invert voice.npy voice.wav --rate 44100 --initial-phase mixture.wav
       Source separation: refine the mixture's phase";
 
-/// Turn a magnitude spectrogram into sound
+/// Turn a magnitude or mel spectrogram into sound
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
@@ -37,9 +40,10 @@ pub struct Options {
     /// The .flac to write, or under another name a WAV; - for stdout
     output: PathBuf,
 
-    /// The sample rate that the spectrogram was made at
+    /// The sample rate that the spectrogram was made at [default: a model's own; with --mel, the
+    /// library's; otherwise it is required]
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1..))]
-    rate: u32,
+    rate: Option<u32>,
 
     /// Which array of an .npz
     #[arg(long, value_name = "NAME")]
@@ -80,13 +84,14 @@ pub fn adjust_help(command: clap::Command) -> clap::Command {
         (Setting::LookAhead, "3 for the iterative methods; 8 under the rectangle"),
         (
             Setting::Iterations,
-            "48; 28 for lookback at a hop near a quarter; 192 under the rectangle",
+            "48; 28 for lookback at a hop near a quarter; 36 with --mel; 192 under the rectangle",
         ),
         (Setting::ChannelMode, "linked; independent for unrelated channels or given phases"),
     ];
     let command = conventions::describe_geometry(
         command,
-        "2 x (bins - 1); with fewer bins, the rest are silent",
+        "2 x (bins - 1); with fewer bins, the rest are silent; with --mel, as for analyze",
+        "the rows of the array",
     );
     defaults.into_iter().fold(command, |command, (setting, default)| {
         command.mut_arg(setting.name(), |flag| {
@@ -97,16 +102,13 @@ pub fn adjust_help(command: clap::Command) -> clap::Command {
 
 impl Options {
     fn inputs(&self) -> Vec<&Path> {
-        let optional = [
-            self.known_phase.as_deref(),
-            self.initial_phase.as_deref(),
-            self.conventions.window_file(),
-        ];
-        optional.into_iter().flatten().chain([&*self.input]).collect()
+        let phases = [self.known_phase.as_deref(), self.initial_phase.as_deref()];
+        phases.into_iter().flatten().chain(self.conventions.files()).chain([&*self.input]).collect()
     }
 
     fn open_magnitudes(&self) -> Result<(Stored, Recipe)> {
         let mut recipe = with(self.conventions.recipe()?, self.length, Recipe::with_length);
+        recipe = with(recipe, self.rate, Recipe::with_rate);
         if self.normalize {
             recipe = recipe.normalizing();
         }
@@ -137,6 +139,7 @@ impl Options {
     /// The inversion with any phases, and the loudspeakers of the recording that those come from.
     fn with_phases<'a>(
         &self,
+        recipe: &Recipe,
         mut inversion: Inversion<'a>,
         known_phase: Option<&'a mut Stored>,
     ) -> Result<(Inversion<'a>, Option<u32>)> {
@@ -146,11 +149,11 @@ impl Options {
         let Some(path) = &self.initial_phase else { return Ok((inversion, None)) };
         let mut audio = AudioReader::open(path)?;
         let Spec { rate, channels, speakers } = audio.spec();
+        let own = rate_of(recipe)?;
         ensure!(
-            rate == self.rate,
-            "--initial-phase {} is at {rate} Hz, and --rate is {}: resample it, or correct --rate",
-            path.display(),
-            self.rate
+            rate == own,
+            "--initial-phase {} is at {rate} Hz, and --rate is {own}: resample it, or correct --rate",
+            path.display()
         );
         let speakers = speakers.filter(|_| channels == inversion.channels());
         Ok((inversion.with_initial_phase(channels, move || Ok(audio.next_block()?))?, speakers))
@@ -169,6 +172,10 @@ impl Options {
     }
 }
 
+fn rate_of(recipe: &Recipe) -> Result<u32> {
+    recipe.rate().context("an array does not say its sample rate: add --rate, as in --rate 22050")
+}
+
 fn tell(notice: &Notice) {
     match notice.is_warning {
         true => terminal::warn(spelled(&notice.message)),
@@ -184,7 +191,7 @@ fn play(
     path: &Path,
 ) -> Result<()> {
     let (frames, channels, length) = (inversion.frames(), inversion.channels(), inversion.length());
-    let spec = Spec { rate: options.rate, channels, speakers };
+    let spec = Spec { rate: rate_of(recipe)?, channels, speakers };
     ensure!(
         length.saturating_sub(MAX_PADDING) <= frames.saturating_mul(u16::MAX.into()),
         "--length {length} is far more than {frames} frames span, and over 4 GiB of silence: give it in samples"
@@ -218,7 +225,10 @@ fn play(
 
     let report = inversion.report();
     if let Some(error) = report.convergence {
-        terminal::note(format_args!("spectral convergence {error:.1} dB (lower is better)"));
+        let of_bands = if recipe.has_bands() { " of the bands" } else { "" };
+        terminal::note(format_args!(
+            "spectral convergence{of_bands} {error:.1} dB (lower is better)"
+        ));
     }
     report.notices.iter().for_each(tell);
     Ok(())
@@ -231,7 +241,8 @@ pub fn run(options: &Options) -> Result<()> {
     let mut known_phase = options.open_known_phase()?;
     if !options.batch {
         let inversion = Inversion::new(&mut array, &recipe).with_context(failure)?;
-        let (inversion, speakers) = options.with_phases(inversion, known_phase.as_mut())?;
+        let (inversion, speakers) =
+            options.with_phases(&recipe, inversion, known_phase.as_mut())?;
         return play(options, &recipe, inversion, speakers, &options.output);
     }
 
@@ -246,7 +257,8 @@ pub fn run(options: &Options) -> Result<()> {
         let path = options.output_of(item, count);
         terminal::note(format_args!("{}:", path.display()));
         let inversion = Inversion::of_item(&mut array, &recipe, item)?;
-        let (inversion, speakers) = options.with_phases(inversion, known_phase.as_mut())?;
+        let (inversion, speakers) =
+            options.with_phases(&recipe, inversion, known_phase.as_mut())?;
         play(options, &recipe, inversion, speakers, &path)?;
     }
     Ok(())

@@ -14,6 +14,8 @@ const EXAMPLES: &str = "\
 Examples:
   phaseret process in.flac out.wav
   phaseret process two-microphones.wav mixed.wav --mix --gains 0.5,0.5
+  phaseret process speech.wav heard.wav --window hann --window-length 1024 --bands 80 --fmax 8000
+      What is left after a front end of 80 mel bands
   espeak-ng --stdout 'Hello' | phaseret process - out.wav --format s16";
 
 /// Discard a recording's phase and rebuild it, as the live hosts do
@@ -88,7 +90,7 @@ pub fn run(options: &Options) -> Result<()> {
     settings.validate()?;
     let target = Target::new(&options.output, options.format)?;
     let mut audio = AudioReader::open(&options.input)?;
-    let channels = audio.channels();
+    let (settings, channels) = (settings.with_sample_rate(audio.rate()), audio.channels());
     let mut lanes = build_lanes(options, &settings, channels)?;
     lanes::start_threads(lanes.len())?;
 

@@ -72,7 +72,7 @@ impl Clip {
 
     /// A hop of input completes one frame, so the time of each is that of a frame.
     fn measure(&self, settings: &Settings) -> Result<Score> {
-        let mut processor = Processor::new(settings, 1)?;
+        let mut processor = Processor::new(&settings.clone().with_sample_rate(self.rate), 1)?;
         let mut output = vec![0.0; self.samples.len() + processor.latency()];
         let (body, tail) = output.split_at_mut(self.samples.len());
         let mut times = Vec::with_capacity(body.len().div_ceil(settings.hop()));

@@ -27,6 +27,7 @@ Examples:
   phaseret eval recordings/ --method lookback,rtpghi-gsrtisi-la,rtpghi
   phaseret eval recordings/ --look-ahead 0,1,2 --iterations 6,24,96 --plot curves.png
   phaseret eval bell.flac --method rtpghi --plot phase.png
+  phaseret eval speech/ --bands 0,80,128 --fmax 8000
   phaseret eval sqam/ --preset table3";
 
 /// Measure the quality and speed of methods on recordings

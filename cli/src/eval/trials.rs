@@ -92,6 +92,7 @@ impl Preset {
 /// A look-ahead that a method cannot use is left out with a note, unless nothing else remains.
 pub fn list(preset: Option<Preset>, flags: &SettingFlags) -> Result<Vec<Settings>> {
     let mut combinations = preset.map_or_else(|| vec![Settings::new()], Preset::trials);
+    combinations = combinations.into_iter().map(|settings| flags.with_any_mel(settings)).collect();
     for &setting in Setting::ALL.iter().filter(|&&setting| flags.has(setting)) {
         let mut varied = Vec::new();
         for settings in &combinations {

@@ -4,10 +4,10 @@ mod stft;
 
 use std::fmt;
 
-use phaseret_engine::{Setting, Settings};
+use phaseret_engine::Settings;
 
 pub(crate) use self::stft::Stft;
-use crate::convention::{FftSize, Padding};
+use crate::convention::Padding;
 use crate::frames::Spectrum;
 use crate::framing::Framing;
 use crate::message::{Result, require};
@@ -15,25 +15,21 @@ use crate::{Element, Error, Layout, Recipe};
 
 /// Makes the frames that a library would, from samples in blocks of any size.
 ///
+/// Whisper's floor follows the loudest frame, so under that convention all frames wait for the end.
+///
 /// It displays as a summary of the geometry.
 pub struct Analysis {
     stft: Stft,
-    spectrum: Spectrum,
+    /// `None` for bands.
+    spectrum: Option<Spectrum>,
     layout: Layout,
     has_channels_last: bool,
     gain: f32,
     frames: u64,
-}
-
-fn fft_size(recipe: &Recipe) -> usize {
-    let (row, own) = (recipe.row(), recipe.window_samples.as_ref().map(Vec::len));
-    let implied = match (recipe.size(Setting::WindowLength).or(own), row.fft_size) {
-        (None, _) => row.default_fft_size,
-        (Some(length), FftSize::Fixed) => length.max(row.default_fft_size),
-        (Some(length), FftSize::Window) => length,
-        (Some(length), FftSize::NextPowerOfTwo) => length.next_power_of_two(),
-    };
-    recipe.size(Setting::FftSize).unwrap_or(implied)
+    /// The frames that wait for the signal's end.
+    held: Vec<Vec<f32>>,
+    /// How far under the largest value the floor lies.
+    depth: Option<f32>,
 }
 
 impl Analysis {
@@ -42,22 +38,28 @@ impl Analysis {
     /// # Errors
     /// If the recipe or the channel count is invalid.
     pub fn new(recipe: &Recipe, channels: usize) -> std::result::Result<Self, Error> {
-        let (row, fft_size) = (recipe.row(), fft_size(recipe));
-        let framing = Framing::new(recipe, Settings::new(), fft_size, Element::Real)?;
+        let (row, fft_size) = (recipe.row(), recipe.fft_size());
+        let framing = Framing::new(recipe, Settings::new(), fft_size, None, Element::Real)?;
         let rows = if row.is_two_sided { fft_size } else { framing.settings.bins() };
         Ok(Self {
-            stft: Stft::new(&framing, channels, |frame| frame.magnitudes().to_vec())?,
-            spectrum: Spectrum { fft_size, rows, is_two_sided: row.is_two_sided },
+            stft: Stft::new(&framing, channels, |frame| frame.rows().to_vec())?,
+            spectrum: (!recipe.has_bands()).then_some(Spectrum {
+                fft_size,
+                rows,
+                is_two_sided: row.is_two_sided,
+            }),
             layout: recipe.layout(),
             has_channels_last: row.has_channels_last && channels > 1,
             gain: recipe.linear_gain(),
             frames: 0,
+            held: Vec::new(),
+            depth: recipe.stored_by().and_then(|front_end| front_end.depth),
         })
     }
 
     /// The values in one channel of one frame.
     pub fn rows(&self) -> usize {
-        self.spectrum.rows
+        self.spectrum.map_or(self.stft.framing.settings.bands(), |spectrum| spectrum.rows)
     }
 
     /// Whether the library puts the channels' axis after the spectrogram's own two, not before.
@@ -102,11 +104,26 @@ impl Analysis {
     /// The first of `on_frame`, or if the signal was too short for the library.
     pub fn finish<E: From<Error>>(
         &mut self,
-        on_frame: impl FnMut(&[f32]) -> std::result::Result<(), E>,
+        mut on_frame: impl FnMut(&[f32]) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         self.stft.finish()?;
-        self.deliver(on_frame)?;
+        self.deliver(&mut on_frame)?;
+        for frame in self.release() {
+            self.frames += 1;
+            on_frame(&frame)?;
+        }
         Ok(self.check_not_empty()?)
+    }
+
+    /// The held frames, as the front end finishes them.
+    fn release(&mut self) -> Vec<Vec<f32>> {
+        let mut frames = std::mem::take(&mut self.held);
+        frames.pop_if(|_| self.stft.framing.drops_last_frame);
+        if let Some(depth) = self.depth {
+            let floor = frames.iter().flatten().copied().fold(f32::MIN, f32::max) - depth;
+            frames.iter_mut().flatten().for_each(|value| *value = value.max(floor));
+        }
+        frames
     }
 
     fn check_not_empty(&self) -> Result<()> {
@@ -123,10 +140,18 @@ impl Analysis {
         &mut self,
         mut on_frame: impl FnMut(&[f32]) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
+        let Framing { coding, drops_last_frame, .. } = self.stft.framing;
         while let Some(mut frame) = self.stft.next_frame()? {
-            frame.iter_mut().for_each(|value| *value = self.stft.framing.coding.encode(*value));
+            frame.iter_mut().for_each(|value| *value = coding.encode(coding.magnitude(*value)));
+            if let Some(spectrum) = self.spectrum {
+                frame = spectrum.to_rows(frame);
+            }
+            if drops_last_frame || self.depth.is_some() {
+                self.held.push(frame);
+                continue;
+            }
             self.frames += 1;
-            on_frame(&self.spectrum.to_rows(frame))?;
+            on_frame(&frame)?;
         }
         Ok(())
     }

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 
 use phaseret_engine::{AnalyzedFrame, Analyzer};
 
-use crate::convention::Padding;
 use crate::framing::Framing;
 use crate::message::{Result, require};
 
@@ -89,7 +88,7 @@ impl Stft {
         let (length, lead) = (self.length, self.framing.lead);
         if self.padded_length == 0 {
             require!(
-                self.framing.padding != Padding::Reflection,
+                !self.framing.padding.reflects(),
                 "the audio has {length} samples, and padding by reflection needs more than {lead}: lower <fft-size>"
             );
             self.pad_start();
@@ -120,9 +119,9 @@ impl Stft {
 
     /// One end's padding, given the samples that reflection would use.
     fn padding<'a>(&self, length: usize, reflection: impl Iterator<Item = &'a [f32]>) -> Vec<f32> {
-        match self.framing.padding {
-            Padding::Reflection => reflection.flatten().copied().collect(),
-            _ => vec![0.0; length * self.channels],
+        match self.framing.padding.reflects() {
+            true => reflection.flatten().copied().collect(),
+            false => vec![0.0; length * self.channels],
         }
     }
 

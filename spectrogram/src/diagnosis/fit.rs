@@ -74,6 +74,8 @@ pub(crate) struct Fit {
     /// The analyzer's index of the synthesizer's first frame.
     first_index: i64,
     targets: VecDeque<f32>,
+    /// Bands are compared as magnitudes, so these are compared by their roots.
+    sums_powers: bool,
     pub misfit: Misfit,
 }
 
@@ -87,22 +89,25 @@ impl Fit {
             analyzer,
             first_index: first_index as i64,
             targets: VecDeque::new(),
+            sums_powers: settings.bands() > 0 && settings.mel_exponent() == 2,
             misfit: Misfit::default(),
         })
     }
 
-    pub fn expect(&mut self, magnitudes: &[f32], verdict: Option<Verdict>) {
-        self.targets.extend(magnitudes);
+    pub fn expect(&mut self, rows: &[f32], verdict: Option<Verdict>) {
+        self.targets.extend(rows);
         self.misfit.judged += f64::from(verdict.is_some());
         self.misfit.rough += f64::from(verdict == Some(Verdict::Rough));
         self.misfit.misread += f64::from(verdict == Some(Verdict::Misread));
     }
 
     pub fn compare(&mut self, output: &[f32]) -> Result<()> {
+        let magnitude = |row: f32| if self.sums_powers { row.sqrt() } else { row };
         Ok(self.analyzer.process(output, |frame| {
-            let count = frame.magnitudes().len().min(self.targets.len());
+            let count = frame.rows().len().min(self.targets.len());
             if frame.index() >= self.first_index {
-                for (target, &actual) in self.targets.drain(..count).zip(frame.magnitudes()) {
+                for (target, &actual) in self.targets.drain(..count).zip(frame.rows()) {
+                    let (target, actual) = (magnitude(target), magnitude(actual));
                     self.misfit.error += f64::from(target - actual).powi(2);
                     self.misfit.energy += f64::from(target).powi(2);
                 }

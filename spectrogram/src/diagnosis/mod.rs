@@ -1,10 +1,12 @@
 //! Finding mistakes: in the shape, in the values, and in how well the sound fits them.
 
+mod bands;
 mod content;
 mod fit;
+mod reading;
 mod shape;
 mod survey;
 
 pub(crate) use self::fit::{Diagnosis, Fit, Misfit};
-pub(crate) use self::shape::Reading;
+pub(crate) use self::reading::Reading;
 pub(crate) use self::survey::Survey;

@@ -1,18 +1,16 @@
-//! What an array's shape says about it: the FFT size, or a usual mistake.
+//! What the shape of an array of bins says about it: the FFT size, or a usual mistake.
 
 use phaseret_engine::Setting;
 
+use super::bands::{MAX_BANDS, USUAL_BANDS, likeliest};
 use super::content::{Content, Frequency, Spacing};
+use super::survey::Span;
 use crate::frames::{Axes, Spectrum};
 use crate::message::{Result, refuse, require};
 use crate::{Layout, Notice, Recipe, Shape};
 
 const MIN_BINS: usize = 9;
 const MAX_BINS: usize = 32769;
-const MEL_BANDS: [usize; 6] = [40, 64, 80, 96, 100, 128];
-
-/// More rows than this are never taken for mel bands.
-const MAX_BANDS: usize = 512;
 
 /// How likely it is that someone chose the FFT size that gives so many bins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,8 +36,8 @@ fn likelihood(bins: usize) -> Likelihood {
     }
 }
 
-/// How an array is read. Guesses about mistakes yield to whatever the recipe says.
-pub(crate) struct Reading {
+/// How an array of bins is read. Guesses about mistakes yield to whatever the recipe says.
+pub(crate) struct BinReading {
     pub spectrum: Spectrum,
     shape: String,
     /// The length of the time axis, which would be the bins if the axes were swapped.
@@ -47,10 +45,9 @@ pub(crate) struct Reading {
     layout: Layout,
     doubts_layout: bool,
     has_fft_size: bool,
-    is_picture: bool,
 }
 
-impl Reading {
+impl BinReading {
     /// Refuses what the shape alone shows to be wrong.
     pub fn new(shape: &[u64], axes: Axes, recipe: &Recipe) -> Result<Self> {
         let (rows, given) = (axes.rows, recipe.size(Setting::FftSize));
@@ -63,7 +60,6 @@ impl Reading {
             layout: recipe.layout(),
             doubts_layout: recipe.layout.is_none(),
             has_fft_size: given.is_some(),
-            is_picture: recipe.is_picture,
         };
         if !reading.is_settled() {
             reading.check_shape()?;
@@ -87,6 +83,10 @@ impl Reading {
                 || likelihood(rows) != Likelihood::PowerOfTwo && rows.is_multiple_of(8))
     }
 
+    pub fn is_surely_mel(&self) -> bool {
+        !self.is_settled() && !self.has_fft_size && USUAL_BANDS.contains(&self.spectrum.rows)
+    }
+
     fn swap(&self) -> &'static str {
         if self.layout == Layout::BinsFrames {
             "<layout=frames-bins>"
@@ -105,7 +105,7 @@ impl Reading {
         )
     }
 
-    fn mel(&self, bands: usize) -> String {
+    pub fn mel(&self, bands: usize, span: Span) -> String {
         let (rows, layout) = (self.spectrum.rows, self.layout);
         let linear = match bands == rows {
             true => format!(
@@ -115,10 +115,14 @@ impl Reading {
             ),
             false => format!("<layout={layout}>"),
         };
+        let swap = if bands == rows { String::new() } else { format!("{} with ", self.swap()) };
         format!(
-            "the shape {} has {bands} bands, like a mel spectrogram, and only linear frequencies can be \
-             inverted: convert it with librosa.feature.inverse.mel_to_stft. If it is linear, say so with {linear}",
-            self.shape
+            "the shape {} has {bands} bands, like a mel spectrogram, with values from {:.1} to {:.1}: \
+             try {swap}{}. If it is linear, say so with {linear}",
+            self.shape,
+            span.least,
+            span.most,
+            likeliest(bands, span)
         )
     }
 
@@ -147,7 +151,9 @@ impl Reading {
             );
             return Ok(());
         }
-        require!(!MEL_BANDS.contains(&rows), "{}", self.mel(rows));
+        if self.is_surely_mel() {
+            return Ok(());
+        }
         let is_outdone = match likelihood(rows) {
             Likelihood::Impossible => likelihood(other) > Likelihood::Unusual,
             own => own == Likelihood::Unusual && likelihood(other) == Likelihood::PowerOfTwo,
@@ -161,8 +167,25 @@ impl Reading {
         Ok(())
     }
 
+    /// What the shape makes likely, where the content cannot be read.
+    pub fn likely_mistake(&self, span: Span) -> Option<String> {
+        let rows = self.spectrum.rows;
+        if USUAL_BANDS.contains(&rows) && !self.is_settled() {
+            return Some(self.mel(rows, span));
+        }
+        self.swapped_mel(span).or_else(|| self.suspicion(span))
+    }
+
+    /// What to say if the frames could be mel bands, and the rows their frames.
+    fn swapped_mel(&self, span: Span) -> Option<String> {
+        let is_open = self.doubts_layout
+            && !self.is_settled()
+            && likelihood(self.spectrum.rows) < Likelihood::PowerOfTwo;
+        (is_open && USUAL_BANDS.contains(&self.other)).then(|| self.mel(self.other, span))
+    }
+
     /// What the shape makes likely, unless the content shows the rows to be frequencies.
-    pub fn suspicion(&self) -> Option<String> {
+    fn suspicion(&self, span: Span) -> Option<String> {
         let (own, other) = (likelihood(self.spectrum.rows), likelihood(self.other));
         if !self.doubts_layout
             || self.is_settled()
@@ -170,14 +193,12 @@ impl Reading {
         {
             return None;
         }
-        if MEL_BANDS.contains(&self.other) {
-            return Some(self.mel(self.other));
-        }
-        (other > own && other != Likelihood::OneShort).then(|| self.swapped())
+        let is_outdone = other > own && other != Likelihood::OneShort;
+        self.swapped_mel(span).or_else(|| is_outdone.then(|| self.swapped()))
     }
 
     /// Refuses what the content shows to be wrong, or cannot clear of suspicion.
-    pub fn confirm(&self, content: &Content) -> Result<Vec<Notice>> {
+    pub fn confirm(&self, content: &Content, span: Span) -> Result<Vec<Notice>> {
         let (Spectrum { fft_size, rows, is_two_sided }, shape) = (self.spectrum, &self.shape);
         if is_two_sided {
             require!(
@@ -195,13 +216,13 @@ impl Reading {
             "its {rows} rows are mirror images, like a two-sided spectrum: for MATLAB's stft add \
              <convention=matlab>, and otherwise keep the rows from 0 Hz up"
         );
-        let mut notices = Vec::from_iter(self.confirm_layout(content.frequency())?);
-        let needs_proof = MEL_BANDS.contains(&rows) && !self.is_settled();
+        let mut notices = Vec::from_iter(self.confirm_layout(content.frequency(), span)?);
+        let needs_proof = USUAL_BANDS.contains(&rows) && !self.is_settled();
         let spacing = content.spacing();
         require!(
             spacing == Spacing::Linear || spacing != Spacing::Mel && !needs_proof,
             "{}",
-            self.mel(rows)
+            self.mel(rows, span)
         );
 
         if rows < self.spectrum.bins() {
@@ -211,7 +232,7 @@ impl Reading {
             )));
         } else if !self.has_fft_size && likelihood(rows) == Likelihood::OneShort {
             let mel = if rows <= MAX_BANDS && spacing != Spacing::Linear {
-                "; mel bands cannot be inverted"
+                "; for mel bands add <mel>"
             } else {
                 ""
             };
@@ -221,20 +242,17 @@ impl Reading {
                 2 * rows
             )));
         }
-        if self.is_picture && content.is_top_heavy() {
-            notices.push(Notice::warning(
-                "the picture is loudest in the highest frequencies: if it is upside down add <low-at-top>, and if \
-                 dark means loud, give <db-range> from high to low",
-            ));
-        }
         Ok(notices)
     }
 
-    fn confirm_layout(&self, frequency: Frequency) -> Result<Option<Notice>> {
-        if let Some(suspicion) = self.suspicion().filter(|_| frequency != Frequency::Rows) {
+    fn confirm_layout(&self, frequency: Frequency, span: Span) -> Result<Option<Notice>> {
+        if let Some(suspicion) = self.suspicion(span).filter(|_| frequency != Frequency::Rows) {
             refuse!("{suspicion}");
         }
         let (own, other) = (likelihood(self.spectrum.rows), likelihood(self.other));
+        if let Some(mel) = self.swapped_mel(span).filter(|_| frequency == Frequency::Frames) {
+            return Ok(Some(Notice::warning(mel)));
+        }
         // The content is sometimes wrong, so the shape must agree.
         if !self.doubts_layout || self.is_settled() || frequency != Frequency::Frames || other < own
         {

@@ -23,11 +23,25 @@ const MAX_OVERSHOOT: f32 = 0.5;
 /// decibels is over it.
 const SQUEEZED_MEAN: f64 = 0.12;
 
+/// The ends of the stored values.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    pub least: f32,
+    pub most: f32,
+}
+
+impl Span {
+    pub const EMPTY: Self = Self { least: f32::INFINITY, most: f32::NEG_INFINITY };
+
+    pub fn including(self, value: f32) -> Self {
+        Self { least: self.least.min(value), most: self.most.max(value) }
+    }
+}
+
 pub(crate) struct Survey {
     axes: Axes,
     coding: Coding,
-    least: f32,
-    most: f32,
+    pub span: Span,
     sum: f64,
     seen: u64,
     /// For each channel: its energy, and its product with the first channel.
@@ -40,8 +54,7 @@ impl Survey {
         Self {
             axes,
             coding,
-            least: f32::INFINITY,
-            most: f32::NEG_INFINITY,
+            span: Span::EMPTY,
             sum: 0.0,
             seen: 0,
             products: vec![(0.0, 0.0); axes.channels],
@@ -75,7 +88,7 @@ impl Survey {
                 "it has {value} at {} (counted from 0): replace such values, as np.nan_to_num does",
                 self.position(index)
             );
-            (self.least, self.most) = (self.least.min(value), self.most.max(value));
+            self.span = self.span.including(value);
             self.sum += f64::from(value);
         }
         self.seen += block.len() as u64;
@@ -109,12 +122,14 @@ impl Survey {
 
     /// Whether values that are taken as they are look like decibels within some range.
     pub fn looks_squeezed(&self) -> bool {
-        self.coding.scale == Scale::Amplitude && self.mean() > SQUEEZED_MEAN * f64::from(self.most)
+        let is_plain = self.coding.scale == Scale::Amplitude
+            || self.coding.scale == Scale::Power && self.coding.sums_powers;
+        is_plain && self.mean() > SQUEEZED_MEAN * f64::from(self.span.most)
     }
 
     /// Whether the loudest is at 0 dB, as after `ref=np.max`.
     pub fn is_relative_to_peak(&self) -> bool {
-        let peak = self.coding.decode(self.most).max(self.coding.decode(self.least));
+        let peak = self.coding.decode(self.span.most).max(self.coding.decode(self.span.least));
         (peak / self.coding.gain - 1.0).abs() < 0.05
     }
 
@@ -125,15 +140,16 @@ impl Survey {
             !is_integer || !self.looks_squeezed(),
             "its integers, from {} to {}, look like decibels: say which, as in <db-range=-80,0>, \
              or add <scale=amplitude> if they are not",
-            self.least,
-            self.most
+            self.span.least,
+            self.span.most
         );
         Ok(())
     }
 
     /// Refuses values that cannot be what the recipe says.
     pub fn check_range(&self) -> Result<()> {
-        let (least, most, coding, mean) = (self.least, self.most, self.coding, self.mean());
+        let (least, most, coding, mean) =
+            (self.span.least, self.span.most, self.coding, self.mean());
         let spans = |low: f32, high: f32| {
             let near = |value: f32, end: f32| (value - end).abs() < PHASE_SLACK;
             near(least, low) && near(most, high) && (mean as f32 - (low + high) / 2.0).abs() < 0.5
@@ -143,7 +159,7 @@ impl Survey {
             "its values are spread evenly from {least:.2} to {most:.2}, like phases: save abs(S), not np.angle(S); \
              phases go in <known-phase>"
         );
-        if let Some(squeeze) = coding.squeeze {
+        if let Some(squeeze) = coding.squeeze.filter(|squeeze| squeeze.is_bounded) {
             let strays = |value: f32| {
                 value.is_finite() && (squeeze.share(value) - 0.5).abs() > 0.5 + MAX_OVERSHOOT
             };
@@ -171,7 +187,7 @@ impl Survey {
 
     /// On negative values.
     fn advice(&self) -> &'static str {
-        let Self { least, most, .. } = *self;
+        let Span { least, most } = self.span;
         if self.mean().abs() < 0.01 * f64::from(most) && -least > 0.2 * most {
             "they lie evenly about zero, like a waveform or a real part: save abs(librosa.stft(x)); \
              for logarithms add <scale=db> or <scale=log>"

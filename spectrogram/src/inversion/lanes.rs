@@ -11,42 +11,45 @@ use crate::message::Result;
 
 /// Frames of all channels, in the engine's terms.
 pub(super) struct Block {
-    pub magnitudes: Vec<f32>,
+    pub rows: Vec<f32>,
     pub known_phase: Option<Vec<f32>>,
     pub initial_phase: Option<Vec<f32>>,
 }
 
 struct Lane {
-    /// This lane's part of a frame.
-    values: Range<usize>,
-    channels: usize,
+    channels: Range<usize>,
     synthesizer: Synthesizer,
     fit: Fit,
     output: Result<Vec<f32>>,
 }
 
 impl Lane {
-    fn synthesize(&mut self, block: &Block, frame_size: usize) -> Result<Vec<f32>> {
-        let hop = self.channels * self.synthesizer.settings().hop();
-        let mut output = vec![0.0; block.magnitudes.len() / frame_size * hop];
-        for (start, output) in (0..).step_by(frame_size).zip(output.chunks_exact_mut(hop)) {
-            let own = start + self.values.start..start + self.values.end;
-            let mut frame = Frame::new(&block.magnitudes[own.clone()]);
+    /// `block` has so many channels.
+    fn synthesize(&mut self, block: &Block, channels: usize) -> Result<Vec<f32>> {
+        let settings = self.synthesizer.settings();
+        let (rows, bins, hop) =
+            (settings.rows(), settings.bins(), self.channels.len() * settings.hop());
+        let mut output = vec![0.0; block.rows.len() / (channels * rows) * hop];
+        for (first, output) in (0..).step_by(channels).zip(output.chunks_exact_mut(hop)) {
+            let own = |size: usize| {
+                (first + self.channels.start) * size..(first + self.channels.end) * size
+            };
+            let mut frame = Frame::new(&block.rows[own(rows)]);
             if let Some(phase) = &block.known_phase {
-                frame = frame.with_known_phase(&phase[own.clone()]);
+                frame = frame.with_known_phase(&phase[own(bins)]);
             }
             if let Some(phase) = &block.initial_phase {
-                frame = frame.with_initial_phase(&phase[own.clone()]);
+                frame = frame.with_initial_phase(&phase[own(bins)]);
             }
             self.synthesizer.process(frame, output)?;
-            self.fit.expect(&block.magnitudes[own], self.synthesizer.verdict());
+            self.fit.expect(&block.rows[own(rows)], self.synthesizer.verdict());
             self.fit.compare(output)?;
         }
         Ok(output)
     }
 
     fn flush(&mut self) -> Result<Vec<f32>> {
-        let mut tail = vec![0.0; self.channels * self.synthesizer.tail_length()];
+        let mut tail = vec![0.0; self.channels.len() * self.synthesizer.tail_length()];
         self.synthesizer.flush(&mut tail)?;
         self.fit.compare(&tail)?;
         Ok(tail)
@@ -56,7 +59,7 @@ impl Lane {
 /// Linked channels share one lane.
 pub(super) struct Lanes {
     lanes: Vec<Lane>,
-    frame_size: usize,
+    channels: usize,
     threads: usize,
 }
 
@@ -67,8 +70,7 @@ impl Lanes {
         let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
         let lane = |first: usize| {
             Ok(Lane {
-                values: first * settings.bins()..(first + size) * settings.bins(),
-                channels: size,
+                channels: first..first + size,
                 synthesizer: Synthesizer::new(settings, size)?,
                 fit: Fit::new(settings, size)?,
                 output: Ok(Vec::new()),
@@ -79,12 +81,17 @@ impl Lanes {
             1 => 1,
             count => thread::available_parallelism().map_or(1, usize::from).min(count),
         };
-        Ok(Self { lanes, frame_size: channels * settings.bins(), threads })
+        Ok(Self { lanes, channels, threads })
+    }
+
+    /// Calls `declare` on every lane's synthesizer.
+    pub fn declare(&mut self, declare: impl Fn(&mut Synthesizer)) {
+        self.lanes.iter_mut().for_each(|lane| declare(&mut lane.synthesizer));
     }
 
     pub fn synthesize(&mut self, block: &Block) -> Result<Vec<f32>> {
-        let frame_size = self.frame_size;
-        self.run(|lane| lane.synthesize(block, frame_size))
+        let channels = self.channels;
+        self.run(|lane| lane.synthesize(block, channels))
     }
 
     pub fn flush(&mut self) -> Result<Vec<f32>> {

@@ -1,5 +1,6 @@
 //! A spectrogram to samples, in blocks.
 
+mod defaults;
 mod excerpt;
 mod lanes;
 mod phases;
@@ -7,7 +8,7 @@ mod report;
 
 use std::fmt;
 
-use phaseret_engine::{ChannelMode, Method, ProcessError, Setting, Settings};
+use phaseret_engine::{ChannelMode, Method, ProcessError, Setting};
 
 use self::excerpt::Excerpt;
 use self::lanes::{Block, Lanes};
@@ -17,66 +18,13 @@ pub use self::report::{Report, normalizing_gain};
 use crate::diagnosis::{Reading, Survey};
 use crate::frames::{self, Axes, FrameReader, Spectrum};
 use crate::framing::Framing;
-use crate::message::{refuse, require};
-use crate::{Array, Element, Error, Notice, Recipe, Scale, SourceError};
-
-/// An array has no deadline, so the iterative methods get more than they do live.
-const LOOK_AHEAD: usize = 3;
-const ITERATIONS: usize = 48;
-
-/// At hops near a quarter of the window, `lookback` spends more on its first guess and needs fewer.
-const GUIDED_ITERATIONS: usize = 28;
-
-/// A window that starts above this share of its peak, as the rectangle does, gives no good first guess.
-/// Only many more iterations over many more frames make up for that.
-const ABRUPT_START: f32 = 0.9;
-const ABRUPT_LOOK_AHEAD: usize = 8;
-const ABRUPT_ITERATIONS: usize = 192;
+use crate::message::require;
+use crate::{Array, Element, Error, Notice, Recipe, SourceError, mel};
 
 /// Of frames that are still arriving, these are surveyed before any sound is made, and these make
 /// one block of it.
 const LIVE_SURVEY: u64 = 16;
 const LIVE_BLOCK: usize = 4;
-
-/// What follows from the shape and the recipe alone.
-struct Plan {
-    axes: Axes,
-    reading: Reading,
-    framing: Framing,
-}
-
-impl Plan {
-    fn new(
-        shape: &[u64],
-        element: Element,
-        recipe: &Recipe,
-        item: Option<u64>,
-    ) -> Result<Self, Error> {
-        let axes = Axes::new(shape, recipe, item)?;
-        let reading = Reading::new(shape, axes, recipe)?;
-        let is_iterative = recipe.apply(Settings::new())?.method().is_iterative();
-        let defaults = Settings::new()
-            .with_iterations(ITERATIONS)
-            .with_look_ahead(is_iterative.then_some(LOOK_AHEAD));
-        let mut framing = Framing::new(recipe, defaults, reading.spectrum.fft_size, element)?;
-        let is_abrupt = is_iterative && framing.settings.window_samples()?[0].abs() > ABRUPT_START;
-        if is_abrupt && !recipe.has(Setting::LookAhead) {
-            framing.settings = framing.settings.with_look_ahead(ABRUPT_LOOK_AHEAD);
-        }
-        if !recipe.has(Setting::Iterations) {
-            let usual =
-                if framing.settings.has_guided_start() { GUIDED_ITERATIONS } else { ITERATIONS };
-            framing.settings =
-                framing.settings.with_iterations(if is_abrupt { ABRUPT_ITERATIONS } else { usual });
-        }
-        framing.settings.memory(axes.channels)?;
-        require!(
-            element != Element::Complex || framing.coding.scale == Scale::Amplitude,
-            "its values are complex, and so amplitudes: leave out <scale> and <db-range>"
-        );
-        Ok(Self { axes, reading, framing })
-    }
-}
 
 /// Refuses an array by its shape, before a host takes the trouble to unpack it. With `is_batch`, the
 /// first axis counts items.
@@ -89,7 +37,11 @@ pub fn check_shape(
     recipe: &Recipe,
     is_batch: bool,
 ) -> Result<(), Error> {
-    Plan::new(shape, element, recipe, is_batch.then_some(0)).map(drop)
+    let axes = Axes::new(shape, recipe, is_batch.then_some(0))?;
+    match Reading::new(shape, axes, recipe)? {
+        reading if reading.is_surely_mel() => Ok(()),
+        reading => defaults::framing(recipe, axes, reading.spectrum().fft_size, element).map(drop),
+    }
 }
 
 /// Turns a spectrogram into sound, a block at a time, in memory that does not grow with it.
@@ -131,31 +83,21 @@ impl<'a> Inversion<'a> {
     }
 
     fn open(array: &'a mut dyn Array, recipe: &Recipe, item: Option<u64>) -> Result<Self, Error> {
-        let element = array.element();
-        let Plan { axes, reading, framing } = Plan::new(array.shape(), element, recipe, item)?;
-        let mut reader = FrameReader::new(array, axes)?;
+        let (element, axes) = (array.element(), Axes::new(array.shape(), recipe, item)?);
+        let reading = Reading::new(array.shape(), axes, recipe)?;
+        let (mut reader, spectrum) = (FrameReader::new(array, axes)?, reading.spectrum());
+        if reading.is_surely_mel() {
+            reading.refuse_mel(&reader.read(block_frames(&reader, spectrum))?)?;
+        }
+        let framing = defaults::framing(recipe, axes, spectrum.fft_size, element)?;
         let mut survey = Survey::new(axes, framing.coding, reading.may_be_mel());
         let surveyed = if reader.is_live() { axes.frames.min(LIVE_SURVEY) } else { axes.frames };
         while reader.position() < surveyed {
-            survey.add(&reader.read(block_frames(&reader, reading.spectrum))?)?;
+            survey.add(&reader.read(block_frames(&reader, spectrum))?)?;
         }
         reader.rewind();
-        // Values that cannot be read say nothing for or against the shape.
-        if let (Err(Error::Refused(cause)), Some(suspicion)) =
-            (survey.check_range(), reading.suspicion())
-        {
-            refuse!("{}. Also, {suspicion}", cause.0);
-        }
-        survey.check_range()?;
-        if recipe.scale.is_none() {
-            survey.check_integers(element)?;
-        }
-        let mut notices = reading.confirm(&survey.content)?;
-        if element == Element::Complex {
-            notices.push(Notice::note(
-                "the values are complex; taking their magnitude and discarding their phase",
-            ));
-        }
+        let mut notices = reading.confirm(&survey, element, recipe)?;
+        notices.extend(mel::on_rate(recipe, &framing.settings));
 
         let length = recipe.length.unwrap_or(framing.signal_length(axes.frames));
         require!(
@@ -168,7 +110,7 @@ impl<'a> Inversion<'a> {
             recipe: recipe.clone(),
             item,
             reader,
-            spectrum: reading.spectrum,
+            spectrum,
             excerpt: Excerpt::new(
                 axes.channels,
                 start,
@@ -202,8 +144,8 @@ impl<'a> Inversion<'a> {
         }
     }
 
-    /// Adds phases to hold, before the first block. They are shaped like the magnitudes, in radians as
-    /// the library has them, with NaN for unknown.
+    /// Adds phases to hold, before the first block. They are shaped like the magnitudes, or like the
+    /// bins behind bands: in radians as the library has them, with NaN for unknown.
     ///
     /// # Errors
     /// If the shape differs, or the method cannot hold a phase.
@@ -215,7 +157,9 @@ impl<'a> Inversion<'a> {
             ProcessError::KnownPhaseUnsupported { method }
         );
         let axes = Axes::new(phases.shape(), &self.recipe, self.item).ok();
-        self.known_phase = Some(KnownPhase::new(phases, axes, self.reader.axes, &self.framing)?);
+        let mut like = self.reader.axes;
+        like.rows = self.spectrum.rows;
+        self.known_phase = Some(KnownPhase::new(phases, axes, like, &self.framing)?);
         self.unlink("phases are given");
         Ok(self)
     }
@@ -281,6 +225,9 @@ impl<'a> Inversion<'a> {
             Some(block) => lanes.synthesize(&block),
             None => {
                 self.is_flushed = true;
+                if let Some(end) = self.framing.reflected_end(self.frames(), self.length) {
+                    lanes.declare(|synthesizer| synthesizer.declare_end(end));
+                }
                 lanes.flush()
             }
         });
@@ -292,7 +239,14 @@ impl<'a> Inversion<'a> {
         if self.framing.settings.method() == Method::Original && self.known_phase.is_none() {
             return Err(ProcessError::PhaseRequired.into());
         }
-        Lanes::new(&self.framing.settings, self.channels())
+        let mut lanes = Lanes::new(&self.framing.settings, self.channels())?;
+        if let Some(start) = self.framing.reflected_start() {
+            lanes.declare(|synthesizer| {
+                synthesizer.declare_start(start);
+                synthesizer.declare_reflection();
+            });
+        }
+        Ok(lanes)
     }
 
     fn read_block(&mut self) -> Result<Option<Block>, Error> {
@@ -307,9 +261,15 @@ impl<'a> Inversion<'a> {
         }
         self.reader.release();
         let (frames, spectrum) = (values.len() / self.reader.axes.frame_size(), self.spectrum);
-        values.iter_mut().for_each(|value| *value = self.framing.coding.decode(*value));
+        let (coding, bands) = (self.framing.coding, self.framing.settings.bands());
+        if bands > 0 {
+            values.chunks_exact_mut(bands).for_each(|bands| coding.decode_bands(bands));
+        } else {
+            values.iter_mut().for_each(|value| *value = coding.decode(*value));
+            values = spectrum.to_bins(values, 0.0);
+        }
         Ok(Some(Block {
-            magnitudes: spectrum.to_bins(values, 0.0),
+            rows: values,
             known_phase: self
                 .known_phase
                 .as_mut()

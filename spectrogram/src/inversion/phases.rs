@@ -27,8 +27,9 @@ impl<'a> KnownPhase<'a> {
         let sizes = |axes: Axes| (axes.channels, axes.rows, axes.frames);
         let Some(axes) = axes.filter(|&axes| sizes(axes) == sizes(like)) else {
             crate::message::refuse!(
-                "<known-phase> has the shape {}: give it that of the magnitudes, with NaN for unknown",
-                Shape(array.shape())
+                "<known-phase> has the shape {}: give it that of the magnitudes, with {} bins and NaN for unknown",
+                Shape(array.shape()),
+                like.rows
             );
         };
         Ok(Self { reader: FrameReader::new(array, axes)?, shifts: framing.phase_shifts() })

@@ -72,6 +72,9 @@ impl Findings<'_> {
         let settings = self.settings;
         let mut advice =
             "the result fits the magnitudes badly: <hop>, <window>, <window-length>, <scale> or <layout> may be wrong".to_owned();
+        if settings.bands() > 0 {
+            advice += ", or <fft-size> or <mel-exponent>";
+        }
         if self.channels > 1 && settings.channel_mode() == ChannelMode::Linked {
             advice += ", or the channels may need <channel-mode=independent>";
         }

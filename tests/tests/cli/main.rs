@@ -6,6 +6,7 @@ mod conventions;
 mod eval;
 mod forms;
 mod guesses;
+mod mel;
 mod mistakes;
 mod models;
 mod output;

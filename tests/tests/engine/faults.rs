@@ -65,7 +65,7 @@ fn quality_is_back_a_few_windows_after_a_fault() {
 
 #[test]
 fn faulty_magnitudes_and_phases_leave_the_output_finite() {
-    for settings in retrievers() {
+    for settings in retrievers().filter(|settings| settings.bands() == 0) {
         let mut frames = magnitudes(&settings, &noise(3000, 2));
         frames[30][10..15].copy_from_slice(&FAULTS);
         frames[31][..3].copy_from_slice(&[-1.0, 1e-42, MAX_MAGNITUDE]);

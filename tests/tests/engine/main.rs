@@ -1,5 +1,6 @@
 //! The engine through its public interface.
 
+mod bands;
 mod changes;
 mod contract;
 mod faults;
@@ -54,7 +55,7 @@ fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// Every method at its least, its default and a long look-ahead.
+/// Every method at its least, its default and a long look-ahead, and some through mel bands.
 fn variants() -> Vec<Settings> {
     let variants_of = |&method: &Method| {
         let (least, most) = method.look_ahead_range().into_inner();
@@ -62,7 +63,12 @@ fn variants() -> Vec<Settings> {
         look_aheads.dedup();
         look_aheads.into_iter().map(move |look_ahead| small(method).with_look_ahead(look_ahead))
     };
-    Method::ALL.iter().flat_map(variants_of).collect()
+    let banded =
+        [(Method::Lookback, 1), (Method::Lookback, 2), (Method::GsrtisiLa, 2), (Method::Rtpghi, 1)]
+            .map(|(method, exponent)| {
+                small(method).with_sample_rate(16000).with_bands(40).with_mel_exponent(exponent)
+            });
+    Method::ALL.iter().flat_map(variants_of).chain(banded).collect()
 }
 
 /// The variants that discard the input's phase.

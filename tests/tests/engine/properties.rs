@@ -24,6 +24,10 @@ fn random_settings(rng: &mut Rng) -> Settings {
         .with_gauss_sigma([0.0, 0.0, 1e-300, rng.f64() * 100.0, 65536.0][rng.usize(..5)])
         .with_magnitudes([Magnitudes::Auto, Magnitudes::Exact, Magnitudes::Rough][rng.usize(..3)])
         .with_channel_mode(if rng.bool() { ChannelMode::Linked } else { ChannelMode::Independent })
+        .with_sample_rate(16000)
+        .with_bands([0, 0, 0, 0, 1, 40, 700][rng.usize(..7)])
+        .with_fmax([0.0, 3000.0, 20000.0][rng.usize(..3)])
+        .with_mel_exponent(rng.u32(1..=2))
 }
 
 #[test]
@@ -137,7 +141,7 @@ fn any_synthesizer_takes_over_from_any_other_at_the_right_sample() {
             let (mut analyzer, mut hop) =
                 (Analyzer::new(&settings, 2).unwrap(), vec![0.0; 2 * settings.hop()]);
             let play = |frame: phaseret_engine::AnalyzedFrame<'_>| {
-                synthesizer.process(Frame::new(frame.magnitudes()), &mut hop).unwrap();
+                synthesizer.process(Frame::new(frame.rows()), &mut hop).unwrap();
                 due.extend_from_slice(&hop);
                 given += settings.hop() as i64;
                 next_centre += settings.hop() as i64;
