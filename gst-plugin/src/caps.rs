@@ -16,8 +16,13 @@ pub enum Media {
     Magnitudes,
 }
 
-pub fn geometry_settings() -> impl Iterator<Item = Setting> {
-    Setting::ALL.iter().copied().filter(|setting| setting.is_geometry())
+/// Whether it defines the frames, and so is a field of their caps.
+pub fn is_in_caps(setting: Setting) -> bool {
+    setting.is_geometry() || setting.is_mel()
+}
+
+pub fn frame_settings() -> impl Iterator<Item = Setting> {
+    Setting::ALL.iter().copied().filter(|&setting| is_in_caps(setting))
 }
 
 impl Media {
@@ -31,7 +36,8 @@ impl Media {
                 let mut caps = gst::Caps::builder(MAGNITUDES)
                     .field("rate", gst::IntRange::new(1, i32::MAX))
                     .field("channels", gst::IntRange::new(1, MAX_CHANNELS as i32));
-                for setting in geometry_settings() {
+                // The fields for mel bands are optional.
+                for setting in frame_settings().filter(|setting| setting.is_geometry()) {
                     caps = match setting.kind() {
                         SettingKind::Choice(choices) => caps.field(
                             setting.name(),
@@ -81,28 +87,31 @@ pub fn in_format(caps: &gst::Caps, format: SampleFormat) -> Option<gst::Caps> {
     (!part.is_empty()).then_some(part)
 }
 
-/// Magnitude caps with their geometry fixed to that of `settings`.
+/// Magnitude caps with their geometry and bands fixed to those of `settings`.
 pub fn with_geometry(mut caps: gst::Caps, settings: &Settings) -> gst::Caps {
     let explicit = settings.clone().with_fft_size(settings.fft_size());
-    for setting in geometry_settings() {
+    for setting in frame_settings() {
         let value = match explicit.get(setting) {
-            Value::Choice(name) => name.to_send_value(),
-            Value::Integer(value) => (value as i32).to_send_value(),
-            Value::Real(value) if value != 0.0 => value.to_send_value(),
-            _ => {
-                caps.make_mut().iter_mut().for_each(|fields| fields.remove_field(setting.name()));
-                continue;
-            }
+            _ if setting.is_mel() && settings.bands() == 0 => None,
+            Value::Choice(name) => Some(name.to_send_value()),
+            Value::Integer(value) => Some((value as i32).to_send_value()),
+            Value::Real(value) if value != 0.0 => Some(value.to_send_value()),
+            _ => None,
         };
-        caps.make_mut().set_value(setting.name(), value);
+        match value {
+            Some(value) => caps.make_mut().set_value(setting.name(), value),
+            None => {
+                caps.make_mut().iter_mut().for_each(|fields| fields.remove_field(setting.name()))
+            }
+        }
     }
     caps
 }
 
-/// The default settings, with the geometry of fixed magnitude caps.
+/// The default settings, with the geometry and bands of fixed magnitude caps.
 pub fn read_geometry(fields: &gst::StructureRef) -> Result<Settings, SettingsError> {
     let mut settings = Settings::new();
-    for setting in geometry_settings() {
+    for setting in frame_settings() {
         if let Ok(value) = fields.value(setting.name()) {
             settings.set(setting, setting.parse(&value.serialize().unwrap_or_default())?)?;
         }

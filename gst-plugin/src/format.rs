@@ -39,7 +39,7 @@ pub struct Format {
     channel_mask: Option<u64>,
     pub input: Unit,
     pub output: Unit,
-    /// The STFT of the magnitude caps, if either pad has them.
+    /// The STFT and bands of the magnitude caps, if either pad has them.
     geometry: Option<Settings>,
 }
 
@@ -56,7 +56,7 @@ impl Format {
             let frame = geometry.as_ref().filter(|_| caps.name() == MAGNITUDES);
             Unit {
                 is_frame: frame.is_some(),
-                values: count(caps, "channels") as usize * frame.map_or(1, Settings::bins),
+                values: count(caps, "channels") as usize * frame.map_or(1, Settings::rows),
                 format: frame.map_or(SampleFormat::of(caps), |_| SampleFormat::F32),
                 samples: frame.map_or(1, Settings::hop),
             }
@@ -77,17 +77,19 @@ impl Format {
             == (next.rate, next.channels, next.channel_mask)
     }
 
-    /// `settings` with the geometry that the caps dictate.
+    /// `settings` with the rate, geometry and bands that the caps dictate.
     pub fn apply(&self, settings: &Settings) -> Settings {
-        let mut settings = settings.clone();
+        let mut settings = settings.clone().with_sample_rate(self.rate);
         if let Some(geometry) = &self.geometry {
-            crate::controls::copy_settings(caps::geometry_settings(), geometry, &mut settings);
+            crate::controls::copy_settings(caps::frame_settings(), geometry, &mut settings);
         }
         settings
     }
 
     pub fn has_geometry_of(&self, settings: &Settings) -> bool {
-        self.apply(settings) == settings.clone().with_fft_size(settings.fft_size())
+        let unconstrained = gst::Caps::new_empty_simple(MAGNITUDES);
+        let fields = |settings: &Settings| caps::with_geometry(unconstrained.clone(), settings);
+        fields(&self.apply(settings)).is_strictly_equal(&fields(settings))
     }
 
     /// The time of the whole units in this much input.

@@ -55,6 +55,11 @@ impl Controls {
         &self.chosen
     }
 
+    /// The server's, which places any mel bands.
+    pub fn set_sample_rate(&mut self, rate: u32) {
+        self.chosen = self.chosen.clone().with_sample_rate(rate);
+    }
+
     pub fn after(&self, change: Change) -> Self {
         let (chosen, iterations) = (self.chosen.clone(), self.chosen.iterations());
         let mut steps = ITERATION_STEPS.into_iter();

@@ -17,6 +17,8 @@ Examples:
       Mono with less than half the latency; connect the ports yourself
   phaseret-jack --mix --channels 2
       Two microphones into one output, without comb filtering
+  phaseret-jack --connect --bands 80 --fmax 8000
+      Through 80 mel bands; space compares with the original
   phaseret-jack --wait --connect mic:left mic:right deck:left deck:right
       Between named ports, and back there after the server restarts
   pw-jack phaseret-jack --connect
@@ -93,6 +95,14 @@ impl Options {
             }
         }
         Ok(Some(names))
+    }
+
+    /// All that can be checked without the server's rate.
+    pub fn check(&self, settings: &Settings) -> Result<(), SettingsError> {
+        match self.processor(settings) {
+            Err(SettingsError::SampleRateRequired) => Ok(()),
+            built => built.map(drop),
+        }
     }
 
     pub fn processor(&self, settings: &Settings) -> Result<Processor, SettingsError> {

@@ -42,7 +42,7 @@ struct Program<'a> {
 pub fn run(options: &Options) -> Result<()> {
     let settings = options.settings()?;
     // Bad settings are told at once, even where a server is waited for.
-    drop(options.processor(&settings)?);
+    options.check(&settings)?;
     let hangup = Some(SIGHUP).filter(|&signal| !system::is_ignored(signal));
     let stop = Signalled::by([SIGINT, SIGTERM].into_iter().chain(hangup))?;
     let mut program = Program {
@@ -101,6 +101,7 @@ impl Program<'_> {
         }
         match Session::start(self.options, self.controls.settings(), &self.panel) {
             Ok(session) => {
+                self.controls.set_sample_rate(session.sample_rate());
                 self.session = Some(session);
                 self.lock_memory();
             }

@@ -46,7 +46,8 @@ impl Session {
     pub fn start(options: &Options, settings: &Settings, panel: &Arc<Panel>) -> Result<Self> {
         let complaint = "the JACK server does not answer: check that it runs";
         let client = within(START_PATIENCE, complaint, || open_client(&options.name))?;
-        let processor = options.processor(settings)?;
+        let processor =
+            options.processor(&settings.clone().with_sample_rate(client.sample_rate()))?;
         within(START_PATIENCE, complaint, || {
             Self::join(client, options, processor, Arc::clone(panel))
         })
@@ -82,21 +83,28 @@ impl Session {
         Graph::new(self.active.client())
     }
 
+    pub fn sample_rate(&self) -> u32 {
+        self.active.client().sample_rate()
+    }
+
     fn milliseconds(&self, samples: usize) -> f64 {
-        1e3 * samples as f64 / f64::from(self.active.client().sample_rate())
+        1e3 * samples as f64 / f64::from(self.sample_rate())
     }
 
     pub fn describe(&self, settings: &Settings, bypass: bool) -> String {
         let method = if bypass { Method::Original } else { settings.method() };
         let iterations =
             method.is_iterative().then(|| format!(", {} iterations", settings.iterations()));
+        let bands = (settings.bands() > 0 && method != Method::Original)
+            .then(|| format!(", {} mel bands", settings.bands()));
         format!(
-            "{}: method {method}{}, latency {} samples ({:.1} ms at {} Hz)",
+            "{}: method {method}{}{}, latency {} samples ({:.1} ms at {} Hz)",
             self.active.client().name(),
             iterations.unwrap_or_default(),
+            bands.unwrap_or_default(),
             settings.latency(),
             self.milliseconds(settings.latency()),
-            self.active.client().sample_rate(),
+            self.sample_rate(),
         )
     }
 

@@ -65,7 +65,11 @@ impl Driver {
         format: &Format,
     ) -> Result<(), String> {
         let is_analysis = self.role.output == Media::Magnitudes;
-        let settings = if is_analysis { settings.clone() } else { format.apply(settings) };
+        let settings = if is_analysis {
+            settings.clone().with_sample_rate(format.rate)
+        } else {
+            format.apply(settings)
+        };
         (self.role.build)(&settings, format.channels).map_err(|error| error.to_string())?;
         let Some(caps) = element.src_pad().current_caps().filter(|_| is_analysis) else {
             return Ok(());

@@ -7,7 +7,7 @@ use gst::prelude::*;
 use phaseret_engine::{Processor, Setting, Settings};
 
 use self::subclass::element;
-use crate::caps::Media;
+use crate::caps::{Media, is_in_caps};
 use crate::controls::{Gains, properties};
 use crate::stages::{Analysis, Build, Processing, Synthesis};
 
@@ -37,10 +37,10 @@ static INVERT: Role = Role {
 static ANALYZE: Role = Role {
     long_name: "STFT magnitude analysis",
     classification: "Filter/Analyzer/Converter/Audio",
-    description: "Turns audio into frames of STFT magnitudes",
+    description: "Turns audio into frames of STFT magnitudes or mel bands",
     input: Media::Audio,
     output: Media::Magnitudes,
-    has_setting: Setting::is_geometry,
+    has_setting: is_in_caps,
     latency: Settings::analysis_latency,
     build: Analysis::boxed,
 };
@@ -48,10 +48,10 @@ static ANALYZE: Role = Role {
 static SYNTH: Role = Role {
     long_name: "STFT magnitude synthesis",
     classification: "Filter/Converter/Audio",
-    description: "Turns frames of STFT magnitudes into audio by phase retrieval",
+    description: "Turns frames of STFT magnitudes or mel bands into audio by phase retrieval",
     input: Media::Magnitudes,
     output: Media::Audio,
-    has_setting: |setting| !setting.is_geometry(),
+    has_setting: |setting| !is_in_caps(setting),
     latency: Settings::synthesis_latency,
     build: Synthesis::boxed,
 };

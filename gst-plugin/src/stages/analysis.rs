@@ -28,7 +28,7 @@ struct Run {
 
 impl Run {
     fn take(&mut self, frame: AnalyzedFrame<'_>) {
-        self.frames.extend_from_slice(frame.magnitudes());
+        self.frames.extend_from_slice(frame.rows());
         *if frame.index() < 0 { &mut self.lead_in } else { &mut self.counted } += 1;
     }
 

@@ -47,7 +47,7 @@ impl Run {
 impl Stage for Synthesis {
     fn push(&mut self, input: &Chunk, output: &mut Chunk) -> Result<(), ProcessError> {
         let (synthesizer, channels) = (&mut self.synthesizer, self.channels);
-        let (hop, bins) = (synthesizer.settings().hop(), synthesizer.settings().bins());
+        let (hop, rows) = (synthesizer.settings().hop(), synthesizer.settings().rows());
         let trim = input.trim.unwrap_or_default();
         // In the middle of a run, trimmed frames lead a new STFT in, and add nothing to its length.
         let lead_in = if self.run.is_some() { trim.start } else { 0 };
@@ -64,7 +64,7 @@ impl Stage for Synthesis {
                 given: 0,
             }
         });
-        let frames = input.values.chunks_exact(channels * bins);
+        let frames = input.values.chunks_exact(channels * rows);
         run.end = (run.end + (frames.len() * hop) as u64).saturating_sub(lead_in + trim.end);
         if trim.end > 0 {
             synthesizer.declare_end(run.end as i64);

@@ -6,6 +6,7 @@ mod events;
 mod formats;
 mod joins;
 mod magnitudes;
+mod mel;
 mod pipelines;
 mod properties;
 mod stress;

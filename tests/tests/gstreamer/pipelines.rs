@@ -181,3 +181,19 @@ fn the_python_vocoder_plays_its_notes() {
         );
     }
 }
+
+#[test]
+fn the_python_mel_example_speaks() {
+    let scratch = tempfile::tempdir().unwrap();
+    let script = format!(
+        "espeak-ng -w in.wav 'A model speaks.' && {}/phaseret analyze in.wav m.npy --convention tacotron2 &&
+         {}/examples/mel_voice.py m.npy out.wav",
+        built().display(),
+        root().display()
+    );
+    succeed(with_plugin("sh", &scratch).arg("-c").arg(script));
+    let [input, output] = ["in.wav", "out.wav"].map(|name| decode(&scratch.path().join(name), ""));
+    assert_eq!(output.len(), (input.len() / 256 + 1) * 256);
+    let probe = Settings::new().with_window(Window::Hann).with_window_length(1024);
+    assert!(error_db(&probe, &input, &output[..input.len()]) < -10.0);
+}

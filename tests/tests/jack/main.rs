@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use phaseret_engine::{Settings, reconstruct};
 use phaseret_tests::programs::{run, succeed, text, wait_for};
-use phaseret_tests::signals::{error_db, peak, recording};
+use phaseret_tests::signals::{error_db, long_term_spectrum, noise, peak, recording};
 
 use crate::server::{Kind, Server};
 
@@ -89,6 +89,16 @@ fn a_recording_comes_back_exactly_as_offline_at_any_period() {
 }
 
 #[test]
+fn the_sound_passes_through_mel_bands_at_the_servers_rate() {
+    let server = Server::start(Kind::Jackd, 256);
+    let _client = server.client("--channels 1 --bands 80 --fmax 6000");
+    assert!(server.client_log("stdout").contains("80 mel bands, latency 2304 samples"));
+    let spectrum = long_term_spectrum(&Settings::new(), &server.route(&noise(24_000, 1), || ()).1);
+    // Bin 256 is 6000 Hz.
+    assert!(spectrum[240] > 0.3 * spectrum[100] && spectrum[280] < 1e-3 * spectrum[100]);
+}
+
+#[test]
 fn mix_has_one_output() {
     let server = Server::start(Kind::Jackd, 256);
     let _client = server.client("--mix --channels 3 --method group-delay");
@@ -150,6 +160,7 @@ fn a_missing_server_or_library_or_bad_flags_give_one_clear_line() {
         (server.client_command(""), "no JACK server is running"),
         (without_library, "libjack cannot be loaded"),
         (server.client_command("--hop 4096"), "hop=4096 must be less than window-length=2048"),
+        (server.client_command("--fmin 900 --fmax 800"), "lower fmin"),
         (
             server.client_command("--method spsi --look-ahead 2"),
             "method=spsi cannot use look-ahead=2",
