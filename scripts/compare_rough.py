@@ -78,6 +78,11 @@ def error_db(truth: np.ndarray, estimate: np.ndarray) -> float:
     return float(10 * np.log10(np.sum((truth - estimate) ** 2) / np.sum(truth**2)))
 
 
+def rate_speech(original: np.ndarray, results: list[np.ndarray]) -> list[float]:
+    signals = librosa.resample(np.array([original, *results]), orig_sr=RATE, target_sr=PESQ_RATE)
+    return [pesq(PESQ_RATE, signals[0], result, "wb") for result in signals[1:]]
+
+
 def invert(folder: Path, magnitudes: np.ndarray, length: int, flags: str = "") -> np.ndarray:
     np.save(folder / "s.npy", magnitudes)
     command = f"phaseret invert s.npy y.wav --rate {RATE} --length {length} {flags}"
@@ -110,8 +115,7 @@ def compare_damage(folder: Path, speech: list[np.ndarray], music: list[np.ndarra
             ]
             errors.append([error_db(truth, abs(stft(result))) for result in results])
             if index < len(speech):
-                signals = librosa.resample(np.array([sound, *results]), orig_sr=RATE, target_sr=PESQ_RATE)
-                ratings.append([pesq(PESQ_RATE, signals[0], result, "wb") for result in signals[1:]])
+                ratings.append(rate_speech(sound, results))
         means = zip(np.mean(errors, 0), np.mean(ratings, 0))
         print_row([name, *(f"{error:.1f}, {rating:.2f}" for error, rating in means)])
 
@@ -149,16 +153,21 @@ def compare_stereo(folder: Path, sounds: list[np.ndarray]) -> None:
         print_row([f"`{mode}`", f"{fit:.1f}", f"{image:.2f}"])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def load(description: str, folder: Path) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The speech that the command line asks for, and all channels of the music."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--speech", nargs="+", type=Path, help="in place of eSpeak NG's")
     parser.add_argument("--music", nargs="+", type=Path, help="in place of Sonic Pi's samples")
     options = parser.parse_args()
     samples = [Path("/usr/share/sonic-pi/samples", f"{name}.flac") for name in MUSIC]
+    speech = [read(path)[0] for path in options.speech or [speak(voice, folder) for voice in SENTENCES]]
+    return speech, [read(path) for path in options.music or samples]
+
+
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        speech = [read(path)[0] for path in options.speech or [speak(voice, folder) for voice in SENTENCES]]
-        recordings = [read(path) for path in options.music or samples]
+        speech, recordings = load(__doc__, folder)
         music = [channels[0] for channels in recordings]
         compare_damage(folder, speech, music)
         compare_separation(folder, speech + music)
