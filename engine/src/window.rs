@@ -66,11 +66,14 @@ impl Window {
         let gamma = self.gamma(length, gauss_sigma);
         let value = |offset: f64| match self.cosine_sum() {
             None => gaussian(offset, gamma),
-            Some((terms, _)) => (terms.iter().enumerate())
+            Some((terms, _)) => (terms.iter().enumerate().skip(1))
                 .map(|(order, term)| term * (TAU * order as f64 * offset / length as f64).cos())
-                .sum(),
+                .fold(terms[0], |sum, term| sum + term),
         };
-        offsets(length).map(value).map(drop_negligible).collect()
+        // Hosts ask for a window several times as they set up, so each value is worked out once.
+        let side =
+            Vec::from_iter((0..=length / 2).map(|offset| drop_negligible(value(offset as f64))));
+        (0..length).map(|index| side[index.abs_diff(length / 2)]).collect()
     }
 }
 

@@ -6,10 +6,15 @@ use crate::message::{Result, require};
 use crate::{Array, Error, Layout, Order, Recipe, Shape};
 
 /// Values in one read, unless a single frame has more.
-pub(crate) const BLOCK: usize = 1 << 18;
+const BLOCK: usize = 1 << 18;
 
 /// The values from one frame to the next. Only a huge batch in Fortran order has more.
 const MAX_STEP: u64 = 1 << 24;
+
+/// The frames in a block of about that size.
+pub(crate) fn block_frames(channels: usize, spectrum: Spectrum) -> usize {
+    BLOCK.div_ceil(channels.saturating_mul(spectrum.bins().max(spectrum.rows))).max(8)
+}
 
 /// What each axis of an array is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +46,7 @@ impl Axes {
         require!(item.is_none_or(|item| item < shape[0]), "the shape {shown} has no such item");
         // Keras puts an axis of one channel last. One frame after a few channels looks alike.
         let has_channels_last = match shape[first..] {
-            [.., before, _, 1] => before > 2,
+            [.., before, _, 1] if !recipe.is_streamed => before > 2,
             [_, _, _] => recipe.row().has_channels_last,
             _ => false,
         };

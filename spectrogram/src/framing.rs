@@ -31,6 +31,8 @@ pub(crate) struct Framing {
     /// The place in the segment that the library's phases refer to.
     phase_origin: usize,
     pub drops_last_frame: bool,
+    /// Whether the frames are known to have seen it, at the start and at the end.
+    pub knows_padding: [bool; 2],
     pub coding: Coding,
     pub preemphasis: f32,
     summary: String,
@@ -89,6 +91,10 @@ impl Framing {
             leading_zeros: window.iter().take_while(|&&sample| sample == 0.0).count(),
             phase_origin: if row.segment == Segment::CentredWindow { length / 2 } else { 0 },
             drops_last_frame: row.front_end.is_some_and(|it| it.drops_last_frame),
+            // Bands would not tell that the two sides of a mirror are alike.
+            knows_padding: [lead > 0
+                && padding.reflects()
+                && (recipe.fits_ends || settings.bands() > 0); 2],
             coding,
             preemphasis: recipe.preemphasis,
             settings,
@@ -129,18 +135,16 @@ impl Framing {
         padded.saturating_sub(lead + length) as usize
     }
 
-    /// Where the signal starts from the first frame's centre, if its bands were made with its mirror
-    /// image. They would not tell that the two sides are alike.
-    pub fn reflected_start(&self) -> Option<i64> {
-        let is_reflected = self.padding.reflects() && self.settings.bands() > 0;
-        is_reflected.then(|| self.lead as i64 - self.centre() as i64)
+    /// Where the signal starts, from the first frame's centre.
+    pub fn start(&self) -> i64 {
+        self.lead as i64 - self.centre() as i64
     }
 
-    /// The same for its end, unless `length` is not that of a signal with so many frames.
-    pub fn reflected_end(&self, frames: u64, length: u64) -> Option<i64> {
+    /// The same for its end, if its padding is known and a signal of this length has so many frames.
+    pub fn known_end(&self, frames: u64, length: u64) -> Option<i64> {
         let surplus = length.checked_sub(self.signal_length(frames))?;
-        let start = self.reflected_start().filter(|_| surplus < self.settings.hop() as u64)?;
-        start.checked_add_unsigned(length)
+        let is_known = self.knows_padding[1] && surplus < self.settings.hop() as u64;
+        self.start().checked_add_unsigned(length).filter(|_| is_known)
     }
 
     /// The samples that the library's own inverse gives for so many frames.

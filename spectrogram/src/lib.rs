@@ -19,7 +19,7 @@ mod whole;
 pub use analysis::Analysis;
 pub use array::{Array, Element, Layout, Order, Shape};
 pub use convention::{Convention, Normalization};
-pub use inversion::{Inversion, Report, check_shape, normalizing_gain};
+pub use inversion::{Inversion, Report, Stream, check_shape, normalizing_gain};
 pub use message::{Error, Message, Notice, SourceError};
 pub use recipe::Recipe;
 pub use scale::Scale;

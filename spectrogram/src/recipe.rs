@@ -21,12 +21,17 @@ pub struct Recipe {
     pub(crate) db_range: Option<[f32; 2]>,
     pub(crate) value_range: Option<[f32; 2]>,
     pub(crate) is_picture: bool,
+    pub(crate) skips_report: bool,
+    pub(crate) fits_ends: bool,
+    /// Whether arrays are a few frames each.
+    pub(crate) is_streamed: bool,
     pub(crate) preemphasis: f32,
     pub(crate) taper: Option<Taper>,
     pub(crate) window_samples: Option<Vec<f32>>,
     asks_for_mel: bool,
     pub(crate) filter_bank: Option<FilterBank>,
     pub(crate) rate: Option<u32>,
+    pub(crate) input_rate: Option<u32>,
     settings: Vec<(Setting, Value)>,
     pub(crate) length: Option<u64>,
     pub(crate) gain: f32,
@@ -62,6 +67,13 @@ impl Recipe {
     #[must_use]
     pub fn without_centring(self) -> Self {
         Self { is_uncentred: true, ..self }
+    }
+
+    /// Has an [`Inversion`](crate::Inversion) fit the ends of the sound to their padding, which fits the
+    /// outermost frames much better. An end that looks cut out of a longer spectrogram stays open.
+    #[must_use]
+    pub fn fitting_ends(self) -> Self {
+        Self { fits_ends: true, ..self }
     }
 
     /// Stands for torch's and torchaudio's `normalized`. `None` is what `True` means to the library.
@@ -127,6 +139,13 @@ impl Recipe {
         Self { rate: Some(rate), ..self }
     }
 
+    /// Sets the rate of the samples that an analysis takes. It resamples them to the rate that is set or
+    /// a model's own, if there is either.
+    #[must_use]
+    pub fn with_input_rate(self, rate: u32) -> Self {
+        Self { input_rate: Some(rate), ..self }
+    }
+
     /// Makes one of the engine's settings, such as the hop or the iterations.
     #[must_use]
     pub fn with_setting(mut self, setting: Setting, value: Value) -> Self {
@@ -159,6 +178,13 @@ impl Recipe {
         Self { normalizes: true, ..self }
     }
 
+    /// Leaves an inversion's [`Report`](crate::Report) empty. That saves analysing the sound again, which
+    /// counts at a few iterations.
+    #[must_use]
+    pub fn without_report(self) -> Self {
+        Self { skips_report: true, ..self }
+    }
+
     /// The convention in use.
     pub fn convention(&self) -> Convention {
         self.convention.unwrap_or(Convention::Librosa)
@@ -169,11 +195,14 @@ impl Recipe {
         self.layout.unwrap_or(self.row().layout)
     }
 
-    /// The sample rate in use: the one that is set, or else a model's own, or else for mel bands the
-    /// library's default.
+    /// The sample rate in use: the one that is set, or else a model's own, or else the input's, or else
+    /// for mel bands the library's default.
     pub fn rate(&self) -> Option<u32> {
         let is_mel = self.has_bands() && self.filter_bank.is_none();
-        self.rate.or(self.convention().rate()).or(is_mel.then_some(self.row().mel.rate))
+        self.rate
+            .or(self.convention().rate())
+            .or(self.input_rate)
+            .or(is_mel.then_some(self.row().mel.rate))
     }
 
     /// Whether the rows are bands, and not bins.

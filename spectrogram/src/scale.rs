@@ -105,6 +105,15 @@ impl Coding {
         self.gain * if self.stores_sums_of_powers() { decoded.sqrt() } else { decoded }
     }
 
+    /// The same in place. The usual values get a loop of their own, which the compiler can vectorise.
+    pub fn decode_all(self, values: &mut [f32]) {
+        if self.scale == Scale::Amplitude && self.squeeze.is_none() {
+            values.iter_mut().for_each(|value| *value *= self.gain);
+        } else {
+            values.iter_mut().for_each(|value| *value = self.decode(*value));
+        }
+    }
+
     fn stores_sums_of_powers(self) -> bool {
         self.sums_powers && self.scale.is_of_sums()
     }

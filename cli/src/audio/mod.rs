@@ -3,13 +3,11 @@
 mod decoders;
 mod quantizer;
 mod reader;
-mod resampler;
 mod wav_writer;
 mod writer;
 
 pub use quantizer::SampleFormat;
 pub use reader::AudioReader;
-pub use resampler::Resampler;
 pub use writer::{AudioWriter, Delivery, Target};
 
 /// What a stream of samples is.

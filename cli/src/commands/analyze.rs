@@ -6,11 +6,11 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use phaseret_engine::Setting;
 use phaseret_flags::FAULT_WARNING;
-use phaseret_spectrogram::{Analysis, Shape};
+use phaseret_spectrogram::{Analysis, Recipe, Shape};
 
-use super::conventions::{self, Conventions};
+use super::conventions::{self, Conventions, with};
 use crate::arrays::{NpyWriter, PictureWriter};
-use crate::audio::{AudioReader, Resampler};
+use crate::audio::AudioReader;
 use crate::output::Output;
 use crate::terminal;
 
@@ -58,21 +58,13 @@ pub fn adjust_help(command: clap::Command) -> clap::Command {
 /// Gives every frame to `write`.
 fn feed(
     audio: &mut AudioReader,
-    resampler: &mut Option<Resampler>,
     analysis: &mut Analysis,
     mut write: impl FnMut(&[f32]) -> Result<()>,
 ) -> Result<()> {
     let progress = terminal::progress("analysing", audio.length());
     while let Some(block) = audio.next_block()? {
         progress.inc((block.len() / audio.channels()) as u64);
-        let block = match resampler {
-            Some(resampler) => resampler.push(&block)?,
-            None => block,
-        };
         analysis.push(&block, &mut write)?;
-    }
-    if let Some(resampler) = resampler {
-        analysis.push(&resampler.finish()?, &mut write)?;
     }
     analysis.finish(write)
 }
@@ -95,10 +87,10 @@ pub fn run(options: &Options) -> Result<()> {
             "a picture holds one channel, and there are {channels}: mix or split them first, or write an .npy"
         );
     }
-    let rate = options.rate.or(recipe.convention().rate()).unwrap_or(audio.rate());
-    let mut analysis = Analysis::new(&recipe.clone().with_rate(rate), channels)?;
-    let mut resampler = Resampler::new(audio.rate(), rate, channels)?;
-    if resampler.is_some() {
+    let recipe = with(recipe, options.rate, Recipe::with_rate).with_input_rate(audio.rate());
+    let (mut analysis, rate) =
+        (Analysis::new(&recipe, channels)?, recipe.rate().unwrap_or(audio.rate()));
+    if rate != audio.rate() {
         terminal::note(format_args!("note: resampling from {} to {rate} Hz", audio.rate()));
     }
 
@@ -108,20 +100,16 @@ pub fn run(options: &Options) -> Result<()> {
     if is_picture {
         let mut writer = PictureWriter::new(analysis.rows(), options.bits, recipe.layout())
             .with_context(complaint)?;
-        feed(&mut audio, &mut resampler, &mut analysis, |frame| {
-            writer.write(frame).with_context(complaint)
-        })?;
+        feed(&mut audio, &mut analysis, |frame| writer.write(frame).with_context(complaint))?;
         writer.finish(output.file()?, conventions.orientation()).with_context(complaint)?;
     } else {
         let mut writer = NpyWriter::new(output.file()?, &analysis, recipe.layout(), channels)
             .with_context(complaint)?;
-        feed(&mut audio, &mut resampler, &mut analysis, |frame| {
-            writer.write(frame).with_context(complaint)
-        })?;
+        feed(&mut audio, &mut analysis, |frame| writer.write(frame).with_context(complaint))?;
         writer.finish(&analysis.shape()).with_context(complaint)?;
     }
     output.commit()?;
-    if analysis.has_faults() || resampler.is_some_and(|resampler| resampler.has_faults) {
+    if analysis.has_faults() {
         terminal::warn(FAULT_WARNING);
     }
     let (name, shape) = (options.output.display(), analysis.shape());

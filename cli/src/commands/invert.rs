@@ -14,9 +14,6 @@ use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Spec, Targe
 use crate::input::is_dash;
 use crate::terminal;
 
-/// The most silence that --length may add: over six hours at 48 kHz. More is a slip of the finger.
-const MAX_PADDING: u64 = 1 << 30;
-
 const EXAMPLES: &str = "\
 Examples:
   phaseret invert s.npy out.wav --rate 22050
@@ -192,10 +189,6 @@ fn play(
 ) -> Result<()> {
     let (frames, channels, length) = (inversion.frames(), inversion.channels(), inversion.length());
     let spec = Spec { rate: rate_of(recipe)?, channels, speakers };
-    ensure!(
-        length.saturating_sub(MAX_PADDING) <= frames.saturating_mul(u16::MAX.into()),
-        "--length {length} is far more than {frames} frames span, and over 4 GiB of silence: give it in samples"
-    );
     inversion.notices().iter().for_each(tell);
     terminal::note(format_args!(
         "assuming {inversion}: {frames} frames of {channels} channel(s) give {length} samples at {} Hz",

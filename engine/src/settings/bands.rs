@@ -169,15 +169,37 @@ impl Settings {
         self.bands.exponent
     }
 
+    /// The weights of the bands in use, as [`with_filter_bank`](Self::with_filter_bank) takes them.
+    /// Allocates.
+    ///
+    /// # Errors
+    /// If the settings are invalid, or mel bands have no rate.
+    pub fn filter_bank(&self) -> Result<Vec<f32>, SettingsError> {
+        self.validate()?;
+        let mut weights = vec![0.0; self.bands() * self.bins()];
+        for (row, band) in weights.chunks_exact_mut(self.bins()).zip(self.band_list()?.iter()) {
+            row.iter_mut()
+                .skip(band.first)
+                .zip(&band.weights)
+                .for_each(|(slot, weight)| *slot = *weight);
+        }
+        Ok(weights)
+    }
+
+    fn band_list(&self) -> Result<Arc<[Band]>, SettingsError> {
+        match &self.bands.custom {
+            Some(custom) => Ok(Arc::clone(&custom.bands)),
+            None if self.bands() > 0 && self.sample_rate() == 0 => {
+                Err(SettingsError::SampleRateRequired)
+            }
+            None => Ok(self.triangles().bands().into()),
+        }
+    }
+
     /// The bank of valid settings, if they have bands. Allocates.
     pub(crate) fn bank(&self) -> Result<Option<Bank>, SettingsError> {
-        let bank = |bands: &[Band]| Bank::new(bands, self.bins(), self.mel_exponent() == 2);
-        match &self.bands.custom {
-            Some(custom) => Ok(Some(bank(&custom.bands))),
-            None if self.bands() == 0 => Ok(None),
-            None if self.sample_rate() == 0 => Err(SettingsError::SampleRateRequired),
-            None => Ok(Some(bank(&self.triangles().bands()))),
-        }
+        let bands = self.band_list()?;
+        Ok((!bands.is_empty()).then(|| Bank::new(&bands, self.bins(), self.mel_exponent() == 2)))
     }
 
     fn triangles(&self) -> Triangles {

@@ -1,11 +1,13 @@
 //! Samples to a spectrogram, in blocks.
 
+mod resampler;
 mod stft;
 
 use std::fmt;
 
 use phaseret_engine::Settings;
 
+use self::resampler::Resampler;
 pub(crate) use self::stft::Stft;
 use crate::convention::Padding;
 use crate::frames::Spectrum;
@@ -19,6 +21,7 @@ use crate::{Element, Error, Layout, Recipe};
 ///
 /// It displays as a summary of the geometry.
 pub struct Analysis {
+    resampler: Option<Resampler>,
     stft: Stft,
     /// `None` for bands.
     spectrum: Option<Spectrum>,
@@ -43,6 +46,10 @@ impl Analysis {
         let rows = if row.is_two_sided { fft_size } else { framing.settings.bins() };
         Ok(Self {
             stft: Stft::new(&framing, channels, |frame| frame.rows().to_vec())?,
+            resampler: match recipe.input_rate.zip(recipe.rate()) {
+                Some((from, to)) => Resampler::new(from, to, channels)?,
+                None => None,
+            },
             spectrum: (!recipe.has_bands()).then_some(Spectrum {
                 fft_size,
                 rows,
@@ -60,6 +67,14 @@ impl Analysis {
     /// The values in one channel of one frame.
     pub fn rows(&self) -> usize {
         self.spectrum.map_or(self.stft.framing.settings.bands(), |spectrum| spectrum.rows)
+    }
+
+    /// The weights of its bands, as [`Recipe::with_filter_bank`] takes them. Without bands there are none.
+    ///
+    /// # Errors
+    /// None that [`new`](Self::new) has not reported.
+    pub fn filter_bank(&self) -> std::result::Result<Vec<f32>, Error> {
+        Ok(self.stft.framing.settings.filter_bank()?)
     }
 
     /// Whether the library puts the channels' axis after the spectrogram's own two, not before.
@@ -81,7 +96,7 @@ impl Analysis {
 
     /// Whether any sample was NaN, infinite or huge, and so replaced by silence.
     pub fn has_faults(&self) -> bool {
-        self.stft.has_faults()
+        self.stft.has_faults() || self.resampler.as_ref().is_some_and(|it| it.has_faults)
     }
 
     /// Takes interleaved samples, and calls `on_frame` for each frame that they complete. A frame has
@@ -94,7 +109,11 @@ impl Analysis {
         samples: &[f32],
         on_frame: impl FnMut(&[f32]) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        self.stft.push(samples, self.gain)?;
+        let channels = self.stft.channels;
+        match self.resampler.as_mut().filter(|_| samples.len().is_multiple_of(channels)) {
+            Some(resampler) => self.stft.push(&resampler.push(samples)?, self.gain)?,
+            None => self.stft.push(samples, self.gain)?,
+        }
         self.deliver(on_frame)
     }
 
@@ -106,6 +125,9 @@ impl Analysis {
         &mut self,
         mut on_frame: impl FnMut(&[f32]) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
+        if let Some(resampler) = &mut self.resampler {
+            self.stft.push(&resampler.finish()?, self.gain)?;
+        }
         self.stft.finish()?;
         self.deliver(&mut on_frame)?;
         for frame in self.release() {

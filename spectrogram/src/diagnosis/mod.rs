@@ -2,11 +2,13 @@
 
 mod bands;
 mod content;
+mod ends;
 mod fit;
 mod reading;
 mod shape;
 mod survey;
 
+pub(crate) use self::ends::Ends;
 pub(crate) use self::fit::{Diagnosis, Fit, Misfit};
 pub(crate) use self::reading::Reading;
 pub(crate) use self::survey::Survey;

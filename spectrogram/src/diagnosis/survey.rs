@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use phaseret_engine::MAX_MAGNITUDE;
 
 use super::content::Content;
+use super::ends::Ends;
 use crate::frames::Axes;
 use crate::message::{Result, refuse, require};
 use crate::scale::Coding;
@@ -47,6 +48,8 @@ pub(crate) struct Survey {
     /// For each channel: its energy, and its product with the first channel.
     products: Vec<(f64, f64)>,
     pub content: Content,
+    /// Present if they are asked about.
+    pub ends: Option<Ends>,
 }
 
 impl Survey {
@@ -59,6 +62,7 @@ impl Survey {
             seen: 0,
             products: vec![(0.0, 0.0); axes.channels],
             content: Content::new(axes, may_be_mel),
+            ends: None,
         }
     }
 
@@ -96,8 +100,10 @@ impl Survey {
         let mut magnitudes = Vec::new();
         for frame in block.chunks_exact(self.axes.frame_size()) {
             magnitudes.clear();
-            magnitudes.extend(frame.iter().map(|&value| self.coding.decode(value)));
+            magnitudes.extend_from_slice(frame);
+            self.coding.decode_all(&mut magnitudes);
             self.content.add(&magnitudes[..self.axes.rows]);
+            self.ends.iter_mut().for_each(|ends| ends.add(&magnitudes));
             let channels =
                 magnitudes.chunks_exact(self.axes.rows).filter(|_| self.axes.channels > 1);
             for ((energy, product), channel) in self.products.iter_mut().zip(channels) {

@@ -23,9 +23,10 @@ const ABRUPT_START: f32 = 0.9;
 const ABRUPT_LOOK_AHEAD: usize = 8;
 const ABRUPT_ITERATIONS: usize = 192;
 
+/// Without `axes`, for one channel of the usual rows.
 pub(super) fn framing(
     recipe: &Recipe,
-    axes: Axes,
+    axes: Option<Axes>,
     fft_size: usize,
     element: Element,
 ) -> Result<Framing> {
@@ -33,7 +34,8 @@ pub(super) fn framing(
     let defaults = Settings::new()
         .with_iterations(ITERATIONS)
         .with_look_ahead(is_iterative.then_some(LOOK_AHEAD));
-    let mut framing = Framing::new(recipe, defaults, fft_size, Some(axes.rows), element)?;
+    let mut framing =
+        Framing::new(recipe, defaults, fft_size, axes.map(|axes| axes.rows), element)?;
     let is_abrupt = is_iterative && framing.settings.window_samples()?[0].abs() > ABRUPT_START;
     if is_abrupt && !recipe.has(Setting::LookAhead) {
         framing.settings = framing.settings.with_look_ahead(ABRUPT_LOOK_AHEAD);
@@ -47,7 +49,7 @@ pub(super) fn framing(
         };
         framing.settings = framing.settings.with_iterations(iterations);
     }
-    framing.settings.memory(axes.channels)?;
+    framing.settings.memory(axes.map_or(1, |axes| axes.channels))?;
     require!(
         element != Element::Complex || framing.coding.scale == Scale::Amplitude,
         "its values are complex, and so amplitudes: leave out <scale> and <db-range>"

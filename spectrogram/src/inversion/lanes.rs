@@ -19,7 +19,7 @@ pub(super) struct Block {
 struct Lane {
     channels: Range<usize>,
     synthesizer: Synthesizer,
-    fit: Fit,
+    fit: Option<Fit>,
     output: Result<Vec<f32>>,
 }
 
@@ -42,8 +42,10 @@ impl Lane {
                 frame = frame.with_initial_phase(&phase[own(bins)]);
             }
             self.synthesizer.process(frame, output)?;
-            self.fit.expect(&block.rows[own(rows)], self.synthesizer.verdict());
-            self.fit.compare(output)?;
+            if let Some(fit) = &mut self.fit {
+                fit.expect(&block.rows[own(rows)], self.synthesizer.verdict());
+                fit.compare(output)?;
+            }
         }
         Ok(output)
     }
@@ -51,7 +53,7 @@ impl Lane {
     fn flush(&mut self) -> Result<Vec<f32>> {
         let mut tail = vec![0.0; self.channels.len() * self.synthesizer.tail_length()];
         self.synthesizer.flush(&mut tail)?;
-        self.fit.compare(&tail)?;
+        self.fit.iter_mut().try_for_each(|fit| fit.compare(&tail))?;
         Ok(tail)
     }
 }
@@ -64,7 +66,7 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(settings: &Settings, channels: usize) -> Result<Self> {
+    pub fn new(settings: &Settings, channels: usize, measures_fit: bool) -> Result<Self> {
         // Each lane would pass the memory limit by itself, so the whole is checked here.
         settings.memory(channels)?;
         let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
@@ -72,7 +74,7 @@ impl Lanes {
             Ok(Lane {
                 channels: first..first + size,
                 synthesizer: Synthesizer::new(settings, size)?,
-                fit: Fit::new(settings, size)?,
+                fit: measures_fit.then(|| Fit::new(settings, size)).transpose()?,
                 output: Ok(Vec::new()),
             })
         };
@@ -99,7 +101,10 @@ impl Lanes {
     }
 
     pub fn misfit(&self) -> Misfit {
-        self.lanes.iter().fold(Misfit::default(), |sum, lane| sum + lane.fit.misfit)
+        self.lanes
+            .iter()
+            .flat_map(|lane| &lane.fit)
+            .fold(Misfit::default(), |sum, fit| sum + fit.misfit)
     }
 
     /// Runs `work` on every lane, and interleaves the samples that they return. No thread outlives

@@ -2,47 +2,28 @@
 
 mod defaults;
 mod excerpt;
+mod inspection;
 mod lanes;
 mod phases;
+mod renderer;
 mod report;
+mod stream;
 
 use std::fmt;
 
-use phaseret_engine::{ChannelMode, Method, ProcessError, Setting};
+use phaseret_engine::{ChannelMode, ProcessError, Setting};
 
-use self::excerpt::Excerpt;
-use self::lanes::{Block, Lanes};
+pub use self::inspection::check_shape;
+use self::inspection::{Inspection, LIVE_BLOCK, check_length, inspect};
 use self::phases::{InitialPhase, KnownPhase};
+use self::renderer::{Phases, Renderer};
 use self::report::Findings;
 pub use self::report::{Report, normalizing_gain};
-use crate::diagnosis::{Reading, Survey};
-use crate::frames::{self, Axes, FrameReader, Spectrum};
-use crate::framing::Framing;
+pub use self::stream::Stream;
+use crate::diagnosis::Survey;
+use crate::frames::{Axes, FrameReader};
 use crate::message::require;
-use crate::{Array, Element, Error, Notice, Recipe, SourceError, mel};
-
-/// Of frames that are still arriving, these are surveyed before any sound is made, and these make
-/// one block of it.
-const LIVE_SURVEY: u64 = 16;
-const LIVE_BLOCK: usize = 4;
-
-/// Refuses an array by its shape, before a host takes the trouble to unpack it. With `is_batch`, the
-/// first axis counts items.
-///
-/// # Errors
-/// Those of [`Inversion::new`] that need no values.
-pub fn check_shape(
-    shape: &[u64],
-    element: Element,
-    recipe: &Recipe,
-    is_batch: bool,
-) -> Result<(), Error> {
-    let axes = Axes::new(shape, recipe, is_batch.then_some(0))?;
-    match Reading::new(shape, axes, recipe)? {
-        reading if reading.is_surely_mel() => Ok(()),
-        reading => defaults::framing(recipe, axes, reading.spectrum().fft_size, element).map(drop),
-    }
-}
+use crate::{Array, Error, Notice, Recipe, SourceError};
 
 /// Turns a spectrogram into sound, a block at a time, in memory that does not grow with it.
 ///
@@ -51,17 +32,13 @@ pub struct Inversion<'a> {
     recipe: Recipe,
     item: Option<u64>,
     reader: FrameReader<'a>,
-    spectrum: Spectrum,
-    framing: Framing,
+    renderer: Renderer,
     survey: Survey,
     notices: Vec<Notice>,
     known_phase: Option<KnownPhase<'a>>,
     initial_phase: Option<InitialPhase<'a>>,
     length: u64,
-    /// Built for the first block, when it is known whether phases are given.
-    lanes: Option<Lanes>,
     is_flushed: bool,
-    excerpt: Excerpt,
 }
 
 impl<'a> Inversion<'a> {
@@ -83,48 +60,25 @@ impl<'a> Inversion<'a> {
     }
 
     fn open(array: &'a mut dyn Array, recipe: &Recipe, item: Option<u64>) -> Result<Self, Error> {
-        let (element, axes) = (array.element(), Axes::new(array.shape(), recipe, item)?);
-        let reading = Reading::new(array.shape(), axes, recipe)?;
-        let (mut reader, spectrum) = (FrameReader::new(array, axes)?, reading.spectrum());
-        if reading.is_surely_mel() {
-            reading.refuse_mel(&reader.read(block_frames(&reader, spectrum))?)?;
-        }
-        let framing = defaults::framing(recipe, axes, spectrum.fft_size, element)?;
-        let mut survey = Survey::new(axes, framing.coding, reading.may_be_mel());
-        let surveyed = if reader.is_live() { axes.frames.min(LIVE_SURVEY) } else { axes.frames };
-        while reader.position() < surveyed {
-            survey.add(&reader.read(block_frames(&reader, spectrum))?)?;
-        }
-        reader.rewind();
-        let mut notices = reading.confirm(&survey, element, recipe)?;
-        notices.extend(mel::on_rate(recipe, &framing.settings));
-
+        let Inspection { reader, spectrum, framing, survey, notices } =
+            inspect(array, recipe, item)?;
+        let axes = reader.axes;
         let length = recipe.length.unwrap_or(framing.signal_length(axes.frames));
         require!(
             length > 0 || recipe.length.is_some(),
             "one centred frame spans no samples: give <length>"
         );
-        let start =
-            (framing.settings.synthesis_latency() + framing.lead) as i64 - framing.centre() as i64;
+        check_length(length, axes.frames)?;
         let mut inversion = Self {
             recipe: recipe.clone(),
             item,
             reader,
-            spectrum,
-            excerpt: Excerpt::new(
-                axes.channels,
-                start,
-                length,
-                recipe.preemphasis,
-                recipe.linear_gain(),
-            ),
-            framing,
+            renderer: Renderer::new(recipe, framing, spectrum, axes.channels, length),
             survey,
             notices,
             known_phase: None,
             initial_phase: None,
             length,
-            lanes: None,
             is_flushed: false,
         };
         if inversion.survey.has_unrelated_channels() {
@@ -135,7 +89,7 @@ impl<'a> Inversion<'a> {
 
     /// Linked channels are drawn to one phase, which suits neither a batch nor given phases.
     fn unlink(&mut self, reason: &str) {
-        let settings = &mut self.framing.settings;
+        let settings = &mut self.renderer.framing.settings;
         let is_linked =
             self.reader.axes.channels > 1 && settings.channel_mode() == ChannelMode::Linked;
         if is_linked && !self.recipe.has(Setting::ChannelMode) {
@@ -150,7 +104,7 @@ impl<'a> Inversion<'a> {
     /// # Errors
     /// If the shape differs, or the method cannot hold a phase.
     pub fn with_known_phase(mut self, phases: &'a mut dyn Array) -> Result<Self, Error> {
-        let method = self.framing.settings.method();
+        let method = self.renderer.framing.settings.method();
         require!(
             method.uses_known_phase(),
             "<known-phase>: {}",
@@ -158,8 +112,8 @@ impl<'a> Inversion<'a> {
         );
         let axes = Axes::new(phases.shape(), &self.recipe, self.item).ok();
         let mut like = self.reader.axes;
-        like.rows = self.spectrum.rows;
-        self.known_phase = Some(KnownPhase::new(phases, axes, like, &self.framing)?);
+        like.rows = self.renderer.spectrum.rows;
+        self.known_phase = Some(KnownPhase::new(phases, axes, like, &self.renderer.framing)?);
         self.unlink("phases are given");
         Ok(self)
     }
@@ -174,14 +128,18 @@ impl<'a> Inversion<'a> {
         channels: usize,
         next_block: impl FnMut() -> Result<Option<Vec<f32>>, SourceError> + 'a,
     ) -> Result<Self, Error> {
-        let method = self.framing.settings.method();
+        let method = self.renderer.framing.settings.method();
         require!(
             method.is_iterative(),
             "<initial-phase>: {}",
             ProcessError::InitialPhaseUnsupported { method }
         );
-        let phase =
-            InitialPhase::new(Box::new(next_block), channels, self.reader.axes, &self.framing)?;
+        let phase = InitialPhase::new(
+            Box::new(next_block),
+            channels,
+            self.reader.axes,
+            &self.renderer.framing,
+        )?;
         self.initial_phase = Some(phase);
         self.unlink("phases are given");
         Ok(self)
@@ -218,88 +176,48 @@ impl<'a> Inversion<'a> {
     /// If a source fails, memory is refused, or an arriving frame is wrong.
     pub fn next_block(&mut self) -> Result<Option<Vec<f32>>, Error> {
         if self.is_flushed {
-            return Ok(self.excerpt.pad());
+            return Ok(self.renderer.pad());
         }
-        let mut lanes = self.lanes.take().map_or_else(|| self.start(), Ok)?;
-        let samples = self.read_block().and_then(|block| match block {
-            Some(block) => lanes.synthesize(&block),
-            None => {
-                self.is_flushed = true;
-                if let Some(end) = self.framing.reflected_end(self.frames(), self.length) {
-                    lanes.declare(|synthesizer| synthesizer.declare_end(end));
-                }
-                lanes.flush()
-            }
-        });
-        self.lanes = Some(lanes);
-        Ok(Some(self.excerpt.cut(samples?)))
-    }
-
-    fn start(&self) -> Result<Lanes, Error> {
-        if self.framing.settings.method() == Method::Original && self.known_phase.is_none() {
-            return Err(ProcessError::PhaseRequired.into());
-        }
-        let mut lanes = Lanes::new(&self.framing.settings, self.channels())?;
-        if let Some(start) = self.framing.reflected_start() {
-            lanes.declare(|synthesizer| {
-                synthesizer.declare_start(start);
-                synthesizer.declare_reflection();
-            });
-        }
-        Ok(lanes)
-    }
-
-    fn read_block(&mut self) -> Result<Option<Block>, Error> {
         let is_surveyed = self.reader.position() < self.survey.frames();
-        let mut values = self.reader.read(block_frames(&self.reader, self.spectrum))?;
+        let block = if self.is_live() { LIVE_BLOCK } else { self.renderer.block_frames() };
+        let values = self.reader.read(block)?;
         if values.is_empty() {
-            return Ok(None);
+            self.is_flushed = true;
+            return self.renderer.flush(self.frames(), self.length).map(Some);
         }
         if !is_surveyed {
             self.survey.add(&values)?;
             self.survey.check_range()?;
         }
         self.reader.release();
-        let (frames, spectrum) = (values.len() / self.reader.axes.frame_size(), self.spectrum);
-        let (coding, bands) = (self.framing.coding, self.framing.settings.bands());
-        if bands > 0 {
-            values.chunks_exact_mut(bands).for_each(|bands| coding.decode_bands(bands));
-        } else {
-            values.iter_mut().for_each(|value| *value = coding.decode(*value));
-            values = spectrum.to_bins(values, 0.0);
-        }
-        Ok(Some(Block {
-            rows: values,
-            known_phase: self
-                .known_phase
-                .as_mut()
-                .map(|it| it.read(frames, spectrum))
-                .transpose()?,
-            initial_phase: self.initial_phase.as_mut().map(|it| it.read(frames)).transpose()?,
-        }))
+        let phases = self.read_phases(values.len() / self.reader.axes.frame_size())?;
+        self.renderer.render(values, phases).map(Some)
+    }
+
+    fn read_phases(&mut self, frames: usize) -> Result<Phases, Error> {
+        let spectrum = self.renderer.spectrum;
+        Ok(Phases {
+            known: self.known_phase.as_mut().map(|it| it.read(frames, spectrum)).transpose()?,
+            initial: self.initial_phase.as_mut().map(|it| it.read(frames)).transpose()?,
+        })
     }
 
     /// How it has gone so far.
     pub fn report(&self) -> Report {
         let findings = Findings {
             recipe: &self.recipe,
-            settings: &self.framing.settings,
+            settings: &self.renderer.framing.settings,
             channels: self.channels(),
             survey: &self.survey,
-            misfit: self.lanes.as_ref().map(Lanes::misfit).unwrap_or_default(),
-            peak: self.excerpt.peak,
+            misfit: self.renderer.misfit(),
+            peak: self.renderer.peak(),
         };
         findings.report()
     }
 }
 
-fn block_frames(reader: &FrameReader<'_>, spectrum: Spectrum) -> usize {
-    let frame_size = reader.axes.channels * spectrum.bins().max(spectrum.rows);
-    if reader.is_live() { LIVE_BLOCK } else { frames::BLOCK.div_ceil(frame_size).max(8) }
-}
-
 impl fmt::Display for Inversion<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.framing.fmt(f)
+        self.renderer.framing.fmt(f)
     }
 }

@@ -13,6 +13,9 @@ const NORMAL_PEAK: f32 = 0.891_250_9;
 const NEARLY_SILENT: f64 = -50.0;
 const QUIET: f64 = -12.0;
 
+/// In dB: mended bands are never fitted as well.
+const CLOSE_FIT: f64 = -30.0;
+
 /// What to multiply the samples of an [`Inversion`](crate::Inversion) by, given their `peak`, to do
 /// what [`Recipe::normalizing`] asks for. It is 1 if that is not asked for, and for silence.
 pub fn normalizing_gain(recipe: &Recipe, peak: f32) -> f32 {
@@ -24,7 +27,8 @@ pub fn normalizing_gain(recipe: &Recipe, peak: f32) -> f32 {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// The spectral convergence in dB, where lower is better. `None` for silence.
+    /// The spectral convergence in dB, where lower is better. `None` for silence, and
+    /// [if it is not asked for](Recipe::without_report).
     pub convergence: Option<f64>,
     /// What to tell the user.
     pub notices: Vec<Notice>,
@@ -45,6 +49,7 @@ impl Findings<'_> {
         let convergence = self.misfit.decibels();
         let notices = match convergence {
             Some(_) => self.on_fit().into_iter().chain(self.on_level()).collect(),
+            None if self.recipe.skips_report => Vec::new(),
             None => vec![Notice::warning("all magnitudes are zero, so the output is silent")],
         };
         Report { convergence, notices }
@@ -61,6 +66,12 @@ impl Findings<'_> {
                  decibels within a range, or <scale=log1p>; otherwise check <hop>, <window> and <window-length>",
             )),
             Diagnosis::Sound => None,
+            // Quiet frames on a logarithm's floor count as rough too.
+            Diagnosis::Rough
+                if self.settings.bands() > 0 && self.misfit.decibels() < Some(CLOSE_FIT) =>
+            {
+                None
+            }
             Diagnosis::Rough => Some(Notice::note(
                 "the magnitudes look predicted or edited, so no sound fits them exactly, and that figure does not measure the quality",
             )),

@@ -2,10 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, ensure};
 use phaseret_engine::MAX_SAMPLE;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
+
+use crate::Error;
+use crate::message::{Result, require};
 
 /// Beyond these, the filter for two rates without a common divisor would take gigabytes.
 const RATES: RangeInclusive<u32> = 1000..=768_000;
@@ -13,7 +15,7 @@ const RATES: RangeInclusive<u32> = 1000..=768_000;
 /// The least input in one transform. It sets how near to half the rate the filter stays flat.
 const CHUNK: usize = 4096;
 
-pub struct Resampler {
+pub(super) struct Resampler {
     filter: Fft<f32>,
     rates: [u32; 2],
     /// Input that does not fill a chunk yet.
@@ -25,16 +27,21 @@ pub struct Resampler {
     pub has_faults: bool,
 }
 
+/// The sizes are checked before, so none of these is expected.
+fn failure(error: impl std::error::Error + Send + Sync + 'static) -> Error {
+    Error::Source(Box::new(error))
+}
+
 impl Resampler {
     /// `None` if the rates are equal.
     pub fn new(from: u32, to: u32, channels: usize) -> Result<Option<Self>> {
         if from == to {
             return Ok(None);
         }
-        ensure!(
+        require!(
             RATES.contains(&from) && RATES.contains(&to),
             "cannot resample from {from} to {to} Hz: both must be from {} to {}; \
-             --rate {from} leaves the audio as it is",
+             <rate={from}> leaves the audio as it is",
             RATES.start(),
             RATES.end()
         );
@@ -50,7 +57,8 @@ impl Resampler {
             channels,
             window,
             FixedSync::Both,
-        )?;
+        )
+        .map_err(failure)?;
         Ok(Some(Self {
             filter,
             rates: [from, to],
@@ -88,7 +96,8 @@ impl Resampler {
         for input in chunks {
             output.extend(
                 self.filter
-                    .process(&InterleavedSlice::new(input, channels, chunk)?, None)?
+                    .process(&InterleavedSlice::new(input, channels, chunk).map_err(failure)?, None)
+                    .map_err(failure)?
                     .take_data(),
             );
         }

@@ -1,0 +1,113 @@
+//! Stored values to the finished sound, once all is settled about them.
+
+use phaseret_engine::{Method, ProcessError, Synthesizer};
+
+use super::excerpt::Excerpt;
+use super::lanes::{Block, Lanes};
+use crate::Recipe;
+use crate::diagnosis::Misfit;
+use crate::frames::{self, Spectrum};
+use crate::framing::Framing;
+use crate::message::Result;
+
+/// Bins times iterations in one block: a fraction of a second, so that a host can stop between two.
+const MAX_WORK: usize = 1 << 25;
+
+/// The phases that go with a block of frames, in the engine's terms.
+#[derive(Default)]
+pub(super) struct Phases {
+    pub known: Option<Vec<f32>>,
+    pub initial: Option<Vec<f32>>,
+}
+
+pub(super) struct Renderer {
+    /// Its settings may change until the first frame.
+    pub framing: Framing,
+    pub spectrum: Spectrum,
+    channels: usize,
+    measures_fit: bool,
+    /// Built for the first frame, when it is known whether phases are given.
+    lanes: Option<Lanes>,
+    excerpt: Excerpt,
+}
+
+impl Renderer {
+    /// It gives `length` samples of each channel.
+    pub fn new(
+        recipe: &Recipe,
+        framing: Framing,
+        spectrum: Spectrum,
+        channels: usize,
+        length: u64,
+    ) -> Self {
+        let start = framing.settings.synthesis_latency() as i64 + framing.start();
+        let excerpt =
+            Excerpt::new(channels, start, length, recipe.preemphasis, recipe.linear_gain());
+        Self {
+            framing,
+            spectrum,
+            channels,
+            measures_fit: !recipe.skips_report,
+            lanes: None,
+            excerpt,
+        }
+    }
+
+    /// The frames to give it at a time.
+    pub fn block_frames(&self) -> usize {
+        let work = self.channels * self.spectrum.bins() * self.framing.settings.iterations().max(1);
+        frames::block_frames(self.channels, self.spectrum).min(MAX_WORK.div_ceil(work))
+    }
+
+    fn start(&self, phases: &Phases) -> Result<Lanes> {
+        if self.framing.settings.method() == Method::Original && phases.known.is_none() {
+            return Err(ProcessError::PhaseRequired.into());
+        }
+        let mut lanes = Lanes::new(&self.framing.settings, self.channels, self.measures_fit)?;
+        if self.framing.knows_padding[0] {
+            lanes.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
+            if self.framing.padding.reflects() {
+                lanes.declare(Synthesizer::declare_reflection);
+            }
+        }
+        Ok(lanes)
+    }
+
+    /// Takes whole frames as they are stored, and returns the interleaved samples that are ready.
+    pub fn render(&mut self, mut values: Vec<f32>, phases: Phases) -> Result<Vec<f32>> {
+        let (coding, bands) = (self.framing.coding, self.framing.settings.bands());
+        if bands > 0 {
+            values.chunks_exact_mut(bands).for_each(|bands| coding.decode_bands(bands));
+        } else {
+            coding.decode_all(&mut values);
+            values = self.spectrum.to_bins(values, 0.0);
+        }
+        let lanes = self.lanes.take().map_or_else(|| self.start(&phases), Ok)?;
+        let block =
+            Block { rows: values, known_phase: phases.known, initial_phase: phases.initial };
+        let samples = self.lanes.insert(lanes).synthesize(&block)?;
+        Ok(self.excerpt.cut(samples))
+    }
+
+    /// The samples after the last of so many frames, for a signal of this length.
+    pub fn flush(&mut self, frames: u64, length: u64) -> Result<Vec<f32>> {
+        let Some(lanes) = &mut self.lanes else { return Ok(Vec::new()) };
+        if let Some(end) = self.framing.known_end(frames, length) {
+            lanes.declare(|synthesizer| synthesizer.declare_end(end));
+        }
+        Ok(self.excerpt.cut(lanes.flush()?))
+    }
+
+    /// The next of what follows those, until the length is reached.
+    pub fn pad(&mut self) -> Option<Vec<f32>> {
+        self.excerpt.pad()
+    }
+
+    pub fn misfit(&self) -> Misfit {
+        self.lanes.as_ref().map(Lanes::misfit).unwrap_or_default()
+    }
+
+    pub fn peak(&self) -> f32 {
+        self.excerpt.peak
+    }
+}
