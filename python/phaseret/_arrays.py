@@ -1,0 +1,120 @@
+"""Any array-like, read a block at a time and never changed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+# Raises if the work is to stop.
+Check = Callable[[], None]
+
+MAX_CHANNELS = 64
+
+# The values in one block of samples.
+BLOCK = 1 << 15
+
+
+def as_array(value: object, name: str) -> np.ndarray:
+    """A view of `value` wherever NumPy can make one."""
+    if not isinstance(value, np.ndarray) and hasattr(value, "detach"):
+        value = _plain_tensor(value)
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is no regular array: {error}") from None
+    if array.dtype.kind not in "fciu":
+        raise TypeError(
+            f"{name} must be an array of numbers, not {type(value).__name__} of {array.dtype.name}"
+        )
+    return array
+
+
+def _plain_tensor(tensor: Any) -> object:  # noqa: ANN401 (torch is no dependency)
+    """torch hands NumPy no gradient, pending conjugate or bfloat16."""
+    tensor = tensor.detach()
+    if hasattr(tensor, "resolve_conj"):
+        tensor = tensor.resolve_conj().resolve_neg()
+    return tensor.float() if str(tensor.dtype).endswith("bfloat16") else tensor
+
+
+def as_real(value: object, name: str) -> np.ndarray:
+    array = as_array(value, name)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real, not {array.dtype}")
+    return array
+
+
+def as_sound(value: object, name: str) -> np.ndarray:
+    array = as_real(value, name)
+    if array.dtype.kind != "f":
+        raise TypeError(f"{name} holds {array.dtype}: scale it to floats from -1 to 1, as in {name} / 32768")
+    if array.ndim == 0:
+        raise ValueError(f"{name} is a single number: give samples, as (samples,) or (channels, samples)")
+    return array
+
+
+def to_bytes(block: np.ndarray) -> bytes:
+    """As float32, in C order. What overflows becomes infinite, and is reported as that."""
+    with np.errstate(all="ignore"):
+        return (np.abs(block) if block.dtype.kind == "c" else block).astype(np.float32, copy=False).tobytes()
+
+
+def _run(array: np.ndarray, start: int, count: int) -> np.ndarray:
+    """The same values as `array.flat[start:start + count]`, which is slow, and mostly as a view."""
+    step = math.prod(array.shape[1:])
+    first, offset = divmod(start, step)
+    if offset == 0 and count % step == 0:
+        return array[first : first + count // step]
+    if offset + count <= step:
+        return _run(array[first], offset, count)
+    return array.flat[start : start + count]
+
+
+class Values:
+    """A spectrogram, as the native part reads it.
+
+    It is declared to be stored with the frames far apart, so that a block of them is one read.
+    """
+
+    def __init__(
+        self,
+        array: np.ndarray,
+        has_frames_last: bool,
+        check: Check,
+        convert: Callable[[np.ndarray], np.ndarray] = np.asarray,
+    ) -> None:
+        self.shape, self.is_fortran = array.shape, has_frames_last
+        self.kind, self.bits = array.dtype.kind, 8 * array.dtype.itemsize
+        self._ordered, self._check, self._convert = array.T if has_frames_last else array, check, convert
+
+    def read(self, start: int, count: int) -> bytes:
+        self._check()
+        return to_bytes(self._convert(_run(self._ordered, start, count)))
+
+
+class Samples:
+    """Sound with any leading axes, as the native part reads it: interleaved."""
+
+    def __init__(self, array: np.ndarray, name: str, check: Check) -> None:
+        self.channels = math.prod(array.shape[:-1])
+        if not 1 <= self.channels <= MAX_CHANNELS:
+            raise ValueError(
+                f"{name} has the shape {array.shape}, and so {self.channels} channels, where 1 to "
+                f"{MAX_CHANNELS} are possible: put the samples last, and for a batch add batch=True"
+            )
+        self._instants, self._position, self._check = np.moveaxis(array, -1, 0), 0, check
+
+    def read(self) -> bytes:
+        self._check()
+        start, self._position = self._position, self._position + BLOCK // self.channels
+        return to_bytes(self._instants[start : self._position])
+
+
+def channel_axes(shape: tuple[int, ...], channels: int) -> tuple[int, ...]:
+    """Those of the sound of a spectrogram with this shape, whose channels may also come last."""
+    if math.prod(shape[:-2]) == channels:
+        return shape[:-2]
+    return (channels,) if channels > 1 else ()

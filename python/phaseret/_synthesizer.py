@@ -1,0 +1,77 @@
+"""Frames to sound as a model emits them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _native
+from ._arrays import Values, as_array, channel_axes
+from ._keywords import Keywords, to_options
+from ._messages import spelled, tell
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+    from typing_extensions import Unpack
+
+
+class Synthesizer:
+    """Takes frames as a model emits them, and returns samples.
+
+    Joined, what `push` and `flush` return equals `invert` of all the frames with the same keywords. Only
+    channels differ: `invert` unlinks those that look unrelated, and here `channel_mode` alone decides.
+    One thread at a time may use it.
+
+    Args:
+        length: The samples to cut or pad each sound to.
+        **keywords: As for `invert`. The first frames settle the channels, and the FFT size or the number
+            of bands if those are not given.
+    """
+
+    def __init__(self, *, length: int | None = None, **keywords: Unpack[Keywords]) -> None:
+        with spelled():
+            self._options = to_options(keywords, length=length)
+            self._stream = _native.Stream(self._options)
+        self._channel_axes: tuple[int, ...] = ()
+
+    @property
+    def latency(self) -> int:
+        """The samples by which the output trails the frames: `window_length // 2 + hop * look_ahead`.
+
+        After n centred frames, `n * hop - latency` samples have been returned.
+        """
+        return self._stream.latency
+
+    def push(self, frames: ArrayLike) -> NDArray[np.float32]:
+        """Takes any number of frames, shaped as for `invert`, and returns the samples that are ready.
+
+        One frame of one channel may also come without its axis of frames. Frames that are refused leave
+        the synthesizer as it was.
+        """
+        array, has_frames_last = as_array(frames, "frames"), self._options.has_frames_last
+        time_axis = -1 if has_frames_last else -2
+        if array.ndim == 1:
+            array = np.expand_dims(array, time_axis)
+        if array.ndim >= 2 and array.shape[time_axis] == 0:
+            return np.empty((*array.shape[:-2], 0), np.float32)
+        samples = bytearray()
+        with spelled():
+            said = self._stream.push(Values(array, has_frames_last, lambda: None), samples.extend)
+        tell(said)
+        self._channel_axes = channel_axes(array.shape, self._stream.channels or 1)
+        return self._shaped(samples)
+
+    def flush(self) -> NDArray[np.float32]:
+        """Ends the sound: returns the rest of it, and gets ready for another."""
+        samples = bytearray()
+        with spelled():
+            self._stream.flush(samples.extend)
+        return self._shaped(samples)
+
+    def reset(self) -> None:
+        """Forgets the frames so far, with the sound that they still hold."""
+        self._stream.reset()
+
+    def _shaped(self, interleaved: bytearray) -> NDArray[np.float32]:
+        return np.moveaxis(np.frombuffer(interleaved, np.float32).reshape(-1, *self._channel_axes), 0, -1)

@@ -1,0 +1,47 @@
+//! Sound to one spectrogram.
+
+use phaseret_spectrogram::{Analysis, Error};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::errors::raised;
+use crate::options::Options;
+use crate::source::{Samples, send};
+
+/// Values that are sent at a time.
+const BLOCK: usize = 1 << 18;
+
+/// Calls `receiver` with whole frames. Returns the rows, whether the library puts channels last, and
+/// whether any sample was faulty.
+#[pyfunction]
+pub fn analyze(
+    py: Python<'_>,
+    sound: Samples,
+    options: &Options,
+    receiver: Py<PyAny>,
+) -> PyResult<(usize, bool, bool)> {
+    let run = || {
+        let (mut analysis, mut frames) = (Analysis::new(&options.0, sound.channels)?, Vec::new());
+        let mut keep = |frame: &[f32]| {
+            frames.extend_from_slice(frame);
+            match frames.len() {
+                ..BLOCK => Ok(()),
+                _ => send(&receiver, frames.drain(..).as_slice()).map_err(Error::Source),
+            }
+        };
+        while let Some(block) = sound.next_block().map_err(Error::Source)? {
+            analysis.push(&block, &mut keep)?;
+        }
+        analysis.finish(keep)?;
+        send(&receiver, &frames).map_err(Error::Source)?;
+        Ok((analysis.rows(), analysis.has_channels_last(), analysis.has_faults()))
+    };
+    py.detach(run).map_err(|error: Error| raised(error))
+}
+
+/// The weights of the bands that an analysis would make, as (bands, bins).
+#[pyfunction]
+pub fn filter_bank<'py>(py: Python<'py>, options: &Options) -> PyResult<Bound<'py, PyBytes>> {
+    let weights = Analysis::new(&options.0, 1).map_err(raised)?.filter_bank().map_err(raised)?;
+    Ok(PyBytes::new(py, bytemuck::cast_slice(&weights)))
+}

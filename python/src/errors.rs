@@ -1,0 +1,37 @@
+//! Refusals and notices, with their options left for the Python side to spell.
+
+use phaseret_spectrogram::{Error, Message, Notice};
+use pyo3::PyErr;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+
+pyo3::create_exception!(
+    phaseret._native,
+    Refusal,
+    PyValueError,
+    "A diagnosis that is yet to be spelled."
+);
+
+/// Whether it is a warning, and its text.
+pub type Told = (bool, String);
+
+/// With each option as `<name>` or `<name=value>`.
+fn marked(message: &Message) -> String {
+    message.spelled(|name, value| {
+        value.map_or(format!("<{name}>"), |value| format!("<{name}={value}>"))
+    })
+}
+
+pub fn told(notice: &Notice) -> Told {
+    (notice.is_warning, marked(&notice.message))
+}
+
+/// What a callback raised goes on as it is.
+pub fn raised(error: impl Into<Error>) -> PyErr {
+    match error.into() {
+        Error::Refused(message) => Refusal::new_err(marked(&message)),
+        Error::Source(error) => error
+            .downcast()
+            .map_or_else(|other| PyRuntimeError::new_err(other.to_string()), |own| *own),
+        error => Refusal::new_err(error.to_string()),
+    }
+}

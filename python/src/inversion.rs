@@ -1,0 +1,53 @@
+//! One spectrogram to sound.
+
+use phaseret_spectrogram::{Error, Inversion, Recipe, normalizing_gain};
+use pyo3::prelude::*;
+
+use crate::errors::{Told, raised, told};
+use crate::options::Options;
+use crate::source::{Samples, Values, send};
+
+/// Calls `begin(channels, length)`, which returns the receiver of the interleaved samples. Returns what
+/// those must yet be multiplied by, and what there is to say.
+#[pyfunction]
+pub fn invert(
+    py: Python<'_>,
+    mut values: Values,
+    options: &Options,
+    begin: Py<PyAny>,
+    mut known_phase: Option<Values>,
+    initial_phase: Option<Samples>,
+) -> PyResult<(f32, Vec<Told>)> {
+    let run = || {
+        let mut inversion = Inversion::new(&mut values, &options.0)?;
+        if let Some(phases) = &mut known_phase {
+            inversion = inversion.with_known_phase(phases)?;
+        }
+        if let Some(sound) = &initial_phase {
+            inversion = inversion.with_initial_phase(sound.channels, || sound.next_block())?;
+        }
+        play(inversion, &options.0, &begin)
+    };
+    py.detach(run).map_err(raised)
+}
+
+fn play(
+    mut inversion: Inversion<'_>,
+    recipe: &Recipe,
+    begin: &Py<PyAny>,
+) -> Result<(f32, Vec<Told>), Error> {
+    let sizes = (inversion.channels(), inversion.length());
+    let receiver =
+        Python::attach(|py| begin.call1(py, sizes)).map_err(|error| Error::Source(error.into()))?;
+    let mut peak = 0.0;
+    while let Some(block) = inversion.next_block()? {
+        peak = block.iter().fold(peak, |peak, sample| sample.abs().max(peak));
+        send(&receiver, &block).map_err(Error::Source)?;
+    }
+    let report = inversion.report();
+    let fit =
+        report.convergence.map(|error| (false, format!("spectral convergence {error:.1} dB")));
+    let notices = inversion.notices().iter().chain(&report.notices).map(told);
+    let said = [(false, format!("assuming {inversion}"))].into_iter().chain(fit).chain(notices);
+    Ok((normalizing_gain(recipe, peak), said.collect()))
+}

@@ -1,0 +1,30 @@
+//! `phaseret._native`: the way from Python into `phaseret-spectrogram`.
+//!
+//! No array crosses whole. The Python side reads and writes NumPy's a block at a time, as bytes of
+//! `f32`, through callbacks. So any type and stride works without a copy, the GIL is free in between,
+//! and each callback is a chance for Ctrl-C.
+#![forbid(unsafe_code)]
+
+mod analysis;
+mod errors;
+mod inversion;
+mod options;
+mod source;
+mod stream;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::analysis::{analyze, filter_bank};
+    #[pymodule_export]
+    use crate::errors::Refusal;
+    #[pymodule_export]
+    use crate::inversion::invert;
+    #[pymodule_export]
+    use crate::options::Options;
+    #[pymodule_export]
+    use crate::stream::Stream;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
