@@ -31,7 +31,7 @@ pub(crate) struct Framing {
     /// The place in the segment that the library's phases refer to.
     phase_origin: usize,
     pub drops_last_frame: bool,
-    /// Whether the frames are known to have seen it, at the start and at the end.
+    /// Whether the frames are known to have seen the padding, at the start and at the end.
     pub knows_padding: [bool; 2],
     pub coding: Coding,
     pub preemphasis: f32,
@@ -83,6 +83,8 @@ impl Framing {
             coding.scale,
             range.unwrap_or_default(),
         );
+        // Bands would not tell that the two sides of a mirror are alike, so for them it always counts.
+        let is_mirrored = padding.reflects() && (recipe.fits_ends || settings.bands() > 0);
         Ok(Self {
             segment,
             padding,
@@ -91,10 +93,7 @@ impl Framing {
             leading_zeros: window.iter().take_while(|&&sample| sample == 0.0).count(),
             phase_origin: if row.segment == Segment::CentredWindow { length / 2 } else { 0 },
             drops_last_frame: row.front_end.is_some_and(|it| it.drops_last_frame),
-            // Bands would not tell that the two sides of a mirror are alike.
-            knows_padding: [lead > 0
-                && padding.reflects()
-                && (recipe.fits_ends || settings.bands() > 0); 2],
+            knows_padding: [is_mirrored; 2],
             coding,
             preemphasis: recipe.preemphasis,
             settings,

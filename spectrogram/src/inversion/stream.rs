@@ -19,7 +19,8 @@ struct Run {
 }
 
 /// Turns arrays of frames into sound as they come. Joined, its output is that of an
-/// [`Inversion`](crate::Inversion) of all of them, except that it never unlinks channels by itself.
+/// [`Inversion`](crate::Inversion) of all of them, except where that looks at the whole array first: to
+/// unlink channels, and to [fit the ends](Recipe::fitting_ends) to a padding of zeros.
 ///
 /// ```
 /// use phaseret_spectrogram::{Array, Recipe, SourceError, Stream};
