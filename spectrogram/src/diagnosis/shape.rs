@@ -83,8 +83,13 @@ impl BinReading {
                 || likelihood(rows) != Likelihood::PowerOfTwo && rows.is_multiple_of(8))
     }
 
+    /// Whether the rows are as many as mel bands often are, and nothing else accounts for them.
+    fn is_like_mel(&self) -> bool {
+        !self.is_settled() && USUAL_BANDS.contains(&self.spectrum.rows)
+    }
+
     pub fn is_surely_mel(&self) -> bool {
-        !self.is_settled() && !self.has_fft_size && USUAL_BANDS.contains(&self.spectrum.rows)
+        self.is_like_mel() && !self.has_fft_size
     }
 
     fn swap(&self) -> &'static str {
@@ -169,9 +174,8 @@ impl BinReading {
 
     /// What the shape makes likely, where the content cannot be read.
     pub fn likely_mistake(&self, span: Span) -> Option<String> {
-        let rows = self.spectrum.rows;
-        if USUAL_BANDS.contains(&rows) && !self.is_settled() {
-            return Some(self.mel(rows, span));
+        if self.is_like_mel() {
+            return Some(self.mel(self.spectrum.rows, span));
         }
         self.swapped_mel(span).or_else(|| self.suspicion(span))
     }
@@ -217,7 +221,7 @@ impl BinReading {
              <convention=matlab>, and otherwise keep the rows from 0 Hz up"
         );
         let mut notices = Vec::from_iter(self.confirm_layout(content.frequency(), span)?);
-        let needs_proof = USUAL_BANDS.contains(&rows) && !self.is_settled();
+        let needs_proof = self.is_like_mel();
         let spacing = content.spacing();
         require!(
             spacing == Spacing::Linear || spacing != Spacing::Mel && !needs_proof,

@@ -6,7 +6,7 @@ use phaseret_engine::MAX_MAGNITUDE;
 
 use super::content::Content;
 use super::ends::Ends;
-use crate::frames::Axes;
+use crate::frames::{Axes, FrameReader};
 use crate::message::{Result, refuse, require};
 use crate::scale::Coding;
 use crate::{Element, Scale};
@@ -79,6 +79,15 @@ impl Survey {
             String::new()
         };
         format!("{channel}bin {}, frame {}", index % rows, index / rows / channels)
+    }
+
+    /// Takes the reader's first `frames`, `block` at a time, and rewinds it.
+    pub fn read(&mut self, reader: &mut FrameReader<'_>, frames: u64, block: usize) -> Result<()> {
+        while reader.position() < frames {
+            self.add(&reader.read(block)?)?;
+        }
+        reader.rewind();
+        Ok(())
     }
 
     /// Takes the next frames, as they are stored.

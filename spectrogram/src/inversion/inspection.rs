@@ -75,10 +75,7 @@ pub(super) fn inspect<'a>(
     if recipe.fits_ends && framing.padding == Padding::Zeros && has_all {
         survey.ends = Some(Ends::new(&framing.settings));
     }
-    while reader.position() < surveyed {
-        survey.add(&reader.read(block)?)?;
-    }
-    reader.rewind();
+    survey.read(&mut reader, surveyed, block)?;
     if let Some(ends) = &survey.ends {
         // The last frame may lie a hop inside the signal, and then shows little of the padding.
         let is_whole = ends.starts_padded() && recipe.length.is_some();

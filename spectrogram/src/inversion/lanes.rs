@@ -9,11 +9,17 @@ use phaseret_engine::{ChannelMode, Frame, Settings, Synthesizer};
 use crate::diagnosis::{Fit, Misfit};
 use crate::message::Result;
 
+/// The phases that go with a block of frames, in the engine's terms.
+#[derive(Default)]
+pub(super) struct Phases {
+    pub known: Option<Vec<f32>>,
+    pub initial: Option<Vec<f32>>,
+}
+
 /// Frames of all channels, in the engine's terms.
 pub(super) struct Block {
     pub rows: Vec<f32>,
-    pub known_phase: Option<Vec<f32>>,
-    pub initial_phase: Option<Vec<f32>>,
+    pub phases: Phases,
 }
 
 struct Lane {
@@ -35,10 +41,10 @@ impl Lane {
                 (first + self.channels.start) * size..(first + self.channels.end) * size
             };
             let mut frame = Frame::new(&block.rows[own(rows)]);
-            if let Some(phase) = &block.known_phase {
+            if let Some(phase) = &block.phases.known {
                 frame = frame.with_known_phase(&phase[own(bins)]);
             }
-            if let Some(phase) = &block.initial_phase {
+            if let Some(phase) = &block.phases.initial {
                 frame = frame.with_initial_phase(&phase[own(bins)]);
             }
             self.synthesizer.process(frame, output)?;

@@ -15,8 +15,9 @@ use phaseret_engine::{ChannelMode, ProcessError, Setting};
 
 pub use self::inspection::check_shape;
 use self::inspection::{Inspection, LIVE_BLOCK, check_length, inspect};
+use self::lanes::Phases;
 use self::phases::{InitialPhase, KnownPhase};
-use self::renderer::{Phases, Renderer};
+use self::renderer::Renderer;
 use self::report::Findings;
 pub use self::report::{Report, normalizing_gain};
 pub use self::stream::Stream;

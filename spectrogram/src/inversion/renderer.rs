@@ -3,7 +3,7 @@
 use phaseret_engine::{Method, ProcessError, Synthesizer};
 
 use super::excerpt::Excerpt;
-use super::lanes::{Block, Lanes};
+use super::lanes::{Block, Lanes, Phases};
 use crate::Recipe;
 use crate::diagnosis::Misfit;
 use crate::frames::{self, Spectrum};
@@ -12,13 +12,6 @@ use crate::message::Result;
 
 /// Bins times iterations in one block: a fraction of a second, so that a host can stop between two.
 const MAX_WORK: usize = 1 << 25;
-
-/// The phases that go with a block of frames, in the engine's terms.
-#[derive(Default)]
-pub(super) struct Phases {
-    pub known: Option<Vec<f32>>,
-    pub initial: Option<Vec<f32>>,
-}
 
 pub(super) struct Renderer {
     /// Its settings may change until the first frame.
@@ -83,9 +76,7 @@ impl Renderer {
             values = self.spectrum.to_bins(values, 0.0);
         }
         let lanes = self.lanes.take().map_or_else(|| self.start(&phases), Ok)?;
-        let block =
-            Block { rows: values, known_phase: phases.known, initial_phase: phases.initial };
-        let samples = self.lanes.insert(lanes).synthesize(&block)?;
+        let samples = self.lanes.insert(lanes).synthesize(&Block { rows: values, phases })?;
         Ok(self.excerpt.cut(samples))
     }
 

@@ -1,6 +1,7 @@
 //! Frames to samples as a model emits them, with no end in sight.
 
-use super::renderer::{Phases, Renderer};
+use super::lanes::Phases;
+use super::renderer::Renderer;
 use super::{check_length, defaults, inspect};
 use crate::diagnosis::Survey;
 use crate::frames::{Axes, FrameReader};
@@ -169,11 +170,8 @@ impl Run {
         );
         let mut reader = FrameReader::new(array, axes)?;
         let mut survey = Survey::new(axes, self.renderer.framing.coding, false);
-        while reader.position() < axes.frames {
-            survey.add(&reader.read(self.renderer.block_frames())?)?;
-        }
+        survey.read(&mut reader, axes.frames, self.renderer.block_frames())?;
         survey.check_range()?;
-        reader.rewind();
         Ok(reader)
     }
 
