@@ -36,7 +36,7 @@ impl Squeeze {
     }
 }
 
-/// A band's magnitude is its sum, or the root of a sum of powers.
+/// How one spectrogram's values are stored. A band's magnitude is its sum, or the root of a sum of powers.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coding {
     pub scale: Scale,
