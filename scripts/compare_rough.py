@@ -4,7 +4,6 @@ Every result is compared with the sound behind the magnitudes, on librosa's STFT
 22050 Hz. The default recordings are some that the engine's networks were not trained on.
 """
 
-import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +12,20 @@ import librosa
 import numpy as np
 import soundfile
 
-from comparing import HOP, RATE, blur, error_db, invert, load, noise, print_head, print_row, rate_speech, stft
+from comparing import (
+    HOP,
+    RATE,
+    blur,
+    error_db,
+    invert,
+    load,
+    noise,
+    print_head,
+    print_row,
+    rate_speech,
+    sound_from,
+    stft,
+)
 
 
 def eight_bits(magnitudes: np.ndarray) -> np.ndarray:
@@ -99,9 +111,10 @@ def compare_mixing(folder: Path, sounds: list[np.ndarray]) -> None:
     for sound in sounds:
         both = np.column_stack([sound, np.pad(sound, (RATE // 1000, 0))[: len(sound)]])
         soundfile.write(folder / "both.wav", both, RATE, "FLOAT")
-        command = "phaseret process both.wav y.wav --mix --gains 0.5,0.5"
-        subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
-        results = [soundfile.read(folder / "y.wav")[0], both.mean(1)]
+        results = [
+            sound_from("phaseret process both.wav out.wav --mix --gains 0.5,0.5", folder),
+            both.mean(1),
+        ]
         errors.append([error_db(abs(stft(sound)), abs(stft(result))) for result in results])
     print_row(["error in dB", *(f"{error:.1f}" for error in np.mean(errors, 0))])
 

@@ -5,7 +5,6 @@ as well, whose right result is known. All is mono, at 22050 Hz.
 """
 
 import resource
-import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +14,7 @@ import numpy as np
 import soundfile
 from librosa.effects import time_stretch
 
-from comparing import RATE, error_db, load, print_head, print_row, rate_speech, stft
+from comparing import RATE, error_db, load, print_head, print_row, rate_speech, sound_from, stft
 
 TEMPOS = (0.5, 0.8, 1.25, 2.0)
 TRIPS = (0.8, 1.5)
@@ -37,8 +36,7 @@ Stretcher = Callable[[np.ndarray, float], np.ndarray]
 def program(command: str, folder: Path) -> Stretcher:
     def stretch(sound: np.ndarray, tempo: float) -> np.ndarray:
         soundfile.write(folder / "in.wav", sound, RATE, "FLOAT")
-        subprocess.run(command.format(tempo).split(), cwd=folder, check=True, capture_output=True)
-        result = soundfile.read(folder / "out.wav")[0]
+        result = sound_from(command.format(tempo), folder)
         return np.asarray(librosa.util.fix_length(result, size=round(len(sound) / tempo)))
 
     return stretch

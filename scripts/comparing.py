@@ -55,11 +55,15 @@ def rate_speech(original: np.ndarray, results: list[np.ndarray]) -> list[float]:
     return [pesq(PESQ_RATE, signals[0], result, "wb") for result in signals[1:]]
 
 
+def sound_from(command: str, folder: Path) -> np.ndarray:
+    """Runs a command that writes out.wav, and reads that as (channels, samples), or as samples if mono."""
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return np.asarray(soundfile.read(folder / "out.wav")[0].T)
+
+
 def invert(folder: Path, magnitudes: np.ndarray, length: int, flags: str = "") -> np.ndarray:
     np.save(folder / "s.npy", magnitudes)
-    command = f"phaseret invert s.npy y.wav --rate {RATE} --length {length} {flags}"
-    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
-    return np.asarray(soundfile.read(folder / "y.wav")[0].T)
+    return sound_from(f"phaseret invert s.npy out.wav --rate {RATE} --length {length} {flags}", folder)
 
 
 def print_row(cells: Iterable[str]) -> None:
