@@ -114,3 +114,8 @@ impl Drop for Running {
         self.0.wait().ok();
     }
 }
+
+/// A file that the release of format version 1 wrote.
+pub fn stored(name: &str) -> PathBuf {
+    root().join("tests/released/format-1").join(name)
+}

@@ -11,6 +11,7 @@ mod mistakes;
 mod models;
 mod output;
 mod pictures;
+mod released;
 mod stretch;
 
 use std::path::PathBuf;

@@ -9,6 +9,7 @@ mod magnitudes;
 mod mel;
 mod pipelines;
 mod properties;
+mod released;
 mod stress;
 mod stretch;
 mod timing;

@@ -14,7 +14,7 @@ use crate::bench::{Player, assert_contiguous, init, joined, time, values};
 use crate::magnitudes::CAPS;
 
 /// Finds the built plugin, and keeps it out of the user's own registry.
-fn with_plugin(program: &str, scratch: &tempfile::TempDir) -> Command {
+pub fn with_plugin(program: &str, scratch: &tempfile::TempDir) -> Command {
     let mut command = Command::new(program);
     std::fs::copy(built().join("libgstphaseret.so"), scratch.path().join("libgstphaseret.so"))
         .unwrap();
@@ -25,7 +25,7 @@ fn with_plugin(program: &str, scratch: &tempfile::TempDir) -> Command {
     command
 }
 
-fn launch(pipeline: &str, scratch: &tempfile::TempDir) -> Command {
+pub fn launch(pipeline: &str, scratch: &tempfile::TempDir) -> Command {
     let mut command = with_plugin("gst-launch-1.0", scratch);
     command.arg("-q").args(pipeline.split_whitespace());
     command

@@ -1,4 +1,4 @@
-//! The released engine's items that its own hosts and tests do not use. This only has to compile.
+//! The items of the release 298c4d5 that its own hosts and tests do not use. This only has to compile.
 
 use phaseret_engine::{Crossfade, MAX_MEMORY, Setting, Settings, SettingsError};
 
