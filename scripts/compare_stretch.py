@@ -4,17 +4,14 @@ Recordings go to another tempo and back. Errors can cancel on that way, so hits 
 as well, whose right result is known. All is mono, at 22050 Hz.
 """
 
-import resource
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 import librosa
 import numpy as np
-import soundfile
-from librosa.effects import time_stretch
 
-from comparing import RATE, error_db, load, print_head, print_row, rate_speech, sound_from, stft
+from comparing import RATE, error_db, load, print_head, print_row, rate_speech, stft
+from stretchers import Stretcher, share_off_notes, stretchers
 
 TEMPOS = (0.5, 0.8, 1.25, 2.0)
 TRIPS = (0.8, 1.5)
@@ -22,24 +19,6 @@ MILLISECOND = RATE // 1000
 
 # E2, B2, E3, G#3, E4 and B4, in hertz.
 CHORD = np.array([82.41, 123.47, 164.81, 207.65, 329.63, 493.88])
-
-COMMANDS = {
-    "`phaseret stretch`": "phaseret stretch in.wav out.wav --tempo {}",
-    "with `--low-latency`": "phaseret stretch in.wav out.wav --tempo {} --low-latency",
-    "Rubber Band R3": "rubberband -3 -q --tempo {} in.wav out.wav",
-    "SoX's `tempo`": "sox in.wav out.wav tempo {}",
-}
-
-Stretcher = Callable[[np.ndarray, float], np.ndarray]
-
-
-def program(command: str, folder: Path) -> Stretcher:
-    def stretch(sound: np.ndarray, tempo: float) -> np.ndarray:
-        soundfile.write(folder / "in.wav", sound, RATE, "FLOAT")
-        result = sound_from(command.format(tempo), folder)
-        return np.asarray(librosa.util.fix_length(result, size=round(len(sound) / tempo)))
-
-    return stretch
 
 
 def there_and_back(stretch: Stretcher, sound: np.ndarray, tempo: float) -> np.ndarray:
@@ -64,29 +43,17 @@ def echo(stretch: Stretcher, tempo: float) -> float:
 def spurs(stretch: Stretcher, tempo: float) -> float:
     """The share of a held chord's energy that lies over 2 Hz from its notes, in dB."""
     chord = 0.1 * np.sin(2 * np.pi * CHORD[:, None] * np.arange(round(6 * tempo * RATE)) / RATE).sum(0)
-    middle = stretch(chord, tempo)[RATE : 5 * RATE]
-    power = abs(np.fft.rfft(middle * np.kaiser(len(middle), 12))) ** 2
-    is_off = abs(np.fft.rfftfreq(len(middle), 1 / RATE) - CHORD[:, None]).min(0) > 2
-    return float(10 * np.log10(power[is_off].sum() / power.sum()))
-
-
-def cpu_share(stretch: Stretcher, sound: np.ndarray, who: int) -> float:
-    """In percent of one core, for each second of output."""
-    before = sum(resource.getrusage(who)[:2])
-    seconds = sum(len(stretch(sound, tempo)) for tempo in TEMPOS) / RATE
-    return 100 * (sum(resource.getrusage(who)[:2]) - before) / seconds
+    return share_off_notes(stretch(chord, tempo)[RATE : 5 * RATE], RATE, CHORD)
 
 
 def measure(name: str, stretch: Stretcher, speech: list[np.ndarray], music: list[np.ndarray]) -> None:
     trips = [(sound, [there_and_back(stretch, sound, tempo) for tempo in TRIPS]) for sound in speech + music]
     errors = [error_db(abs(stft(sound)), abs(stft(back))) for sound, backs in trips for back in backs]
     ratings = [rate_speech(*trip) for trip in trips[: len(speech)]]
-    who = resource.RUSAGE_CHILDREN if name in COMMANDS else resource.RUSAGE_SELF
     cells = [
         f"{np.mean(errors):.1f}",
         f"{np.mean(ratings):.2f}",
         *(f"{np.mean([figure(stretch, tempo) for tempo in TEMPOS]):.0f}" for figure in (echo, spurs)),
-        f"{cpu_share(stretch, np.concatenate(speech + music), who):.2f}%",
     ]
     print_row([name, *cells])
 
@@ -96,10 +63,9 @@ def main() -> None:
         speech, recordings = load(__doc__, Path(scratch))
         # Some of the programs clip at full scale.
         speech, music = ([0.4 * x / abs(x).max() for x in it] for it in (speech, [x[0] for x in recordings]))
-        print_head("program", "there and back", "PESQ", "pre-echo", "spurs", "CPU")
-        for name, command in COMMANDS.items():
-            measure(name, program(command, Path(scratch)), speech, music)
-        measure("librosa", lambda x, tempo: time_stretch(x, rate=tempo), speech, music)
+        print_head("program", "there and back", "PESQ", "pre-echo", "spurs")
+        for name, (stretch, _) in stretchers(Path(scratch), RATE).items():
+            measure(name, stretch, speech, music)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ mod eval;
 mod input;
 mod lanes;
 mod output;
+mod table;
 mod terminal;
 
 use std::process::ExitCode;
@@ -52,6 +53,7 @@ fn main() -> ExitCode {
     let flags = Arguments::command()
         .mut_subcommand("invert", invert::adjust_help)
         .mut_subcommand("analyze", analyze::adjust_help)
+        .mut_subcommand("stretch", stretch::adjust_help)
         .mut_subcommand("eval", eval::allow_lists);
     let done = match phaseret_flags::parse_or_generate::<Arguments>(flags).command {
         Command::Invert(options) => invert::run(&options),

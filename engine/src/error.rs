@@ -68,6 +68,13 @@ pub enum ProcessError {
         PITCHES.start(), PITCHES.end()
     )]
     InvalidPitch { semitones: f64 },
+
+    /// The formant shift is outside [`Stretch::PITCHES`](crate::Stretch::PITCHES).
+    #[error(
+        "a formant shift of {semitones} is not allowed: use {} to {} semitones",
+        PITCHES.start(), PITCHES.end()
+    )]
+    InvalidFormantShift { semitones: f64 },
 }
 
 impl ProcessError {

@@ -22,6 +22,8 @@ Examples:
       Through 80 mel bands; space compares with the original
   phaseret-jack --connect --pitch -3 --keep-formants --low-latency
       A voice three semitones lower
+  phaseret-jack --connect --formant-shift 2
+      A smaller speaker at the same pitch
   phaseret-jack --wait --connect mic:left mic:right deck:left deck:right
       Between named ports, and back there after the server restarts
   pw-jack phaseret-jack --connect
@@ -38,7 +40,7 @@ Keys when shifting the pitch:
   +, -      a semitone up or down
   ], [      ten cents up or down
   0         no shift
-  f         keep formants, or let them move
+  f         keep or shift the formants, or let them follow the pitch
   Space, o, h and q are as above.
   On the port midi_in, a note sets the pitch from middle C, and the wheel bends it.
 
@@ -89,7 +91,7 @@ pub struct Options {
     pitch: PitchFlags,
 
     /// The semitones that a MIDI pitch wheel adds at its end
-    #[arg(long, value_name = "SEMITONES", default_value_t = 2, requires = "pitch",
+    #[arg(long, value_name = "SEMITONES", default_value_t = 2,
           value_parser = clap::value_parser!(u8).range(0..=24))]
     pub bend_range: u8,
 
@@ -98,25 +100,27 @@ pub struct Options {
 }
 
 impl Options {
-    /// With the rules for `--pitch`, which only this program has.
+    /// With the rules for `--pitch` and `--formant-shift`, which only this program has.
     pub fn flags() -> clap::Command {
         let others = Setting::ALL.iter().map(|setting| setting.name()).chain(["mel", "mix"]);
-        (Self::command().mut_arg("pitch", |flag| flag.conflicts_with_all(others)))
-            .mut_arg("keep_formants", |flag| flag.requires("pitch"))
-            .mut_arg("low_latency", |flag| flag.requires("pitch"))
+        let shifts = clap::ArgGroup::new("shift").args(["pitch", "formant_shift"]).multiple(true);
+        let command = Self::command().group(shifts.conflicts_with_all(others));
+        ["keep_formants", "high_quality", "no_high_quality", "low_latency", "bend_range"]
+            .into_iter()
+            .fold(command, |command, name| command.mut_arg(name, |flag| flag.requires("shift")))
     }
 
     pub fn channels(&self) -> usize {
         self.channels.into()
     }
 
-    /// Present if the pitch is to be shifted.
+    /// Present if the pitch or the formants are to be shifted.
     pub fn stretch(&self) -> Option<Stretch> {
-        self.pitch.has_pitch().then(|| self.pitch.stretch())
+        self.pitch.has_shift().then(|| self.pitch.stretch(false))
     }
 
     pub fn takes_midi(&self) -> bool {
-        self.midi_bypass.is_some() || self.pitch.has_pitch()
+        self.midi_bypass.is_some() || self.pitch.has_shift()
     }
 
     pub fn settings(&self) -> Result<Settings> {

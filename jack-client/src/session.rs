@@ -93,7 +93,11 @@ impl Session {
 
     pub fn describe_shifting(&self) -> String {
         let tuning = &self.panel.tuning;
-        let formants = if tuning.keeps_formants() { ", formants kept" } else { "" };
+        let formants = match (tuning.keeps_formants(), tuning.formant_shift) {
+            (false, _) => String::new(),
+            (true, 0.0) => ", formants kept".to_owned(),
+            (true, semitones) => format!(", formants {semitones:+.2}"),
+        };
         match self.panel.bypass.load(Relaxed) {
             true => self.describe("original pitch", self.first_latency),
             false => self.describe(

@@ -26,6 +26,8 @@ pub struct Tuning {
     /// The bits of an `f64`.
     semitones: AtomicU64,
     keeps_formants: AtomicBool,
+    /// In semitones. It applies while they are kept from following the pitch.
+    pub formant_shift: f64,
 }
 
 impl Tuning {
@@ -33,6 +35,7 @@ impl Tuning {
         Self {
             semitones: stretch.pitch().to_bits().into(),
             keeps_formants: stretch.keeps_formants().into(),
+            formant_shift: stretch.formant_shift(),
         }
     }
 
@@ -85,7 +88,7 @@ impl Shifter {
         }
     }
 
-    /// Takes and gives interleaved samples. The bypass is pitch 0, at which the input returns.
+    /// Takes and gives interleaved samples. The bypass is a shift of 0, at which the input returns.
     pub fn process(
         &mut self,
         bypass: bool,
@@ -94,8 +97,10 @@ impl Shifter {
         output: &mut [f32],
     ) -> Result<(), ProcessError> {
         let pitch = if bypass { 0.0 } else { within_range(tuning.semitones() + self.bend) };
-        let stretch = self.stretcher.stretch().with_pitch(pitch);
-        self.stretcher.adjust(&stretch.with_keep_formants(tuning.keeps_formants()))?;
+        let keeps_formants = tuning.keeps_formants();
+        let formant_shift = if keeps_formants && !bypass { tuning.formant_shift } else { 0.0 };
+        let stretch = self.stretcher.stretch().with_pitch(pitch).with_formant_shift(formant_shift);
+        self.stretcher.adjust(&stretch.with_keep_formants(keeps_formants))?;
         let mut given = 0;
         self.stretcher.process(input, |samples| {
             output[given..].iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = sample);
@@ -126,5 +131,19 @@ mod tests {
         assert_eq!(heap.count_total, 0);
         assert_eq!(output.iter().position(|&sample| sample != 0.0), Some(latency));
         assert_eq!(shifter.stretcher.stretch().pitch(), 24.0);
+    }
+
+    #[test]
+    fn the_bypass_and_the_formant_key_both_undo_a_formant_shift() {
+        let stretch = Stretch::new().with_keep_formants(true).with_formant_shift(3.0);
+        let mut shifter = Shifter::new(Stretcher::new(&stretch, 48_000, 1).unwrap(), 2.0);
+        let tuning = Tuning::new(&stretch);
+        let mut shift = |bypass| {
+            shifter.process(bypass, &tuning, &[0.0], &mut [0.0]).unwrap();
+            shifter.stretcher.stretch().formant_shift()
+        };
+        assert_eq!([true, false].map(&mut shift), [0.0, 3.0]);
+        tuning.change(Retuning::ToggleFormants);
+        assert_eq!(shift(false), 0.0);
     }
 }

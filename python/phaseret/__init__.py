@@ -2,7 +2,7 @@
 
 `griffinlim`, `mel_to_audio`, `time_stretch` and `pitch_shift` stand in for librosa's functions of those
 names. `invert` and `analyze` know other libraries' and models' conventions, and `Synthesizer` takes frames
-as a model emits them.
+as a model emits them. `stretch` has every control over tempo and pitch, and `Stretcher` takes chunks.
 """
 
 from . import _native
@@ -10,16 +10,20 @@ from ._commands import analyze, invert
 from ._effects import pitch_shift, time_stretch
 from ._librosa import griffinlim, mel_to_audio
 from ._messages import PhaseretWarning
+from ._stretch import stretch
+from ._stretcher import Stretcher
 from ._synthesizer import Synthesizer
 
 __all__ = [
     "PhaseretWarning",
+    "Stretcher",
     "Synthesizer",
     "analyze",
     "griffinlim",
     "invert",
     "mel_to_audio",
     "pitch_shift",
+    "stretch",
     "time_stretch",
 ]
 __version__ = _native.VERSION

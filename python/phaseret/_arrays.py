@@ -127,6 +127,11 @@ class Writer:
         self._rest[: len(instants)], self._rest = instants, self._rest[len(instants) :]
 
 
+def deinterleaved(samples: bytearray, channel_axes: tuple[int, ...]) -> np.ndarray:
+    """A view of float32 samples as (..., samples)."""
+    return np.moveaxis(np.frombuffer(samples, np.float32).reshape(-1, *channel_axes), 0, -1)
+
+
 def channel_axes(shape: tuple[int, ...], channels: int) -> tuple[int, ...]:
     """Those of the sound of a spectrogram with this shape, whose channels may also come last."""
     if math.prod(shape[:-2]) == channels:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import _native
-from ._arrays import Values, as_array, channel_axes
+from ._arrays import Values, as_array, channel_axes, deinterleaved
 from ._keywords import Keywords, to_options
 from ._messages import spelled, tell
 
@@ -60,18 +60,15 @@ class Synthesizer:
             said = self._stream.push(Values(array, has_frames_last, lambda: None), samples.extend)
         tell(said)
         self._channel_axes = channel_axes(array.shape, self._stream.channels or 1)
-        return self._shaped(samples)
+        return deinterleaved(samples, self._channel_axes)
 
     def flush(self) -> NDArray[np.float32]:
         """Ends the sound: returns the rest of it, and gets ready for another."""
         samples = bytearray()
         with spelled():
             self._stream.flush(samples.extend)
-        return self._shaped(samples)
+        return deinterleaved(samples, self._channel_axes)
 
     def reset(self) -> None:
         """Forgets the frames so far, with the sound that they still hold."""
         self._stream.reset()
-
-    def _shaped(self, interleaved: bytearray) -> NDArray[np.float32]:
-        return np.moveaxis(np.frombuffer(interleaved, np.float32).reshape(-1, *self._channel_axes), 0, -1)

@@ -28,7 +28,7 @@ mod _native {
     #[pymodule_export]
     use crate::stream::Stream;
     #[pymodule_export]
-    use crate::stretch::stretch;
+    use crate::stretch::{Stretcher, measure_stretch};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

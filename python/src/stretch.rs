@@ -1,36 +1,113 @@
 //! Sound to sound of another tempo and pitch.
 
-use phaseret_engine::{Stretch, Stretcher};
+use std::sync::{Mutex, PoisonError};
+
+use phaseret_engine::{MapError, PitchMap, Stretch, TimeMap};
 use phaseret_spectrogram::Error;
 use pyo3::prelude::*;
 
 use crate::errors::{Refusal, raised};
 use crate::source::{Samples, send};
 
-/// Calls `receiver` with interleaved samples. Returns whether any of the input's was faulty.
-#[pyfunction]
-pub fn stretch(
-    py: Python<'_>,
-    sound: Samples,
+type Points = Option<Vec<(f64, f64)>>;
+
+/// `_plan.Plan`.
+#[derive(FromPyObject)]
+pub struct Plan {
     sample_rate: u32,
     tempo: f64,
-    semitones: f64,
-    keep_formants: bool,
-    receiver: Py<PyAny>,
-) -> PyResult<bool> {
-    let stretch =
-        Stretch::new().with_tempo(tempo).with_pitch(semitones).with_keep_formants(keep_formants);
-    let mut stretcher = Stretcher::new(&stretch, sample_rate, sound.channels)
-        .map_err(|error| Refusal::new_err(error.to_string()))?;
-    let run = || {
-        let mut output = Vec::new();
-        while let Some(block) = sound.next_block().map_err(Error::Source)? {
-            stretcher.process(&block, |samples| output.extend_from_slice(samples))?;
-            send(&receiver, output.drain(..).as_slice()).map_err(Error::Source)?;
-        }
-        stretcher.flush(|samples| output.extend_from_slice(samples));
-        send(&receiver, &output).map_err(Error::Source)?;
-        Ok(stretcher.faults() > 0)
+    pitch: f64,
+    formant_shift: Option<f64>,
+    high_quality: bool,
+    low_latency: bool,
+    time_map: Points,
+    pitch_map: Points,
+}
+
+fn to_map<M>(
+    name: &str,
+    points: &Points,
+    build: fn(&[(f64, f64)]) -> Result<M, MapError>,
+) -> PyResult<Option<M>> {
+    let refusal = |error: MapError| Refusal::new_err(format!("{name}[{}]: {error}", error.point()));
+    points.as_deref().map(build).transpose().map_err(refusal)
+}
+
+impl Plan {
+    fn stretch(&self) -> Stretch {
+        (Stretch::new().with_tempo(self.tempo).with_pitch(self.pitch))
+            .with_keep_formants(self.formant_shift.is_some())
+            .with_formant_shift(self.formant_shift.unwrap_or_default())
+            .with_high_quality(self.high_quality)
+            .with_low_latency(self.low_latency)
+    }
+
+    fn maps(&self) -> PyResult<(Option<TimeMap>, Option<PitchMap>)> {
+        let time_map = to_map("time_map", &self.time_map, TimeMap::new)?;
+        Ok((time_map, to_map("pitch_map", &self.pitch_map, PitchMap::new)?))
+    }
+}
+
+/// The samples that so many come to, and the latency. It refuses a bad map.
+#[pyfunction]
+pub fn measure_stretch(plan: Plan, samples: u64) -> PyResult<(u64, usize)> {
+    let length = match plan.maps()?.0 {
+        Some(map) => map.output_length(samples, plan.sample_rate),
+        None => (samples as f64 / plan.tempo).round() as u64,
     };
-    py.detach(run).map_err(|error: Error| raised(error))
+    Ok((length, plan.stretch().latency(plan.sample_rate)))
+}
+
+/// Each `receiver` is called with interleaved samples. The lock only lets Python share the type
+/// between threads, and is never taken.
+#[pyclass(module = "phaseret._native")]
+pub struct Stretcher(Mutex<phaseret_engine::Stretcher>);
+
+impl Stretcher {
+    fn engine(&mut self) -> &mut phaseret_engine::Stretcher {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Stretcher {
+    #[new]
+    fn new(plan: Plan, channels: usize) -> PyResult<Self> {
+        let (time_map, pitch_map) = plan.maps()?;
+        let mut engine =
+            phaseret_engine::Stretcher::new(&plan.stretch(), plan.sample_rate, channels)
+                .map_err(|error| Refusal::new_err(error.to_string()))?;
+        if let Some(map) = time_map {
+            engine = engine.with_time_map(map);
+        }
+        if let Some(map) = pitch_map {
+            engine = engine.with_pitch_map(map);
+        }
+        Ok(Self(Mutex::new(engine)))
+    }
+
+    /// Takes all of `plan` but its rate and maps.
+    fn adjust(&mut self, plan: Plan) -> PyResult<()> {
+        self.engine().adjust(&plan.stretch()).map_err(raised)
+    }
+
+    /// Returns whether any of the samples was faulty.
+    fn push(&mut self, py: Python<'_>, sound: Samples, receiver: Py<PyAny>) -> PyResult<bool> {
+        let engine = self.engine();
+        let run = || {
+            let (faults, mut output) = (engine.faults(), Vec::new());
+            while let Some(block) = sound.next_block().map_err(Error::Source)? {
+                engine.process(&block, |samples| output.extend_from_slice(samples))?;
+                send(&receiver, output.drain(..).as_slice()).map_err(Error::Source)?;
+            }
+            Ok(engine.faults() > faults)
+        };
+        py.detach(run).map_err(|error: Error| raised(error))
+    }
+
+    fn flush(&mut self, py: Python<'_>, receiver: Py<PyAny>) -> PyResult<()> {
+        let (engine, mut output) = (self.engine(), Vec::new());
+        py.detach(|| engine.flush(|samples| output.extend_from_slice(samples)));
+        send(&receiver, &output).map_err(|error| raised(Error::Source(error)))
+    }
 }

@@ -96,8 +96,8 @@ def test_faulty_samples_are_silenced_with_a_warning(guitar):
 @pytest.mark.parametrize(
     ("call", "error", "words"),
     [
-        (lambda y: phaseret.time_stretch(y, rate=0), ValueError, "rate=0 .* 0.25 to 4"),
-        (lambda y: phaseret.time_stretch(y, rate=22050), ValueError, "0.25 to 4"),
+        (lambda y: phaseret.time_stretch(y, rate=0), ValueError, "rate=0 .* 0.1 to 10"),
+        (lambda y: phaseret.time_stretch(y, rate=22050), ValueError, "0.1 to 10"),
         (lambda y: phaseret.time_stretch(y, rate="2"), TypeError, "use a number"),
         (lambda y: phaseret.time_stretch(y, rate=2, tempo=2), TypeError, "tempo is no argument"),
         (lambda y: phaseret.time_stretch(y, rate=2, batch=True), ValueError, "stack"),

@@ -161,6 +161,7 @@ fn print_shifting() {
         ("pitch +3", at(3.0)),
         ("the same, formants kept", at(3.0).with_keep_formants(true)),
         ("the same, low latency", at(3.0).with_low_latency(true)),
+        ("the same, high quality", at(3.0).with_high_quality(true)),
         ("pitch +24", at(24.0)),
     ] {
         let start = || {

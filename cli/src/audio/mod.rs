@@ -3,11 +3,13 @@
 mod decoders;
 mod quantizer;
 mod reader;
+mod scratch;
 mod wav_writer;
 mod writer;
 
 pub use quantizer::SampleFormat;
 pub use reader::AudioReader;
+pub use scratch::Scratch;
 pub use writer::{AudioWriter, Delivery, Target};
 
 /// What a stream of samples is.

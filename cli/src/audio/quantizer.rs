@@ -26,7 +26,7 @@ impl SampleFormat {
 
 /// Also keeps count of the samples over full scale.
 pub struct Quantizer {
-    format: SampleFormat,
+    pub format: SampleFormat,
     /// Seeded, so that the same input gives the same file.
     dither: fastrand::Rng,
     overs: u64,

@@ -121,6 +121,10 @@ impl AudioWriter {
         Ok(Self { encoder, quantizer: Quantizer::new(target.format), output })
     }
 
+    pub fn format(&self) -> SampleFormat {
+        self.quantizer.format
+    }
+
     /// Takes interleaved samples.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
         let samples = Vec::from_iter(samples.iter().map(|&sample| self.quantizer.quantize(sample)));

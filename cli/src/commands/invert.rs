@@ -7,10 +7,9 @@ use phaseret_engine::Setting;
 use phaseret_spectrogram::{Array, Inversion, Notice, Recipe, check_shape, normalizing_gain};
 
 use super::conventions::{self, Conventions, with};
-use super::normalizer::Normalizer;
 use super::spelled;
 use crate::arrays::{self, Access, Description, Stored};
-use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Spec, Target};
+use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Scratch, Spec, Target};
 use crate::input::is_dash;
 use crate::terminal;
 
@@ -199,21 +198,22 @@ fn play(
         if inversion.is_live() && !options.normalize { Delivery::AsMade } else { Delivery::Whole };
     let target = Target::new(path, options.format)?;
     let mut writer = AudioWriter::create(target, &options.inputs(), spec, Some(length), delivery)?;
-    let mut normalizer = options.normalize.then(Normalizer::new).transpose()?;
+    let mut scratch = options.normalize.then(|| Scratch::new(channels)).transpose()?;
     let progress = terminal::progress("inverting", Some(length));
     while let Some(block) = inversion
         .next_block()
         .with_context(|| format!("cannot invert {}", options.input.display()))?
     {
-        match &mut normalizer {
-            Some(normalizer) => normalizer.hold(&block)?,
+        match &mut scratch {
+            Some(scratch) => scratch.hold(&block)?,
             None => writer.write(&block)?,
         }
         progress.inc((block.len() / channels) as u64);
     }
     drop(progress);
-    if let Some(normalizer) = normalizer {
-        normalizer.deliver(normalizing_gain(recipe, inversion.report().peak), &mut writer)?;
+    if let Some(scratch) = scratch {
+        let gain = normalizing_gain(recipe, scratch.peak());
+        scratch.replay(gain, |samples| writer.write(samples))?;
     }
     if writer.finish()? && !options.normalize {
         terminal::note("note: --normalize or --gain brings the peaks down");

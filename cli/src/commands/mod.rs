@@ -3,7 +3,7 @@
 pub mod analyze;
 mod conventions;
 pub mod invert;
-mod normalizer;
+mod level;
 pub mod process;
 pub mod stretch;
 mod weights;

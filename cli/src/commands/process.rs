@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use phaseret_engine::{Processor, Settings, Trimmer};
 use phaseret_flags::{FAULT_WARNING, SettingFlags};
 
+use super::level::{LevelFlags, LevelledWriter};
 use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Spec, Target};
 use crate::{lanes, terminal};
 
@@ -39,6 +40,9 @@ pub struct Options {
     /// The output's sample format [default: f32; s24 in FLAC]
     #[arg(long, value_enum)]
     format: Option<SampleFormat>,
+
+    #[command(flatten)]
+    level: LevelFlags,
 
     #[command(flatten)]
     settings: SettingFlags,
@@ -95,8 +99,9 @@ pub fn run(options: &Options) -> Result<()> {
     lanes::start_threads(lanes.len())?;
 
     let spec = if options.mix { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
-    let mut writer =
+    let writer =
         AudioWriter::create(target, &[&options.input], spec, audio.length(), Delivery::Whole)?;
+    let mut writer = LevelledWriter::new(options.level, writer, spec.channels)?;
     let mut trimmer = Trimmer::new(spec.channels, settings.latency() as u64);
     let mut write = |samples: &[f32]| writer.write(trimmer.trim(samples));
     let progress = terminal::progress("processing", audio.length());
@@ -109,5 +114,5 @@ pub fn run(options: &Options) -> Result<()> {
     if lanes.iter().any(|lane| lane.processor.faults() > 0) {
         terminal::warn(FAULT_WARNING);
     }
-    writer.finish().map(drop)
+    writer.finish()
 }

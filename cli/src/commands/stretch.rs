@@ -1,13 +1,14 @@
 //! `phaseret stretch`: another tempo or pitch.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use phaseret_engine::Stretcher;
+use anyhow::{Context, Result, ensure};
+use phaseret_engine::{MapError, PitchMap, Stretch, Stretcher, TimeMap};
 use phaseret_flags::{FAULT_WARNING, PitchFlags, parse_tempo};
 
-use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Target};
-use crate::terminal;
+use super::level::{LevelFlags, LevelledWriter};
+use crate::audio::{AudioReader, AudioWriter, Delivery, SampleFormat, Scratch, Spec, Target};
+use crate::{table, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,7 +17,12 @@ Examples:
   phaseret stretch song.flac low.wav --pitch -3
       Three semitones down, at the same tempo
   phaseret stretch speech.wav high.wav --pitch 5 --keep-formants
-      The same speaker with a higher voice";
+      The same speaker with a higher voice
+  phaseret stretch loop.wav faster.wav --tempo 128/120
+      From 120 to 128 beats a minute
+  phaseret stretch advert.wav fitted.wav --duration 29.5
+  phaseret stretch take.wav tight.wav --time-map beats.csv
+      Each row of beats.csv is a time in the input and its time in the output, as in 1.52, 1.5";
 
 /// Change a recording's tempo or pitch
 #[derive(Debug, clap::Args)]
@@ -28,34 +34,120 @@ pub struct Options {
     /// The .flac to write, or under another name a WAV; - for stdout
     output: PathBuf,
 
-    /// The speed, from 0.25 to 4: 2 halves the length
+    /// The speed, from 0.1 to 10, or a fraction such as 128/120: 2 halves the length
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, allow_negative_numbers = true,
           value_parser = parse_tempo)]
     tempo: f64,
 
+    /// The output's length, in place of a tempo: seconds, or a time such as 1:35.5
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, allow_negative_numbers = true,
+          conflicts_with = "tempo")]
+    duration: Option<f64>,
+
+    /// In place of a tempo, a table whose rows are a time in the input and its time in the output, in
+    /// seconds. It starts at 0, 0, and keeps its last tempo
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["tempo", "duration"])]
+    time_map: Option<PathBuf>,
+
+    /// In place of a pitch, a table whose rows are a time in the input and semitones, with a glide
+    /// between them
+    #[arg(long, value_name = "FILE", conflicts_with = "pitch")]
+    pitch_map: Option<PathBuf>,
+
     #[command(flatten)]
     pitch: PitchFlags,
+
+    #[command(flatten)]
+    level: LevelFlags,
 
     /// The output's sample format [default: f32; s24 in FLAC]
     #[arg(long, value_enum)]
     format: Option<SampleFormat>,
 }
 
+pub fn adjust_help(command: clap::Command) -> clap::Command {
+    let help = "Use a longer window in the bass, which keeps low notes cleaner [default]";
+    command.mut_arg("high_quality", |flag| flag.help(help))
+}
+
+fn parse_duration(text: &str) -> Result<f64, &'static str> {
+    let seconds = table::parse_seconds(text).filter(|&seconds| seconds > 0.0);
+    seconds.ok_or("give seconds, such as 95.5, or a time, such as 1:35.5")
+}
+
+fn read_map<M>(
+    flag: &str,
+    path: Option<&Path>,
+    build: fn(&[(f64, f64)]) -> Result<M, MapError>,
+) -> Result<Option<M>> {
+    let read = |path: &Path| {
+        table::read_map(path, build)
+            .with_context(|| format!("cannot use {flag} {}", path.display()))
+    };
+    path.map(read).transpose()
+}
+
+/// The tempo that makes so many samples last `seconds`.
+fn tempo_for(seconds: f64, samples: u64, rate: u32) -> Result<f64> {
+    let tempo = samples as f64 / (seconds * f64::from(rate)).round();
+    let own = samples as f64 / f64::from(rate);
+    ensure!(
+        Stretch::TEMPOS.contains(&tempo),
+        "--duration {seconds} needs a tempo of {tempo:.3}: the input lasts {own:.3} s, so use {:.3} to {:.3}",
+        own / Stretch::TEMPOS.end(),
+        own / Stretch::TEMPOS.start()
+    );
+    Ok(tempo)
+}
+
+fn read_all(audio: &mut AudioReader, mut take: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
+    while let Some(block) = audio.next_block()? {
+        take(&block)?;
+    }
+    Ok(())
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let target = Target::new(&options.output, options.format)?;
+    let [time_path, pitch_path] = [&options.time_map, &options.pitch_map].map(Option::as_deref);
+    let time_map = read_map("--time-map", time_path, TimeMap::new)?;
+    let pitch_map = read_map("--pitch-map", pitch_path, PitchMap::new)?;
     let mut audio = AudioReader::open(&options.input)?;
-    let stretch = options.pitch.stretch().with_tempo(options.tempo);
-    let mut stretcher = Stretcher::new(&stretch, audio.rate(), audio.channels())?;
+    let spec @ Spec { rate, channels, .. } = audio.spec();
 
-    let length = audio.length().map(|samples| (samples as f64 / options.tempo).round() as u64);
-    let mut writer =
-        AudioWriter::create(target, &[&options.input], audio.spec(), length, Delivery::Whole)?;
-    let (progress, mut output) = (terminal::progress("stretching", audio.length()), Vec::new());
-    while let Some(block) = audio.next_block()? {
-        stretcher.process(&block, |samples| output.extend_from_slice(samples))?;
-        writer.write(&output)?;
-        output.clear();
-        progress.inc((block.len() / audio.channels()) as u64);
+    let (mut tempo, mut length, mut decoded) = (options.tempo, audio.length(), None);
+    if let Some(seconds) = options.duration {
+        // A header's length may be missing, or wrong.
+        let scratch = decoded.insert(Scratch::new(channels)?);
+        read_all(&mut audio, |block| scratch.hold(block))?;
+        (tempo, length) = (tempo_for(seconds, scratch.length(), rate)?, Some(scratch.length()));
+    }
+    let output_length = length.map(|samples| match &time_map {
+        Some(map) => map.output_length(samples, rate),
+        None => (samples as f64 / tempo).round() as u64,
+    });
+    let mut stretcher =
+        Stretcher::new(&options.pitch.stretch(true).with_tempo(tempo), rate, channels)?;
+    if let Some(map) = time_map {
+        stretcher = stretcher.with_time_map(map);
+    }
+    if let Some(map) = pitch_map {
+        stretcher = stretcher.with_pitch_map(map);
+    }
+
+    let inputs =
+        Vec::from_iter([Some(&*options.input), time_path, pitch_path].into_iter().flatten());
+    let writer = AudioWriter::create(target, &inputs, spec, output_length, Delivery::Whole)?;
+    let mut writer = LevelledWriter::new(options.level, writer, channels)?;
+    let (progress, mut output) = (terminal::progress("stretching", length), Vec::new());
+    let stretch = |block: &[f32]| {
+        stretcher.process(block, |samples| output.extend_from_slice(samples))?;
+        progress.inc((block.len() / channels) as u64);
+        writer.write(output.drain(..).as_slice())
+    };
+    match decoded {
+        Some(scratch) => scratch.replay(1.0, stretch)?,
+        None => read_all(&mut audio, stretch)?,
     }
     stretcher.flush(|samples| output.extend_from_slice(samples));
     writer.write(&output)?;
@@ -63,5 +155,5 @@ pub fn run(options: &Options) -> Result<()> {
     if stretcher.faults() > 0 {
         terminal::warn(FAULT_WARNING);
     }
-    writer.finish().map(drop)
+    writer.finish()
 }

@@ -111,6 +111,19 @@ impl Tape {
         }
     }
 
+    /// Fills `samples` with every `stride`th of a single channel, from `position` on.
+    pub fn read_every(&self, position: i64, stride: usize, samples: &mut [f32]) {
+        let (mut passed, spans) = self.find(position, samples.len() * stride);
+        samples.fill(0.0);
+        for span in spans {
+            let first = passed.div_ceil(stride);
+            let picked = span.get(first * stride - passed..).unwrap_or_default().iter();
+            let pairs = samples[first..].iter_mut().zip(picked.step_by(stride));
+            pairs.for_each(|(slot, &sample)| *slot = sample);
+            passed += span.len();
+        }
+    }
+
     /// Becomes a copy of what `source` has before `end`, with `shift` added to every position.
     pub fn copy_from(&mut self, source: &Self, end: i64, shift: i64) {
         let start = source.held.start.max(end - self.capacity).min(end);
@@ -161,6 +174,18 @@ mod tests {
             tape.read_channel(from, 1, &mut right);
             assert_eq!(both[..], expected);
             assert!(right.iter().eq(expected.iter().skip(1).step_by(2)));
+        }
+    }
+
+    #[test]
+    fn a_strided_read_picks_from_the_plain_one() {
+        let mut tape = Tape::new(1, 50);
+        tape.write(0, &Vec::from_iter((1..=80u8).map(f32::from)), |sample| sample);
+        for (from, stride) in (-20..90).flat_map(|from| [2, 3, 16].map(|stride| (from, stride))) {
+            let (mut all, mut picked) = (vec![f32::NAN; 7 * stride], [f32::NAN; 7]);
+            tape.read(from, &mut all);
+            tape.read_every(from, stride, &mut picked);
+            assert!(picked.iter().eq(all.iter().step_by(stride)));
         }
     }
 }

@@ -20,7 +20,7 @@ pub const MAX_SAMPLE: f32 = (1u64 << 32) as f32;
 /// square still fits an `f32`.
 pub const MAX_MAGNITUDE: f32 = (1u64 << 54) as f32;
 
-pub(crate) const TEMPOS: RangeInclusive<f64> = 0.25..=4.0;
+pub(crate) const TEMPOS: RangeInclusive<f64> = 0.1..=10.0;
 
 /// In semitones.
 pub(crate) const PITCHES: RangeInclusive<f64> = -24.0..=24.0;

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 
 use super::meter::{Meter, centred_hann, summit};
 use super::recording::Recording;
-use super::scale::Scale;
+use super::scale::{Scale, fast_size};
 use crate::dsp::simd::Buffer;
 
 /// In ticks: a window of 12 ms every 3 ms.
@@ -58,11 +58,11 @@ pub(super) struct Attacks {
 
 impl Attacks {
     pub fn new(scale: Scale, level: Level) -> Self {
-        let size = scale.fft_size / 8;
+        let size = fast_size(WINDOW * scale.tick);
         Self {
             tick: scale.tick,
-            meter: Meter::new(size, level),
-            window: centred_hann(WINDOW * scale.tick, size),
+            meter: Meter::new(size, 1, level),
+            window: centred_hann(WINDOW * scale.tick, size, 1),
             bands: BAND_STARTS.iter().filter(|&&start| start < size / 2).count(),
             frames: [Frame::default(); KEPT],
             latest: 0.0,

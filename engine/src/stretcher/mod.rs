@@ -1,9 +1,14 @@
 //! Another tempo and pitch.
 //!
-//! Input goes to the `recording`, where `attacks` are found. The `schedule` and the `route` say
-//! where each frame is read, the `vocoder` adds it to the `overlap`, and the `resampler` plays that.
+//! Input goes to the `recording`, where `attacks` are found and the `crossover` splits it into bands.
+//! The `schedule` and the `route` say where each frame is read, the `vocoder` adds it to the
+//! `overlap`, and the `resampler` plays that.
 
 mod attacks;
+mod crossover;
+mod interpolator;
+mod lowpass;
+mod maps;
 mod meter;
 mod overlap;
 mod recording;
@@ -17,12 +22,15 @@ mod vocoder;
 use fearless_simd::Level;
 
 use self::attacks::Attacks;
+use self::crossover::Crossover;
+pub use self::maps::{MapError, PitchMap, TimeMap};
 use self::overlap::Overlap;
 use self::recording::Recording;
 use self::resampler::Resampler;
 use self::route::Route;
 use self::scale::{Reach, Scale};
 use self::schedule::{Moment, Schedule};
+use self::settings::Latency;
 pub use self::settings::Stretch;
 use self::vocoder::{Order, Vocoder, synthesis_length};
 use crate::{Error, ProcessError, SettingsError};
@@ -55,6 +63,7 @@ pub struct Stretcher {
     scale: Scale,
     recording: Recording,
     attacks: Attacks,
+    crossover: Crossover,
     schedule: Schedule,
     route: Route,
     vocoder: Vocoder,
@@ -89,18 +98,21 @@ impl Stretcher {
         let scale = Scale::new(sample_rate);
         SettingsError::check_memory(scale.memory(channels))?;
         // The furthest back that a frame reaches: at the highest tempo, and with the longest lag.
-        let Reach { input, output, .. } = scale.reach(false);
-        let past = input + 4 * output + MAX_LAG * scale.tick + scale.fft_size;
+        let Reach { input, output, .. } = scale.reach(Latency::High);
+        let fastest = *Stretch::TEMPOS.end() as usize;
+        let past = input + fastest * output + MAX_LAG * scale.tick + scale.span();
+        let crossover = Crossover::new(scale, channels, past, level);
         let resampler = Resampler::new(channels, scale.tick);
         let mut stretcher = Self {
             stretch: *stretch,
             scale,
-            recording: Recording::new(channels, past, scale.fft_size + 1),
+            recording: Recording::short(scale, channels),
             attacks: Attacks::new(scale, level),
-            schedule: Schedule::new(past / scale.tick),
+            schedule: Schedule::new(past / scale.tick, sample_rate),
             route: Route::new(scale.tick),
-            vocoder: Vocoder::new(scale, channels, resampler.bandwidth(), level),
-            overlap: Overlap::new(channels, scale.fft_size),
+            vocoder: Vocoder::new(scale, &crossover, resampler.bandwidth(), level),
+            overlap: Overlap::new(scale, channels, level),
+            crossover,
             resampler,
             next_frame: 0,
             given: 0,
@@ -108,6 +120,23 @@ impl Stretcher {
         stretcher.adjust(stretch)?;
         stretcher.reset();
         Ok(stretcher)
+    }
+
+    /// Resets, and from then on takes the tempo from `map`, whatever the [`Stretch`] says. The map's
+    /// times count from each stream's start.
+    #[must_use]
+    pub fn with_time_map(mut self, map: TimeMap) -> Self {
+        self.schedule.time_map = Some(map);
+        self.reset();
+        self
+    }
+
+    /// The same for the pitch.
+    #[must_use]
+    pub fn with_pitch_map(mut self, map: PitchMap) -> Self {
+        self.schedule.pitch_map = Some(map);
+        self.reset();
+        self
     }
 
     /// What it does to the input that comes next.
@@ -157,8 +186,11 @@ impl Stretcher {
         self.schedule.reset();
         self.route.reset();
         self.vocoder.reset();
-        self.overlap.reset();
-        self.resampler.reset();
+        self.crossover.reset();
+        // Silence is played before the start, so that the first frames are not all due at once.
+        let start = -(self.scale.reach(Latency::High).output as i64);
+        self.overlap.reset(start);
+        self.resampler.reset(start);
         (self.next_frame, self.given) = (0, 0);
     }
 
@@ -197,16 +229,16 @@ impl Stretcher {
     /// # Errors
     /// If `input` ends in the middle of a group of channels.
     pub fn process_clip(&mut self, input: &[f32]) -> Result<Vec<f32>, ProcessError> {
-        let length = (input.len() as f64 / self.stretch.tempo()) as usize + self.channels();
-        let mut output = Vec::with_capacity(length);
         self.reset();
+        let length = self.schedule.output_after((input.len() / self.channels()) as i64);
+        let mut output = Vec::with_capacity(length.round() as usize * self.channels());
         self.process(input, |samples| output.extend_from_slice(samples))?;
         self.flush(|samples| output.extend_from_slice(samples));
         Ok(output)
     }
 
     fn reach(&self) -> Reach {
-        self.scale.reach(self.stretch.is_low_latency())
+        self.scale.reach(self.stretch.latency_class())
     }
 
     fn rest_of_tick(&self) -> usize {
@@ -223,18 +255,21 @@ impl Stretcher {
     fn follow_input(&mut self, limit: i64, on_output: &mut dyn FnMut(&[f32])) {
         let received = self.recording.end();
         let due = self.due(received).min(limit);
-        while self.given < due {
-            if self.given >= self.resampler.end() {
-                self.make_chunk();
-                continue;
-            }
+        loop {
             let end = due.min(self.resampler.end());
-            on_output(self.resampler.samples(self.given, end));
-            self.given = end;
+            if self.given < end {
+                on_output(self.resampler.samples(self.given, end));
+                self.given = end;
+            }
+            if end == due {
+                break;
+            }
+            self.make_chunk();
         }
         // Only now, so that the output never depends on whether a block ended with the tick.
         if self.rest_of_tick() == self.scale.tick {
             self.schedule.end_tick(received);
+            self.crossover.split(&mut self.recording);
             if let Some(attack) = self.attacks.listen(&mut self.recording) {
                 self.route.expect(attack, &self.schedule);
             }
@@ -245,7 +280,7 @@ impl Stretcher {
     fn make_chunk(&mut self) {
         let (last, reach) = (self.resampler.next_last() as f64, self.reach());
         let Moment { at, rate, .. } = self.schedule.at_output(last);
-        let (position, longest) = (at.stretched, synthesis_length(reach.longest_window, rate));
+        let (position, longest) = (at.stretched, synthesis_length(reach.windows[0], rate));
         let latest = self.schedule.at_output(last + (reach.output - self.scale.tick) as f64);
         let wanted = position + (self.resampler.reach() + longest / 2) as f64;
         let horizon = wanted.min(latest.at.stretched);
@@ -258,14 +293,14 @@ impl Stretcher {
     fn add_frame(&mut self) {
         let (reach, tick) = (self.reach(), self.scale.tick);
         let moment = self.schedule.at_stretched(self.next_frame as f64);
-        let most_lead =
-            self.schedule.end().input - (reach.longest_window / 2 + 1) as f64 - moment.at.input;
-        let reading = self.route.advance(moment, -((MAX_LAG * tick) as f64)..=most_lead);
+        let most_lead = self.schedule.end().input - (reach.windows[0] / 2) as f64 - moment.at.input;
+        let leads = -((MAX_LAG * tick) as f64)..=most_lead;
+        let reading = self.route.advance(moment, leads, self.vocoder.aloneness().into());
         let steady =
             ((reach.output - tick) as f64 * moment.shift) as usize - self.resampler.reach();
         let open = (self.next_frame - self.overlap.front()) as usize;
         let edges = [-0.5, 0.5].map(|side| {
-            let edge = self.next_frame as f64 + side * reach.longest_window as f64;
+            let edge = self.next_frame as f64 + side * reach.windows[0] as f64;
             self.schedule.at_stretched(edge.max(0.0)).shift
         });
         let order = Order {
@@ -274,12 +309,12 @@ impl Stretcher {
             rate: moment.rate,
             shift: moment.shift,
             highest_shift: edges.into_iter().fold(moment.shift, f64::max),
-            longest_analysis: reach.longest_window,
+            longest_analysis: reach.windows,
             longest_synthesis: 2 * steady.min(open),
-            keeps_formants: self.stretch.keeps_formants(),
+            formants: self.stretch.formant_factor(),
         };
         self.next_frame +=
-            self.vocoder.add_frame(&order, &mut self.recording, &mut self.overlap) as i64;
+            self.vocoder.add_frame(&order, &mut self.crossover, &mut self.overlap) as i64;
     }
 }
 

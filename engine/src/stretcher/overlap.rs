@@ -1,65 +1,138 @@
 //! The stretched sound, as frames are added to it.
 
-use crate::dsp::simd::{Buffer, buffer};
+use std::ops::Range;
 
-/// Sums of frames, and of their windows. Windows change from frame to frame, so each sample is
-/// divided by its own sum.
-pub(super) struct Overlap {
-    size: usize,
+use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::interpolator::Interpolator;
+use super::recording::Recording;
+use super::scale::{BANDS, Band, Scale};
+use crate::dsp::simd::{Buffer, LANES, buffer};
+
+/// The most samples that are finished at once.
+const PIECE: usize = 256;
+
+/// One band's sums of frames and of their windows, at its own sample rate. Windows change from frame
+/// to frame, so each sample is divided by its own sum.
+pub(super) struct BandSum {
+    band: Band,
     sums: Vec<Buffer<f32>>,
     weights: Buffer<f32>,
-    /// The position of the buffers' first samples. It is half a frame or more before the front.
+    /// The decimated position of the buffers' first samples.
     origin: i64,
-    /// The first sample that frames can still add to.
-    front: i64,
+    /// How many decimated samples before a frame's centre are still needed.
+    past: i64,
+    interpolator: Option<Interpolator>,
+    quotients: Vec<f32>,
 }
 
-impl Overlap {
-    /// For frames of `size` samples, none of whose centres is more than that after the front.
-    pub fn new(channels: usize, size: usize) -> Self {
-        let sums = (0..channels).map(|_| buffer(4 * size)).collect();
-        Self { size, sums, weights: buffer(4 * size), origin: 0, front: 0 }
+impl BandSum {
+    /// No frame's centre is more than `span` samples from the front.
+    fn new(band: Band, channels: usize, span: usize) -> Self {
+        let past = (span + band.span) / band.decimation;
+        Self {
+            band,
+            sums: (0..channels).map(|_| buffer(3 * past)).collect(),
+            weights: buffer(3 * past),
+            origin: 0,
+            past: past as i64,
+            interpolator: (band.decimation > 1).then(|| Interpolator::new(band.decimation)),
+            quotients: vec![0.0; PIECE],
+        }
     }
 
-    pub fn reset(&mut self) {
+    fn reset(&mut self) {
         self.sums.iter_mut().chain([&mut self.weights]).for_each(|samples| samples.fill(0.0));
-        (self.origin, self.front) = (-(self.size as i64), -(self.size as i64) / 2);
+        self.origin = -2 * self.past;
     }
 
-    pub fn front(&self) -> i64 {
-        self.front
+    fn indices(&self, positions: Range<i64>) -> Range<usize> {
+        (positions.start - self.origin) as usize..(positions.end - self.origin) as usize
     }
 
     /// What a frame around `centre` adds to: each channel's sum, and the weights.
     pub fn frame(&mut self, centre: i64) -> (impl Iterator<Item = &mut [f32]>, &mut [f32]) {
-        let half = self.size as i64 / 2;
-        if centre + half > self.origin + self.weights.len() as i64 {
-            let spent = (self.front - half - self.origin) as usize;
+        let centre = centre / self.band.decimation as i64;
+        if centre + self.past > self.origin + self.weights.len() as i64 {
+            let spent = (centre - self.past - self.origin) as usize;
             for samples in self.sums.iter_mut().chain([&mut self.weights]) {
                 let kept = samples.len() - spent;
                 samples.copy_within(spent.., 0);
                 samples[kept..].fill(0.0);
             }
-            self.origin = self.front - half;
+            self.origin = centre - self.past;
         }
-        let span = (centre - half - self.origin) as usize..(centre + half - self.origin) as usize;
+        let half = self.band.fft_size() as i64 / 2;
+        let span = self.indices(centre - half..centre + half);
         let weights = &mut self.weights[span.clone()];
         (self.sums.iter_mut().map(move |sum| &mut sum[span.clone()]), weights)
     }
 
-    /// Finishes the samples before `end`.
-    pub fn close(&mut self, end: i64) {
-        let span =
-            (self.front - self.origin) as usize..(end.max(self.front) - self.origin) as usize;
-        for sum in &mut self.sums {
-            let pairs = sum[span.clone()].iter_mut().zip(&self.weights[span.clone()]);
-            pairs.for_each(|(sum, weight)| *sum /= weight.max(1e-9));
+    /// Adds one channel from `start` on to `samples`, at the full rate.
+    ///
+    /// The interpolator reads a little past the front, where the frames so far stand in for all.
+    /// Those to come have almost no weight there, and waiting for them would add to the latency.
+    #[simd]
+    fn add_to<S: Simd>(&mut self, simd: S, channel: usize, start: i64, samples: &mut [f32]) {
+        let span = self.indices(match &self.interpolator {
+            Some(interpolator) => interpolator.inputs(start, samples.len()),
+            None => start..start + samples.len() as i64,
+        });
+        let pairs = self.sums[channel][span.clone()].iter().zip(&self.weights[span]);
+        let quotients = pairs.map(|(sum, weight)| sum / weight.max(1e-9));
+        if let Some(interpolator) = &self.interpolator {
+            self.quotients.iter_mut().zip(quotients).for_each(|(slot, value)| *slot = value);
+            interpolator.add(simd, start, &self.quotients, samples);
+        } else {
+            samples.iter_mut().zip(quotients).for_each(|(sample, value)| *sample += value);
         }
-        self.front = end.max(self.front);
+    }
+}
+
+pub(super) struct Overlap {
+    level: Level,
+    pub bands: [BandSum; BANDS],
+    /// The sum of the bands, up to the front.
+    pub finished: Recording,
+    piece: Buffer<f32>,
+}
+
+impl Overlap {
+    pub fn new(scale: Scale, channels: usize, level: Level) -> Self {
+        Self {
+            level,
+            bands: scale.bands.map(|band| BandSum::new(band, channels, scale.span())),
+            finished: Recording::short(scale, channels),
+            piece: buffer(PIECE),
+        }
     }
 
-    /// Each channel from `start` on. That is at most half a frame before the front.
-    pub fn channels(&self, start: i64) -> impl Iterator<Item = &[f32]> {
-        self.sums.iter().map(move |sum| &sum[(start - self.origin) as usize..])
+    /// Starts with silence before `front`.
+    pub fn reset(&mut self, front: i64) {
+        self.bands.iter_mut().for_each(BandSum::reset);
+        self.finished.clear(front);
+    }
+
+    /// The first sample that frames can still add to.
+    pub fn front(&self) -> i64 {
+        self.finished.end()
+    }
+
+    /// Finishes the samples before `end`.
+    pub fn close(&mut self, end: i64) {
+        while self.front() < end {
+            let (front, before) = (self.front(), self.front() as usize % LANES);
+            let (start, length) =
+                (front - before as i64, PIECE.min(before + (end - front) as usize));
+            let piece = &mut self.piece[..length.next_multiple_of(LANES)];
+            for channel in 0..self.finished.channels() {
+                piece.fill(0.0);
+                for band in &mut self.bands {
+                    dispatch!(self.level, simd => band.add_to(simd, channel, start, piece));
+                }
+                self.finished.write(channel, front, &piece[before..length]);
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
-//! The latest input, and its spectra.
+//! The latest samples of a sound.
 
+use super::scale::Scale;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::dsp::tape::Tape;
 use crate::settings::limits::clean_sample;
@@ -18,6 +19,11 @@ impl Recording {
         Self { tapes, excerpt: buffer(longest), faults: 0 }
     }
 
+    /// Enough for the attacks and the filters, but not for frames.
+    pub fn short(scale: Scale, channels: usize) -> Self {
+        Self::new(channels, scale.span() / 2, scale.span() / 2)
+    }
+
     pub fn channels(&self) -> usize {
         self.tapes.len()
     }
@@ -28,7 +34,16 @@ impl Recording {
     }
 
     pub fn reset(&mut self) {
-        self.tapes.iter_mut().for_each(|tape| tape.clear(0));
+        self.clear(0);
+    }
+
+    /// Empties it, so that it ends at `position`.
+    pub fn clear(&mut self, position: i64) {
+        self.tapes.iter_mut().for_each(|tape| tape.clear(position));
+    }
+
+    pub fn write(&mut self, channel: usize, start: i64, samples: &[f32]) {
+        self.tapes[channel].write(start, samples, |sample| sample);
     }
 
     /// Appends interleaved samples, with silence for faulty ones.
@@ -59,5 +74,20 @@ impl Recording {
             tape.read(start, &mut self.excerpt[..length]);
             &self.excerpt[..length]
         })
+    }
+
+    /// The same for `count` samples that lie `stride` apart.
+    pub fn read_every(
+        &mut self,
+        channel: usize,
+        start: i64,
+        count: usize,
+        stride: usize,
+    ) -> &[f32] {
+        if stride == 1 {
+            return self.read(channel, start, count);
+        }
+        self.tapes[channel].read_every(start, stride, &mut self.excerpt[..count]);
+        &self.excerpt[..count]
     }
 }

@@ -7,6 +7,7 @@ use rubato::{
 };
 
 use super::overlap::Overlap;
+use super::recording::Recording;
 
 const MAX_TAPS: usize = 64;
 
@@ -70,9 +71,10 @@ impl Resampler {
         1.0 - 4.0 / self.taps as f64
     }
 
-    /// The first chunk ends on the stream's first sample, where the clocks begin to part.
-    pub fn reset(&mut self) {
-        self.last = -(self.chunk as i64);
+    /// Starts after the position `last`. That is whole chunks before the stream's first sample, so
+    /// that one of them ends there, where the clocks begin to part.
+    pub fn reset(&mut self, last: i64) {
+        self.last = last;
         (self.position, self.fed) = (self.last as f64, None);
     }
 
@@ -95,6 +97,7 @@ impl Resampler {
     /// Makes the next chunk, whose last sample is read at `position`.
     pub fn advance(&mut self, position: f64, stretched: &mut Overlap) {
         stretched.close(position as i64 + self.reach() as i64);
+        let stretched = &mut stretched.finished;
         let (whole, chunk) = (self.position.round(), self.chunk as f64);
         if (self.position - whole).abs() < WHOLE && (position - whole - chunk).abs() < WHOLE {
             self.copy(whole as i64 + 1, stretched);
@@ -108,8 +111,9 @@ impl Resampler {
         self.last = self.next_last();
     }
 
-    fn copy(&mut self, start: i64, stretched: &Overlap) {
-        for (channel, row) in stretched.channels(start).enumerate() {
+    fn copy(&mut self, start: i64, stretched: &mut Recording) {
+        for channel in 0..stretched.channels() {
+            let row = stretched.read(channel, start, self.chunk);
             let instants = self.samples.chunks_exact_mut(self.rows.len());
             instants.zip(row).for_each(|(instant, &sample)| instant[channel] = sample);
         }
@@ -117,7 +121,7 @@ impl Resampler {
     }
 
     /// Fills the filter with the sound before the present position.
-    fn wake(&mut self, stretched: &Overlap) {
+    fn wake(&mut self, stretched: &mut Recording) {
         let (present, chunks) = (self.position, self.taps.div_ceil(self.chunk));
         let start = present - (chunks * self.chunk) as f64;
         self.filter.reset();
@@ -129,13 +133,13 @@ impl Resampler {
         }
     }
 
-    fn interpolate(&mut self, position: f64, stretched: &Overlap) {
+    fn interpolate(&mut self, position: f64, stretched: &mut Recording) {
         let (channels, chunk, fed) = (self.rows.len(), self.chunk, self.fed.unwrap_or_default());
         let ratio = chunk as f64 / (position - self.position);
         let aimed = self.filter.set_resample_ratio(ratio, false);
         let count = self.filter.input_frames_next();
-        for (row, samples) in self.rows.iter_mut().zip(stretched.channels(fed)) {
-            row[..count].copy_from_slice(&samples[..count]);
+        for (channel, row) in self.rows.iter_mut().enumerate() {
+            row[..count].copy_from_slice(stretched.read(channel, fed, count));
         }
         let input = SequentialSliceOfVecs::new(&self.rows, channels, count);
         let output = InterleavedSlice::new_mut(&mut self.samples, channels, chunk);

@@ -5,18 +5,25 @@
 //! between attacks.
 
 use std::collections::VecDeque;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
+use super::meter::ramp;
 use super::schedule::{Moment, Schedule};
 
-/// In ticks: 30 ms on either side of an attack.
-const HOLD: f64 = 41.0;
+/// In ticks: 25 ms on either side of an attack.
+const HOLD: f64 = 35.0;
+
+/// To make up for holds, a fast reading goes at most this many times as fast as the schedule.
+const MAX_HASTE: f64 = 1.33;
+
+/// The rates over which a lone voice loses its holds. Fast speech is easier to follow at a steady pace.
+const STEADY_SPEECH: Range<f32> = 1.5..2.5;
 
 /// In holds: how long before one the reading begins to make for it.
 const APPROACH: f64 = 3.0;
 
 /// More than fit into the latency.
-const MAX_COMING: usize = 32;
+const MAX_COMING: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Attack {
@@ -88,7 +95,13 @@ impl Route {
     }
 
     /// The reading for the next frame, with its lead over the schedule kept within `leads`.
-    pub fn advance(&mut self, moment: Moment, leads: RangeInclusive<f64>) -> Reading {
+    /// `aloneness` is how surely the sound is a lone voice, from 0 to 1.
+    pub fn advance(
+        &mut self,
+        moment: Moment,
+        leads: RangeInclusive<f64>,
+        aloneness: f64,
+    ) -> Reading {
         let (now, scheduled, rate) = (moment.at.stretched, moment.at.input, moment.rate);
         let mut attack = None;
         while let Some(&passed) = self.coming.front().filter(|next| next.due <= now) {
@@ -97,12 +110,17 @@ impl Route {
             self.coming.pop_front();
         }
         let (next, step) = (self.coming.front().copied(), now - self.previous);
+        // The share of the time that may go to holds, so that the rest needs no more haste.
+        let share = (MAX_HASTE - 1.0) / (MAX_HASTE - rate.max(1.0).recip());
+        // A hold moves the sound beside it by (rate - 1) times its length, so it shrinks past 2.
+        let steadiness = aloneness * f64::from(ramp(rate as f32, STEADY_SPEECH));
+        let longest = self.hold * (1.0 - steadiness) / (rate - 1.0).max(1.0);
         // Two holds must leave some input between them.
         let gap = next.map_or(f64::MAX, |next| next.due - self.last.due);
-        let hold = self.hold.min(0.4 * rate.min(1.0) * gap);
+        let hold = longest.min(0.5 * share.min(0.8 * rate.min(1.0)) * gap);
         if let Some(next) = next {
             // An attack that is seen late gets a shorter hold, and not a jump.
-            let room = 0.6 * rate.min(1.0) * (next.due - self.previous);
+            let room = share.min(0.6 * rate.min(1.0)) * (next.due - self.previous);
             self.start.get_or_insert(next.due - hold.min(room));
         }
 
@@ -118,7 +136,9 @@ impl Route {
             }
             _ => {
                 // Back to the schedule, and never by reading backwards.
-                let speed = (0.5 * (rate - 1.0).abs()).max(0.05).min(0.6 * rate);
+                let speed = (0.5 * (rate - 1.0).abs())
+                    .max(0.05)
+                    .min(rate * if self.lead < 0.0 { MAX_HASTE - 1.0 } else { 0.6 });
                 self.lead - self.lead.clamp(-speed * step, speed * step)
             }
         };

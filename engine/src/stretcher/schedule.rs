@@ -6,6 +6,8 @@
 
 use std::collections::VecDeque;
 
+use super::maps::{PitchMap, TimeMap};
+
 /// The share of the way to a new pitch that each tick covers. Most of a glide takes 20 ms.
 const GLIDE: f64 = 0.1;
 
@@ -42,11 +44,15 @@ pub(super) struct Schedule {
     since: Instant,
     semitones: f64,
     wished_semitones: f64,
+    /// Each stands in for the tempo or the pitch that was set.
+    pub time_map: Option<TimeMap>,
+    pub pitch_map: Option<PitchMap>,
+    sample_rate: f64,
 }
 
 impl Schedule {
     /// It remembers `capacity` ticks. [`reset`](Self::reset) it before use.
-    pub fn new(capacity: usize) -> Self {
+    pub fn new(capacity: usize, sample_rate: u32) -> Self {
         Self {
             ticks: VecDeque::with_capacity(capacity),
             capacity,
@@ -54,6 +60,9 @@ impl Schedule {
             since: Instant::default(),
             semitones: 0.0,
             wished_semitones: 0.0,
+            time_map: None,
+            pitch_map: None,
+            sample_rate: sample_rate.into(),
         }
     }
 
@@ -79,7 +88,10 @@ impl Schedule {
 
     /// The output's clock at the end of the input so far.
     pub fn output_after(&self, position: i64) -> f64 {
-        self.since.output + (position as f64 - self.since.input) / self.tempo
+        match &self.time_map {
+            Some(map) => map.output_position(position as f64, self.sample_rate),
+            None => self.since.output + (position as f64 - self.since.input) / self.tempo,
+        }
     }
 
     /// The end of the last whole tick.
@@ -90,8 +102,11 @@ impl Schedule {
     /// Enters the tick that ends at this input position.
     pub fn end_tick(&mut self, position: i64) {
         let gap = self.wished_semitones - self.semitones;
-        self.semitones =
-            self.wished_semitones - if gap.abs() < ARRIVED { 0.0 } else { gap * (1.0 - GLIDE) };
+        self.semitones = match &self.pitch_map {
+            Some(map) => map.semitones(position as f64 / self.sample_rate),
+            None if gap.abs() < ARRIVED => self.wished_semitones,
+            None => self.wished_semitones - gap * (1.0 - GLIDE),
+        };
 
         let (last, output) = (self.end(), self.output_after(position));
         let (length, lead) = (output - last.output, last.stretched - last.output);

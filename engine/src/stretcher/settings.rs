@@ -13,14 +13,24 @@ use crate::settings::limits;
 ///
 /// let slower_and_lower = Stretch::new().with_tempo(0.8).with_pitch(-3.0);
 /// assert!(slower_and_lower.validate().is_ok());
-/// assert!(Stretch::new().with_tempo(5.0).validate().is_err());
+/// assert!(Stretch::new().with_tempo(50.0).validate().is_err());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stretch {
     tempo: f64,
     pitch: f64,
     keeps_formants: bool,
+    formant_shift: f64,
     is_low_latency: bool,
+    is_high_quality: bool,
+}
+
+/// How long the windows may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Latency {
+    Low,
+    Normal,
+    High,
 }
 
 impl Default for Stretch {
@@ -33,12 +43,19 @@ impl Stretch {
     /// The tempos that are possible.
     pub const TEMPOS: RangeInclusive<f64> = limits::TEMPOS;
 
-    /// The pitches that are possible, in semitones.
+    /// The shifts of the pitch and of the formants that are possible, in semitones.
     pub const PITCHES: RangeInclusive<f64> = limits::PITCHES;
 
     /// Tempo 1 and pitch 0, which give the input back.
     pub const fn new() -> Self {
-        Self { tempo: 1.0, pitch: 0.0, keeps_formants: false, is_low_latency: false }
+        Self {
+            tempo: 1.0,
+            pitch: 0.0,
+            keeps_formants: false,
+            formant_shift: 0.0,
+            is_low_latency: false,
+            is_high_quality: false,
+        }
     }
 
     /// Sets the speed: 2 halves the length.
@@ -57,6 +74,20 @@ impl Stretch {
     #[must_use]
     pub const fn with_keep_formants(self, keeps_formants: bool) -> Self {
         Self { keeps_formants, ..self }
+    }
+
+    /// Moves a voice's resonances by this many semitones from where they were, whatever the pitch.
+    /// At 0 they follow the pitch, unless they are [kept](Self::with_keep_formants).
+    #[must_use]
+    pub const fn with_formant_shift(self, semitones: f64) -> Self {
+        Self { formant_shift: semitones, ..self }
+    }
+
+    /// Doubles the longest window in the bass, which keeps low notes cleaner. The latency is then
+    /// about 230 ms. [Low latency](Self::with_low_latency) overrules it.
+    #[must_use]
+    pub const fn with_high_quality(self, is_high_quality: bool) -> Self {
+        Self { is_high_quality, ..self }
     }
 
     /// Keeps the latency under 70 ms, with shorter windows. Close bass notes get rougher.
@@ -80,6 +111,16 @@ impl Stretch {
         self.keeps_formants
     }
 
+    /// How far formants move, in semitones.
+    pub const fn formant_shift(&self) -> f64 {
+        self.formant_shift
+    }
+
+    /// Whether the long bass window was asked for.
+    pub const fn is_high_quality(&self) -> bool {
+        self.is_high_quality
+    }
+
     /// Whether the latency is kept under 70 ms.
     pub const fn is_low_latency(&self) -> bool {
         self.is_low_latency
@@ -87,20 +128,37 @@ impl Stretch {
 
     /// The samples by which the output trails the input at tempo 1, whatever the pitch.
     pub fn latency(&self, sample_rate: u32) -> usize {
-        let Reach { input, output, .. } = Scale::new(sample_rate).reach(self.is_low_latency);
+        let Reach { input, output, .. } = Scale::new(sample_rate).reach(self.latency_class());
         input + output
+    }
+
+    pub(super) fn latency_class(&self) -> Latency {
+        match (self.is_low_latency, self.is_high_quality) {
+            (true, _) => Latency::Low,
+            (false, false) => Latency::Normal,
+            (false, true) => Latency::High,
+        }
+    }
+
+    /// The factor by which formants move, unless they follow the pitch.
+    pub(super) fn formant_factor(&self) -> Option<f64> {
+        let is_set = self.keeps_formants || self.formant_shift != 0.0;
+        is_set.then(|| (self.formant_shift / 12.0).exp2())
     }
 
     /// Checks the ranges.
     ///
     /// # Errors
-    /// If the tempo or the pitch is out of range, or not a number.
+    /// If the tempo, the pitch or the formant shift is out of range, or not a number.
     pub fn validate(&self) -> Result<(), ProcessError> {
         if !Self::TEMPOS.contains(&self.tempo) {
             return Err(ProcessError::InvalidTempo { tempo: self.tempo });
         }
         if !Self::PITCHES.contains(&self.pitch) {
             return Err(ProcessError::InvalidPitch { semitones: self.pitch });
+        }
+        if !Self::PITCHES.contains(&self.formant_shift) {
+            return Err(ProcessError::InvalidFormantShift { semitones: self.formant_shift });
         }
         Ok(())
     }

@@ -83,7 +83,8 @@ fn process_gives_the_engines_output() {
 #[test]
 fn integer_output_saturates_and_overs_are_reported() {
     let folder = Folder::new();
-    let command = "phaseret process mono.wav out.wav --mix --gains 8 --method original --format";
+    let command =
+        "phaseret process mono.wav out.wav --mix --gains 8 --method original --gain 0 --format";
     assert!(folder.shell(&format!("{command} f32")).contains("over full scale"));
     let float = folder.wav("out.wav");
     assert!(peak(&float) > 1.5);
@@ -100,7 +101,7 @@ fn sixteen_bits_are_dithered_the_same_way_every_time() {
     // A tone of 0.4 steps, which plain rounding would turn into silence.
     folder.shell(
         "sox -n -r 44100 -e float -b 32 faint.wav synth 2 sine 440 vol 0.0000122 &&
-         for name in a b; do phaseret process faint.wav $name.wav --method original --format s16; done && cmp a.wav b.wav",
+         for name in a b; do phaseret process faint.wav $name.wav --method original --gain 0 --format s16; done && cmp a.wav b.wav",
     );
     let (tone, output) = (folder.wav("faint.wav"), folder.wav("a.wav"));
     assert!((dot(&tone, &output) / dot(&tone, &tone) - 1.0).abs() < 0.05);

@@ -6,6 +6,8 @@ mod conventions;
 mod eval;
 mod forms;
 mod guesses;
+mod level;
+mod maps;
 mod mel;
 mod mistakes;
 mod models;

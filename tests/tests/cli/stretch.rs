@@ -8,9 +8,13 @@ use crate::Folder;
 
 #[test]
 fn each_flag_reaches_the_engine() {
-    let (folder, plain) = (Folder::new(), Stretch::new());
+    let (folder, plain) = (Folder::new(), Stretch::new().with_high_quality(true));
     let cases = [
         ("--tempo 1.25", plain.with_tempo(1.25)),
+        ("--tempo 128/120 --no-high-quality", Stretch::new().with_tempo(128.0 / 120.0)),
+        ("--no-high-quality --high-quality --duration 0:00.1", plain.with_tempo(10.0)),
+        ("--formant-shift -2", plain.with_formant_shift(-2.0)),
+        ("--pitch 4 --formant-shift 0", plain.with_pitch(4.0).with_keep_formants(true)),
         ("--pitch -3 --keep-formants", plain.with_pitch(-3.0).with_keep_formants(true)),
         (
             "--tempo 0.5 --pitch +4.5 --low-latency",
@@ -39,12 +43,27 @@ fn pipes_and_flac_get_the_new_length() {
 }
 
 #[test]
+fn a_duration_is_met_to_the_sample_even_if_no_header_tells_the_inputs() {
+    let folder = Folder::new();
+    folder.shell(
+        "ffmpeg -v error -i stereo.wav -f wav - | phaseret stretch - out.wav --duration 1.23",
+    );
+    assert_eq!(folder.wav("out.wav").len(), 2 * 54_243);
+}
+
+#[test]
 fn values_out_of_range_are_refused_with_the_range() {
     let folder = Folder::new();
     let cases = [
-        ("--tempo 0", "0.25 to 4"),
-        ("--tempo -1", "0.25 to 4"),
+        ("--tempo 0", "0.1 to 10"),
+        ("--tempo -1", "0.1 to 10"),
         ("--tempo 80%", "such as 1.25"),
+        ("--tempo 1/0", "0.1 to 10"),
+        ("--tempo 2 --duration 3", "--duration"),
+        ("--duration 1:75", "1:35.5"),
+        ("--duration -3", "1:35.5"),
+        ("--formant-shift 30", "-24 to 24"),
+        ("--gain 1e9", "-200 to 200"),
         ("--pitch nan", "-24 to 24"),
         ("--pitch -300", "semitones"),
     ];
@@ -55,6 +74,7 @@ fn values_out_of_range_are_refused_with_the_range() {
         assert!(text(&output.stderr).contains(advice), "{}", text(&output.stderr));
         assert!(!folder.path("out.wav").exists());
     }
+    folder.refuses("phaseret stretch mono.wav out.wav --duration 11", &["0.100 to 10.000"]);
     folder.refuses("phaseret stretch mono.wav mono.wav --tempo 2", &["mono.wav"]);
 }
 

@@ -13,10 +13,12 @@ mod separation;
 mod settings;
 mod shimauchi;
 mod stereo;
+mod stretch_maps;
+mod stretched_layers;
 mod stretched_sound;
 mod stretching;
 
-use phaseret_engine::{Method, Settings, Window};
+use phaseret_engine::{Method, Settings, Stretch, Window};
 use phaseret_tests::signals::{decode, recording_path, speech};
 
 /// A geometry that keeps the many small runs quick.
@@ -76,4 +78,9 @@ fn variants() -> Vec<Settings> {
 /// The variants that discard the input's phase.
 fn retrievers() -> impl Iterator<Item = Settings> {
     variants().into_iter().filter(|settings| settings.method() != Method::Original)
+}
+
+/// From the lowest up.
+fn all_latencies(stretch: Stretch) -> [Stretch; 3] {
+    [stretch.with_low_latency(true), stretch, stretch.with_high_quality(true)]
 }

@@ -8,11 +8,7 @@ use phaseret_tests::signals::{
     recording_path, speech, stretched, tone,
 };
 
-use crate::{geometry, mean};
-
-fn both_latencies(stretch: Stretch) -> [Stretch; 2] {
-    [stretch, stretch.with_low_latency(true)]
-}
+use crate::{all_latencies, geometry, mean};
 
 fn level(samples: &[f32]) -> f64 {
     10.0 * (dot(samples, samples) / samples.len() as f64 + 1e-30).log10()
@@ -25,13 +21,13 @@ fn middle(samples: &[f32]) -> &[f32] {
 #[test]
 fn a_tone_lands_within_a_cent_and_keeps_its_level_over_the_whole_range() {
     let corners =
-        [(0.25, 24.0), (0.25, -24.0), (4.0, 24.0), (4.0, -24.0), (1.013, 0.0), (0.8, 3.3)];
+        [(0.1, 24.0), (0.1, -24.0), (10.0, 24.0), (10.0, -24.0), (1.013, 0.0), (0.8, 3.3)];
     for (rate, (tempo, pitch)) in
         [8000, RATE, 96_000].into_iter().flat_map(|rate| corners.map(|it| (rate, it)))
     {
         let frequency = 440.0 / f64::from(rate);
-        let input = tone((f64::from(rate) * tempo) as usize, frequency);
-        for stretch in both_latencies(Stretch::new().with_tempo(tempo).with_pitch(pitch)) {
+        let input = tone((f64::from(rate) * f64::max(tempo, 0.25)) as usize, frequency);
+        for stretch in all_latencies(Stretch::new().with_tempo(tempo).with_pitch(pitch)) {
             let output = stretched(&stretch, rate, 1, &input);
             let cents = 1200.0 * (frequency_of(middle(&output)) / frequency).log2() - 100.0 * pitch;
             let gain = level(middle(&output)) - level(&input);
@@ -107,7 +103,7 @@ fn hits_stay_on_time_and_sharp_without_an_echo_before_them() {
     let input = [vec![0.0; spacing], Vec::from_iter(hit).repeat(4)].concat();
     let height = level(&input[spacing..][..5 * millisecond]);
     for tempo in [0.5, 0.8, 1.25, 1.5] {
-        for stretch in both_latencies(Stretch::new().with_tempo(tempo)) {
+        for stretch in all_latencies(Stretch::new().with_tempo(tempo)) {
             let output = stretched(&stretch, RATE, 1, &input);
             for index in 1..=4 {
                 let due = ((index * spacing) as f64 / tempo) as usize;
@@ -204,7 +200,28 @@ fn a_voice_keeps_its_pulses() {
 }
 
 #[test]
-fn formants_move_with_the_pitch_unless_they_are_kept() {
+fn speech_alone_keeps_most_of_its_peakedness() {
+    // The kurtosis of the second difference, which is mostly the glottal pulses.
+    let peakedness = |samples: &[f32]| {
+        let bends =
+            Vec::from_iter(samples.windows(3).map(|it| f64::from(it[0] - 2.0 * it[1] + it[2])));
+        let parts = samples.chunks_exact(1800).zip(bends.chunks_exact(1800));
+        mean(parts.filter(|(part, _)| level(part) > level(samples)).map(|(_, bends)| {
+            let moment = |order| mean(bends.iter().map(|bend| bend.powi(order)));
+            moment(4) / moment(2).powi(2) - 3.0
+        }))
+    };
+    let input = speech(RATE);
+    for tempo in [0.7, 1.4] {
+        for stretch in all_latencies(Stretch::new().with_tempo(tempo)) {
+            let share = peakedness(&stretched(&stretch, RATE, 1, &input)) / peakedness(&input);
+            assert!(share > 0.5, "{stretch:?}: {share}");
+        }
+    }
+}
+
+#[test]
+fn formants_move_with_the_pitch_unless_they_are_kept_or_shifted() {
     let grid = geometry(Window::Hann, 0, 512, 2048);
     let centroid = |samples: &[f32]| {
         let spectrum = long_term_spectrum(&grid, samples);
@@ -212,13 +229,16 @@ fn formants_move_with_the_pitch_unless_they_are_kept() {
             / spectrum.iter().sum::<f64>()
     };
     let input = vowel();
-    for (pitch, keeps) in [(7.0, true), (-7.0, true), (7.0, false)] {
-        let output =
-            stretched(&Stretch::new().with_pitch(pitch).with_keep_formants(keeps), RATE, 1, &input);
+    let cases =
+        [(7.0, Some(0.0)), (-7.0, Some(0.0)), (7.0, None), (0.0, Some(4.0)), (5.0, Some(-3.0))];
+    for (pitch, formants) in cases {
+        let stretch = (Stretch::new().with_pitch(pitch).with_keep_formants(formants == Some(0.0)))
+            .with_formant_shift(formants.unwrap_or_default());
+        let output = stretched(&stretch, RATE, 1, &input);
         let moved = 12.0 * (centroid(&output) / centroid(&input)).log2();
         let gain = level(&output) - level(&input);
         assert!(
-            (moved - if keeps { 0.0 } else { pitch }).abs() < 0.5 && gain.abs() < 1.5,
+            (moved - formants.unwrap_or(pitch)).abs() < 0.5 && gain.abs() < 1.5,
             "{pitch}: {moved}, {gain} dB"
         );
     }

@@ -6,12 +6,16 @@ use phaseret_tests::signals::{
     snr, stretched, tone,
 };
 
+use crate::all_latencies;
+
 fn random_stretch(rng: &mut fastrand::Rng) -> Stretch {
     // The ends and the middle of each range come up as often as all the rest.
     let mut position = || {
         rng.choice([-1.0, 0.0, 1.0, 0.0]).filter(|_| rng.bool()).unwrap_or(2.0 * rng.f64() - 1.0)
     };
-    (Stretch::new().with_tempo(4f64.powf(position())).with_pitch(24.0 * position()))
+    (Stretch::new().with_tempo(10f64.powf(position())).with_pitch(24.0 * position()))
+        .with_formant_shift(24.0 * position())
+        .with_high_quality(rng.bool())
         .with_keep_formants(rng.bool())
         .with_low_latency(rng.bool())
 }
@@ -38,10 +42,13 @@ fn play(
 
 #[test]
 fn tempo_1_and_pitch_0_give_the_input_back() {
-    let drums = recording("loop_amen", 1.0);
+    let (drums, hiss) = (recording("loop_amen", 1.0), noise(30_000, 1));
+    let kept = Stretch::new().with_keep_formants(true);
     for rate in [1, 8000, 22_050, RATE, 48_000, 192_000] {
-        for (input, is_low) in [(&drums, false), (&noise(30_000, 1), true)] {
-            let stretch = Stretch::new().with_low_latency(is_low).with_keep_formants(true);
+        for (input, stretch) in [&drums, &hiss]
+            .into_iter()
+            .flat_map(|it| all_latencies(kept).map(|stretch| (it, stretch)))
+        {
             let ratio = snr(input, &stretched(&stretch, rate, 1, input));
             assert!(ratio > 120.0, "{rate}: {ratio} dB");
         }
@@ -99,8 +106,9 @@ fn a_reset_or_a_flush_leaves_it_as_new() {
 fn at_tempo_1_the_output_trails_by_the_declared_latency_at_every_pitch() {
     let mut rng = fastrand::Rng::with_seed(4);
     for rate in [8000, 11_025, 16_000, RATE, 48_000, 96_000] {
-        for (is_low, most_seconds) in [(true, 0.07), (false, 0.12)] {
-            let stretch = Stretch::new().with_low_latency(is_low);
+        for (stretch, most_seconds) in
+            all_latencies(Stretch::new()).into_iter().zip([0.07, 0.12, 0.24])
+        {
             let mut stretcher = Stretcher::new(&stretch, rate, 1).unwrap();
             let latency = stretcher.latency();
             assert_eq!(latency, stretch.latency(rate));
@@ -184,6 +192,7 @@ fn jumps_make_no_click_and_no_dip() {
         plain.with_pitch(-12.0),
         plain.with_pitch(0.01),
         plain.with_low_latency(true),
+        plain.with_tempo(0.8).with_high_quality(true),
         plain.with_pitch(-5.0).with_tempo(1.5).with_low_latency(true),
     ];
     for (other, frequency) in others.into_iter().zip(TONES.into_iter().cycle()) {
@@ -201,6 +210,14 @@ fn back_at_pitch_0_the_input_itself_returns() {
     let last = 3 * RATE as usize..;
     let ratio = snr(&input[last.clone()], &output[last]);
     assert!(ratio > 100.0, "{ratio} dB");
+}
+
+#[test]
+fn a_stretcher_for_the_most_channels_at_the_highest_rate_can_be_built() {
+    let heap = allocation_counter::measure(|| {
+        drop(Stretcher::new(&Stretch::new(), u32::MAX, 64).unwrap())
+    });
+    assert!(heap.bytes_max < phaseret_engine::MAX_MEMORY as u64, "{heap:?}");
 }
 
 #[test]
@@ -244,14 +261,16 @@ fn bad_arguments_are_refused_by_name_and_change_nothing() {
     let plain = Stretch::new();
     let refusal =
         |stretch: Stretch, rate, channels| Stretcher::new(&stretch, rate, channels).unwrap_err();
-    for tempo in [0.0, -1.0, 0.249, 4.001, f64::NAN, f64::INFINITY] {
+    for tempo in [0.0, -1.0, 0.099, 10.001, f64::NAN, f64::INFINITY] {
         let message = refusal(plain.with_tempo(tempo), RATE, 1).to_string();
-        assert!(message.contains("tempo") && message.contains("0.25 to 4"), "{message}");
+        assert!(message.contains("tempo") && message.contains("0.1 to 10"), "{message}");
     }
     for pitch in [-24.1, 25.0, f64::NAN] {
         let message = refusal(plain.with_pitch(pitch), RATE, 1).to_string();
         assert!(message.contains("pitch") && message.contains("-24 to 24"), "{message}");
     }
+    let message = refusal(plain.with_formant_shift(25.0), RATE, 1).to_string();
+    assert!(message.contains("formant shift") && message.contains("-24 to 24"), "{message}");
     for channels in [0, 65] {
         assert_eq!(
             refusal(plain, RATE, channels),
@@ -262,8 +281,8 @@ fn bad_arguments_are_refused_by_name_and_change_nothing() {
 
     let mut stretcher = Stretcher::new(&plain, RATE, 2).unwrap();
     assert_eq!(
-        stretcher.adjust(&plain.with_tempo(9.0)),
-        Err(ProcessError::InvalidTempo { tempo: 9.0 })
+        stretcher.adjust(&plain.with_tempo(19.0)),
+        Err(ProcessError::InvalidTempo { tempo: 19.0 })
     );
     assert!(matches!(stretcher.process(&[0.5; 3], |_| ()), Err(ProcessError::Incomplete { .. })));
     assert_eq!((stretcher.stretch(), stretcher.output_length()), (&plain, 0));

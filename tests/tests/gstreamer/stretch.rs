@@ -53,6 +53,10 @@ fn each_property_reaches_the_engine_and_timestamps_follow_the_tempo() {
     let all = Stretch::new().with_tempo(0.5).with_pitch(-3.0).with_keep_formants(true);
     for (properties, stretch) in [
         ("tempo=1.25", Stretch::new().with_tempo(1.25)),
+        (
+            "formant-shift=-2.5 high-quality=true",
+            Stretch::new().with_formant_shift(-2.5).with_high_quality(true),
+        ),
         ("tempo=0.5 pitch=-3 keep-formants=true low-latency=true", all.with_low_latency(true)),
     ] {
         let mut bench = Bench::new(&format!("phaseretstretch {properties}"), 1);
@@ -65,10 +69,13 @@ fn each_property_reaches_the_engine_and_timestamps_follow_the_tempo() {
 }
 
 #[test]
-fn the_latency_is_declared_and_met_and_only_low_latency_moves_it() {
+fn the_latency_is_declared_and_met_and_only_the_two_switches_move_it() {
     let mut bench = Bench::new("phaseretstretch pitch=-12", 1);
     let (mut fed, mut received) = (0, 0);
-    for (is_low, latency) in [(false, 5576), (true, 3264), (false, 5576)] {
+    for (is_low, is_high, latency) in
+        [(false, false, 5576), (true, true, 3264), (false, true, 10_948), (false, false, 5576)]
+    {
+        bench.element().set_property("high-quality", is_high);
         bench.element().set_property("low-latency", is_low);
         bench.feed(&noise(9000, 2), fed);
         (fed, received) = (fed + 9000, received + joined(&bench.take()).len());
@@ -105,6 +112,7 @@ fn controllers_move_tempo_and_pitch_at_their_time_without_a_click() {
 
 #[test]
 fn a_slower_tempo_is_not_cut_off_by_the_segments_end_and_the_next_follows_on() {
+    init();
     let mut first = Segment::new();
     first.set_stop(SECOND);
     let mut bench = Bench::new("phaseretstretch tempo=2", 1);
@@ -157,7 +165,7 @@ fn at_rate(
 
 #[test]
 fn segments_gaps_and_timestamps_agree_with_scaletempo() {
-    for rate in [0.25, 0.5, 0.8, 1.0, 1.013, 2.0, 4.0] {
+    for rate in [0.125, 0.5, 0.8, 1.0, 1.013, 2.0, 5.0] {
         let (ours, gap, [before, after]) = at_rate("phaseretstretch", rate);
         let (theirs, their_gap, [their_before, _]) = at_rate("scaletempo", rate);
         let fields =
@@ -178,9 +186,9 @@ fn segments_gaps_and_timestamps_agree_with_scaletempo() {
 #[test]
 fn what_is_beyond_the_range_stays_in_the_segments_rate() {
     for (element, rate, speed, left) in [
-        ("phaseretstretch", 10.0, 10.0, 2.5),
-        ("phaseretstretch", 0.125, 0.125, 0.5),
-        ("phaseretstretch tempo=4", 2.0, 8.0, 2.0),
+        ("phaseretstretch", 20.0, 20.0, 2.0),
+        ("phaseretstretch", 0.05, 0.05, 0.5),
+        ("phaseretstretch tempo=10", 2.0, 20.0, 2.0),
         ("phaseretstretch tempo=0.25", 8.0, 2.0, 1.0),
     ] {
         let (segment, _, [before, after]) = at_rate(element, rate);

@@ -15,7 +15,11 @@ pub fn measured_shift(server: &Server) -> f64 {
 #[test]
 fn declared_and_measured_latency_agree() {
     let server = Server::start(Kind::Jackd, 100);
-    for (flags, latency) in [("--pitch 0", 5576), ("--pitch 0 --low-latency", 3264)] {
+    for (flags, latency) in [
+        ("--pitch 0", 5576),
+        ("--pitch 0 --low-latency", 3264),
+        ("--formant-shift 0 --high-quality", 10_948),
+    ] {
         let mut client = server.client(flags);
         assert!(server.client_log("stdout").contains(&format!("latency {latency} samples")));
         await_latency(&server, "phaseret:out_2", "capture", latency);
@@ -56,6 +60,8 @@ fn flags_that_do_not_go_together_are_refused() {
         ("--pitch 2 --mel", "--mel"),
         ("--keep-formants", "--pitch"),
         ("--low-latency", "--pitch"),
+        ("--high-quality", "--pitch"),
+        ("--formant-shift 2 --mix", "--mix"),
         ("--bend-range 12", "--pitch"),
     ] {
         let output = run(&mut server.client_command(flags));

@@ -1,7 +1,9 @@
 //! Getting a frame ready for the resampler: its bandwidth, and its formants.
 
-use super::voice::MAX_SPACING;
-use crate::dsp::simd::{Buffer, LANES, buffer};
+use super::frame::Frame;
+use super::grid::Grid;
+use crate::dsp::simd::{Buffer, buffer};
+use crate::stretcher::scale::{BANDS, Scale};
 
 /// A shift within this of 1, which is under two cents, needs neither.
 const UNSHIFTED: f64 = 1e-3;
@@ -16,18 +18,21 @@ const MAX_BOOST: f32 = 30.0;
 const MAX_LEVEL_CHANGE: f32 = 2.0;
 
 pub(super) struct Gains {
-    bins: usize,
     /// The share of the spectrum that the resampler can take.
     bandwidth: f64,
+    /// On the grid.
     pub values: Buffer<f32>,
-    /// The power under each bin's lower edge, and on past the last. Single precision would lose
-    /// the faint top.
+    factors: Vec<f32>,
+    /// The envelope has the even bins of a transform that covers so many samples.
+    span: usize,
+    power: Vec<f32>,
+    /// The power under each of those bins' lower edge, and on past the last. Single precision would
+    /// lose the faint top.
     sums: Vec<f64>,
     envelope: Vec<f32>,
-    factors: Vec<f32>,
 }
 
-pub(super) fn is_shifted(shift: f64) -> bool {
+fn is_shifted(shift: f64) -> bool {
     (shift - 1.0).abs() > UNSHIFTED
 }
 
@@ -39,37 +44,62 @@ fn between(curve: &[f32], at: f32) -> f32 {
 }
 
 impl Gains {
-    pub fn new(bins: usize, bandwidth: f64) -> Self {
-        let (sums, envelope) = (vec![0.0; bins + MAX_SPACING + LANES], vec![0.0; bins]);
-        Self { bins, bandwidth, values: buffer(bins), sums, factors: envelope.clone(), envelope }
+    pub fn new(scale: Scale, grid: &Grid, bandwidth: f64) -> Self {
+        let span = scale.bands[BANDS - 1].span;
+        Self {
+            bandwidth,
+            values: buffer(grid.len()),
+            factors: vec![0.0; grid.len()],
+            span,
+            power: vec![0.0; span / 2 + 2],
+            sums: vec![0.0; span],
+            envelope: vec![0.0; span / 2 + 1],
+        }
     }
 
     /// Passes the bins that stay under half the sample rate when frequencies move by `shift`.
-    pub fn limit(&mut self, shift: f64) {
+    pub fn limit(&mut self, grid: &Grid, shift: f64) {
         if !is_shifted(shift) {
             return self.values.fill(1.0);
         }
-        let end = ((self.bins - 1) as f64 * self.bandwidth.min(shift.recip())) as f32;
+        let end = 0.5 * self.bandwidth.min(shift.recip()) as f32;
         let steepness = (SLOPE * end).recip();
-        for (gain, bin) in self.values.iter_mut().zip(0..i32::MAX) {
-            let share = ((end - bin as f32) * steepness).clamp(0.0, 1.0);
+        for (gain, frequency) in self.values.iter_mut().zip(&grid.frequencies) {
+            let share = ((end - frequency) * steepness).clamp(0.0, 1.0);
             *gain = share * share * (3.0 - 2.0 * share);
         }
     }
 
-    /// Gives each bin the level of the place where the resampler will put it. Harmonics lie
-    /// `spacing` bins apart.
-    pub fn keep_formants(&mut self, power: &[f32], spacing: f32, shift: f64) {
-        self.find_envelope(power, spacing.into());
+    /// Sets the levels so that the formants have moved by the factor `formants`, once the resampler
+    /// has moved all frequencies by `shift`. The `period` is in samples.
+    pub fn move_formants(
+        &mut self,
+        frame: &Frame,
+        grid: &Grid,
+        period: f32,
+        shift: f64,
+        formants: f64,
+    ) {
+        let ratio = shift / formants;
+        if !is_shifted(ratio) {
+            return;
+        }
+        let span = self.span as f32;
+        grid.resample(&frame.power, self.span, &mut self.power);
+        self.find_envelope((span / period).into());
         // Fewer harmonics fit under the envelope at a higher pitch, so each must be stronger.
-        let (thinning, mut before, mut after) = (shift.sqrt() as f32, 1e-30f32, 1e-30f32);
-        let bins =
-            self.factors.iter_mut().zip(&self.envelope).zip(power.iter().zip(&self.values[..]));
-        for (((factor, own), (power, gain)), bin) in bins.zip(0..i32::MAX) {
-            let wanted = between(&self.envelope, bin as f32 * shift as f32);
-            *factor = (thinning * wanted / own).min(MAX_BOOST);
-            before += power * gain * gain;
-            after += power * (gain * *factor).powi(2);
+        let (thinning, mut before, mut after) = (ratio.sqrt() as f32, 1e-30f32, 1e-30f32);
+        for (band, range) in grid.ranges.iter().enumerate() {
+            let width = grid.spacings[band] * span;
+            for bin in range.clone() {
+                let place = grid.frequencies[bin] * span;
+                let [own, wanted] =
+                    [place, place * ratio as f32].map(|at| between(&self.envelope, at));
+                let factor = (thinning * wanted / own).min(MAX_BOOST);
+                let energy = width * frame.power[bin] * self.values[bin].powi(2);
+                (self.factors[bin], before, after) =
+                    (factor, before + energy, after + energy * factor * factor);
+            }
         }
         // A tone without harmonics is moved to where the envelope is silent. What is missing of the
         // level comes from the plain shift, since more gain would bring up noise.
@@ -82,8 +112,8 @@ impl Gains {
     }
 
     /// The level over one spacing of the harmonics, which evens those out and no more.
-    fn find_envelope(&mut self, power: &[f32], spacing: f64) {
-        let mut sum = 0.0;
+    fn find_envelope(&mut self, spacing: f64) {
+        let (power, mut sum) = (&self.power, 0.0);
         for (slot, &power) in self.sums[1..].iter_mut().zip(power) {
             sum += f64::from(power);
             *slot = sum;

@@ -1,31 +1,50 @@
 //! A frame of the stretched sound is a frame of the input, with each bin turned.
+//!
+//! Each `subband` has its own window, but all share one `grid` of bins with one `rotation`. So a
+//! partial on a crossover is turned alike in both its bands, and does not cancel.
 
+mod chooser;
+mod delay;
 mod frame;
 mod gains;
+mod glide;
+mod grid;
+mod narrow;
 mod novelty;
+mod period;
 mod rotation;
+mod speech;
+mod subband;
 mod voice;
 mod windows;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
+use self::chooser::Chooser;
 use self::frame::Frame;
-use self::gains::{Gains, is_shifted};
+use self::gains::Gains;
+use self::grid::Grid;
 use self::novelty::Novelty;
 use self::rotation::Rotation;
+use self::subband::Subband;
 use self::voice::Voice;
-use self::windows::{Chooser, Shape, Shapes};
-use super::meter::bare_transform;
+use self::windows::Shapes;
+use super::crossover::Crossover;
 use super::overlap::Overlap;
-use super::recording::Recording;
 use super::route::Reading;
-use super::scale::Scale;
-use crate::dsp::simd::{LANES, load, load_u32, math, offsets};
-use crate::dsp::transform::Transform;
+use super::scale::{BANDS, MIDDLE, Scale};
+use crate::dsp::simd::{LANES, Spectra, load, load_u32, math, offsets};
 
-/// The fewest frames that overlap, and in ticks the longest hop.
-const OVERLAP: usize = 6;
+/// The fewest frames that overlap in each band. The treble has the shortest windows and most of the
+/// bins, so its number decides the cost.
+const OVERLAPS: [usize; BANDS] = [6, 5, 3];
+
+/// In ticks.
 const MAX_HOP: usize = 12;
+
+/// The filters leave a band less input than the latency has. Its window may reach past the end of
+/// that by a fifth, where less than 0.1% of its energy lies.
+const OVERHANG: f64 = 1.2;
 
 /// In turns a tick: how fast a sound that is no longer stretched goes back to the input's own phase.
 /// It takes a little over a second, and detunes by 0.4 Hz meanwhile.
@@ -46,116 +65,140 @@ pub(super) struct Order {
     /// The factor by which the resampler will move frequencies: at the centre, and at most.
     pub shift: f64,
     pub highest_shift: f64,
-    pub longest_analysis: usize,
+    pub longest_analysis: [usize; BANDS],
     pub longest_synthesis: usize,
-    pub keeps_formants: bool,
+    /// The factor by which formants are to have moved in the end, unless they follow the pitch.
+    pub formants: Option<f64>,
 }
 
 pub(super) struct Vocoder {
     level: Level,
     scale: Scale,
-    transform: Transform,
-    shapes: Shapes,
-    chooser: Chooser,
+    grid: Grid,
+    shapes: [Shapes; BANDS],
+    choosers: [Chooser; BANDS],
+    subbands: [Subband; BANDS],
     frame: Frame,
     rotation: Rotation,
     voice: Voice,
     novelty: Novelty,
     gains: Gains,
+    /// On the grid: what each bin is multiplied by.
+    factors: Spectra,
     /// The last frame's centre in the input, and on the stretched clock.
     previous: (i64, i64),
 }
 
 impl Vocoder {
     /// `bandwidth` is the share of the spectrum that the resampler can take.
-    pub fn new(scale: Scale, channels: usize, bandwidth: f64, level: Level) -> Self {
+    pub fn new(scale: Scale, crossover: &Crossover, bandwidth: f64, level: Level) -> Self {
+        let (grid, channels) = (Grid::new(scale, crossover), crossover.bands[0].channels());
         Self {
             level,
             scale,
-            transform: bare_transform(scale.fft_size, level),
-            shapes: Shapes::new(scale),
-            chooser: Chooser::new(scale, level),
-            frame: Frame::new(scale, channels, level),
-            rotation: Rotation::new(scale.bins()),
-            voice: Voice::new(scale, level),
-            novelty: Novelty::new(scale, level),
-            gains: Gains::new(scale.bins(), bandwidth),
+            shapes: scale.bands.map(|band| Shapes::new(scale, band)),
+            choosers: scale.bands.map(|band| Chooser::new(scale, band, level)),
+            subbands: scale.bands.map(|band| Subband::new(band, &grid, channels, level)),
+            frame: Frame::new(grid.len()),
+            rotation: Rotation::new(grid.len()),
+            voice: Voice::new(scale, &grid, level),
+            novelty: Novelty::new(scale, &grid, level),
+            gains: Gains::new(scale, &grid, bandwidth),
+            factors: Spectra::new(1, grid.len().div_ceil(LANES)),
             previous: (0, 0),
+            grid,
         }
     }
 
     pub fn reset(&mut self) {
-        self.chooser.reset();
+        self.choosers.iter_mut().for_each(Chooser::reset);
         self.frame.reset();
         self.rotation.reset();
         self.novelty.reset();
+        self.voice.reset();
         self.previous = (0, 0);
+    }
+
+    /// From 0 to 1: how surely the latest frames hold one voice alone.
+    pub fn aloneness(&self) -> f32 {
+        self.voice.aloneness()
     }
 
     /// Returns the hop to the next frame.
     pub fn add_frame(
         &mut self,
         order: &Order,
-        recording: &mut Recording,
-        overlap: &mut Overlap,
+        input: &mut Crossover,
+        output: &mut Overlap,
     ) -> usize {
-        let Reading { centre: read_at, attack } = order.reading;
-        let longest = self.shapes.within(order.longest_analysis);
-        let analysis = self.shapes.within(self.chooser.length(recording, order, longest));
-        self.frame.analyse(&mut self.transform, recording, read_at, &analysis.samples);
+        self.analyse(order, input);
+        self.find_factors(order);
+        self.synthesize(order, output)
+    }
 
-        let previous = std::mem::replace(&mut self.previous, (read_at, order.centre));
-        let (step, hop) = (read_at - previous.0, order.centre - previous.1);
-        let period = self.voice.period(&self.frame.power, analysis.length);
-        dispatch!(self.level, simd => self.rotation.advance(simd, &self.frame, step, hop));
-        if hop == step && (order.rate - 1.0).abs() < 1e-6 {
+    fn analyse(&mut self, order: &Order, input: &mut Crossover) {
+        let Reading { centre, attack } = order.reading;
+        self.frame.advance();
+        for (band, recording) in self.scale.bands.into_iter().zip(&mut input.bands) {
+            let longest = order.longest_analysis[band.index];
+            let chosen = self.choosers[band.index].length(recording, centre, order.centre, longest);
+            let available = (2.0 * OVERHANG * (recording.end() - centre) as f64) as usize;
+            let length = self.voice.window(chosen).min(longest).min(available);
+            let window = self.shapes[band.index].within(length);
+            self.subbands[band.index].analyse(
+                recording,
+                centre,
+                window,
+                &self.grid,
+                &mut self.frame,
+            );
+            let attack = attack.filter(|at| at - centre <= window.length as i64 / 2);
+            self.novelty.follow(attack, band, recording, window, &self.grid);
+        }
+    }
+
+    fn find_factors(&mut self, order: &Order) {
+        let previous = std::mem::replace(&mut self.previous, (order.reading.centre, order.centre));
+        let (step, hop) = (order.reading.centre - previous.0, order.centre - previous.1);
+        let is_stretched = hop != step || (order.rate - 1.0).abs() >= 1e-6;
+        let (frame, grid) = (&self.frame, &self.grid);
+        self.voice.follow(frame, grid, step, self.choosers[MIDDLE].long_window_gain());
+        dispatch!(self.level, simd => self.rotation.advance(simd, frame, step, hop));
+        // Before the angles spread, so that each bin is drawn as far as its peak is.
+        if is_stretched {
+            self.voice.align(frame, grid, hop, &mut self.rotation.angles);
+        }
+        dispatch!(self.level, simd => self.rotation.spread(simd));
+        dispatch!(self.level, simd => self.rotation.restart(simd, frame, &self.novelty.thresholds));
+        if !is_stretched {
             self.rotation.relax(RELAXING * hop as f64 / self.scale.tick as f64);
-        } else if let Some(pull) = self.voice.pull(period, hop) {
-            let angles = &mut self.rotation.angles;
-            dispatch!(self.level, simd => {
-                let pull = pull * self.voice.unrest(simd, &self.frame, step);
-                self.voice.align(simd, &self.frame, pull, angles)
-            });
         }
-        if let Some(attack) = attack.filter(|at| at - read_at <= analysis.length as i64 / 2) {
-            let bar = self.novelty.bar(recording, attack, analysis);
-            dispatch!(self.level, simd => self.rotation.restart(simd, &self.frame, bar));
+        self.gains.limit(grid, order.highest_shift);
+        if let Some(formants) = order.formants {
+            self.gains.move_formants(frame, grid, self.voice.period.length, order.shift, formants);
         }
-
-        self.gains.limit(order.highest_shift);
-        if order.keeps_formants && is_shifted(order.shift) {
-            self.gains.keep_formants(&self.frame.power, period.spacing, order.shift);
-        }
-        dispatch!(self.level, simd => turn(simd, &mut self.frame, &self.rotation, &self.gains));
-
-        let length = synthesis_length(analysis.length, order.rate);
-        let synthesis = self.shapes.within(length.min(order.longest_synthesis));
-        let (sums, weights) = overlap.frame(order.centre);
-        for (channel, sum) in sums.enumerate() {
-            let spectrum = self.frame.spectra.channel_mut(channel);
-            self.transform.add_inverse(spectrum, &synthesis.samples, sum);
-        }
-        add_weights(analysis, synthesis, weights);
-        (synthesis.length / OVERLAP).min(MAX_HOP * self.scale.tick)
+        dispatch!(self.level, simd => self.combine(simd));
     }
-}
 
-#[inline(always)]
-fn turn<S: Simd>(simd: S, frame: &mut Frame, rotation: &Rotation, gains: &Gains) {
-    let (channels, mut spectra) = (frame.spectra.channels(), frame.spectra.all_mut());
-    let stride = spectra.len() / channels;
-    for bin in offsets(rotation.angles.len()) {
-        let unit = math::unit(load_u32(simd, &rotation.angles, bin));
-        let factor = unit.scale(load(simd, &gains.values, bin));
-        for channel in 0..channels {
-            let index = channel * stride + bin / LANES;
-            spectra.set(index, spectra.get(simd, index) * factor);
+    #[inline(always)]
+    fn combine<S: Simd>(&mut self, simd: S) {
+        let mut factors = self.factors.all_mut();
+        for bin in offsets(self.grid.len()) {
+            let unit = math::unit(load_u32(simd, &self.rotation.angles, bin));
+            factors.set(bin / LANES, unit.scale(load(simd, &self.gains.values, bin)));
         }
     }
-}
 
-fn add_weights(analysis: &Shape, synthesis: &Shape, weights: &mut [f32]) {
-    let span = (weights.len() - synthesis.length) / 2..(weights.len() + synthesis.length) / 2;
-    let products = analysis.samples[span.clone()].iter().zip(&synthesis.samples[span.clone()]);
-    weights[span].iter_mut().zip(products).for_each(|(weight, (a, b))| *weight += a * b);
+    fn synthesize(&mut self, order: &Order, output: &mut Overlap) -> usize {
+        let mut hop = MAX_HOP * self.scale.tick;
+        for (band, sum) in output.bands.iter_mut().enumerate() {
+            let (shapes, length) = (&self.shapes[band], self.frame.windows[band]);
+            let played = synthesis_length(length, order.rate).min(order.longest_synthesis);
+            let windows = [length, played].map(|length| shapes.within(length));
+            self.subbands[band].synthesize(&self.factors, windows, order.centre, sum);
+            hop = hop.min(windows[1].length / OVERLAPS[band]);
+        }
+        // Each band's samples must lie on the same places in all frames.
+        (hop / self.scale.decimation()).max(1) * self.scale.decimation()
+    }
 }

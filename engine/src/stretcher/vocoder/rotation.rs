@@ -5,6 +5,7 @@
 //! along RTPGHI's paths (Průša and Holighaus, "Phase Vocoder Done Right").
 
 use fearless_simd::{i32x8, prelude::*, u32x8};
+use fearless_simd_macros::simd;
 
 use super::frame::Frame;
 use crate::dsp::paths::Paths;
@@ -12,7 +13,7 @@ use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offse
 
 /// The share of the stretch that is applied to each bin's distance in time from the frame's centre.
 /// All of it would suit a glide best, but throws sound out of the window.
-const WIDENING: f32 = 0.5;
+const WIDENING: f32 = 0.35;
 
 pub(super) struct Rotation {
     paths: Paths,
@@ -30,13 +31,13 @@ impl Rotation {
     }
 
     /// Goes on to a frame that is `step` samples further on in the input, and `hop` in the output.
-    #[inline(always)]
+    #[simd]
     pub fn advance<S: Simd>(&mut self, simd: S, frame: &Frame, step: i64, hop: i64) {
         let stretching = if hop == step { 1.0 } else { hop as f32 / step.max(1) as f32 };
         let (slip, widening) =
             ((hop - step) as Turns, WIDENING * (stretching.clamp(0.25, 2.0) - 1.0));
         std::mem::swap(&mut self.paths.past, &mut self.paths.current);
-        self.paths.current.copy_from_slice(&frame.power);
+        self.paths.current.copy_from_slice(&frame.power[..self.angles.len()]);
         for bin in offsets(self.angles.len()) {
             let (before, now) =
                 (load_u32(simd, &frame.last_frequency, bin), load_u32(simd, &frame.frequency, bin));
@@ -45,14 +46,19 @@ impl Rotation {
             let sideways = math::wrap(load(simd, &frame.delay, bin) * widening);
             store_u32(sideways, &mut self.paths.steps, LANES + bin);
         }
+    }
+
+    /// Lets each bin follow its peak.
+    #[simd]
+    pub fn spread<S: Simd>(&mut self, simd: S) {
         self.paths.integrate(simd, &mut self.angles);
     }
 
-    /// Gives the input's own phase to the bins whose power is over their `bar`.
-    #[inline(always)]
-    pub fn restart<S: Simd>(&mut self, simd: S, frame: &Frame, bar: &[f32]) {
+    /// Gives the input's own phase to the bins whose power is over their threshold.
+    #[simd]
+    pub fn restart<S: Simd>(&mut self, simd: S, frame: &Frame, thresholds: &[f32]) {
         for bin in offsets(self.angles.len()) {
-            let is_new = load(simd, &frame.power, bin).simd_gt(load(simd, bar, bin));
+            let is_new = load(simd, &frame.power, bin).simd_gt(load(simd, thresholds, bin));
             let angle = is_new.select(u32x8::splat(simd, 0), load_u32(simd, &self.angles, bin));
             store_u32(angle, &mut self.angles, bin);
         }

@@ -1,0 +1,144 @@
+//! Splitting the input into bands that sum to it.
+
+use std::f64::consts::TAU;
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::lowpass::Lowpass;
+use super::recording::Recording;
+use super::scale::{BANDS, MIDDLE, Scale};
+use crate::dsp::simd::{Buffer, LANES, buffer, load, offsets, store};
+
+/// For each filter, its reach in ticks and Kaiser's β. Both are down by over 120 dB wherever their
+/// band's lower sample rate would alias. The lower one is as steep as the live latencies allow.
+const LOWER: (usize, f64) = (11, 10.5);
+const UPPER: (usize, f64) = (3, 13.0);
+
+/// The vectors that are filtered side by side, so that no sum waits for another. They hold a tick at
+/// 44.1 or 48 kHz.
+const VECTORS: usize = 5;
+const BLOCK: usize = VECTORS * LANES;
+
+/// A symmetric filter. With a `stride` over 1 it skips samples, which suits a signal without treble.
+struct Filter {
+    stride: usize,
+    centre: f32,
+    /// Those before the centre, from the outermost in.
+    taps: Vec<f32>,
+    low: Buffer<f32>,
+    high: Buffer<f32>,
+}
+
+impl Filter {
+    fn new(scale: Scale, edge: f64, stride: usize, (ticks, beta): (usize, f64)) -> Self {
+        let reach = ticks * scale.tick / stride;
+        let lowpass = Lowpass { cutoff: edge * stride as f64, reach, beta };
+        Self {
+            stride,
+            centre: lowpass.tap(0.0) as f32,
+            taps: (1..=reach).rev().map(|at| lowpass.tap(at as f64) as f32).collect(),
+            low: buffer(scale.tick.next_multiple_of(BLOCK)),
+            high: buffer(scale.tick.next_multiple_of(BLOCK)),
+        }
+    }
+
+    /// In samples.
+    fn delay(&self) -> usize {
+        self.taps.len() * self.stride
+    }
+
+    /// The share of the amplitude that goes to the lower side, at a frequency in cycles per sample.
+    fn gain(&self, frequency: f64) -> f64 {
+        // Clenshaw's recurrence sums the cosines.
+        let cos = (TAU * frequency * self.stride as f64).cos();
+        let step = |(last, older), &tap| (2.0 * (f64::from(tap) + cos * last) - older, last);
+        let (last, older) = self.taps.iter().fold((0.0, 0.0), step);
+        f64::from(self.centre) + cos * last - older
+    }
+
+    /// Appends to `low` and `high` what the last `count` samples of `source` let it finish.
+    fn split(&mut self, level: Level, count: usize, [source, low, high]: [&mut Recording; 3]) {
+        let (delay, padded) = (self.delay(), self.low.len());
+        let (end, length) = (source.end(), padded + 2 * delay);
+        for channel in 0..source.channels() {
+            let samples = source.read(channel, end - length as i64, length);
+            dispatch!(level, simd => self.convolve(simd, samples));
+            let start = end - (delay + count) as i64;
+            low.write(channel, start, &self.low[padded - count..]);
+            high.write(channel, start, &self.high[padded - count..]);
+        }
+    }
+
+    #[simd]
+    fn convolve<S: Simd>(&mut self, simd: S, samples: &[f32]) {
+        let (delay, stride) = (self.delay(), self.stride);
+        for start in (0..self.low.len()).step_by(BLOCK) {
+            let samples = &samples[start..start + 2 * delay + BLOCK];
+            let mut sums = [f32x8::splat(simd, 0.0); VECTORS];
+            for (&tap, at) in self.taps.iter().zip((0..).step_by(stride)) {
+                let [early, late] = [at, 2 * delay - at].map(|at| &samples[at..at + BLOCK]);
+                for (sum, at) in sums.iter_mut().zip(offsets(BLOCK)) {
+                    *sum = (load(simd, early, at) + load(simd, late, at)).mul_add(tap, *sum);
+                }
+            }
+            for (sum, at) in sums.into_iter().zip(offsets(BLOCK)) {
+                let own = load(simd, samples, delay + at);
+                let low = own.mul_add(self.centre, sum);
+                store(low, &mut self.low, start + at);
+                store(own - low, &mut self.high, start + at);
+            }
+        }
+    }
+}
+
+/// The bands are in line with the input, and so end before it does by their filters' delay.
+pub(super) struct Crossover {
+    level: Level,
+    scale: Scale,
+    lower: Filter,
+    upper: Filter,
+    /// The bass and the middle together.
+    both: Recording,
+    pub bands: [Recording; BANDS],
+}
+
+impl Crossover {
+    /// It keeps `capacity` samples of each band.
+    pub fn new(scale: Scale, channels: usize, capacity: usize, level: Level) -> Self {
+        let middle = scale.bands[MIDDLE];
+        let [low, high] = middle.edges;
+        let lower = Filter::new(scale, low, middle.decimation, LOWER);
+        let band = |index: usize| {
+            Recording::new(channels, capacity, scale.bands[index].span + scale.decimation())
+        };
+        Self {
+            level,
+            scale,
+            both: Recording::short(scale, channels),
+            lower,
+            upper: Filter::new(scale, high, 1, UPPER),
+            bands: std::array::from_fn(band),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.bands.iter_mut().chain([&mut self.both]).for_each(Recording::reset);
+    }
+
+    /// The share of the amplitude that a band gets at a frequency between its edges.
+    pub fn gain(&self, band: usize, frequency: f64) -> f64 {
+        match band {
+            0 => self.lower.gain(frequency),
+            MIDDLE => self.upper.gain(frequency) - self.lower.gain(frequency),
+            _ => 1.0 - self.upper.gain(frequency),
+        }
+    }
+
+    /// Takes the tick that has just ended.
+    pub fn split(&mut self, input: &mut Recording) {
+        let [bass, middle, treble] = &mut self.bands;
+        self.upper.split(self.level, self.scale.tick, [input, &mut self.both, treble]);
+        self.lower.split(self.level, self.scale.tick, [&mut self.both, bass, middle]);
+    }
+}

@@ -1,0 +1,119 @@
+//! Drawing the angles towards those of a pure delay.
+
+use std::f32::consts::TAU;
+use std::ops::RangeInclusive;
+
+use fearless_simd::{Level, f32x8, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::frame::Frame;
+use super::grid::Grid;
+use super::narrow::Narrow;
+use crate::dsp::simd::{Complex, LANES, Spectra, Turns, load, load_u32, math, offsets, store_u32};
+use crate::stretcher::meter::summit;
+use crate::stretcher::scale::{MIDDLE, Scale};
+
+/// A signal of 22 kHz, since a delay must be right to a fraction of the highest bin's period.
+const SIZE: usize = 2048;
+
+/// In the middle band's bins: the delay is fitted up to 6.5 kHz.
+const FITTED_BINS: usize = 600;
+
+/// In that signal's samples: half the longest period, either way.
+const DELAYS: RangeInclusive<i32> = -200..=200;
+
+/// How hard angles are drawn. At 1 they go half of the way.
+pub(super) struct Pull<'a> {
+    pub on_all: f32,
+    /// It is added for each bin by its share in `gliding`.
+    pub on_gliding: f32,
+    pub gliding: &'a [f32],
+}
+
+pub(super) struct DelayFit {
+    span: usize,
+    /// How many of the grid's bins are fitted. It is whole vectors.
+    pub bins: usize,
+    phasors: Spectra,
+    correlation: Narrow,
+}
+
+impl DelayFit {
+    pub fn new(scale: Scale, grid: &Grid, level: Level) -> Self {
+        Self {
+            span: scale.bands[MIDDLE].span,
+            bins: grid.count_under(FITTED_BINS as f32 * grid.spacings[MIDDLE]) / LANES * LANES,
+            phasors: Spectra::new(1, grid.len().div_ceil(LANES)),
+            correlation: Narrow::new(SIZE, level),
+        }
+    }
+
+    /// Moves `angles` towards the delay that is nearest to them.
+    ///
+    /// A delay turns each bin by its true frequency, not by its centre's. So a lone tone always has
+    /// one that fits, and is never pulled out of tune.
+    #[simd]
+    pub fn pull<S: Simd>(
+        &mut self,
+        simd: S,
+        frame: &Frame,
+        grid: &Grid,
+        pull: &Pull<'_>,
+        angles: &mut [Turns],
+    ) {
+        let rough = self.rough_delay(simd, frame, grid, angles);
+        let delay = rough + correction(simd, frame, &angles[..self.bins], rough);
+        for bin in offsets(angles.len()) {
+            let off = misfit(simd, frame, angles, bin, delay);
+            let pull = load(simd, pull.gliding, bin).mul_add(pull.on_gliding, pull.on_all);
+            let mix = Complex::new(off.re * pull + 1.0, off.im * pull);
+            store_u32(load_u32(simd, angles, bin) + math::angle(mix), angles, bin);
+        }
+    }
+
+    /// In samples.
+    #[inline(always)]
+    fn rough_delay<S: Simd>(
+        &mut self,
+        simd: S,
+        frame: &Frame,
+        grid: &Grid,
+        angles: &[Turns],
+    ) -> f32 {
+        let mut phasors = self.phasors.all_mut();
+        for bin in offsets(self.bins) {
+            let weight = load(simd, &frame.power, bin).sqrt();
+            phasors.set(bin / LANES, math::unit(load_u32(simd, angles, bin)).scale(weight));
+        }
+        let mut spectrum = self.correlation.spectrum.all_mut();
+        let ((re, im), (even_re, even_im)) = (phasors.parts(), spectrum.parts());
+        grid.resample(re, self.span, &mut even_re[..FITTED_BINS]);
+        grid.resample(im, self.span, &mut even_im[..FITTED_BINS]);
+        let fit = self.correlation.invert();
+        let at = |lag: i32| fit[lag as usize % SIZE];
+        let higher = |best: (f32, i32), lag| if at(lag) > best.0 { (at(lag), lag) } else { best };
+        let (_, lag) = DELAYS.fold((at(0), 0), higher);
+        let delay = lag as f32 + summit([at(lag - 1), at(lag), at(lag + 1)]);
+        delay * self.span as f32 / SIZE as f32
+    }
+}
+
+/// The way from eight angles to those of a delay, as points on the unit circle.
+#[inline(always)]
+fn misfit<S: Simd>(simd: S, frame: &Frame, angles: &[Turns], bin: usize, delay: f32) -> Complex<S> {
+    let wanted = math::wrap(math::unwrap(load_u32(simd, &frame.frequency, bin)) * -delay);
+    math::unit(wanted - load_u32(simd, angles, bin))
+}
+
+/// What a least-squares step adds to `delay`.
+#[inline(always)]
+fn correction<S: Simd>(simd: S, frame: &Frame, angles: &[Turns], delay: f32) -> f32 {
+    let (mut slope, mut curvature) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1e-30));
+    for bin in offsets(angles.len()) {
+        let radians = math::unwrap(load_u32(simd, &frame.frequency, bin)) * TAU;
+        let lever = load(simd, &frame.power, bin) * radians;
+        slope += lever * misfit(simd, frame, angles, bin, delay).im;
+        curvature += lever * radians;
+    }
+    slope.reduce_sum() / curvature.reduce_sum()
+}

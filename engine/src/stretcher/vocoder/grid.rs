@@ -1,0 +1,73 @@
+//! The bins of all bands in one row, from the lowest up.
+//!
+//! Each band has the bins between its edges. They lie closer where its transform is longer.
+
+use std::ops::Range;
+
+use crate::dsp::simd::{Buffer, buffer};
+use crate::stretcher::crossover::Crossover;
+use crate::stretcher::scale::{BANDS, Band, Scale};
+
+pub(super) struct Grid {
+    /// Where each band's bins stand in the row.
+    pub ranges: [Range<usize>; BANDS],
+    /// Of each bin, in cycles per sample.
+    pub frequencies: Vec<f32>,
+    /// The factor on each bin's power that undoes its band's filter.
+    pub corrections: Buffer<f32>,
+    /// The distance between each band's bins, in cycles per sample.
+    pub spacings: [f32; BANDS],
+}
+
+impl Grid {
+    pub fn new(scale: Scale, crossover: &Crossover) -> Self {
+        let (mut frequencies, mut corrections) = (Vec::new(), buffer(scale.span()));
+        let ranges = scale.bands.map(|band| {
+            let start = frequencies.len();
+            for frequency in band.bins().map(|bin| bin as f64 / band.span as f64) {
+                corrections[frequencies.len()] =
+                    crossover.gain(band.index, frequency).powi(-2) as f32;
+                frequencies.push(frequency as f32);
+            }
+            start..frequencies.len()
+        });
+        let spacings = scale.bands.map(|band| (band.span as f32).recip());
+        Self { ranges, frequencies, corrections, spacings }
+    }
+
+    pub fn len(&self) -> usize {
+        self.frequencies.len()
+    }
+
+    /// How many bins lie under this frequency.
+    pub fn count_under(&self, frequency: f32) -> usize {
+        self.frequencies.partition_point(|&own| own < frequency)
+    }
+
+    /// For each bin of a band's transform, also past its edges, the nearest in the row.
+    pub fn nearest(&self, band: Band) -> Vec<u32> {
+        let borders =
+            Vec::from_iter(self.frequencies.windows(2).map(|two| 0.5 * (two[0] + two[1])));
+        let nearest =
+            |bin| borders.partition_point(|&border| border < bin as f32 / band.span as f32);
+        (0..=band.fft_size() / 2).map(|bin| nearest(bin) as u32).collect()
+    }
+
+    /// Moves densities to the even bins of a transform that covers `span` samples. Each is shared
+    /// between the two nearest, and those that `even` has no room for are left out.
+    pub fn resample(&self, values: &[f32], span: usize, even: &mut [f32]) {
+        even.fill(0.0);
+        for (range, spacing) in self.ranges.iter().zip(self.spacings) {
+            let width = spacing * span as f32;
+            for (frequency, value) in
+                self.frequencies[range.clone()].iter().zip(&values[range.start..])
+            {
+                let place = frequency * span as f32;
+                let (bin, value) = (place as i32, width * value);
+                let Some([low, high, ..]) = even.get_mut(bin as usize..) else { return };
+                let upper = (place - bin as f32) * value;
+                (*low, *high) = (*low + (value - upper), *high + upper);
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! How periodic a frame is, from its autocorrelation.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use super::frame::Frame;
+use super::grid::Grid;
+use super::narrow::{FIRST_BIN, Narrow};
+use crate::stretcher::meter::sum_of;
+use crate::stretcher::scale::{MIDDLE, Scale};
+
+/// The lowest bins make a signal of 11 kHz, in which periods are sought.
+const SIZE: usize = 1024;
+
+/// In its samples: 550 down to 58 Hz.
+const LAGS: Range<usize> = 20..190;
+
+/// A period's multiples fit as well as it does, so each sample more costs this much.
+const LAG_COST: f32 = 0.001;
+
+/// A window's own correlation is undone down to this. Further would bring up chance.
+const MIN_TAPER: f32 = 0.5;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Period {
+    /// 1 if the frame repeats exactly.
+    pub periodicity: f32,
+    /// In samples.
+    pub length: f32,
+}
+
+pub(super) struct PeriodFinder {
+    span: usize,
+    correlation: Narrow,
+}
+
+/// The correlation of Hann's window with itself, this share of its length later. It is within 0.01.
+fn hann_correlation(shift: f32) -> f32 {
+    let base = (1.0 - shift * shift).max(0.0);
+    base.powi(6) * base.sqrt()
+}
+
+impl PeriodFinder {
+    pub fn new(scale: Scale, level: Level) -> Self {
+        Self { span: scale.bands[MIDDLE].span, correlation: Narrow::new(SIZE, level) }
+    }
+
+    pub fn find(&mut self, frame: &Frame, grid: &Grid) -> Period {
+        let step = self.span as f32 / SIZE as f32;
+        let energy = frame.energies.iter().sum::<f32>() + 1e-30;
+        // Each band's window tapers the correlation by that band's share.
+        let mut tapers = [0.0; LAGS.end];
+        for (own, window) in frame.energies.into_iter().zip(frame.windows) {
+            let (share, step) = (own / energy, step / window as f32);
+            for (lag, taper) in tapers.iter_mut().enumerate() {
+                *taper += share * hann_correlation(lag as i32 as f32 * step);
+            }
+        }
+        let mut spectrum = self.correlation.spectrum.all_mut();
+        let power = &mut spectrum.parts().0[..SIZE / 2];
+        grid.resample(&frame.power, self.span, power);
+        // What lies outside those bins counts against the periodicity.
+        let inside = sum_of(&power[FIRST_BIN..], |power| power) / (energy * self.span as f32);
+        let correlation = self.correlation.invert();
+        let scale = (correlation[0] + 1e-20).recip();
+        let (mut highest, mut best) = (0.0f32, (f32::MIN, LAGS.start));
+        for lag in LAGS {
+            let own = correlation[lag] * scale / tapers[lag].max(MIN_TAPER);
+            let merit = own - LAG_COST * lag as f32;
+            (highest, best) = (highest.max(own), if merit > best.0 { (merit, lag) } else { best });
+        }
+        Period { periodicity: highest * inside, length: best.1 as f32 * step }
+    }
+}

@@ -1,0 +1,134 @@
+//! Telling one voice that is alone from all other sound.
+//!
+//! Such a voice is best played as a plain delay of itself, under one window. That would ruin any note
+//! beside it, so three signs must agree: the sound is periodic and glides, a long window makes it no
+//! sparser, and it has pauses in which nothing else goes on.
+
+use std::ops::Range;
+
+use super::frame::Frame;
+use super::grid::Grid;
+use crate::stretcher::meter::{ramp, sum_of};
+use crate::stretcher::scale::{MIDDLE, Scale, TICKS_PER_SECOND};
+
+// Each range goes from where a sign counts for nothing to where it counts in full.
+
+/// For a frame to be voiced.
+const PERIODICITY: Range<f32> = 0.7..0.8;
+
+/// The bins that hold a frame's power, at its window's own resolution. A lone sine has three.
+const OCCUPIED_BINS: Range<f32> = 5.0..7.0;
+
+/// The voiced and gliding share of the recent sound. Speech has 0.45 to 0.7, and music under 0.3.
+const VOICED_SHARE: Range<f32> = 0.25..0.35;
+
+/// What the middle band's longest window gains in sparsity. Speech has under 0.05, and notes over 0.1.
+const LONG_WINDOW_GAIN: Range<f32> = 0.1..0.06;
+
+/// In decibels: how far the recent pauses lie under the recent peaks.
+const PAUSE_DEPTH: Range<f32> = 24.0..27.0;
+
+/// A deeper pause counts as this deep, so that even silence is forgotten within three seconds.
+const MAX_PAUSE_DEPTH: f32 = 36.0;
+
+/// In decibels a second: how fast peaks and pauses are forgotten.
+const PEAK_FALL: f32 = 2.0;
+const PAUSE_RISE: f32 = 4.0;
+
+/// In seconds: the time constants of the two means, and of the verdict.
+const VOICED_TIME: f32 = 0.5;
+const GAIN_TIME: f32 = 0.2;
+const VERDICT_TIME: f32 = 0.018;
+
+/// In seconds. Until then the windows reach before the stream's start, which is no pause.
+const START_TIME: f32 = 0.046;
+
+/// What is measured of one frame elsewhere.
+pub(super) struct Signs {
+    pub periodicity: f32,
+    pub gliding_share: f32,
+    pub long_window_gain: f32,
+}
+
+/// A mean over the recent past, in which louder frames count for more.
+#[derive(Clone, Copy, Default)]
+struct WeightedMean {
+    sum: f32,
+    weight: f32,
+}
+
+impl WeightedMean {
+    /// `age` is the time since the last value, in time constants. Returns the mean.
+    fn add(&mut self, value: f32, amplitude: f32, age: f32) -> f32 {
+        let (kept, weight) = ((-age).exp(), amplitude * age);
+        // The small terms keep denormals out.
+        self.sum = kept * self.sum + weight * value + 1e-30;
+        self.weight = kept * self.weight + weight + 1e-20;
+        self.sum / self.weight
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SpeechDetector {
+    sample_rate: f32,
+    /// In seconds of input.
+    time: f32,
+    /// In decibels.
+    peak: f32,
+    pause: f32,
+    voiced: WeightedMean,
+    long_window_gain: WeightedMean,
+    /// From 0 to 1, for a lone voice.
+    pub verdict: f32,
+}
+
+impl SpeechDetector {
+    pub fn new(scale: Scale) -> Self {
+        Self {
+            sample_rate: scale.tick as f32 * TICKS_PER_SECOND as f32,
+            time: 0.0,
+            peak: f32::MIN,
+            pause: f32::MAX,
+            voiced: WeightedMean::default(),
+            long_window_gain: WeightedMean::default(),
+            verdict: 0.0,
+        }
+    }
+
+    /// Takes a frame that is `step` samples after the last.
+    pub fn follow(&mut self, frame: &Frame, grid: &Grid, signs: &Signs, step: i64) {
+        let seconds = step.max(0) as f32 / self.sample_rate;
+        // Without the treble, a hissing consonant is a pause too.
+        let energy = frame.energies[..=MIDDLE].iter().sum::<f32>() + 1e-30;
+        let amplitude = energy.sqrt();
+        let voiced = ramp(signs.periodicity, PERIODICITY)
+            * ramp(occupied_bins(frame, grid, energy), OCCUPIED_BINS)
+            * signs.gliding_share;
+        let voiced = self.voiced.add(voiced, amplitude, seconds / VOICED_TIME);
+        let gain =
+            self.long_window_gain.add(signs.long_window_gain, amplitude, seconds / GAIN_TIME);
+        let depth = self.pause_depth(10.0 * energy.log10(), seconds);
+        let wanted =
+            ramp(voiced, VOICED_SHARE) * ramp(gain, LONG_WINDOW_GAIN) * ramp(depth, PAUSE_DEPTH);
+        let most = seconds / VERDICT_TIME;
+        self.verdict += (wanted - self.verdict).clamp(-most, most);
+    }
+
+    fn pause_depth(&mut self, level: f32, seconds: f32) -> f32 {
+        self.time += seconds;
+        self.peak = level.max(self.peak - PEAK_FALL * seconds);
+        if self.time > START_TIME {
+            self.pause =
+                level.min(self.pause + PAUSE_RISE * seconds).max(self.peak - MAX_PAUSE_DEPTH);
+        }
+        self.peak - self.pause
+    }
+}
+
+/// Of the bass and the middle, which have this energy.
+fn occupied_bins(frame: &Frame, grid: &Grid, energy: f32) -> f32 {
+    let magnitudes = |band: usize| {
+        sum_of(&frame.power[grid.ranges[band].clone()], f32::sqrt) * grid.spacings[band]
+    };
+    (0..=MIDDLE).map(magnitudes).sum::<f32>().powi(2) / energy * frame.windows[MIDDLE] as f32
+}

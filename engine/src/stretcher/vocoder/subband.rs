@@ -1,0 +1,131 @@
+//! One band's way to its spectra and back.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::frame::Frame;
+use super::grid::Grid;
+use super::windows::Shape;
+use crate::dsp::simd::{Complex, LANES, Spectra, load, math, offsets, store, store_u32};
+use crate::dsp::transform::Transform;
+use crate::stretcher::meter::{bare_transform, sum_of};
+use crate::stretcher::overlap::BandSum;
+use crate::stretcher::recording::Recording;
+use crate::stretcher::scale::Band;
+
+pub(super) struct Subband {
+    level: Level,
+    band: Band,
+    /// Its own bins on the grid.
+    range: Range<usize>,
+    /// The grid's bin for each of the transform's.
+    nearest: Vec<u32>,
+    transform: Transform,
+    /// With spare vectors after each channel, for looking one bin up.
+    spectra: Spectra,
+    /// The same, one decimated sample later.
+    later: Spectra,
+    factors: Spectra,
+}
+
+/// Eight bins from any one on.
+#[inline(always)]
+fn bins_at<S: Simd>(simd: S, spectra: &Spectra, channel: usize, bin: usize) -> Complex<S> {
+    let (re, im) = spectra.channel(channel).parts();
+    Complex::new(load(simd, re, bin), load(simd, im, bin))
+}
+
+impl Subband {
+    pub fn new(band: Band, grid: &Grid, channels: usize, level: Level) -> Self {
+        let blocks = (band.fft_size() / 2 + 1).div_ceil(LANES);
+        Self {
+            level,
+            band,
+            range: grid.ranges[band.index].clone(),
+            nearest: grid.nearest(band),
+            transform: bare_transform(band.fft_size(), level),
+            spectra: Spectra::new(channels, blocks + 1),
+            later: Spectra::new(channels, blocks + 1),
+            factors: Spectra::new(1, blocks),
+        }
+    }
+
+    /// Fills in its part of `frame`, and spoils a few bins of the next band's.
+    pub fn analyse(
+        &mut self,
+        recording: &mut Recording,
+        centre: i64,
+        window: &Shape,
+        grid: &Grid,
+        frame: &mut Frame,
+    ) {
+        let Band { span, decimation, index, .. } = self.band;
+        let (start, window_samples) = (centre - span as i64 / 2, Some(&window.samples[..]));
+        for channel in 0..recording.channels() {
+            let samples = recording.read_every(channel, start, span / decimation + 1, decimation);
+            self.transform.analyse(samples, window_samples, self.spectra.channel_mut(channel));
+            self.transform.analyse(&samples[1..], window_samples, self.later.channel_mut(channel));
+        }
+        frame.windows[index] = window.length;
+        dispatch!(self.level, simd => self.find_slopes(simd, grid, frame));
+        let power = &frame.power[self.range.clone()];
+        frame.energies[index] = sum_of(power, |power| power) * grid.spacings[index];
+    }
+
+    #[simd]
+    fn find_slopes<S: Simd>(&self, simd: S, grid: &Grid, frame: &mut Frame) {
+        let (first, channels) = (self.band.bins().start, self.spectra.channels());
+        for offset in offsets(self.range.len()) {
+            let (bin, at, zero) =
+                (first + offset, self.range.start + offset, Complex::splat(simd, [0.0; 2]));
+            let (mut power, mut in_time, mut in_frequency) = (f32x8::splat(simd, 0.0), zero, zero);
+            for channel in 0..channels {
+                let own = bins_at(simd, &self.spectra, channel, bin);
+                power += own.power();
+                in_time = in_time + bins_at(simd, &self.later, channel, bin).mul_conj(own);
+                // The frame's centre is half a turn a bin from its start.
+                in_frequency =
+                    in_frequency - bins_at(simd, &self.spectra, channel, bin + 1).mul_conj(own);
+            }
+            let frequency =
+                math::angle(in_time).bitcast::<i32x8<S>>() >> self.band.decimation.ilog2();
+            store(power * load(simd, &grid.corrections, at), &mut frame.power, at);
+            store_u32(frequency.bitcast(), &mut frame.frequency, at);
+            store(math::unwrap(math::angle(in_frequency)), &mut frame.delay, at);
+        }
+    }
+
+    /// Multiplies the spectra by the grid's `factors`, and adds them to `sum` around `centre`.
+    pub fn synthesize(
+        &mut self,
+        factors: &Spectra,
+        [analysis, synthesis]: [&Shape; 2],
+        centre: i64,
+        sum: &mut BandSum,
+    ) {
+        let ((re, im), mut own) = (factors.all().parts(), self.factors.all_mut());
+        let (own_re, own_im) = own.parts();
+        for ((own_re, own_im), &bin) in own_re.iter_mut().zip(own_im).zip(&self.nearest) {
+            (*own_re, *own_im) = (re[bin as usize], im[bin as usize]);
+        }
+        let (sums, weights) = sum.frame(centre);
+        for (channel, sum) in sums.enumerate() {
+            dispatch!(self.level, simd => self.multiply(simd, channel));
+            self.transform.add_inverse(self.spectra.channel_mut(channel), &synthesis.samples, sum);
+        }
+        let length = synthesis.length / self.band.decimation;
+        let span = (weights.len() - length) / 2..(weights.len() + length) / 2;
+        let products = analysis.samples[span.clone()].iter().zip(&synthesis.samples[span.clone()]);
+        weights[span].iter_mut().zip(products).for_each(|(weight, (a, b))| *weight += a * b);
+    }
+
+    #[inline(always)]
+    fn multiply<S: Simd>(&mut self, simd: S, channel: usize) {
+        let (factors, mut spectrum) = (self.factors.all(), self.spectra.channel_mut(channel));
+        for block in 0..factors.len() {
+            spectrum.set(block, spectrum.get(simd, block) * factors.get(simd, block));
+        }
+    }
+}
