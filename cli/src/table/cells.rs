@@ -13,7 +13,7 @@ pub(super) fn is_empty(line: &str) -> bool {
 }
 
 /// The cells that are not empty, without their quotes. A separator between quotes is text.
-pub(super) fn split(line: &str, separator: &str) -> Vec<String> {
+fn split(line: &str, separator: &str) -> Vec<String> {
     let mut cells = vec![String::new()];
     for (index, part) in line.replace(['\u{a0}', '\u{202f}'], " ").split('"').enumerate() {
         let is_quoted = index % 2 == 1;
@@ -22,6 +22,14 @@ pub(super) fn split(line: &str, separator: &str) -> Vec<String> {
         cells.extend(pieces.map(str::to_owned));
     }
     cells.iter().map(|cell| cell.trim().to_owned()).filter(|cell| !cell.is_empty()).collect()
+}
+
+/// The first two cells, unless more than remarks follow them.
+pub(super) fn columns(line: &str, separator: &str) -> Option<[String; 2]> {
+    let mut cells = split(line, separator).into_iter();
+    let two = [cells.next()?, cells.next()?];
+    // After a mere space, a word may be the number's unit.
+    cells.all(|cell| separator != " " && cell.starts_with(char::is_alphabetic)).then_some(two)
 }
 
 pub(super) struct Row {
@@ -33,8 +41,8 @@ impl Row {
     /// By the first separator that gives two numbers.
     pub fn parse(line: &str) -> Result<Self> {
         for separator in SEPARATORS {
-            let cells = Vec::from_iter(split(line, separator).iter().map(|it| Number::parse(it)));
-            if let [Some(first), Some(second)] = cells[..] {
+            let cells = columns(line, separator).map(|cells| cells.map(|it| Number::parse(&it)));
+            if let Some([Some(first), Some(second)]) = cells {
                 return Ok(Self { cells: [first, second], separator });
             }
         }
@@ -44,6 +52,8 @@ impl Row {
                 "commas may separate columns or decimals here: give two columns, with a semicolon between them"
             );
         }
-        bail!("a row must be two plain numbers, such as 1.5, 2")
+        bail!(
+            "a row must be two plain numbers, such as 1.5, 2, with no unit and no mark for thousands"
+        )
     }
 }

@@ -19,6 +19,9 @@ pub use self::number::parse_seconds;
 /// The most characters of a line that a message quotes.
 const QUOTED: usize = 40;
 
+/// What a spreadsheet puts in a cell whose formula has failed. These start no comment.
+const CELL_ERRORS: [&str; 7] = ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"];
+
 /// A line that is neither empty nor a comment.
 #[derive(Clone, Copy)]
 struct Line<'a> {
@@ -37,16 +40,10 @@ impl std::fmt::Display for Line<'_> {
 /// Reads the table at `path`, and makes a map of it. An error names its line.
 pub fn read_map<M>(path: &Path, build: fn(&[(f64, f64)]) -> Result<M, MapError>) -> Result<M> {
     let text = decode(&std::fs::read(input_file(path))?);
-    let lines = text.split('\n').zip(1..).map(|(line, number)| {
-        let uncommented = line.split('#').next().unwrap_or_default();
-        Line {
-            number,
-            text: uncommented.trim_matches(|it: char| it.is_whitespace() || it.is_control()),
-        }
-    });
+    let lines =
+        text.split('\n').zip(1..).map(|(line, number)| Line { number, text: content(line) });
     let lines = Vec::from_iter(lines.filter(|line| !cells::is_empty(line.text)));
-    let (heading, lines) =
-        lines.split_at(lines.iter().take_while(|it| header::is_heading(it.text)).count());
+    let (heading, lines) = lines.split_at(header::length(&lines));
     if let Some(last) = heading.last() {
         header::check(last.text).with_context(|| last.to_string())?;
     }
@@ -58,6 +55,13 @@ pub fn read_map<M>(path: &Path, build: fn(&[(f64, f64)]) -> Result<M, MapError>)
         Some(line) => anyhow!(error).context(line.to_string()),
         None => anyhow!(error),
     })
+}
+
+/// A line without its comment.
+fn content(line: &str) -> &str {
+    let is_comment = |&at: &usize| !CELL_ERRORS.iter().any(|error| line[at..].starts_with(error));
+    let end = line.find('#').filter(is_comment).unwrap_or(line.len());
+    line[..end].trim_matches(|it: char| it.is_whitespace() || it.is_control())
 }
 
 /// With `\n` for every kind of line end.

@@ -40,8 +40,8 @@ const LONG_WINDOW_RELIEF: f32 = 0.4;
 
 /// A window with fewer periods takes each pulse for an attack. It is lengthened to hold them, up to
 /// so many ticks, where the frame is at least so periodic.
-const MIN_PERIODS: f32 = 3.0;
-const MAX_LENGTHENED: f32 = 33.0;
+const MIN_PERIODS: f32 = 3.5;
+const MAX_LENGTHENED: f32 = 41.0;
 const LENGTHENING_PERIODICITY: f32 = 0.85;
 
 pub(super) struct Voice {
