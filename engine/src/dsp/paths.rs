@@ -36,6 +36,12 @@ impl Paths {
         }
     }
 
+    /// Works on this many bins from now on, which is no more than it was made for.
+    pub fn set_bins(&mut self, bins: usize) {
+        self.bins = bins;
+        self.spread.set_bins(bins);
+    }
+
     /// `phase` comes in as each bin's own past would have it.
     #[inline(always)]
     pub fn integrate<S: Simd>(&mut self, simd: S, phase: &mut [Turns]) {

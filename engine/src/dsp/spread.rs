@@ -48,6 +48,11 @@ impl Spread {
         Self { bins, upward: chain(), downward: chain() }
     }
 
+    /// Works on this many bins from now on, which is no more than it was made for.
+    pub fn set_bins(&mut self, bins: usize) {
+        self.bins = bins;
+    }
+
     /// Decides for eight bins from `bin` on. No two bins may take their phase from each other.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, bin: usize, own: u32x8<S>, below: Source<S>, above: Source<S>) {

@@ -117,9 +117,10 @@ impl Tape {
         samples.fill(0.0);
         for span in spans {
             let first = passed.div_ceil(stride);
-            let picked = span.get(first * stride - passed..).unwrap_or_default().iter();
-            let pairs = samples[first..].iter_mut().zip(picked.step_by(stride));
-            pairs.for_each(|(slot, &sample)| *slot = sample);
+            let rest = span.get(first * stride - passed..).unwrap_or_default();
+            for (slot, group) in samples[first..].iter_mut().zip(rest.chunks(stride)) {
+                *slot = group[0];
+            }
             passed += span.len();
         }
     }

@@ -21,16 +21,16 @@ pub(super) struct BandSum {
     weights: Buffer<f32>,
     /// The decimated position of the buffers' first samples.
     origin: i64,
-    /// How many decimated samples before a frame's centre are still needed.
+    /// How many decimated samples on either side of a frame's centre are kept.
     past: i64,
     interpolator: Option<Interpolator>,
     quotients: Vec<f32>,
 }
 
 impl BandSum {
-    /// No frame's centre is more than `span` samples from the front.
+    /// No frame's centre is much more than half of `span` after the front.
     fn new(band: Band, channels: usize, span: usize) -> Self {
-        let past = (span + band.span) / band.decimation;
+        let past = 3 * span / 4 / band.decimation;
         Self {
             band,
             sums: (0..channels).map(|_| buffer(3 * past)).collect(),
@@ -51,8 +51,12 @@ impl BandSum {
         (positions.start - self.origin) as usize..(positions.end - self.origin) as usize
     }
 
-    /// What a frame around `centre` adds to: each channel's sum, and the weights.
-    pub fn frame(&mut self, centre: i64) -> (impl Iterator<Item = &mut [f32]>, &mut [f32]) {
+    /// What a frame of `size` decimated samples around `centre` adds to: each channel's sum, and the weights.
+    pub fn frame(
+        &mut self,
+        centre: i64,
+        size: usize,
+    ) -> (impl Iterator<Item = &mut [f32]>, &mut [f32]) {
         let centre = centre / self.band.decimation as i64;
         if centre + self.past > self.origin + self.weights.len() as i64 {
             let spent = (centre - self.past - self.origin) as usize;
@@ -63,7 +67,7 @@ impl BandSum {
             }
             self.origin = centre - self.past;
         }
-        let half = self.band.fft_size() as i64 / 2;
+        let half = size as i64 / 2;
         let span = self.indices(centre - half..centre + half);
         let weights = &mut self.weights[span.clone()];
         (self.sums.iter_mut().map(move |sum| &mut sum[span.clone()]), weights)

@@ -16,7 +16,7 @@ const HOLD: f64 = 35.0;
 /// To make up for holds, a fast reading goes at most this many times as fast as the schedule.
 const MAX_HASTE: f64 = 1.33;
 
-/// The rates over which a lone voice loses its holds. Fast speech is easier to follow at a steady pace.
+/// The rates over which a lone voice loses its holds, so that fast speech keeps a steady pace.
 const STEADY_SPEECH: Range<f32> = 1.5..2.5;
 
 /// In holds: how long before one the reading begins to make for it.

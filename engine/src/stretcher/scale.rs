@@ -14,6 +14,7 @@ const MAX_TICK: usize = 512;
 /// The bass, the middle and the treble.
 pub(super) const BANDS: usize = 3;
 pub(super) const MIDDLE: usize = 1;
+pub(super) const TREBLE: usize = 2;
 
 /// In ticks, for each band: 186 ms, which parts the notes of a low chord, then 93 and 46 ms.
 const LONGEST_WINDOWS: [usize; BANDS] = [256, 128, 64];

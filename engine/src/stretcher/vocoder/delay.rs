@@ -30,10 +30,13 @@ pub(super) struct Pull<'a> {
     pub gliding: &'a [f32],
 }
 
+/// How many of the grid's bins are fitted. It is whole vectors.
+pub(super) fn fitted_bins(grid: &Grid) -> usize {
+    grid.count_under(FITTED_BINS as f32 * grid.spacings[MIDDLE]) / LANES * LANES
+}
+
 pub(super) struct DelayFit {
     span: usize,
-    /// How many of the grid's bins are fitted. It is whole vectors.
-    pub bins: usize,
     phasors: Spectra,
     correlation: Narrow,
 }
@@ -42,7 +45,6 @@ impl DelayFit {
     pub fn new(scale: Scale, grid: &Grid, level: Level) -> Self {
         Self {
             span: scale.bands[MIDDLE].span,
-            bins: grid.count_under(FITTED_BINS as f32 * grid.spacings[MIDDLE]) / LANES * LANES,
             phasors: Spectra::new(1, grid.len().div_ceil(LANES)),
             correlation: Narrow::new(SIZE, level),
         }
@@ -62,7 +64,7 @@ impl DelayFit {
         angles: &mut [Turns],
     ) {
         let rough = self.rough_delay(simd, frame, grid, angles);
-        let delay = rough + correction(simd, frame, &angles[..self.bins], rough);
+        let delay = rough + correction(simd, frame, &angles[..fitted_bins(grid)], rough);
         for bin in offsets(angles.len()) {
             let off = misfit(simd, frame, angles, bin, delay);
             let pull = load(simd, pull.gliding, bin).mul_add(pull.on_gliding, pull.on_all);
@@ -81,14 +83,15 @@ impl DelayFit {
         angles: &[Turns],
     ) -> f32 {
         let mut phasors = self.phasors.all_mut();
-        for bin in offsets(self.bins) {
+        let fitted = fitted_bins(grid);
+        for bin in offsets(fitted) {
             let weight = load(simd, &frame.power, bin).sqrt();
             phasors.set(bin / LANES, math::unit(load_u32(simd, angles, bin)).scale(weight));
         }
         let mut spectrum = self.correlation.spectrum.all_mut();
         let ((re, im), (even_re, even_im)) = (phasors.parts(), spectrum.parts());
-        grid.resample(re, self.span, &mut even_re[..FITTED_BINS]);
-        grid.resample(im, self.span, &mut even_im[..FITTED_BINS]);
+        grid.resample(&re[..fitted], self.span, &mut even_re[..FITTED_BINS]);
+        grid.resample(&im[..fitted], self.span, &mut even_im[..FITTED_BINS]);
         let fit = self.correlation.invert();
         let at = |lag: i32| fit[lag as usize % SIZE];
         let higher = |best: (f32, i32), lag| if at(lag) > best.0 { (at(lag), lag) } else { best };

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer};
-use crate::stretcher::scale::{BANDS, Scale};
+use crate::stretcher::scale::{Scale, TREBLE};
 
 /// A shift within this of 1, which is under two cents, needs neither.
 const UNSHIFTED: f64 = 1e-3;
@@ -45,7 +45,7 @@ fn between(curve: &[f32], at: f32) -> f32 {
 
 impl Gains {
     pub fn new(scale: Scale, grid: &Grid, bandwidth: f64) -> Self {
-        let span = scale.bands[BANDS - 1].span;
+        let span = scale.bands[TREBLE].span;
         Self {
             bandwidth,
             values: buffer(grid.len()),

@@ -5,7 +5,9 @@
 use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::delay::fitted_bins;
 use super::frame::Frame;
+use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer, load, load_u32, math, offsets, store};
 
 /// As a share of the frequency, a tick: 0.3 octaves a second, which speech and vibrato exceed.
@@ -19,7 +21,7 @@ pub(super) struct Glide {
     tick: f32,
     /// For each bin, from 0 if it is steady to 1 if it moves as a voice does.
     pub bins: Buffer<f32>,
-    /// The share of the power that moves so.
+    /// The share of the power that moves so, in the bins that a delay is fitted to.
     pub share: f32,
     /// The mean rate, in a voice's rates.
     pub rate: f32,
@@ -30,12 +32,13 @@ impl Glide {
         Self { tick: tick as f32, bins: buffer(bins), share: 0.0, rate: 0.0 }
     }
 
-    /// The frame before was read `step` samples earlier. The first `counted` bins make the means.
+    /// The frame before was read `step` samples earlier.
     #[simd]
-    pub fn measure<S: Simd>(&mut self, simd: S, frame: &Frame, step: i64, counted: usize) {
+    pub fn measure<S: Simd>(&mut self, simd: S, frame: &Frame, grid: &Grid, step: i64) {
         let scale = (VOICE_RATE * (step as f32 / self.tick).max(1.0)).recip();
+        let counted = fitted_bins(grid);
         let [mut changes, mut heights, mut moving, mut all] = [f32x8::splat(simd, 1e-30); 4];
-        for bin in offsets(self.bins.len()) {
+        for bin in offsets(grid.len()) {
             let now = load_u32(simd, &frame.frequency, bin);
             let change =
                 math::unwrap(now - load_u32(simd, &frame.last_frequency, bin)).abs() * scale;

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use crate::dsp::simd::{Buffer, buffer};
+use crate::dsp::simd::{Buffer, LANES, buffer};
 use crate::stretcher::crossover::Crossover;
-use crate::stretcher::scale::{BANDS, Band, Scale};
+use crate::stretcher::scale::{BANDS, Scale};
 
 pub(super) struct Grid {
     /// Where each band's bins stand in the row.
@@ -39,18 +39,21 @@ impl Grid {
         self.frequencies.len()
     }
 
+    /// The same in whole vectors' values.
+    pub fn padded_len(&self) -> usize {
+        self.len().next_multiple_of(LANES)
+    }
+
     /// How many bins lie under this frequency.
     pub fn count_under(&self, frequency: f32) -> usize {
         self.frequencies.partition_point(|&own| own < frequency)
     }
 
-    /// For each bin of a band's transform, also past its edges, the nearest in the row.
-    pub fn nearest(&self, band: Band) -> Vec<u32> {
+    /// The nearest bin to each frequency.
+    pub fn nearest(&self, frequencies: impl Iterator<Item = f32>) -> Vec<u32> {
         let borders =
             Vec::from_iter(self.frequencies.windows(2).map(|two| 0.5 * (two[0] + two[1])));
-        let nearest =
-            |bin| borders.partition_point(|&border| border < bin as f32 / band.span as f32);
-        (0..=band.fft_size() / 2).map(|bin| nearest(bin) as u32).collect()
+        frequencies.map(|own| borders.partition_point(|&border| border < own) as u32).collect()
     }
 
     /// Moves densities to the even bins of a transform that covers `span` samples. Each is shared

@@ -12,6 +12,7 @@ mod grid;
 mod narrow;
 mod novelty;
 mod period;
+mod resolution;
 mod rotation;
 mod speech;
 mod subband;
@@ -23,16 +24,15 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use self::chooser::Chooser;
 use self::frame::Frame;
 use self::gains::Gains;
-use self::grid::Grid;
 use self::novelty::Novelty;
+use self::resolution::Resolution;
 use self::rotation::Rotation;
-use self::subband::Subband;
 use self::voice::Voice;
-use self::windows::Shapes;
 use super::crossover::Crossover;
 use super::overlap::Overlap;
+use super::recording::Recording;
 use super::route::Reading;
-use super::scale::{BANDS, MIDDLE, Scale};
+use super::scale::{BANDS, MIDDLE, Scale, TREBLE};
 use crate::dsp::simd::{LANES, Spectra, load, load_u32, math, offsets};
 
 /// The fewest frames that overlap in each band. The treble has the shortest windows and most of the
@@ -41,6 +41,10 @@ const OVERLAPS: [usize; BANDS] = [6, 5, 3];
 
 /// In ticks.
 const MAX_HOP: usize = 12;
+
+/// In ticks: the treble's longest window at the coarse resolution. Up to 32 would fit, but then the
+/// bins lie too far apart to follow a low voice's harmonics.
+const MAX_COARSE_WINDOW: usize = 26;
 
 /// The filters leave a band less input than the latency has. Its window may reach past the end of
 /// that by a fifth, where less than 0.1% of its energy lies.
@@ -74,10 +78,10 @@ pub(super) struct Order {
 pub(super) struct Vocoder {
     level: Level,
     scale: Scale,
-    grid: Grid,
-    shapes: [Shapes; BANDS],
+    resolutions: [Resolution; 2],
+    /// Which of them the latest frame has.
+    is_coarse: bool,
     choosers: [Chooser; BANDS],
-    subbands: [Subband; BANDS],
     frame: Frame,
     rotation: Rotation,
     voice: Voice,
@@ -92,26 +96,27 @@ pub(super) struct Vocoder {
 impl Vocoder {
     /// `bandwidth` is the share of the spectrum that the resampler can take.
     pub fn new(scale: Scale, crossover: &Crossover, bandwidth: f64, level: Level) -> Self {
-        let (grid, channels) = (Grid::new(scale, crossover), crossover.bands[0].channels());
+        let resolutions = Resolution::both(scale, crossover, level);
+        let grid = &resolutions[0].grid;
         Self {
             level,
             scale,
-            shapes: scale.bands.map(|band| Shapes::new(scale, band)),
+            is_coarse: false,
             choosers: scale.bands.map(|band| Chooser::new(scale, band, level)),
-            subbands: scale.bands.map(|band| Subband::new(band, &grid, channels, level)),
             frame: Frame::new(grid.len()),
             rotation: Rotation::new(grid.len()),
-            voice: Voice::new(scale, &grid, level),
-            novelty: Novelty::new(scale, &grid, level),
-            gains: Gains::new(scale, &grid, bandwidth),
+            voice: Voice::new(scale, grid, level),
+            novelty: Novelty::new(grid.len()),
+            gains: Gains::new(scale, grid, bandwidth),
             factors: Spectra::new(1, grid.len().div_ceil(LANES)),
             previous: (0, 0),
-            grid,
+            resolutions,
         }
     }
 
     pub fn reset(&mut self) {
         self.choosers.iter_mut().for_each(Chooser::reset);
+        self.set_coarse(false);
         self.frame.reset();
         self.rotation.reset();
         self.novelty.reset();
@@ -136,24 +141,37 @@ impl Vocoder {
         self.synthesize(order, output)
     }
 
+    fn set_coarse(&mut self, is_coarse: bool) {
+        if std::mem::replace(&mut self.is_coarse, is_coarse) != is_coarse {
+            let resolution = &self.resolutions[usize::from(is_coarse)];
+            resolution.adopt(&mut self.frame.frequency);
+            resolution.adopt(&mut self.novelty.thresholds);
+            self.rotation.switch_to(resolution);
+        }
+    }
+
+    /// The length of a band's window.
+    fn choose_window(&mut self, order: &Order, band: usize, recording: &mut Recording) -> usize {
+        let (centre, longest) = (order.reading.centre, order.longest_analysis[band]);
+        let chosen = self.choosers[band].length(recording, centre, order.centre, longest);
+        let available = (2.0 * OVERHANG * (recording.end() - centre) as f64) as usize;
+        let length = self.voice.window(chosen).min(longest).min(available);
+        self.resolutions[0].shapes[band].within(length).length
+    }
+
     fn analyse(&mut self, order: &Order, input: &mut Crossover) {
         let Reading { centre, attack } = order.reading;
+        let lengths: [usize; BANDS] =
+            std::array::from_fn(|band| self.choose_window(order, band, &mut input.bands[band]));
+        self.set_coarse(lengths[TREBLE] <= MAX_COARSE_WINDOW * self.scale.tick);
         self.frame.advance();
-        for (band, recording) in self.scale.bands.into_iter().zip(&mut input.bands) {
-            let longest = order.longest_analysis[band.index];
-            let chosen = self.choosers[band.index].length(recording, centre, order.centre, longest);
-            let available = (2.0 * OVERHANG * (recording.end() - centre) as f64) as usize;
-            let length = self.voice.window(chosen).min(longest).min(available);
-            let window = self.shapes[band.index].within(length);
-            self.subbands[band.index].analyse(
-                recording,
-                centre,
-                window,
-                &self.grid,
-                &mut self.frame,
-            );
+        let Resolution { grid, shapes, subbands, .. } =
+            &mut self.resolutions[usize::from(self.is_coarse)];
+        for (band, (subband, recording)) in subbands.iter_mut().zip(&mut input.bands).enumerate() {
+            let window = shapes[band].within(lengths[band]);
+            subband.analyse(recording, centre, window, grid, &mut self.frame);
             let attack = attack.filter(|at| at - centre <= window.length as i64 / 2);
-            self.novelty.follow(attack, band, recording, window, &self.grid);
+            self.novelty.follow(attack, subband, recording, window, grid);
         }
     }
 
@@ -161,12 +179,12 @@ impl Vocoder {
         let previous = std::mem::replace(&mut self.previous, (order.reading.centre, order.centre));
         let (step, hop) = (order.reading.centre - previous.0, order.centre - previous.1);
         let is_stretched = hop != step || (order.rate - 1.0).abs() >= 1e-6;
-        let (frame, grid) = (&self.frame, &self.grid);
+        let (frame, grid) = (&self.frame, &self.resolutions[usize::from(self.is_coarse)].grid);
         self.voice.follow(frame, grid, step, self.choosers[MIDDLE].long_window_gain());
         dispatch!(self.level, simd => self.rotation.advance(simd, frame, step, hop));
         // Before the angles spread, so that each bin is drawn as far as its peak is.
         if is_stretched {
-            self.voice.align(frame, grid, hop, &mut self.rotation.angles);
+            self.voice.align(frame, grid, hop, self.rotation.angles());
         }
         dispatch!(self.level, simd => self.rotation.spread(simd));
         dispatch!(self.level, simd => self.rotation.restart(simd, frame, &self.novelty.thresholds));
@@ -182,20 +200,21 @@ impl Vocoder {
 
     #[inline(always)]
     fn combine<S: Simd>(&mut self, simd: S) {
-        let mut factors = self.factors.all_mut();
-        for bin in offsets(self.grid.len()) {
-            let unit = math::unit(load_u32(simd, &self.rotation.angles, bin));
+        let (mut factors, angles) = (self.factors.all_mut(), self.rotation.angles());
+        for bin in offsets(angles.len()) {
+            let unit = math::unit(load_u32(simd, angles, bin));
             factors.set(bin / LANES, unit.scale(load(simd, &self.gains.values, bin)));
         }
     }
 
     fn synthesize(&mut self, order: &Order, output: &mut Overlap) -> usize {
+        let resolution = &mut self.resolutions[usize::from(self.is_coarse)];
         let mut hop = MAX_HOP * self.scale.tick;
         for (band, sum) in output.bands.iter_mut().enumerate() {
-            let (shapes, length) = (&self.shapes[band], self.frame.windows[band]);
+            let (shapes, length) = (&resolution.shapes[band], self.frame.windows[band]);
             let played = synthesis_length(length, order.rate).min(order.longest_synthesis);
             let windows = [length, played].map(|length| shapes.within(length));
-            self.subbands[band].synthesize(&self.factors, windows, order.centre, sum);
+            resolution.subbands[band].synthesize(&self.factors, windows, order.centre, sum);
             hop = hop.min(windows[1].length / OVERLAPS[band]);
         }
         // Each band's samples must lie on the same places in all frames.

@@ -1,13 +1,11 @@
 //! Telling an attack's bins from those of the sound that goes on under it.
 
-use fearless_simd::Level;
-
 use super::grid::Grid;
+use super::subband::Subband;
 use super::windows::Shape;
 use crate::dsp::simd::{Buffer, buffer};
-use crate::stretcher::meter::Meter;
 use crate::stretcher::recording::Recording;
-use crate::stretcher::scale::{BANDS, Band, Scale};
+use crate::stretcher::scale::BANDS;
 
 /// In window lengths before the attack: a frame there all but misses it.
 const BEFORE: f64 = 0.4;
@@ -17,7 +15,6 @@ const BEFORE: f64 = 0.4;
 const GROWTH: [f32; BANDS] = [10.0, 4.0, 4.0];
 
 pub(super) struct Novelty {
-    meters: [Meter; BANDS],
     /// For each band, the position of the attack that its thresholds are for.
     attacks: [Option<i64>; BANDS],
     /// On the grid: the power over which each bin belongs to the attack.
@@ -25,12 +22,8 @@ pub(super) struct Novelty {
 }
 
 impl Novelty {
-    pub fn new(scale: Scale, grid: &Grid, level: Level) -> Self {
-        Self {
-            meters: scale.bands.map(|band| Meter::new(band.fft_size(), band.decimation, level)),
-            attacks: [None; BANDS],
-            thresholds: buffer(grid.len()),
-        }
+    pub fn new(bins: usize) -> Self {
+        Self { attacks: [None; BANDS], thresholds: buffer(bins) }
     }
 
     pub fn reset(&mut self) {
@@ -42,11 +35,12 @@ impl Novelty {
     pub fn follow(
         &mut self,
         attack: Option<i64>,
-        band: Band,
+        subband: &mut Subband,
         recording: &mut Recording,
         window: &Shape,
         grid: &Grid,
     ) {
+        let band = subband.band;
         if std::mem::replace(&mut self.attacks[band.index], attack) == attack {
             return;
         }
@@ -54,7 +48,7 @@ impl Novelty {
         let thresholds = &mut self.thresholds[range.clone()];
         let Some(attack) = attack else { return thresholds.fill(f32::MAX) };
         let before = attack - (BEFORE * window.length as f64) as i64;
-        let power = self.meters[band.index].measure(recording, before, &window.samples);
+        let power = subband.meter.measure(recording, before, &window.samples);
         let bins = band.bins().zip(&grid.corrections[range]);
         for (threshold, (bin, correction)) in thresholds.iter_mut().zip(bins) {
             // A partial may have moved by a bin.

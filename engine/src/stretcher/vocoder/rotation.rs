@@ -8,6 +8,7 @@ use fearless_simd::{i32x8, prelude::*, u32x8};
 use fearless_simd_macros::simd;
 
 use super::frame::Frame;
+use super::resolution::Resolution;
 use crate::dsp::paths::Paths;
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets, store_u32};
 
@@ -17,17 +18,31 @@ const WIDENING: f32 = 0.35;
 
 pub(super) struct Rotation {
     paths: Paths,
-    pub angles: Buffer<Turns>,
+    /// In whole vectors' values, like all loops here.
+    bins: usize,
+    angles: Buffer<Turns>,
 }
 
 impl Rotation {
     pub fn new(bins: usize) -> Self {
-        Self { paths: Paths::new(bins), angles: buffer(bins) }
+        Self { paths: Paths::new(bins), bins: bins.next_multiple_of(LANES), angles: buffer(bins) }
     }
 
     pub fn reset(&mut self) {
         self.paths.current.fill(0.0);
         self.angles.fill(0);
+    }
+
+    pub fn angles(&mut self) -> &mut [Turns] {
+        &mut self.angles[..self.bins]
+    }
+
+    /// Goes on at this resolution, after the other.
+    pub fn switch_to(&mut self, resolution: &Resolution) {
+        resolution.adopt(&mut self.angles);
+        resolution.adopt(&mut self.paths.current);
+        self.paths.set_bins(resolution.grid.len());
+        self.bins = resolution.grid.padded_len();
     }
 
     /// Goes on to a frame that is `step` samples further on in the input, and `hop` in the output.
@@ -37,8 +52,8 @@ impl Rotation {
         let (slip, widening) =
             ((hop - step) as Turns, WIDENING * (stretching.clamp(0.25, 2.0) - 1.0));
         std::mem::swap(&mut self.paths.past, &mut self.paths.current);
-        self.paths.current.copy_from_slice(&frame.power[..self.angles.len()]);
-        for bin in offsets(self.angles.len()) {
+        self.paths.current[..self.bins].copy_from_slice(&frame.power[..self.bins]);
+        for bin in offsets(self.bins) {
             let (before, now) =
                 (load_u32(simd, &frame.last_frequency, bin), load_u32(simd, &frame.frequency, bin));
             let mean = before + ((now - before).bitcast::<i32x8<S>>() >> 1).bitcast::<u32x8<S>>();
@@ -57,7 +72,7 @@ impl Rotation {
     /// Gives the input's own phase to the bins whose power is over their threshold.
     #[simd]
     pub fn restart<S: Simd>(&mut self, simd: S, frame: &Frame, thresholds: &[f32]) {
-        for bin in offsets(self.angles.len()) {
+        for bin in offsets(self.bins) {
             let is_new = load(simd, &frame.power, bin).simd_gt(load(simd, thresholds, bin));
             let angle = is_new.select(u32x8::splat(simd, 0), load_u32(simd, &self.angles, bin));
             store_u32(angle, &mut self.angles, bin);
@@ -67,7 +82,7 @@ impl Rotation {
     /// Turns every bin towards the input's own phase, by this many turns at most.
     pub fn relax(&mut self, turns: f64) {
         let step = (turns * 2f64.powi(32)) as i32;
-        for angle in self.angles.iter_mut() {
+        for angle in self.angles() {
             *angle = angle.wrapping_sub((*angle as i32).clamp(-step, step) as Turns);
         }
     }

@@ -10,14 +10,14 @@ use super::grid::Grid;
 use super::windows::Shape;
 use crate::dsp::simd::{Complex, LANES, Spectra, load, math, offsets, store, store_u32};
 use crate::dsp::transform::Transform;
-use crate::stretcher::meter::{bare_transform, sum_of};
+use crate::stretcher::meter::{Meter, bare_transform, sum_of};
 use crate::stretcher::overlap::BandSum;
 use crate::stretcher::recording::Recording;
 use crate::stretcher::scale::Band;
 
 pub(super) struct Subband {
     level: Level,
-    band: Band,
+    pub band: Band,
     /// Its own bins on the grid.
     range: Range<usize>,
     /// The grid's bin for each of the transform's.
@@ -28,6 +28,8 @@ pub(super) struct Subband {
     /// The same, one decimated sample later.
     later: Spectra,
     factors: Spectra,
+    /// For a look at other moments through the same windows.
+    pub meter: Meter,
 }
 
 /// Eight bins from any one on.
@@ -44,11 +46,13 @@ impl Subband {
             level,
             band,
             range: grid.ranges[band.index].clone(),
-            nearest: grid.nearest(band),
+            nearest: grid
+                .nearest((0..=band.fft_size() / 2).map(|bin| bin as f32 / band.span as f32)),
             transform: bare_transform(band.fft_size(), level),
             spectra: Spectra::new(channels, blocks + 1),
             later: Spectra::new(channels, blocks + 1),
             factors: Spectra::new(1, blocks),
+            meter: Meter::new(band.fft_size(), band.decimation, level),
         }
     }
 
@@ -107,10 +111,15 @@ impl Subband {
     ) {
         let ((re, im), mut own) = (factors.all().parts(), self.factors.all_mut());
         let (own_re, own_im) = own.parts();
-        for ((own_re, own_im), &bin) in own_re.iter_mut().zip(own_im).zip(&self.nearest) {
-            (*own_re, *own_im) = (re[bin as usize], im[bin as usize]);
+        let inside = self.band.bins();
+        for (own, all) in [(own_re, re), (own_im, im)] {
+            own[inside.clone()].copy_from_slice(&all[self.range.clone()]);
+            for side in [0..inside.start, inside.end..self.nearest.len()] {
+                let pairs = own[side.clone()].iter_mut().zip(&self.nearest[side]);
+                pairs.for_each(|(own, &bin)| *own = all[bin as usize]);
+            }
         }
-        let (sums, weights) = sum.frame(centre);
+        let (sums, weights) = sum.frame(centre, self.band.fft_size());
         for (channel, sum) in sums.enumerate() {
             dispatch!(self.level, simd => self.multiply(simd, channel));
             self.transform.add_inverse(self.spectra.channel_mut(channel), &synthesis.samples, sum);

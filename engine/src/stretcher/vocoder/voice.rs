@@ -92,7 +92,7 @@ impl Voice {
         let periodicity = self.period.periodicity;
         // Under this, nothing depends on the glide.
         if periodicity > LONE_PERIODICITY.start {
-            dispatch!(self.level, simd => self.glide.measure(simd, frame, step, self.delay.bins));
+            dispatch!(self.level, simd => self.glide.measure(simd, frame, grid, step));
         }
         let signs = Signs { periodicity, gliding_share: self.glide.share, long_window_gain };
         self.speech.follow(frame, grid, &signs, step);
