@@ -27,7 +27,7 @@ pub struct Plan {
 fn to_map<M>(
     name: &str,
     points: &Points,
-    build: fn(&[(f64, f64)]) -> Result<M, MapError>,
+    build: impl Fn(&[(f64, f64)]) -> Result<M, MapError>,
 ) -> PyResult<Option<M>> {
     let refusal = |error: MapError| Refusal::new_err(format!("{name}[{}]: {error}", error.point()));
     points.as_deref().map(build).transpose().map_err(refusal)

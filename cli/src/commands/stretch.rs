@@ -78,7 +78,7 @@ fn parse_duration(text: &str) -> Result<f64, &'static str> {
 fn read_map<M>(
     flag: &str,
     path: Option<&Path>,
-    build: fn(&[(f64, f64)]) -> Result<M, MapError>,
+    build: impl Fn(&[(f64, f64)]) -> Result<M, MapError>,
 ) -> Result<Option<M>> {
     let read = |path: &Path| {
         table::read_map(path, build)

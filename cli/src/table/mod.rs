@@ -38,7 +38,7 @@ impl std::fmt::Display for Line<'_> {
 }
 
 /// Reads the table at `path`, and makes a map of it. An error names its line.
-pub fn read_map<M>(path: &Path, build: fn(&[(f64, f64)]) -> Result<M, MapError>) -> Result<M> {
+pub fn read_map<M>(path: &Path, build: impl Fn(&[(f64, f64)]) -> Result<M, MapError>) -> Result<M> {
     let text = decode(&std::fs::read(input_file(path))?);
     let lines =
         text.split('\n').zip(1..).map(|(line, number)| Line { number, text: content(line) });

@@ -28,7 +28,7 @@ use self::overlap::Overlap;
 use self::recording::Recording;
 use self::resampler::Resampler;
 use self::route::Route;
-use self::scale::{Reach, Scale};
+use self::scale::{MIDDLE, Reach, Scale};
 use self::schedule::{Moment, Schedule};
 use self::settings::Latency;
 pub use self::settings::Stretch;
@@ -293,7 +293,9 @@ impl Stretcher {
     fn add_frame(&mut self) {
         let (reach, tick) = (self.reach(), self.scale.tick);
         let moment = self.schedule.at_stretched(self.next_frame as f64);
-        let most_lead = self.schedule.end().input - (reach.windows[0] / 2) as f64 - moment.at.input;
+        // The bass's window shrinks where it runs out of input, so it sets no limit.
+        let most_lead =
+            self.schedule.end().input - (reach.windows[MIDDLE] / 2) as f64 - moment.at.input;
         let leads = -((MAX_LAG * tick) as f64)..=most_lead;
         let reading = self.route.advance(moment, leads, self.vocoder.aloneness().into());
         let steady =

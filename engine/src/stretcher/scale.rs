@@ -121,16 +121,16 @@ impl Scale {
     /// An upper bound on a stretcher's bytes. At 48 kHz each channel takes about 1 MB.
     pub fn memory(self, channels: usize) -> usize {
         /// In the longest transform's lengths, and in values for what does not grow with the rate.
-        const PER_CHANNEL: usize = 31;
+        const PER_CHANNEL: usize = 29;
         const SHARED: usize = 64;
-        const FIXED: usize = 1 << 19;
+        const FIXED: usize = 1 << 20;
         size_of::<f32>() * (self.span() * (PER_CHANNEL * channels + SHARED) + FIXED)
     }
 
     pub fn reach(self, latency: Latency) -> Reach {
         let (input, output, windows) = match latency {
             Latency::Low => (72, 24, [128, 115, 64]),
-            Latency::Normal => (98, 66, [128, 128, 64]),
+            Latency::Normal => (98, 66, [162, 128, 64]),
             Latency::High => (190, 132, LONGEST_WINDOWS),
         };
         let windows = windows.map(|ticks| ticks * self.tick);

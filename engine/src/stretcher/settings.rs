@@ -83,7 +83,7 @@ impl Stretch {
         Self { formant_shift: semitones, ..self }
     }
 
-    /// Doubles the longest window in the bass, which keeps low notes cleaner. The latency is then
+    /// Lengthens the window in the bass, which keeps low notes cleaner. The latency is then
     /// about 230 ms. [Low latency](Self::with_low_latency) overrules it.
     #[must_use]
     pub const fn with_high_quality(self, is_high_quality: bool) -> Self {

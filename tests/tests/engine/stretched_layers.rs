@@ -95,6 +95,17 @@ fn a_bass_note_holds_under_drums_and_speech_in_its_own_channel_or_another() {
 }
 
 #[test]
+fn a_tone_stays_pure_where_two_bands_meet() {
+    for hertz in [350.0, 400.0, 450.0, 1700.0, 1900.0, 2100.0] {
+        for (quality, _) in qualities() {
+            let output = stretched(&quality.with_tempo(0.6), RATE, 1, &held(&[hertz]));
+            let found = off_notes(&output, &[hertz], 0.0);
+            assert!(found < -55.0, "{hertz} Hz, {quality:?}: {found} dB");
+        }
+    }
+}
+
+#[test]
 fn a_low_chord_holds_alone_and_under_drums() {
     let chord = held(&CHORD);
     let mix = sum(&chord, &over(&recording("loop_compus", 3.0), &chord));

@@ -33,6 +33,10 @@ const MEMORY: f32 = 0.2;
 /// Lengths whose costs are about this close are blended, so that the choice does not flicker.
 const SOFTNESS: f32 = 0.03;
 
+/// For each band, the lowest frequency that has a say, as a share of its lower edge. The treble's
+/// filter has a wide slope, and a note on that slope needs a long window in both its bands.
+const LOWEST: [f64; BANDS] = [1.0, 1.0, 0.77];
+
 /// In cycles per tick: 16 kHz. What lies above is not heard, and has no say.
 const HIGHEST: f64 = 11.6;
 
@@ -73,8 +77,9 @@ pub(super) struct Chooser {
 
 impl Chooser {
     pub fn new(scale: Scale, band: Band, level: Level) -> Self {
-        let heard =
-            Band { edges: band.edges.map(|it| it.min(HIGHEST / scale.tick as f64)), ..band };
+        let edges =
+            [band.edges[0] * LOWEST[band.index], band.edges[1].min(HIGHEST / scale.tick as f64)];
+        let heard = Band { edges, ..band };
         let trial = |octave: usize| {
             let length = band.longest_window >> octave;
             let size = fast_size(length.div_ceil(band.decimation).max(MIN_FFT_SIZE));

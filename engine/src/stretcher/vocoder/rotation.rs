@@ -16,6 +16,10 @@ use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offse
 /// All of it would suit a glide best, but throws sound out of the window.
 const WIDENING: f32 = 0.35;
 
+/// In turns from bin to bin. A greater step is no delay, but the change of sign between a window's
+/// side lobes. Widening that would roughen a steady tone, most of all on a crossover.
+const MAX_DELAY: f32 = 0.3;
+
 pub(super) struct Rotation {
     paths: Paths,
     /// In whole vectors' values, like all loops here.
@@ -58,7 +62,11 @@ impl Rotation {
                 (load_u32(simd, &frame.last_frequency, bin), load_u32(simd, &frame.frequency, bin));
             let mean = before + ((now - before).bitcast::<i32x8<S>>() >> 1).bitcast::<u32x8<S>>();
             store_u32(load_u32(simd, &self.angles, bin) + mean * slip, &mut self.angles, bin);
-            let sideways = math::wrap(load(simd, &frame.delay, bin) * widening);
+            let delay = load(simd, &frame.delay, bin);
+            let sideways = delay
+                .abs()
+                .simd_lt(MAX_DELAY)
+                .select(math::wrap(delay * widening), u32x8::splat(simd, 0));
             store_u32(sideways, &mut self.paths.steps, LANES + bin);
         }
     }

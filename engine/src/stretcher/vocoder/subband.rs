@@ -8,7 +8,9 @@ use fearless_simd_macros::simd;
 use super::frame::Frame;
 use super::grid::Grid;
 use super::windows::Shape;
-use crate::dsp::simd::{Complex, LANES, Spectra, load, math, offsets, store, store_u32};
+use crate::dsp::simd::{
+    Buffer, Complex, LANES, Spectra, buffer, load, math, offsets, store, store_u32,
+};
 use crate::dsp::transform::Transform;
 use crate::stretcher::meter::{Meter, bare_transform, sum_of};
 use crate::stretcher::overlap::BandSum;
@@ -23,6 +25,7 @@ pub(super) struct Subband {
     /// The grid's bin for each of the transform's.
     nearest: Vec<u32>,
     transform: Transform,
+    window: Buffer<f32>,
     /// With spare vectors after each channel, for looking one bin up.
     spectra: Spectra,
     /// The same, one decimated sample later.
@@ -49,6 +52,7 @@ impl Subband {
             nearest: grid
                 .nearest((0..=band.fft_size() / 2).map(|bin| bin as f32 / band.span as f32)),
             transform: bare_transform(band.fft_size(), level),
+            window: buffer(band.fft_size()),
             spectra: Spectra::new(channels, blocks + 1),
             later: Spectra::new(channels, blocks + 1),
             factors: Spectra::new(1, blocks),
@@ -66,7 +70,13 @@ impl Subband {
         frame: &mut Frame,
     ) {
         let Band { span, decimation, index, .. } = self.band;
-        let (start, window_samples) = (centre - span as i64 / 2, Some(&window.samples[..]));
+        let start = centre - span as i64 / 2;
+        // Where the input ends inside the window, both transforms must be cut off at the same place in it.
+        let available =
+            ((recording.end() - 1 - start) as usize / decimation).min(self.window.len());
+        self.window[..available].copy_from_slice(&window.samples[..available]);
+        self.window[available..].fill(0.0);
+        let window_samples = Some(&self.window[..]);
         for channel in 0..recording.channels() {
             let samples = recording.read_every(channel, start, span / decimation + 1, decimation);
             self.transform.analyse(samples, window_samples, self.spectra.channel_mut(channel));
