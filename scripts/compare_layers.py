@@ -63,10 +63,15 @@ def main() -> None:
         song = at_level(
             np.sum([np.stack([np.resize(side, 30 * RATE) for side in part]) for part in parts], 0)
         )
+        programs = stretchers(folder, RATE)
+        # They take turns, so that a busy spell of the machine slows them all alike.
+        shares = [
+            [cpu_share(*it, song, tempo, RATE) for it in programs.values()] for tempo in (0.8, 1.25) * 4
+        ]
         print_head("program", *scenes, "CPU")
-        for name, (stretch, who) in stretchers(folder, RATE).items():
+        for (name, (stretch, _)), share in zip(programs.items(), np.median(shares, 0), strict=True):
             figures = [f"{damage(stretch, *scene):.0f}" for scene in scenes.values()]
-            print_row([name, *figures, f"{cpu_share(stretch, who, song, RATE):.1f}%"])
+            print_row([name, *figures, f"{share:.1f}%"])
 
 
 if __name__ == "__main__":

@@ -53,15 +53,11 @@ def stretchers(folder: Path, rate: int) -> dict[str, tuple[Stretcher, int]]:
     }
 
 
-def cpu_share(stretch: Stretcher, who: int, sound: np.ndarray, rate: int) -> float:
-    """In percent of one core, for each second of output. It is the least of three runs."""
-
-    def run() -> float:
-        before = sum(resource.getrusage(who)[:2])
-        seconds = sum(stretch(sound, tempo).shape[-1] for tempo in (0.8, 1.25)) / rate
-        return float(100 * (sum(resource.getrusage(who)[:2]) - before) / seconds)
-
-    return min(run() for _ in range(3))
+def cpu_share(stretch: Stretcher, who: int, sound: np.ndarray, tempo: float, rate: int) -> float:
+    """In percent of one core, for each second of output."""
+    before = sum(resource.getrusage(who)[:2])
+    seconds = stretch(sound, tempo).shape[-1] / rate
+    return float(100 * (sum(resource.getrusage(who)[:2]) - before) / seconds)
 
 
 def share_off_notes(sound: np.ndarray, rate: int, notes: np.ndarray, highest: float = np.inf) -> float:

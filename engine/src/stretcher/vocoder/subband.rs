@@ -17,6 +17,10 @@ use crate::stretcher::overlap::BandSum;
 use crate::stretcher::recording::Recording;
 use crate::stretcher::scale::Band;
 
+/// A window that is cut short fades out over this fraction of the transform: 5 ms in the bass. A sharp
+/// end would leak between close notes.
+const FADE_PARTS: usize = 40;
+
 pub(super) struct Subband {
     level: Level,
     pub band: Band,
@@ -71,11 +75,8 @@ impl Subband {
     ) {
         let Band { span, decimation, index, .. } = self.band;
         let start = centre - span as i64 / 2;
-        // Where the input ends inside the window, both transforms must be cut off at the same place in it.
-        let available =
-            ((recording.end() - 1 - start) as usize / decimation).min(self.window.len());
-        self.window[..available].copy_from_slice(&window.samples[..available]);
-        self.window[available..].fill(0.0);
+        // Where the input ends inside the window, both transforms must stop at the same place in it.
+        self.cut_window(window, (recording.end() - 1 - start) as usize / decimation);
         let window_samples = Some(&self.window[..]);
         for channel in 0..recording.channels() {
             let samples = recording.read_every(channel, start, span / decimation + 1, decimation);
@@ -86,6 +87,17 @@ impl Subband {
         dispatch!(self.level, simd => self.find_slopes(simd, grid, frame));
         let power = &frame.power[self.range.clone()];
         frame.energies[index] = sum_of(power, |power| power) * grid.spacings[index];
+    }
+
+    /// Copies `window`, which fades out before its sample `end` if it goes that far.
+    fn cut_window(&mut self, window: &Shape, end: usize) {
+        self.window.copy_from_slice(&window.samples);
+        let fade = self.window.len() / FADE_PARTS;
+        let Some((kept, rest)) = self.window.split_at_mut_checked(end) else { return };
+        rest.fill(0.0);
+        for (sample, step) in kept.iter_mut().rev().zip(1..=fade) {
+            *sample *= step as f32 / (fade + 1) as f32;
+        }
     }
 
     #[simd]
