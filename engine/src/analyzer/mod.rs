@@ -7,10 +7,10 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 pub use self::frame::AnalyzedFrame;
-use crate::dsp::bank::Folder;
+use crate::dsp::bank::BankForward;
 use crate::dsp::plan::Plan;
+use crate::dsp::ring_buffer::{HISTORY, RingBuffer};
 use crate::dsp::simd::{Buffer, Spectra, Turns, buffer};
-use crate::dsp::tape::{PAST, Tape};
 use crate::dsp::transform::Transform;
 use crate::settings::limits::clean_sample;
 use crate::{ProcessError, Settings, SettingsError};
@@ -38,7 +38,7 @@ pub struct Analyzer {
     latency: usize,
     centring: Buffer<Turns>,
     /// The input, cleaned. The frames have taken it up to `position`.
-    tape: Tape,
+    ring: RingBuffer,
     /// Each channel's next frame, of which `filled` samples have come.
     history: Vec<Buffer<f32>>,
     filled: usize,
@@ -50,12 +50,12 @@ pub struct Analyzer {
     spectra: Spectra,
     magnitudes: Vec<f32>,
     /// Present if it gives bands.
-    folder: Option<Folder>,
+    bank_forward: Option<BankForward>,
 }
 
 impl Analyzer {
     /// The most samples of each channel that are recorded before the frames catch up.
-    pub(crate) const BLOCK: usize = PAST / 4;
+    pub(crate) const BLOCK: usize = HISTORY / 4;
 
     /// An analyzer for `channels` interleaved channels.
     ///
@@ -66,7 +66,7 @@ impl Analyzer {
         settings.validate()?;
         let geometry = settings.clone().with_method(crate::Method::Original).with_look_ahead(0);
         let plan = Plan::new(&geometry, channels)?;
-        Ok(Self { folder: plan.folder(channels), ..Self::from_plan(&plan, channels) })
+        Ok(Self { bank_forward: plan.bank_forward(channels), ..Self::from_plan(&plan, channels) })
     }
 
     /// It gives no bands, since a mix must come before them.
@@ -80,7 +80,7 @@ impl Analyzer {
             latency: settings.analysis_latency(),
             centring: plan.centring(),
             history: vec![buffer(settings.fft_size()); channels],
-            tape: Tape::new(channels, settings.latency() + 2 * settings.hop() + PAST),
+            ring: RingBuffer::new(channels, settings.latency() + 2 * settings.hop() + HISTORY),
             filled: 0,
             lead_in: 0,
             next_index: 0,
@@ -89,7 +89,7 @@ impl Analyzer {
             faults: 0,
             spectra: Spectra::new(channels, plan.blocks()),
             magnitudes: vec![0.0; channels * settings.bins()],
-            folder: None,
+            bank_forward: None,
         };
         analyzer.reset();
         analyzer
@@ -114,7 +114,7 @@ impl Analyzer {
     /// Forgets the stream so far.
     pub fn reset(&mut self) {
         self.history.iter_mut().for_each(|history| history.fill(0.0));
-        self.tape.clear(0);
+        self.ring.clear(0);
         self.lead_in = (self.latency - 1) / self.hop;
         self.filled = self.window_length / 2 + self.lead_in * self.hop;
         self.next_index = -(self.lead_in as i64);
@@ -173,14 +173,14 @@ impl Analyzer {
         self.next_centre
     }
 
-    pub(crate) fn tape(&self) -> &Tape {
-        &self.tape
+    pub(crate) fn ring(&self) -> &RingBuffer {
+        &self.ring
     }
 
     /// Adds up to a [`BLOCK`](Self::BLOCK) of samples to the backlog.
     pub(crate) fn record(&mut self, input: &[f32]) {
         let mut faults = 0u32;
-        self.tape.write(self.tape.end(), input, |sample| {
+        self.ring.write(self.ring.end(), input, |sample| {
             let (sample, faulty) = clean_sample(sample);
             faults += u32::from(faulty);
             sample
@@ -190,7 +190,7 @@ impl Analyzer {
 
     /// The samples that are recorded and not yet taken.
     pub(crate) fn backlog(&self) -> usize {
-        (self.tape.end() - self.position).max(0) as usize
+        (self.ring.end() - self.position).max(0) as usize
     }
 
     /// Takes at most `limit` samples of the backlog into the next frame, and returns their number.
@@ -198,7 +198,7 @@ impl Analyzer {
         let count = limit.min(self.missing()).min(self.backlog());
         for (channel, history) in self.history.iter_mut().enumerate() {
             let slots = &mut history[self.filled..self.filled + count];
-            self.tape.read_channel(self.position, channel, slots);
+            self.ring.read_channel(self.position, channel, slots);
         }
         self.filled += count;
         self.position += count as i64;
@@ -231,7 +231,10 @@ impl Analyzer {
         AnalyzedFrame {
             index: self.next_index - 1,
             magnitudes: &self.magnitudes,
-            rows: self.folder.as_mut().map_or(&self.magnitudes, |it| it.fold(&self.magnitudes)),
+            rows: self
+                .bank_forward
+                .as_mut()
+                .map_or(&self.magnitudes, |it| it.apply(&self.magnitudes)),
             spectra: &self.spectra,
             centring: &self.centring,
         }

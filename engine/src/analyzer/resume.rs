@@ -2,10 +2,10 @@
 
 use super::{AnalyzedFrame, Analyzer};
 use crate::ProcessError;
-use crate::settings::GUESS_REACH;
+use crate::settings::CONTEXT_FRAMES;
 
 /// The most hops that a synthesizer waits before it starts a frame, and one for that frame.
-const UNSTARTED_HOPS: usize = GUESS_REACH + 1;
+const UNSTARTED_HOPS: usize = CONTEXT_FRAMES + 1;
 
 impl Analyzer {
     /// Takes over the stream of `old`, which may have another STFT, and resets that.
@@ -42,15 +42,15 @@ impl Analyzer {
 
     /// Takes `old`'s input up to the end of the frame at `first_centre`, and its faults.
     pub(crate) fn inherit(&mut self, old: &Self, first_centre: i64) {
-        self.tape.copy_from(&old.tape, first_centre + self.latency as i64, 0);
+        self.ring.copy_from(&old.ring, first_centre + self.latency as i64, 0);
         self.faults = old.faults;
     }
 
     /// Takes the next block of it, since all may not fit at once. Returns whether there was any.
     pub(crate) fn inherit_more(&mut self, old: &Self) -> bool {
-        let end = self.tape.end();
-        self.tape.extend_from(&old.tape, end + Self::BLOCK as i64, 0);
-        self.tape.end() > end
+        let end = self.ring.end();
+        self.ring.extend_from(&old.ring, end + Self::BLOCK as i64, 0);
+        self.ring.end() > end
     }
 
     /// Goes back to where the frame at `centre` lacks a hop.
@@ -58,7 +58,7 @@ impl Analyzer {
         let start = centre - (self.window_length / 2) as i64;
         self.filled = self.window_length - self.hop;
         for (channel, history) in self.history.iter_mut().enumerate() {
-            self.tape.read_channel(start, channel, &mut history[..self.filled]);
+            self.ring.read_channel(start, channel, &mut history[..self.filled]);
         }
         (self.next_centre, self.position) = (centre, start + self.filled as i64);
     }

@@ -5,11 +5,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::spread::{Source, Spread};
+use super::propagation::{PhasePropagator, PhaseSource};
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets};
 
 /// The search for each bin's source. Strengths are log magnitudes.
-pub(crate) struct Paths {
+pub(crate) struct IntegrationPaths {
     bins: usize,
     /// The strength of each bin's own past, or `f32::MAX` if its phase is given.
     pub past: Buffer<f32>,
@@ -20,10 +20,10 @@ pub(crate) struct Paths {
     /// The strength of the best path that arrives from each side.
     below: Buffer<f32>,
     above: Buffer<f32>,
-    spread: Spread,
+    propagator: PhasePropagator,
 }
 
-impl Paths {
+impl IntegrationPaths {
     pub fn new(bins: usize) -> Self {
         Self {
             bins,
@@ -32,14 +32,14 @@ impl Paths {
             steps: buffer(LANES + bins),
             below: buffer(bins),
             above: buffer(bins),
-            spread: Spread::new(bins),
+            propagator: PhasePropagator::new(bins),
         }
     }
 
     /// Works on this many bins from now on, which is no more than it was made for.
     pub fn set_bins(&mut self, bins: usize) {
         self.bins = bins;
-        self.spread.set_bins(bins);
+        self.propagator.set_bins(bins);
     }
 
     /// `phase` comes in as each bin's own past would have it.
@@ -71,17 +71,17 @@ impl Paths {
             let (below, above) = (load(simd, &self.below, bin), load(simd, &self.above, bin));
             let live = load(simd, &self.current, bin).simd_gt(f32::MIN);
             let sideways = live & below.max(above).simd_gt(load(simd, &self.past, bin));
-            let from_below = Source {
+            let from_below = PhaseSource {
                 taken: sideways & below.simd_ge(above),
                 step: load_u32(simd, &self.steps, LANES + bin - 1),
             };
-            let from_above = Source {
+            let from_above = PhaseSource {
                 taken: sideways & below.simd_lt(above),
                 step: math::negate(load_u32(simd, &self.steps, LANES + bin)),
             };
-            self.spread.set(bin, load_u32(simd, phase, bin), from_below, from_above);
+            self.propagator.set(bin, load_u32(simd, phase, bin), from_below, from_above);
         }
-        self.spread.resolve(simd, phase);
+        self.propagator.resolve(simd, phase);
     }
 }
 
@@ -144,7 +144,7 @@ mod tests {
                     current.iter().map(|&s| (s > threshold).then_some(s)).collect();
                 let steps: Vec<Turns> = (0..bins).map(|_| rng.u32(..)).collect();
 
-                let (mut paths, mut phase) = (Paths::new(bins), buffer(bins));
+                let (mut paths, mut phase) = (IntegrationPaths::new(bins), buffer(bins));
                 for bin in 0..bins {
                     paths.past[bin] = past[bin] as f32;
                     paths.current[bin] = current[bin].map_or(f32::MIN, |strength| strength as f32);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
-use crate::dsp::bank::{Bank, Folder};
+use crate::dsp::bank::{Bank, BankForward};
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer};
 use crate::dsp::transform::Transform;
 use crate::{Magnitudes, Settings, SettingsError};
@@ -48,8 +48,8 @@ impl Plan {
     }
 
     /// What turns frames of so many channels into bands, if frames hold any.
-    pub fn folder(&self, channels: usize) -> Option<Folder> {
-        self.bank.as_ref().map(|bank| Folder::new(self.level, bank, channels))
+    pub fn bank_forward(&self, channels: usize) -> Option<BankForward> {
+        self.bank.as_ref().map(|bank| BankForward::new(self.level, bank, channels))
     }
 
     /// Vectors in one channel's spectrum.

@@ -1,13 +1,13 @@
 //! The way through a bypassed processor.
 
 use super::mixer::Mixer;
-use crate::dsp::tape::Tape;
-use crate::synthesizer::Seam;
+use crate::dsp::ring_buffer::RingBuffer;
+use crate::synthesizer::HandoverFade;
 
 /// The most samples of each channel at a time.
 pub(super) const BLOCK: usize = 256;
 
-/// Reads the input back from its tape.
+/// Reads the input back from its ring buffer.
 pub(super) struct Dry {
     output_channels: usize,
     /// Empty without a mixer.
@@ -28,34 +28,34 @@ impl Dry {
     /// The output for `count` samples from `position` on.
     pub fn pass(
         &mut self,
-        seam: &mut Seam,
+        handover: &mut HandoverFade,
         position: i64,
         count: usize,
-        input: &Tape,
+        input: &RingBuffer,
         mixer: Option<&mut Mixer>,
     ) -> &[f32] {
         let output = &mut self.output[..count * self.output_channels];
         read(input, position, mixer, &mut self.unmixed, output);
-        seam.join(position, output);
+        handover.join(position, output);
         output
     }
 
-    /// Opens the seam, with the input from `given` on as the draft.
+    /// Opens the handover, with the input from `given` on as the draft.
     pub fn open(
         &mut self,
-        seam: &mut Seam,
+        handover: &mut HandoverFade,
         given: i64,
-        input: &Tape,
+        input: &RingBuffer,
         mut mixer: Option<&mut Mixer>,
     ) {
-        seam.open(given, given..input.end(), &mut self.output, |position, samples| {
+        handover.open(given, given..input.end(), &mut self.output, |position, samples| {
             read(input, position, mixer.as_deref_mut(), &mut self.unmixed, samples);
         });
     }
 }
 
 fn read(
-    input: &Tape,
+    input: &RingBuffer,
     position: i64,
     mixer: Option<&mut Mixer>,
     unmixed: &mut [f32],

@@ -8,7 +8,7 @@ mod resume;
 pub use self::crossfade::Crossfade;
 use self::dry::Dry;
 use self::mixer::Mixer;
-use crate::dsp::bank::Folder;
+use crate::dsp::bank::BankForward;
 use crate::dsp::plan::Plan;
 use crate::{
     AnalyzedFrame, Analyzer, Error, Frame, Magnitudes, Method, ProcessError, Settings,
@@ -37,7 +37,7 @@ pub struct Processor {
     analyzer: Analyzer,
     mixer: Option<Mixer>,
     /// Present if the sound passes through bands.
-    folder: Option<Folder>,
+    bank_forward: Option<BankForward>,
     synthesizer: Synthesizer,
     input_channels: usize,
     is_bypassed: bool,
@@ -78,7 +78,7 @@ impl Processor {
             analyzer: Analyzer::from_plan(&plan, input_channels),
             dry: Dry::new(input_channels, mixer.is_some()),
             mixer,
-            folder: plan.folder(output_channels),
+            bank_forward: plan.bank_forward(output_channels),
             synthesizer: Synthesizer::from_plan(&plan, output_channels),
             input_channels,
             is_bypassed: false,
@@ -170,15 +170,15 @@ impl Processor {
                 self.synthesizer.begin_hop(Some(to_frame(
                     frame,
                     &mut self.mixer,
-                    &mut self.folder,
+                    &mut self.bank_forward,
                 )));
             }
         }
     }
 
     fn pass_dry(&mut self, position: i64, count: usize) -> &[f32] {
-        let seam = self.synthesizer.seam_mut();
-        self.dry.pass(seam, position, count, self.analyzer.tape(), self.mixer.as_mut())
+        let handover = self.synthesizer.handover_mut();
+        self.dry.pass(handover, position, count, self.analyzer.ring(), self.mixer.as_mut())
     }
 
     /// Takes interleaved samples, and writes as many for each output channel.
@@ -230,8 +230,11 @@ impl Processor {
         let mut rest = write_front(output, &hop[hop.len() - pending..]);
         self.synthesizer.declare_end(self.analyzer.position());
         self.analyzer.flush(|frame| {
-            let hop =
-                self.synthesizer.advance(Some(to_frame(frame, &mut self.mixer, &mut self.folder)));
+            let hop = self.synthesizer.advance(Some(to_frame(
+                frame,
+                &mut self.mixer,
+                &mut self.bank_forward,
+            )));
             rest = write_front(std::mem::take(&mut rest), hop);
         });
         self.synthesizer.drain(rest);
@@ -265,14 +268,16 @@ impl std::fmt::Debug for Processor {
 fn to_frame<'a>(
     frame: AnalyzedFrame<'a>,
     mixer: &'a mut Option<Mixer>,
-    folder: &'a mut Option<Folder>,
+    bank_forward: &'a mut Option<BankForward>,
 ) -> Frame<'a> {
     let frame = match mixer {
         Some(mixer) => mixer.mix(frame),
         None => Frame { spectra: Some(frame.spectra), ..Frame::new(frame.magnitudes()) },
     };
     // Bands say nothing of the phases between channels either.
-    folder.as_mut().map_or(frame, |folder| Frame::new(folder.fold(frame.magnitudes)))
+    bank_forward
+        .as_mut()
+        .map_or(frame, |bank_forward| Frame::new(bank_forward.apply(frame.magnitudes)))
 }
 
 /// Copies as much of `samples` as fits, and returns the rest of `output`.

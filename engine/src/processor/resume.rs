@@ -69,7 +69,7 @@ impl Processor {
             self.is_bypassed = bypass;
             return;
         }
-        self.open_seam();
+        self.begin_handover();
         self.is_bypassed = bypass;
         self.rewind(self.first_centre(self.output_position(), self.analyzer.position()));
         self.catch_up(|_, _| ());
@@ -87,7 +87,7 @@ impl Processor {
             mixer.copy_gains(old);
         }
         self.is_bypassed = old.is_bypassed;
-        old.open_seam();
+        old.begin_handover();
         self.synthesizer.inherit(&old.synthesizer, shift);
 
         let (given, channels) = (old.output_position() + shift, self.output_channels());
@@ -107,14 +107,14 @@ impl Processor {
         Ok(())
     }
 
-    /// Leaves a draft of the coming output at the seam.
-    fn open_seam(&mut self) {
+    /// Leaves a draft of the coming output at the handover.
+    fn begin_handover(&mut self) {
         let given = self.output_position();
         if !self.is_bypassed {
-            return self.synthesizer.open_seam(given);
+            return self.synthesizer.begin_handover(given);
         }
-        let seam = self.synthesizer.seam_mut();
-        self.dry.open(seam, given, self.analyzer.tape(), self.mixer.as_mut());
+        let handover = self.synthesizer.handover_mut();
+        self.dry.open(handover, given, self.analyzer.ring(), self.mixer.as_mut());
     }
 
     /// The frame to start from, for output from `given` on and with input up to `received`. It is

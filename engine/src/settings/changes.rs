@@ -8,11 +8,11 @@ impl Settings {
     /// `phase-trust`, and those are in range.
     pub fn is_adjustable_to(&self, other: &Self) -> bool {
         let mut adjusted = self.clone();
-        adjusted.take_tuning(other);
+        adjusted.copy_adjustable(other);
         adjusted == *other && Setting::ALL.iter().all(|&setting| setting.allows(other.get(setting)))
     }
 
-    pub(crate) fn take_tuning(&mut self, other: &Self) {
+    pub(crate) fn copy_adjustable(&mut self, other: &Self) {
         self.iterations = other.iterations;
         self.tolerance = other.tolerance;
         self.phase_trust = other.phase_trust;

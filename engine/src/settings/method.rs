@@ -8,12 +8,12 @@ use super::{Choice, Settings};
 pub(crate) const MAX_LOOK_AHEAD: usize = 64;
 
 /// The most frames that a first guess reads on either side of its own.
-pub(crate) const GUESS_REACH: usize = 3;
+pub(crate) const CONTEXT_FRAMES: usize = 3;
 
 /// More frames than this would each get too few of the usual iterations.
 const MAX_LOOK_BACK: usize = 6;
 
-struct Facts {
+struct MethodInfo {
     choice: Choice,
     look_ahead: RangeInclusive<usize>,
     default_look_ahead: usize,
@@ -21,7 +21,7 @@ struct Facts {
     iterative: bool,
 }
 
-impl Facts {
+impl MethodInfo {
     const fn iterative(choice: Choice, default_look_ahead: usize) -> Self {
         Self {
             iterative: true,
@@ -39,7 +39,7 @@ impl Facts {
 }
 
 macro_rules! methods {
-    ($($(#[$doc:meta])* $variant:ident => $facts:expr,)*) => {
+    ($($(#[$doc:meta])* $variant:ident => $info:expr,)*) => {
         /// A way to find the phase.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -51,11 +51,11 @@ macro_rules! methods {
             /// Every method. New ones are added at the end.
             pub const ALL: &'static [Self] = &[$(Self::$variant),*];
 
-            pub(crate) const CHOICES: &'static [Choice] = &[$($facts.choice),*];
+            pub(crate) const CHOICES: &'static [Choice] = &[$($info.choice),*];
 
-            const fn facts(self) -> Facts {
+            const fn info(self) -> MethodInfo {
                 match self {
-                    $(Self::$variant => $facts,)*
+                    $(Self::$variant => $info,)*
                 }
             }
         }
@@ -64,41 +64,41 @@ macro_rules! methods {
 
 methods! {
     /// The default and the best: it keeps refining frames until their last samples are sent.
-    Lookback => Facts::iterative(
+    Lookback => MethodInfo::iterative(
         Choice::new("lookback", "Refine frames until their last samples are sent: the best"), 1),
     /// GSRTISI-LA started by RTPGHI (Průša's letter, Algorithm 1).
-    RtpghiGsrtisiLa => Facts::iterative(
+    RtpghiGsrtisiLa => MethodInfo::iterative(
         Choice::new("rtpghi-gsrtisi-la", "GSRTISI-LA started by RTPGHI: the papers' best"), 2),
     /// Gnann and Spiertz's variant of RTISI-LA.
-    GsrtisiLa => Facts::iterative(
+    GsrtisiLa => MethodInfo::iterative(
         Choice::new("gsrtisi-la", "Gnann and Spiertz's iterative inversion"), 2),
     /// Real-time iterative spectrogram inversion with look-ahead (Zhu et al.).
-    RtisiLa => Facts::iterative(
+    RtisiLa => MethodInfo::iterative(
         Choice::new("rtisi-la", "Real-time iterative spectrogram inversion with look-ahead"), 2),
     /// Real-time phase gradient heap integration (Průša and Søndergaard).
-    Rtpghi => Facts::single_pass(
+    Rtpghi => MethodInfo::single_pass(
         Choice::new("rtpghi", "Phase gradient heap integration: cheap, keeps transients"), 0..=1, 1),
     /// Single-pass spectrogram inversion (Beauregard et al.).
-    Spsi => Facts {
+    Spsi => MethodInfo {
         uses_known_phase: false,
-        ..Facts::single_pass(
+        ..MethodInfo::single_pass(
             Choice::new("spsi", "Single-pass spectrogram inversion: cheap, smears transients"), 0..=0, 0)
     },
     /// Integrates the group delay up from bin 0 (Shimauchi et al., eq. 22). For very short hops.
-    GroupDelay => Facts::single_pass(
+    GroupDelay => MethodInfo::single_pass(
         Choice::new("group-delay", "Integrate group delay over frequency: needs a hop near 1"), 1..=1, 1),
     /// Integrates the instantaneous frequency over time (Shimauchi et al., eq. 23). For study.
-    InstFreq => Facts::single_pass(
+    InstFreq => MethodInfo::single_pass(
         Choice::new("inst-freq", "Integrate instantaneous frequency over time: for study"), 0..=0, 0),
     /// Keeps the input's phase: for A/B listening, and for measuring latency.
-    Original => Facts::single_pass(
+    Original => MethodInfo::single_pass(
         Choice::new("original", "Keep the input's phase, for A/B listening"), 0..=MAX_LOOK_AHEAD, 0),
 }
 
 impl Method {
     /// The name that users type.
     pub const fn name(self) -> &'static str {
-        self.facts().choice.name()
+        self.info().choice.name()
     }
 
     /// The method of that name.
@@ -108,23 +108,23 @@ impl Method {
 
     /// The look-aheads that it can use.
     pub fn look_ahead_range(self) -> RangeInclusive<usize> {
-        self.facts().look_ahead
+        self.info().look_ahead
     }
 
     /// Its look-ahead when none is set.
     pub const fn default_look_ahead(self) -> usize {
-        self.facts().default_look_ahead
+        self.info().default_look_ahead
     }
 
     /// Whether it uses the `iterations` setting, and so can improve an
     /// [initial phase](crate::Frame::with_initial_phase).
     pub const fn is_iterative(self) -> bool {
-        self.facts().iterative
+        self.info().iterative
     }
 
     /// Whether it can hold a [known phase](crate::Frame::with_known_phase).
     pub const fn uses_known_phase(self) -> bool {
-        self.facts().uses_known_phase
+        self.info().uses_known_phase
     }
 }
 

@@ -19,7 +19,7 @@ pub use self::catalog::{Setting, SettingKind, Value};
 pub use self::choice::Choice;
 pub use self::error::SettingsError;
 pub use self::mel::{MelNorm, MelScale};
-pub(crate) use self::method::GUESS_REACH;
+pub(crate) use self::method::CONTEXT_FRAMES;
 pub use self::method::Method;
 use self::window::CustomWindow;
 pub use self::window::Window;
@@ -48,7 +48,7 @@ impl ChannelMode {
 
 /// How far the magnitudes are to be believed. Only [`Method::Lookback`] doubts them.
 ///
-/// Judging and mending need a bell-shaped window, a hop of about a twentieth to half of it, and an
+/// Judging and restoration need a bell-shaped window, a hop of about a twentieth to half of it, and an
 /// FFT at most five times as long. With any other STFT, `Auto` means `Exact`, and `Rough` only
 /// fits loosely.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -59,7 +59,7 @@ pub enum Magnitudes {
     Auto,
     /// They are some signal's, and are fitted as closely as the iterations allow.
     Exact,
-    /// They are predicted, edited or damaged: they are mended first, and then fitted loosely.
+    /// They are predicted, edited or damaged: they are restored first, and then fitted loosely.
     Rough,
 }
 

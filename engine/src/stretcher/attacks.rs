@@ -2,9 +2,9 @@
 
 use fearless_simd::Level;
 
-use super::meter::{Meter, centred_hann, summit};
-use super::recording::Recording;
-use super::scale::{Scale, fast_size};
+use super::history::SampleHistory;
+use super::sizes::{Sizes, fast_size};
+use super::spectral::{Periodogram, centred_hann, parabolic_peak};
 use crate::dsp::simd::Buffer;
 
 /// In ticks: a window of 12 ms every 3 ms.
@@ -20,60 +20,60 @@ const PAST: std::ops::RangeInclusive<usize> = 3..=10;
 
 /// The frames after it. A band must come within 15 dB of them, or it is only on its way up.
 const COMING: usize = 4;
-const NEARNESS: f32 = 0.03;
+const COMING_SHARE: f32 = 0.03;
 
 const KEPT: usize = COMING + *PAST.end() + 1;
 
-/// In decibels over twice the bar, on the average over the bands.
+/// In decibels over twice the threshold, on the average over the bands.
 const MIN_RISE: f32 = 3.0;
 
 /// In ticks. Attacks closer than 34 ms are one.
 const MIN_GAP: usize = 47;
 
 /// In ticks: the samples around an attack that are looked at one by one.
-const CLOSE_UP: usize = 24;
+const FINE_SPAN: usize = 24;
 
 type Bands = [f32; BANDS];
 
 #[derive(Clone, Copy, Default)]
-struct Frame {
+struct BandPowers {
     power: Bands,
     /// What each band has to outdo.
-    bar: Bands,
+    threshold: Bands,
     rise: f32,
 }
 
-pub(super) struct Attacks {
+pub(super) struct AttackDetector {
     tick: usize,
-    meter: Meter,
+    periodogram: Periodogram,
     window: Buffer<f32>,
     /// The bands that lie under half the sample rate.
     bands: usize,
     /// The newest first.
-    frames: [Frame; KEPT],
+    frames: [BandPowers; KEPT],
     latest: f64,
     energy: Vec<f32>,
     rises: Vec<f32>,
 }
 
-impl Attacks {
-    pub fn new(scale: Scale, level: Level) -> Self {
-        let size = fast_size(WINDOW * scale.tick);
+impl AttackDetector {
+    pub fn new(sizes: Sizes, level: Level) -> Self {
+        let size = fast_size(WINDOW * sizes.tick);
         Self {
-            tick: scale.tick,
-            meter: Meter::new(size, 1, level),
-            window: centred_hann(WINDOW * scale.tick, size, 1),
+            tick: sizes.tick,
+            periodogram: Periodogram::new(size, 1, level),
+            window: centred_hann(WINDOW * sizes.tick, size, 1),
             bands: BAND_STARTS.iter().filter(|&&start| start < size / 2).count(),
-            frames: [Frame::default(); KEPT],
+            frames: [BandPowers::default(); KEPT],
             latest: 0.0,
-            energy: vec![0.0; CLOSE_UP * scale.tick],
-            rises: vec![0.0; CLOSE_UP * scale.tick],
+            energy: vec![0.0; FINE_SPAN * sizes.tick],
+            rises: vec![0.0; FINE_SPAN * sizes.tick],
         }
     }
 
     /// The stream's start counts as an attack.
     pub fn reset(&mut self) {
-        (self.frames, self.latest) = ([Frame::default(); KEPT], 0.0);
+        (self.frames, self.latest) = ([BandPowers::default(); KEPT], 0.0);
     }
 
     /// The same for a stream that starts anywhere in a sound.
@@ -83,21 +83,21 @@ impl Attacks {
     }
 
     /// Looks at the tick that has just ended. Returns the position of an attack, if it finds one.
-    pub fn listen(&mut self, recording: &mut Recording) -> Option<f64> {
-        let (end, hop) = (recording.end(), HOP * self.tick);
+    pub fn detect(&mut self, history: &mut SampleHistory) -> Option<f64> {
+        let (end, hop) = (history.end(), HOP * self.tick);
         if end % hop as i64 != 0 {
             return None;
         }
         let centre = end - (WINDOW * self.tick / 2) as i64;
-        let power = self.meter.measure(recording, centre, &self.window);
-        let mut newest = Frame::default();
+        let power = self.periodogram.measure(history, centre, &self.window);
+        let mut newest = BandPowers::default();
         for (band, sum) in newest.power[..self.bands].iter_mut().enumerate() {
             let end = BAND_STARTS.get(band + 1).map_or(power.len(), |&end| end.min(power.len()));
             *sum = power[BAND_STARTS[band]..end].iter().sum();
         }
         self.frames.rotate_right(1);
         self.frames[0] = newest;
-        self.judge(COMING);
+        self.measure_rise(COMING);
 
         let age = COMING + 1;
         let rise = self.frames[age].rise;
@@ -106,7 +106,7 @@ impl Attacks {
             return None;
         }
         let near = centre + ((self.steepest(age) - age as f32) * hop as f32) as i64;
-        let at = self.sharpest_rise(recording, near) as f64;
+        let at = self.sharpest_rise(history, near) as f64;
         let is_new = at - self.latest > (MIN_GAP * self.tick) as f64;
         is_new.then(|| {
             self.latest = at;
@@ -116,11 +116,11 @@ impl Attacks {
 
     /// The sample near this one at which the treble's energy rises most. Frames are too coarse for
     /// that: they place a click 2 ms earlier than the start of a noise.
-    fn sharpest_rise(&mut self, recording: &mut Recording, near: i64) -> i64 {
-        let (start, length) = (near - (CLOSE_UP / 2 * self.tick) as i64, self.energy.len());
+    fn sharpest_rise(&mut self, history: &mut SampleHistory, near: i64) -> i64 {
+        let (start, length) = (near - (FINE_SPAN / 2 * self.tick) as i64, self.energy.len());
         self.energy.fill(0.0);
-        for channel in 0..recording.channels() {
-            let pairs = recording.read(channel, start - 1, length + 1).windows(2);
+        for channel in 0..history.channels() {
+            let pairs = history.read(channel, start - 1, length + 1).windows(2);
             self.energy
                 .iter_mut()
                 .zip(pairs)
@@ -136,37 +136,41 @@ impl Attacks {
             *rise -= 2.0 * before;
             before = fading * before + energy;
         }
-        let tried = (CLOSE_UP / 2 - 3) * self.tick..(CLOSE_UP / 2 + 5) * self.tick;
+        let tried = (FINE_SPAN / 2 - 3) * self.tick..(FINE_SPAN / 2 + 5) * self.tick;
         start + tried.max_by(|&a, &b| self.rises[a].total_cmp(&self.rises[b])).unwrap_or(0) as i64
     }
 
-    fn judge(&mut self, age: usize) {
+    fn measure_rise(&mut self, age: usize) {
         let (frames, power) = (&self.frames, self.frames[age].power);
         let floor = 1e-5 * power.iter().sum::<f32>() + 1e-11;
-        let loudest = |band: usize, frames: &[Frame]| {
+        let loudest = |band: usize, frames: &[BandPowers]| {
             frames.iter().map(|frame| frame.power[band]).fold(0.0, f32::max)
         };
-        let bar: Bands = std::array::from_fn(|band| {
+        let threshold: Bands = std::array::from_fn(|band| {
             let past = loudest(band, &frames[age + PAST.start()..=age + PAST.end()]);
-            past + floor + NEARNESS * loudest(band, &frames[..=age])
+            past + floor + COMING_SHARE * loudest(band, &frames[..=age])
         });
-        let rises = power.iter().zip(bar).filter(|&(power, bar)| *power > 2.0 * bar);
-        let rise: f32 = rises.map(|(power, bar)| 10.0 * (0.5 * power / bar).log10()).sum();
-        (self.frames[age].bar, self.frames[age].rise) = (bar, rise / self.bands as f32);
+        let rises =
+            power.iter().zip(threshold).filter(|&(power, threshold)| *power > 2.0 * threshold);
+        let rise: f32 =
+            rises.map(|(power, threshold)| 10.0 * (0.5 * power / threshold).log10()).sum();
+        (self.frames[age].threshold, self.frames[age].rise) = (threshold, rise / self.bands as f32);
     }
 
     /// Where the bands that have risen climb fastest, in frames after the one of this age.
     fn steepest(&self, age: usize) -> f32 {
-        let (near, Frame { power, bar, .. }) = (&self.frames[age - 3..=age + 3], &self.frames[age]);
+        let (near, BandPowers { power, threshold, .. }) =
+            (&self.frames[age - 3..=age + 3], &self.frames[age]);
         let weights: Bands = std::array::from_fn(|band| {
             let loudest = near.iter().map(|frame| frame.power[band]).fold(0.0, f32::max);
-            (1.0 - 2.0 * bar[band] / (power[band] + 1e-20)).max(0.0) / (loudest + bar[band])
+            (1.0 - 2.0 * threshold[band] / (power[band] + 1e-20)).max(0.0)
+                / (loudest + threshold[band])
         });
         let height = |step: usize| -> f32 {
             near[6 - step].power.iter().zip(weights).map(|(power, weight)| power * weight).sum()
         };
         let slopes: [f32; 6] = std::array::from_fn(|step| height(step + 1) - height(step));
         let step = (1..5).max_by(|&a, &b| slopes[a].total_cmp(&slopes[b])).unwrap_or(2);
-        step as f32 - 2.5 + summit([slopes[step - 1], slopes[step], slopes[step + 1]])
+        step as f32 - 2.5 + parabolic_peak([slopes[step - 1], slopes[step], slopes[step + 1]])
     }
 }

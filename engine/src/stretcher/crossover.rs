@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::history::SampleHistory;
 use super::lowpass::Lowpass;
-use super::recording::Recording;
-use super::scale::{BANDS, MIDDLE, Scale};
+use super::sizes::{BANDS, MIDDLE, Sizes};
 use crate::dsp::simd::{Buffer, LANES, buffer, load, load_wide, offsets, store};
 
 /// For each filter, its reach in ticks and Kaiser's β. Both are down by over 120 dB wherever their
@@ -31,16 +31,16 @@ struct Filter {
 }
 
 impl Filter {
-    fn new(scale: Scale, edge: f64, stride: usize, (ticks, beta): (usize, f64)) -> Self {
-        let reach = ticks * scale.tick / stride;
-        let lowpass = Lowpass { cutoff: edge * stride as f64, reach, beta };
-        let block = if scale.tick.is_multiple_of(BLOCK) { BLOCK } else { BLOCK + LANES };
-        let padded = scale.tick.next_multiple_of(block);
+    fn new(sizes: Sizes, edge: f64, stride: usize, (ticks, beta): (usize, f64)) -> Self {
+        let half_length = ticks * sizes.tick / stride;
+        let lowpass = Lowpass { cutoff: edge * stride as f64, half_length, beta };
+        let block = if sizes.tick.is_multiple_of(BLOCK) { BLOCK } else { BLOCK + LANES };
+        let padded = sizes.tick.next_multiple_of(block);
         Self {
             stride,
             block,
             centre: lowpass.tap(0.0) as f32,
-            taps: (1..=reach).rev().map(|at| lowpass.tap(at as f64) as f32).collect(),
+            taps: (1..=half_length).rev().map(|at| lowpass.tap(at as f64) as f32).collect(),
             low: buffer(padded),
             high: buffer(padded),
         }
@@ -61,7 +61,7 @@ impl Filter {
     }
 
     /// Appends to `low` and `high` what the last `count` samples of `source` let it finish.
-    fn split(&mut self, level: Level, count: usize, [source, low, high]: [&mut Recording; 3]) {
+    fn split(&mut self, level: Level, count: usize, [source, low, high]: [&mut SampleHistory; 3]) {
         let (delay, padded) = (self.delay(), self.low.len());
         let (end, length) = (source.end(), padded + 2 * delay);
         for channel in 0..source.channels() {
@@ -110,29 +110,29 @@ impl Filter {
 /// The bands are in line with the input, and so end before it does by their filters' delay.
 pub(super) struct Crossover {
     level: Level,
-    scale: Scale,
+    sizes: Sizes,
     lower: Filter,
     upper: Filter,
     /// The bass and the middle together.
-    both: Recording,
-    pub bands: [Recording; BANDS],
+    both: SampleHistory,
+    pub bands: [SampleHistory; BANDS],
 }
 
 impl Crossover {
     /// It keeps `capacity` samples of each band.
-    pub fn new(scale: Scale, channels: usize, capacity: usize, level: Level) -> Self {
-        let middle = scale.bands[MIDDLE];
+    pub fn new(sizes: Sizes, channels: usize, capacity: usize, level: Level) -> Self {
+        let middle = sizes.bands[MIDDLE];
         let [low, high] = middle.edges;
-        let lower = Filter::new(scale, low, middle.decimation, LOWER);
+        let lower = Filter::new(sizes, low, middle.decimation, LOWER);
         let band = |index: usize| {
-            Recording::new(channels, capacity, scale.bands[index].span + scale.decimation())
+            SampleHistory::new(channels, capacity, sizes.bands[index].span + sizes.decimation())
         };
         Self {
             level,
-            scale,
-            both: Recording::short(scale, channels),
+            sizes,
+            both: SampleHistory::short(sizes, channels),
             lower,
-            upper: Filter::new(scale, high, 1, UPPER),
+            upper: Filter::new(sizes, high, 1, UPPER),
             bands: std::array::from_fn(band),
         }
     }
@@ -156,9 +156,9 @@ impl Crossover {
     }
 
     /// Takes the tick that has just ended.
-    pub fn split(&mut self, input: &mut Recording) {
+    pub fn split(&mut self, input: &mut SampleHistory) {
         let [bass, middle, treble] = &mut self.bands;
-        self.upper.split(self.level, self.scale.tick, [input, &mut self.both, treble]);
-        self.lower.split(self.level, self.scale.tick, [&mut self.both, bass, middle]);
+        self.upper.split(self.level, self.sizes.tick, [input, &mut self.both, treble]);
+        self.lower.split(self.level, self.sizes.tick, [&mut self.both, bass, middle]);
     }
 }

@@ -9,7 +9,7 @@ use crate::dsp::simd::{LANES, load, offsets, store};
 
 /// In decimated samples, and Kaiser's β. With these, what lies under 0.28 of the decimated rate is
 /// exact to 130 dB.
-const REACH: usize = 10;
+const HALF_LENGTH: usize = 10;
 const BETA: f64 = 13.8;
 
 /// A polyphase filter that makes a vector of samples at a time.
@@ -24,10 +24,10 @@ pub(super) struct Interpolator {
 impl Interpolator {
     /// `factor` is a power of two.
     pub fn new(factor: usize) -> Self {
-        let lowpass = Lowpass { cutoff: 0.5, reach: REACH, beta: BETA };
-        let count = 2 * REACH + (LANES - 1) / factor;
+        let lowpass = Lowpass { cutoff: 0.5, half_length: HALF_LENGTH, beta: BETA };
+        let count = 2 * HALF_LENGTH + (LANES - 1) / factor;
         let vector = |start: usize, input: usize| {
-            let offset = |lane| (start + lane) as f64 / factor as f64 + (REACH - 1) as f64;
+            let offset = |lane| (start + lane) as f64 / factor as f64 + (HALF_LENGTH - 1) as f64;
             std::array::from_fn(|lane| lowpass.tap(offset(lane) - input as f64) as f32)
         };
         let taps = offsets(factor).flat_map(|at| (0..count).map(move |input| vector(at, input)));
@@ -36,7 +36,7 @@ impl Interpolator {
 
     /// The decimated positions that `length` samples from `start` on depend on. Both are whole vectors.
     pub fn inputs(&self, start: i64, length: usize) -> Range<i64> {
-        let first = |at: i64| (at >> self.factor.ilog2()) - (REACH - 1) as i64;
+        let first = |at: i64| (at >> self.factor.ilog2()) - (HALF_LENGTH - 1) as i64;
         first(start)..first(start + (length - LANES) as i64) + self.count as i64
     }
 

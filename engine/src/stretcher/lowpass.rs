@@ -17,7 +17,7 @@ pub(super) struct Lowpass {
     /// In cycles per sample: where it passes half the amplitude.
     pub cutoff: f64,
     /// In samples: how far the window goes on either side.
-    pub reach: usize,
+    pub half_length: usize,
     /// Kaiser's β. More gives a deeper stop band, and a wider slope.
     pub beta: f64,
 }
@@ -25,7 +25,7 @@ pub(super) struct Lowpass {
 impl Lowpass {
     /// The impulse response, this many samples from its centre.
     pub fn tap(self, offset: f64) -> f64 {
-        let inside = 1.0 - (offset / self.reach as f64).powi(2);
+        let inside = 1.0 - (offset / self.half_length as f64).powi(2);
         let sinc = match offset {
             0.0 => 2.0 * self.cutoff,
             _ => (TAU * self.cutoff * offset).sin() / (PI * offset),

@@ -1,47 +1,47 @@
 //! Another tempo and pitch.
 //!
-//! Input goes to the `recording`, where `attacks` are found and the `crossover` splits it into bands.
-//! The `schedule` and the `route` say where each frame is read, the `vocoder` adds it to the
+//! Input goes to the `history`, where `attacks` are found and the `crossover` splits it into bands.
+//! The `schedule` and the `time_warp` say where each frame is read, the `vocoder` adds it to the
 //! `overlap`, and the `resampler` plays that. After a `seek`, the `splice` joins the new sound on.
 
 mod attacks;
 mod catalog;
 mod crossover;
 mod envelope;
+mod history;
 mod input;
 mod interpolator;
 mod lowpass;
 mod maps;
-mod meter;
 mod overlap;
 mod pull;
-mod recording;
 mod resampler;
-mod route;
-mod scale;
 mod schedule;
 mod seek;
 mod settings;
+mod sizes;
+mod spectral;
 mod splice;
+mod time_warp;
 mod vocoder;
 
 use fearless_simd::Level;
 
-use self::attacks::Attacks;
+use self::attacks::AttackDetector;
 pub use self::catalog::StretchSetting;
 use self::crossover::Crossover;
+use self::history::SampleHistory;
 use self::input::{Input, ReadChannel};
 pub use self::maps::{MapError, PitchMap, TimeMap};
 use self::overlap::Overlap;
-use self::recording::Recording;
 use self::resampler::Resampler;
-use self::route::Route;
-use self::scale::{MIDDLE, Reach, Scale};
-use self::schedule::{Moment, Schedule};
+use self::schedule::{Schedule, SchedulePoint};
 use self::settings::Latency;
 pub use self::settings::Stretch;
+use self::sizes::{LatencyBudget, MIDDLE, Sizes};
 use self::splice::Splice;
-use self::vocoder::{Order, Vocoder, synthesis_length};
+use self::time_warp::TimeWarp;
+use self::vocoder::{FrameRequest, Vocoder, synthesis_length};
 use crate::{Error, ProcessError, SettingsError};
 
 /// In ticks: how far behind its schedule the input may be read.
@@ -72,12 +72,12 @@ const MAX_LAG: usize = 160;
 /// ```
 pub struct Stretcher {
     stretch: Stretch,
-    scale: Scale,
-    recording: Recording,
-    attacks: Attacks,
+    sizes: Sizes,
+    history: SampleHistory,
+    attacks: AttackDetector,
     crossover: Crossover,
     schedule: Schedule,
-    route: Route,
+    time_warp: TimeWarp,
     vocoder: Vocoder,
     overlap: Overlap,
     resampler: Resampler,
@@ -110,26 +110,26 @@ impl Stretcher {
         if sample_rate == 0 {
             return Err(SettingsError::ZeroSampleRate.into());
         }
-        let scale = Scale::new(sample_rate);
-        SettingsError::check_memory(scale.memory(channels))?;
+        let sizes = Sizes::new(sample_rate);
+        SettingsError::check_memory(sizes.memory(channels))?;
         // The furthest back that a frame reaches: at the highest tempo, and with the longest lag.
-        let Reach { input, output, .. } = scale.reach(Latency::High);
+        let LatencyBudget { input, output, .. } = sizes.latency_budget(Latency::High);
         let fastest = *Stretch::TEMPOS.end() as usize;
-        let past = input + fastest * output + MAX_LAG * scale.tick + scale.span();
-        let crossover = Crossover::new(scale, channels, past, level);
-        let resampler = Resampler::new(channels, scale.tick);
+        let past = input + fastest * output + MAX_LAG * sizes.tick + sizes.span();
+        let crossover = Crossover::new(sizes, channels, past, level);
+        let resampler = Resampler::new(channels, sizes.tick);
         let mut stretcher = Self {
             stretch: *stretch,
-            scale,
-            recording: Recording::short(scale, channels),
-            attacks: Attacks::new(scale, level),
-            schedule: Schedule::new(scale.tick, past / scale.tick, sample_rate),
-            route: Route::new(scale.tick),
-            vocoder: Vocoder::new(scale, &crossover, resampler.bandwidth(), level),
-            overlap: Overlap::new(scale, channels, level),
+            sizes,
+            history: SampleHistory::short(sizes, channels),
+            attacks: AttackDetector::new(sizes, level),
+            schedule: Schedule::new(sizes.tick, past / sizes.tick, sample_rate),
+            time_warp: TimeWarp::new(sizes.tick),
+            vocoder: Vocoder::new(sizes, &crossover, resampler.bandwidth(), level),
+            overlap: Overlap::new(sizes, channels, level),
             crossover,
             resampler,
-            splice: Splice::new(channels, scale.tick),
+            splice: Splice::new(channels, sizes.tick),
             cue: 0,
             next_frame: 0,
             given: 0,
@@ -163,7 +163,7 @@ impl Stretcher {
 
     /// The channels that it takes and gives.
     pub fn channels(&self) -> usize {
-        self.recording.channels()
+        self.history.channels()
     }
 
     /// The samples by which the output trails the input at tempo 1. Once that many have come in,
@@ -177,12 +177,12 @@ impl Stretcher {
 
     /// How many samples of each channel the input since the start or the last seek comes to, given or not.
     pub fn output_length(&self) -> u64 {
-        self.schedule.output_after(self.recording.end()).round() as u64
+        self.schedule.output_after(self.history.end()).round() as u64
     }
 
     /// How many NaN, infinite or huge samples were replaced by silence.
     pub fn faults(&self) -> u64 {
-        self.recording.faults
+        self.history.faults
     }
 
     /// Changes what it does, for the input from here on. A new pitch is reached in a glide of
@@ -192,21 +192,21 @@ impl Stretcher {
     /// If the tempo or the pitch is out of range.
     pub fn adjust(&mut self, stretch: &Stretch) -> Result<(), ProcessError> {
         stretch.validate()?;
-        self.schedule.set(self.recording.end(), stretch.tempo(), stretch.pitch());
+        self.schedule.set(self.history.end(), stretch.tempo(), stretch.pitch());
         self.stretch = *stretch;
         Ok(())
     }
 
     /// Forgets the stream so far.
     pub fn reset(&mut self) {
-        self.recording.clear(0);
+        self.history.clear(0);
         self.attacks.reset();
         self.schedule.reset();
-        self.route.reset();
+        self.time_warp.reset();
         self.vocoder.reset();
         self.crossover.reset();
         // Silence is played before the start, so that the first frames are not all due at once.
-        let start = -(self.scale.reach(Latency::High).output as i64);
+        let start = -(self.sizes.latency_budget(Latency::High).output as i64);
         self.overlap.reset(start);
         self.resampler.reset(start, start as f64);
         self.splice.reset();
@@ -229,7 +229,7 @@ impl Stretcher {
     /// Ends the stream: hands the rest of the output to `on_output`, and resets.
     pub fn flush(&mut self, mut on_output: impl FnMut(&[f32])) {
         let length = self.output_length() as i64;
-        self.route.expect_end(self.recording.end() as f64, &self.schedule);
+        self.time_warp.add_end(self.history.end() as f64, &self.schedule);
         while self.given < length {
             self.feed(&Input::silence(self.rest_of_tick()), length, &mut on_output);
         }
@@ -249,17 +249,17 @@ impl Stretcher {
         Ok(output)
     }
 
-    fn reach(&self) -> Reach {
-        self.scale.reach(self.stretch.latency_class())
+    fn latency_budget(&self) -> LatencyBudget {
+        self.sizes.latency_budget(self.stretch.latency_class())
     }
 
     fn rest_of_tick(&self) -> usize {
-        self.scale.tick - self.recording.end().rem_euclid(self.scale.tick as i64) as usize
+        self.sizes.tick - self.history.end().rem_euclid(self.sizes.tick as i64) as usize
     }
 
     /// The end of the output that is due with so much input.
     fn due(&self, received: i64) -> i64 {
-        let Reach { input, output, .. } = self.reach();
+        let LatencyBudget { input, output, .. } = self.latency_budget();
         self.schedule.output_at(received - input as i64) as i64 - output as i64
     }
 
@@ -275,14 +275,14 @@ impl Stretcher {
         let mut done = 0;
         while done < input.length {
             let count = self.rest_of_tick().min(input.length - done);
-            self.recording.append(input, done, count);
+            self.history.append(input, done, count);
             self.follow_input(limit, on_output);
             done += count;
         }
     }
 
     fn follow_input(&mut self, limit: i64, on_output: &mut dyn FnMut(&[f32])) {
-        let received = self.recording.end();
+        let received = self.history.end();
         let due = self.due(received);
         loop {
             let end = due.min(limit).min(self.resampler.end());
@@ -303,19 +303,19 @@ impl Stretcher {
     }
 
     fn analyse_tick(&mut self) {
-        self.crossover.split(&mut self.recording);
-        if let Some(attack) = self.attacks.listen(&mut self.recording) {
-            self.route.expect(attack, &self.schedule);
+        self.crossover.split(&mut self.history);
+        if let Some(attack) = self.attacks.detect(&mut self.history) {
+            self.time_warp.add_attack(attack, &self.schedule);
         }
     }
 
-    /// Frames are added as late as they can be, so that the route knows of as many attacks as it can.
+    /// Frames are added as late as they can be, so that the time warp knows of as many attacks as it can.
     fn make_chunk(&mut self) {
-        let (last, reach) = (self.resampler.next_last() as f64, self.reach());
-        let Moment { at, rate, .. } = self.schedule.at_output(last);
-        let (position, longest) = (at.stretched, synthesis_length(reach.windows[0], rate));
-        let latest = self.schedule.at_output(last + (reach.output - self.scale.tick) as f64);
-        let wanted = position + (self.resampler.reach() + longest / 2) as f64;
+        let (last, budget) = (self.resampler.next_last() as f64, self.latency_budget());
+        let SchedulePoint { at, rate, .. } = self.schedule.at_output(last);
+        let (position, longest) = (at.stretched, synthesis_length(budget.windows[0], rate));
+        let latest = self.schedule.at_output(last + (budget.output - self.sizes.tick) as f64);
+        let wanted = position + (self.resampler.half_length() + longest / 2) as f64;
         let horizon = wanted.min(latest.at.stretched);
         while (self.next_frame as f64) < horizon {
             self.add_frame();
@@ -325,32 +325,32 @@ impl Stretcher {
     }
 
     fn add_frame(&mut self) {
-        let (reach, tick) = (self.reach(), self.scale.tick);
-        let moment = self.schedule.at_stretched(self.next_frame as f64);
+        let (budget, tick) = (self.latency_budget(), self.sizes.tick);
+        let point = self.schedule.at_stretched(self.next_frame as f64);
         // The bass's window shrinks where it runs out of input, so it sets no limit.
         let most_lead =
-            self.schedule.end().input - (reach.windows[MIDDLE] / 2) as f64 - moment.at.input;
+            self.schedule.end().input - (budget.windows[MIDDLE] / 2) as f64 - point.at.input;
         let leads = -((MAX_LAG * tick) as f64)..=most_lead;
-        let reading = self.route.advance(moment, leads, self.vocoder.aloneness().into());
+        let source = self.time_warp.advance(point, leads, self.vocoder.lone_voice_score().into());
         let steady =
-            ((reach.output - tick) as f64 * moment.shift) as usize - self.resampler.reach();
+            ((budget.output - tick) as f64 * point.shift) as usize - self.resampler.half_length();
         let open = (self.next_frame - self.overlap.front()) as usize;
         let edges = [-0.5, 0.5].map(|side| {
-            let edge = self.next_frame as f64 + side * reach.windows[0] as f64;
+            let edge = self.next_frame as f64 + side * budget.windows[0] as f64;
             self.schedule.at_stretched(edge.max(0.0)).shift
         });
-        let order = Order {
-            reading,
+        let request = FrameRequest {
+            source,
             centre: self.next_frame,
-            rate: moment.rate,
-            shift: moment.shift,
-            highest_shift: edges.into_iter().fold(moment.shift, f64::max),
-            longest_analysis: reach.windows,
+            rate: point.rate,
+            shift: point.shift,
+            highest_shift: edges.into_iter().fold(point.shift, f64::max),
+            longest_analysis: budget.windows,
             longest_synthesis: 2 * steady.min(open),
             formants: self.stretch.formant_factor(),
         };
         self.next_frame +=
-            self.vocoder.add_frame(&order, &mut self.crossover, &mut self.overlap) as i64;
+            self.vocoder.add_frame(&request, &mut self.crossover, &mut self.overlap) as i64;
     }
 }
 

@@ -5,9 +5,9 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::history::SampleHistory;
 use super::interpolator::Interpolator;
-use super::recording::Recording;
-use super::scale::{BANDS, Band, Scale};
+use super::sizes::{BANDS, Band, Sizes};
 use crate::dsp::simd::{Buffer, LANES, buffer};
 
 /// The most samples that are finished at once.
@@ -98,16 +98,16 @@ pub(super) struct Overlap {
     level: Level,
     pub bands: [BandSum; BANDS],
     /// The sum of the bands, up to the front.
-    pub finished: Recording,
+    pub finished: SampleHistory,
     piece: Buffer<f32>,
 }
 
 impl Overlap {
-    pub fn new(scale: Scale, channels: usize, level: Level) -> Self {
+    pub fn new(sizes: Sizes, channels: usize, level: Level) -> Self {
         Self {
             level,
-            bands: scale.bands.map(|band| BandSum::new(band, channels, scale.span())),
-            finished: Recording::short(scale, channels),
+            bands: sizes.bands.map(|band| BandSum::new(band, channels, sizes.span())),
+            finished: SampleHistory::short(sizes, channels),
             piece: buffer(PIECE),
         }
     }

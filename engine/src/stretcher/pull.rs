@@ -19,7 +19,7 @@ impl Stretcher {
     /// It is about `output_length` times the tempo, and at tempo 1 exactly that. The first pull of a
     /// stream or after a seek also needs the input for the [`latency`](Self::latency).
     pub fn input_needed(&self, output_length: usize) -> usize {
-        let (received, wanted) = (self.recording.end(), self.given + bounded(output_length));
+        let (received, wanted) = (self.history.end(), self.given + bounded(output_length));
         let (mut least, mut most) = (0, self.input_bound(output_length));
         while least < most {
             let middle = least.midpoint(most);
@@ -39,9 +39,10 @@ impl Stretcher {
     }
 
     fn input_bound(&self, output_length: usize) -> i64 {
-        let (reach, fastest) = (self.scale.reach(Latency::High), *Stretch::TEMPOS.end() as i64);
-        let output = bounded(output_length) + (reach.output + self.scale.tick) as i64;
-        reach.input as i64 + fastest * output
+        let (budget, fastest) =
+            (self.sizes.latency_budget(Latency::High), *Stretch::TEMPOS.end() as i64);
+        let output = bounded(output_length) + (budget.output + self.sizes.tick) as i64;
+        budget.input as i64 + fastest * output
     }
 
     /// Fills `output` with interleaved samples, from exactly the [input that this
@@ -123,11 +124,11 @@ impl Stretcher {
     /// At a steady tempo, the input runs ahead of the [`position`](Self::position) by
     /// `input_latency + output_latency * tempo`.
     pub fn input_latency(&self) -> usize {
-        self.reach().input
+        self.latency_budget().input
     }
 
     /// The part of the [`latency`](Self::latency) that is counted in samples of output.
     pub fn output_latency(&self) -> usize {
-        self.reach().output
+        self.latency_budget().output
     }
 }

@@ -6,8 +6,8 @@ use rubato::{
     SincInterpolationType, WindowFunction,
 };
 
+use super::history::SampleHistory;
 use super::overlap::Overlap;
-use super::recording::Recording;
 
 const MAX_TAPS: usize = 64;
 
@@ -62,7 +62,7 @@ impl Resampler {
     }
 
     /// The samples that it reads past a position.
-    pub fn reach(&self) -> usize {
+    pub fn half_length(&self) -> usize {
         self.taps / 2 + 2
     }
 
@@ -96,7 +96,7 @@ impl Resampler {
     /// Makes and returns the next chunk, whose last sample is read at `position`.
     pub fn advance(&mut self, position: f64, stretched: &mut Overlap) -> &mut [f32] {
         let earliest = self.position as i64 - (self.taps + self.chunk) as i64;
-        stretched.close(earliest..position as i64 + self.reach() as i64);
+        stretched.close(earliest..position as i64 + self.half_length() as i64);
         let stretched = &mut stretched.finished;
         let (whole, chunk) = (self.position.round(), self.chunk as f64);
         if (self.position - whole).abs() < WHOLE && (position - whole - chunk).abs() < WHOLE {
@@ -104,7 +104,7 @@ impl Resampler {
             self.position = whole + chunk;
         } else {
             if self.fed.is_none() {
-                self.wake(stretched);
+                self.prime(stretched);
             }
             self.interpolate(position, stretched);
         }
@@ -112,7 +112,7 @@ impl Resampler {
         &mut self.samples
     }
 
-    fn copy(&mut self, start: i64, stretched: &mut Recording) {
+    fn copy(&mut self, start: i64, stretched: &mut SampleHistory) {
         for channel in 0..stretched.channels() {
             let row = stretched.read(channel, start, self.chunk);
             let instants = self.samples.chunks_exact_mut(self.rows.len());
@@ -122,7 +122,7 @@ impl Resampler {
     }
 
     /// Fills the filter with the sound before the present position.
-    fn wake(&mut self, stretched: &mut Recording) {
+    fn prime(&mut self, stretched: &mut SampleHistory) {
         let (present, chunks) = (self.position, self.taps.div_ceil(self.chunk));
         let start = present.floor() - (chunks * self.chunk) as f64;
         self.filter.reset();
@@ -134,7 +134,7 @@ impl Resampler {
         }
     }
 
-    fn interpolate(&mut self, position: f64, stretched: &mut Recording) {
+    fn interpolate(&mut self, position: f64, stretched: &mut SampleHistory) {
         let (channels, chunk, fed) = (self.rows.len(), self.chunk, self.fed.unwrap_or_default());
         let ratio = chunk as f64 / (position - self.position);
         let aimed = self.filter.set_resample_ratio(ratio, false);

@@ -30,7 +30,7 @@ pub(super) struct Instant {
 
 /// An instant, and the slopes there.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Moment {
+pub(super) struct SchedulePoint {
     pub at: Instant,
     /// Input samples for each stretched one.
     pub rate: f64,
@@ -48,7 +48,7 @@ pub(super) struct Schedule {
     /// Where that tempo began. Counting from there keeps rounding from adding up.
     since: Instant,
     semitones: f64,
-    wished_semitones: f64,
+    target_semitones: f64,
     /// Each stands in for the tempo or the pitch that was set.
     pub time_map: Option<TimeMap>,
     pub pitch_map: Option<PitchMap>,
@@ -67,7 +67,7 @@ impl Schedule {
             tempo: 1.0,
             since: Instant::default(),
             semitones: 0.0,
-            wished_semitones: 0.0,
+            target_semitones: 0.0,
             time_map: None,
             pitch_map: None,
             origin: 0.0,
@@ -80,7 +80,7 @@ impl Schedule {
         self.ticks.clear();
         let before = Instant { input: -1.0, stretched: -1.0, output: -1.0 };
         self.ticks.extend([before, Instant::default()]);
-        (self.since, self.semitones) = (Instant::default(), self.wished_semitones);
+        (self.since, self.semitones) = (Instant::default(), self.target_semitones);
         self.origin = 0.0;
     }
 
@@ -104,7 +104,7 @@ impl Schedule {
             let output = self.output_after(position);
             self.since = Instant { input: position as f64, output, ..self.since };
         }
-        (self.tempo, self.wished_semitones) = (tempo, semitones);
+        (self.tempo, self.target_semitones) = (tempo, semitones);
         if position == 0 {
             self.semitones = semitones;
         }
@@ -145,11 +145,11 @@ impl Schedule {
 
     /// Enters the next tick.
     pub fn end_tick(&mut self) {
-        let (position, gap) = (self.next_tick_end(), self.wished_semitones - self.semitones);
+        let (position, gap) = (self.next_tick_end(), self.target_semitones - self.semitones);
         self.semitones = match self.mapped_semitones(position) {
             Some(semitones) => semitones,
-            None if gap.abs() < ARRIVED => self.wished_semitones,
-            None => self.wished_semitones - gap * (1.0 - GLIDE),
+            None if gap.abs() < ARRIVED => self.target_semitones,
+            None => self.target_semitones - gap * (1.0 - GLIDE),
         };
 
         let (last, output) = (self.end(), self.output_after(position));
@@ -166,20 +166,20 @@ impl Schedule {
         self.ticks.push_back(Instant { input: position as f64, stretched: output + lead, output });
     }
 
-    pub fn at_input(&self, position: f64) -> Moment {
+    pub fn at_input(&self, position: f64) -> SchedulePoint {
         self.find(position, |instant| instant.input)
     }
 
-    pub fn at_stretched(&self, position: f64) -> Moment {
+    pub fn at_stretched(&self, position: f64) -> SchedulePoint {
         self.find(position, |instant| instant.stretched)
     }
 
-    pub fn at_output(&self, position: f64) -> Moment {
+    pub fn at_output(&self, position: f64) -> SchedulePoint {
         self.find(position, |instant| instant.output)
     }
 
     /// Straight lines join the ticks, and go on past both ends.
-    fn find(&self, position: f64, clock: impl Fn(&Instant) -> f64) -> Moment {
+    fn find(&self, position: f64, clock: impl Fn(&Instant) -> f64) -> SchedulePoint {
         let after = self.ticks.partition_point(|instant| clock(instant) <= position);
         let after = after.clamp(1, self.ticks.len() - 1);
         let (from, to) = (self.ticks[after - 1], self.ticks[after]);
@@ -191,6 +191,6 @@ impl Schedule {
             stretched: from.stretched + way * (stretched / whole),
             output: from.output + way * (output / whole),
         };
-        Moment { at, rate: input / stretched, shift: stretched / output }
+        SchedulePoint { at, rate: input / stretched, shift: stretched / output }
     }
 }

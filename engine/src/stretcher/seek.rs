@@ -4,7 +4,7 @@
 //! filters and the attack detector, which is cheap. Frames begin a short lead-in before the cue.
 
 use super::input::{Input, ReadChannel};
-use super::schedule::Moment;
+use super::schedule::SchedulePoint;
 use super::splice::LEAD_IN;
 use super::{Stretcher, envelope};
 use crate::ProcessError;
@@ -14,14 +14,14 @@ impl Stretcher {
     ///
     /// Music needs only the last 200 ms. The rest tells a lone voice by its pauses.
     pub fn pre_roll(&self) -> usize {
-        envelope::BLOCKS * envelope::BLOCK * self.scale.tick
+        envelope::BLOCKS * envelope::BLOCK * self.sizes.tick
     }
 
     /// The lead-in's input, and what its first frame reaches back to. It is whole ticks.
     fn filtered_length(&self, tempo: f64) -> usize {
-        let lead_in = (tempo * (LEAD_IN * self.scale.tick) as f64) as usize;
-        let window = self.scale.bands[0].longest_window;
-        (lead_in + window / 2 + self.crossover.delay()).next_multiple_of(self.scale.tick)
+        let lead_in = (tempo * (LEAD_IN * self.sizes.tick) as f64) as usize;
+        let window = self.sizes.bands[0].longest_window;
+        (lead_in + window / 2 + self.crossover.delay()).next_multiple_of(self.sizes.tick)
     }
 
     /// Jumps to the input sample `cue`. The next input starts with that sample, and so does the next
@@ -71,21 +71,21 @@ impl Stretcher {
         let cut = self.schedule.at_output(self.given as f64).at.stretched;
         let was_playing = self.splice.cut(self.given);
         self.schedule.seek(cue);
-        let lead_in = -((LEAD_IN * self.scale.tick) as i64);
-        let Moment { at, rate, shift } = self.schedule.at_output(lead_in as f64);
+        let lead_in = -((LEAD_IN * self.sizes.tick) as i64);
+        let SchedulePoint { at, rate, shift } = self.schedule.at_output(lead_in as f64);
         // Each band's samples must lie on the same places in all frames.
-        let decimation = self.scale.decimation() as i64;
+        let decimation = self.sizes.decimation() as i64;
         self.next_frame = (at.stretched as i64).div_euclid(decimation) * decimation;
-        self.route.seek(self.next_frame as f64);
+        self.time_warp.seek(self.next_frame as f64);
         self.record_pre_roll(before, self.filtered_length(rate * shift));
 
         self.vocoder.restart();
         if was_playing {
-            self.vocoder.match_phases(rate, &mut self.overlap.finished, cut, &mut self.recording);
+            self.vocoder.match_phases(rate, &mut self.overlap.finished, cut, &mut self.history);
         } else {
-            self.vocoder.guess_voice(envelope::energies(before, self.channels(), self.scale.tick));
+            self.vocoder.guess_voice(envelope::energies(before, self.channels(), self.sizes.tick));
         }
-        self.overlap.reset(self.next_frame - self.reach().windows[0] as i64 / 2);
+        self.overlap.reset(self.next_frame - self.latency_budget().windows[0] as i64 / 2);
         self.resampler.reset(lead_in, at.stretched);
         (self.cue, self.given) = (cue, 0);
     }
@@ -93,12 +93,12 @@ impl Stretcher {
     /// Takes the last `length` samples of `before`.
     fn record_pre_roll(&mut self, before: &Input<dyn ReadChannel + '_>, length: usize) {
         let mut left = length.min(before.length);
-        self.recording.clear(-(left as i64));
+        self.history.clear(-(left as i64));
         self.crossover.reset();
         self.attacks.seek();
         while left > 0 {
             let count = self.rest_of_tick();
-            self.recording.append(before, before.length - left, count);
+            self.history.append(before, before.length - left, count);
             self.analyse_tick();
             left -= count;
         }

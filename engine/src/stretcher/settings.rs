@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::scale::{Reach, Scale};
+use super::sizes::{LatencyBudget, Sizes};
 use crate::ProcessError;
 use crate::settings::limits;
 
@@ -128,7 +128,8 @@ impl Stretch {
 
     /// The samples by which the output trails the input at tempo 1, whatever the pitch.
     pub fn latency(&self, sample_rate: u32) -> usize {
-        let Reach { input, output, .. } = Scale::new(sample_rate).reach(self.latency_class());
+        let LatencyBudget { input, output, .. } =
+            Sizes::new(sample_rate).latency_budget(self.latency_class());
         input + output
     }
 

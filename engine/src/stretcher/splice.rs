@@ -5,7 +5,7 @@
 
 use crate::dsp::fade::raised_cosine;
 use crate::dsp::prediction::LinearPredictor;
-use crate::dsp::tape::Tape;
+use crate::dsp::ring_buffer::RingBuffer;
 
 /// In ticks: 9 ms of the new sound are made before the cue, and not played.
 pub(super) const LEAD_IN: usize = 12;
@@ -15,7 +15,7 @@ const FADE: usize = 7;
 
 pub(super) struct Splice {
     /// The latest output, by its position.
-    played: Tape,
+    played: RingBuffer,
     /// Whether the stream follows on from another.
     is_joined: bool,
     /// Interleaved: the old sound less the new, over the lead-in.
@@ -31,7 +31,7 @@ impl Splice {
         let (lead_in, fade) = (LEAD_IN * tick, FADE * tick);
         Self {
             // The latest chunk may not have been played yet.
-            played: Tape::new(channels, lead_in + tick),
+            played: RingBuffer::new(channels, lead_in + tick),
             is_joined: false,
             difference: vec![0.0; channels * lead_in],
             correction: vec![0.0; channels * fade],

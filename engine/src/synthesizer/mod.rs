@@ -1,30 +1,30 @@
 //! Magnitude frames to samples.
 //!
-//! A `frame` becomes what is `known`. One of the `methods` finds its phase and adds it to the `canvas`,
-//! whose samples leave through the `seam`. After a change, the `anchor` carries the old phase over.
+//! A `frame` becomes what is `constraints`. One of the `methods` finds its phase and adds it to the `overlap_add`,
+//! whose samples leave through the `handover`. After a change, the `handover_phase` carries the old phase over.
 
-mod anchor;
-mod canvas;
+mod constraints;
 mod frame;
 mod guess;
-mod known;
+mod handover;
+mod handover_phase;
 mod methods;
+mod output_policy;
+mod overlap_add;
 mod resume;
-mod seam;
-mod sending;
 mod verdict;
 
 use std::ops::Range;
 
-use self::anchor::Anchor;
-use self::canvas::{Canvas, EVERYWHERE, Interleaved};
+use self::constraints::{BankInverse, FrameHistory};
 pub use self::frame::Frame;
 pub use self::guess::guess_magnitudes;
-use self::known::{Frames, Unfolder};
-use self::methods::{Reconstructor, Tuning};
-use self::resume::Recalled;
-pub(crate) use self::seam::Seam;
-use self::sending::Part;
+pub(crate) use self::handover::HandoverFade;
+use self::handover_phase::HandoverPhase;
+use self::methods::{HopSettings, Reconstructor};
+use self::output_policy::HopPart;
+use self::overlap_add::{EVERYWHERE, Interleaved, OverlapAdd};
+use self::resume::StoredFrame;
 pub use self::verdict::Verdict;
 use crate::dsp::plan::Plan;
 use crate::{ChannelMode, Error, ProcessError, Settings, SettingsError};
@@ -32,9 +32,9 @@ use crate::{ChannelMode, Error, ProcessError, Settings, SettingsError};
 /// Channels that are reconstructed together.
 struct Group {
     channels: Range<usize>,
-    frames: Frames,
+    frames: FrameHistory,
     reconstructor: Box<dyn Reconstructor>,
-    canvas: Canvas,
+    overlap_add: OverlapAdd,
 }
 
 /// Phase retrieval: one frame of magnitudes in, one hop of samples out.
@@ -66,16 +66,16 @@ pub struct Synthesizer {
     settings: Settings,
     channels: usize,
     /// Present if frames hold bands.
-    unfolder: Option<Unfolder>,
+    bank_inverse: Option<BankInverse>,
     groups: Vec<Group>,
     /// The latest output, interleaved, and its position.
     hop: Vec<f32>,
     position: i64,
     /// The part of it that is next to be made. After the last, the index equals the count.
-    part: Part,
-    seam: Seam,
-    anchor: Anchor,
-    recalled: Recalled,
+    part: HopPart,
+    handover: HandoverFade,
+    handover_phase: HandoverPhase,
+    stored: StoredFrame,
     faults: u64,
 }
 
@@ -89,26 +89,29 @@ impl Synthesizer {
     }
 
     pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
-        let (settings, reach) = (&plan.settings, methods::reach(&plan.settings));
+        let (settings, policy) = (&plan.settings, methods::output_policy(&plan.settings));
         let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
         let group = |first: usize| Group {
             channels: first..first + size,
-            frames: Frames::new(plan, size),
+            frames: FrameHistory::new(plan, size),
             reconstructor: methods::build(plan, size),
-            canvas: Canvas::new(plan, size, reach),
+            overlap_add: OverlapAdd::new(plan, size, policy),
         };
-        let parts = reach.parts;
+        let parts = policy.parts;
         let mut synthesizer = Self {
             settings: settings.clone(),
             channels,
-            unfolder: plan.bank.as_ref().map(|bank| Unfolder::new(plan.level, bank, channels)),
+            bank_inverse: plan
+                .bank
+                .as_ref()
+                .map(|bank| BankInverse::new(plan.level, bank, channels)),
             groups: (0..channels).step_by(size).map(group).collect(),
             hop: vec![0.0; channels * settings.hop()],
             position: 0,
-            part: Part { index: parts, count: parts },
-            seam: Seam::new(settings, channels),
-            anchor: Anchor::new(plan, channels),
-            recalled: Recalled::new(settings, channels),
+            part: HopPart { index: parts, count: parts },
+            handover: HandoverFade::new(settings, channels),
+            handover_phase: HandoverPhase::new(plan, channels),
+            stored: StoredFrame::new(settings, channels),
             faults: 0,
         };
         synthesizer.reset();
@@ -129,7 +132,7 @@ impl Synthesizer {
         if !self.settings.is_adjustable_to(settings) {
             return Err(ProcessError::NotAdjustable);
         }
-        self.settings.take_tuning(settings);
+        self.settings.copy_adjustable(settings);
         Ok(())
     }
 
@@ -174,20 +177,24 @@ impl Synthesizer {
     /// Earlier output is silent, and the reconstruction makes use of that: a clip that starts
     /// abruptly comes out cleaner. It holds until the next reset or flush.
     pub fn declare_start(&mut self, position: i64) {
-        self.groups.iter_mut().for_each(|group| group.canvas.narrow_support(position..i64::MAX));
+        self.groups
+            .iter_mut()
+            .for_each(|group| group.overlap_add.narrow_support(position..i64::MAX));
     }
 
     /// Declares that the signal is silent from `position` on; see
     /// [`declare_start`](Self::declare_start). It helps most before the frames that reach there.
     pub fn declare_end(&mut self, position: i64) {
-        self.groups.iter_mut().for_each(|group| group.canvas.narrow_support(i64::MIN..position));
+        self.groups
+            .iter_mut()
+            .for_each(|group| group.overlap_add.narrow_support(i64::MIN..position));
     }
 
     /// Declares that the frames saw the signal's mirror images past its declared start and end, as
     /// under torch's padding, and not silence. The output there is then to be dropped. It holds until
     /// the next reset, flush or resume.
     pub fn declare_reflection(&mut self) {
-        self.groups.iter_mut().for_each(|group| group.canvas.is_reflected = true);
+        self.groups.iter_mut().for_each(|group| group.overlap_add.is_reflected = true);
     }
 
     /// Takes one frame, and writes one hop of interleaved samples.
@@ -219,8 +226,8 @@ impl Synthesizer {
 
     /// The same, for a first frame centred on `centre` of a signal that is silent outside `support`.
     pub(crate) fn restart(&mut self, centre: i64, support: Range<i64>) {
-        self.seam.reset();
-        self.anchor.reset();
+        self.handover.reset();
+        self.handover_phase.reset();
         self.restart_frames(centre, support);
     }
 
@@ -228,7 +235,7 @@ impl Synthesizer {
         for group in &mut self.groups {
             group.frames.reset();
             group.reconstructor.reset();
-            group.canvas.restart(centre, support.clone());
+            group.overlap_add.restart(centre, support.clone());
         }
         self.hop.fill(0.0);
         self.position = centre - (self.latency() + self.settings.hop()) as i64;
@@ -253,17 +260,18 @@ impl Synthesizer {
     pub(crate) fn begin_hop(&mut self, frame: Option<Frame<'_>>) {
         let (centre, hop) = (self.next_centre(), self.settings.hop() as i64);
         let frame = frame.map(|frame| {
-            let (frame, faults) = self.unfolder.as_mut().map_or((frame, 0), |it| it.unfold(frame));
+            let (frame, faults) =
+                self.bank_inverse.as_mut().map_or((frame, 0), |it| it.invert(frame));
             self.faults += u64::from(faults);
-            self.anchor.apply(frame, centre, &self.seam)
+            self.handover_phase.apply(frame, centre, &self.handover)
         });
         (self.position, self.part.index) = (self.position + hop, 0);
-        let tuning = Tuning::new(&self.settings);
-        let is_repeat = self.position + hop <= self.seam.fade().start;
-        let tuning = if is_repeat { tuning.hurried() } else { tuning };
+        let hop_settings = HopSettings::new(&self.settings);
+        let is_repeat = self.position + hop <= self.handover.fade().start;
+        let hop_settings = if is_repeat { hop_settings.for_discarded_hop() } else { hop_settings };
         for group in &mut self.groups {
             self.faults += u64::from(group.frames.push(frame.as_ref(), group.channels.clone()));
-            group.reconstructor.advance(&mut group.frames, &mut group.canvas, tuning);
+            group.reconstructor.advance(&mut group.frames, &mut group.overlap_add, hop_settings);
         }
     }
 
@@ -273,11 +281,11 @@ impl Synthesizer {
         while self.made() <= offset {
             let span = self.part.of(self.settings.hop());
             let samples = &mut self.hop[span.start * channels..span.end * channels];
-            for Group { frames, reconstructor, canvas, channels: own } in &mut self.groups {
-                reconstructor.refine(frames, canvas, self.part);
-                canvas.send(self.part, Interleaved { samples, channels, first: own.start });
+            for Group { frames, reconstructor, overlap_add, channels: own } in &mut self.groups {
+                reconstructor.refine(frames, overlap_add, self.part);
+                overlap_add.send(self.part, Interleaved { samples, channels, first: own.start });
             }
-            self.seam.join(self.position + span.start as i64, samples);
+            self.handover.join(self.position + span.start as i64, samples);
             self.part.index += 1;
         }
         &self.hop[offset * channels..self.made() * channels]

@@ -1,18 +1,18 @@
 //! Carrying on another synthesizer's stream.
 
-use super::Seam;
+use super::HandoverFade;
 use super::Synthesizer;
-use crate::synthesizer::canvas::Interleaved;
+use crate::synthesizer::overlap_add::Interleaved;
 use crate::{Frame, ProcessError, Settings};
 
 /// One of the old synthesizer's frames.
 #[derive(Default)]
-pub(super) struct Recalled {
+pub(super) struct StoredFrame {
     rows: Vec<f32>,
     known_phase: Vec<f32>,
 }
 
-impl Recalled {
+impl StoredFrame {
     pub fn new(settings: &Settings, channels: usize) -> Self {
         let zeros = |length: usize| vec![0.0; channels * length];
         Self { rows: zeros(settings.rows()), known_phase: zeros(settings.bins()) }
@@ -24,9 +24,9 @@ impl Recalled {
             self.rows.chunks_exact_mut(rows).zip(self.known_phase.chunks_exact_mut(bins));
         let mut has_phase = false;
         for group in &old.groups {
-            let known = group.frames.get(age)?;
+            let constraints = group.frames.get(age)?;
             for (channel, (rows, phase)) in (0..group.channels.len()).zip(&mut slots) {
-                has_phase |= known.recall(channel, rows, phase);
+                has_phase |= constraints.read_back(channel, rows, phase);
             }
         }
         let known_phase = (has_phase && with_phase).then_some(&self.known_phase[..]);
@@ -67,67 +67,70 @@ impl Synthesizer {
     ) -> Result<usize, ProcessError> {
         ProcessError::check_channels(old.channels, self.channels)?;
         let (hop, window_length) = (self.settings.hop() as i64, self.settings.window_length());
-        let recalls = lead_in == 0 && self.settings.has_geometry_of(&old.settings);
-        let ages = if recalls { old.groups[0].frames.ages() } else { 0..0 };
+        let replays = lead_in == 0 && self.settings.has_geometry_of(&old.settings);
+        let ages = if replays { old.groups[0].frames.ages() } else { 0..0 };
         let first_centre = old.next_centre() - (i64::from(lead_in) + ages.len() as i64) * hop;
         // Before this, too few of our frames overlap.
         let covered = first_centre - (window_length / 8) as i64;
-        while !recalls && old.joined_end() < covered {
+        while !replays && old.joined_end() < covered {
             on_output(old.advance(None));
         }
         let given = old.joined_end();
-        old.open_seam(given);
+        old.begin_handover(given);
         self.inherit(old, 0);
-        self.seam.fade_from(covered);
+        self.handover.fade_from(covered);
         self.rejoin(first_centre);
 
-        let mut recalled = std::mem::take(&mut self.recalled);
+        let mut stored = std::mem::take(&mut self.stored);
         for age in ages.rev() {
             let repeated = (given - self.joined_end()).clamp(0, hop) as usize * self.channels;
-            let frame = recalled.frame(old, age, self.settings.method().uses_known_phase());
+            let frame = stored.frame(old, age, self.settings.method().uses_known_phase());
             on_output(&self.advance(frame)[repeated..]);
         }
-        self.recalled = recalled;
+        self.stored = stored;
         old.reset();
         Ok((given - self.joined_end()).max(0) as usize)
     }
 
     /// Prepares a change, at which `given` is the position of the next output.
-    pub(crate) fn open_seam(&mut self, given: i64) {
+    pub(crate) fn begin_handover(&mut self, given: i64) {
         // Even frames that hardly overlap leave something to fade from.
         let least = self.joined_end() + (self.settings.window_length() / 16) as i64;
-        let drafted = self.joined_end()..self.groups[0].canvas.draft_end().max(least);
+        let provisional =
+            self.joined_end()..self.groups[0].overlap_add.provisional_end().max(least);
         let (groups, channels) = (&self.groups, self.channels);
-        self.seam.open(given, drafted, &mut self.hop, |position, samples| {
+        self.handover.open(given, provisional, &mut self.hop, |position, samples| {
             for group in groups {
                 let first = group.channels.start;
-                group.canvas.draft(position, Interleaved { samples, channels, first });
+                group
+                    .overlap_add
+                    .read_provisional(position, Interleaved { samples, channels, first });
             }
         });
     }
 
     /// For output that does not come from frames.
-    pub(crate) fn seam_mut(&mut self) -> &mut Seam {
-        &mut self.seam
+    pub(crate) fn handover_mut(&mut self) -> &mut HandoverFade {
+        &mut self.handover
     }
 
-    /// Takes what `old` knows of the stream, after its seam has been opened. Its output moves
+    /// Takes what `old` knows of the stream, after its handover has been opened. Its output moves
     /// `shift` samples later in the stream.
     pub(crate) fn inherit(&mut self, old: &Self, shift: i64) {
-        self.seam.inherit(&old.seam, shift);
+        self.handover.inherit(&old.handover, shift);
         self.faults = old.faults;
-        let support = old.groups[0].canvas.support();
-        self.groups.iter_mut().for_each(|group| group.canvas.restart(0, support.clone()));
+        let support = old.groups[0].overlap_add.support();
+        self.groups.iter_mut().for_each(|group| group.overlap_add.restart(0, support.clone()));
     }
 
     /// The latest centre of a first frame that the old output can give its phase.
     pub(crate) fn latest_first_centre(&self) -> i64 {
-        self.anchor.last_covered(&self.seam)
+        self.handover_phase.last_covered(&self.handover)
     }
 
-    /// Starts the frames afresh from `first_centre`, in phase with what the seam holds.
+    /// Starts the frames afresh from `first_centre`, in phase with what the handover holds.
     pub(crate) fn rejoin(&mut self, first_centre: i64) {
-        self.restart_frames(first_centre, self.groups[0].canvas.support());
-        self.anchor.hold(&self.seam, first_centre);
+        self.restart_frames(first_centre, self.groups[0].overlap_add.support());
+        self.handover_phase.hold(&self.handover, first_centre);
     }
 }

@@ -15,14 +15,14 @@ const GUESS_STEPS: usize = 15;
 const UPDATE_STEPS: usize = 2;
 
 /// A bank, with the room to use it on one channel at a time.
-pub(crate) struct Fitter {
+pub(crate) struct BandFitter {
     pub bank: Arc<Bank>,
     ratios: Buffer<f32>,
     /// The magnitudes or their squares, whichever the bank sums.
     values: Buffer<f32>,
 }
 
-impl Fitter {
+impl BandFitter {
     pub fn new(bank: &Arc<Bank>) -> Self {
         Self { bank: Arc::clone(bank), ratios: buffer(bank.bands), values: buffer(bank.bins) }
     }

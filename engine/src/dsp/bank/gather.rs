@@ -52,16 +52,16 @@ impl Gather {
                         f32x8::load_array_ref(simd, &shares[lane]).mul_add(value, sums[lane]);
                 }
             }
-            let low = fold(fold(sums[0], sums[1]), fold(sums[2], sums[3]));
-            let high = fold(fold(sums[4], sums[5]), fold(sums[6], sums[7]));
-            fold(low, high).store_array(means);
+            let low = add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
+            let high = add_pairs(add_pairs(sums[4], sums[5]), add_pairs(sums[6], sums[7]));
+            add_pairs(low, high).store_array(means);
         }
     }
 }
 
 /// The sums of neighbouring lanes: those of `low`, then those of `high`.
 #[inline(always)]
-fn fold<S: Simd>(low: f32x8<S>, high: f32x8<S>) -> f32x8<S> {
+fn add_pairs<S: Simd>(low: f32x8<S>, high: f32x8<S>) -> f32x8<S> {
     let (even, odd) = low.deinterleave(high);
     even + odd
 }

@@ -1,13 +1,13 @@
 //! Filter banks: the way from bins to bands, and the way back.
 
 mod fit;
-mod folder;
+mod forward;
 mod gather;
 mod scatter;
 mod tiles;
 
-pub(crate) use self::fit::Fitter;
-pub(crate) use self::folder::Folder;
+pub(crate) use self::fit::BandFitter;
+pub(crate) use self::forward::BankForward;
 use self::gather::Gather;
 use self::scatter::Scatter;
 use crate::dsp::simd::{Buffer, LANES, padded};

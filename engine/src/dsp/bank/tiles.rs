@@ -8,7 +8,7 @@ const MIN_SHARE: f64 = 1e-7;
 
 /// No sound ends as sharply as a bank does. So a bin that lies in no band, but beside one, follows
 /// that band by this share, and fades with every step. At 1, nothing would keep it from growing.
-const FRINGE: f32 = 0.8;
+const EDGE_SHARE: f32 = 0.8;
 
 /// Where a band meets one vector of bins.
 pub(super) struct Tile {
@@ -43,7 +43,7 @@ pub(super) fn lay_out(bands: &[Band], bins: usize) -> Vec<Tile> {
         for (bin, share, is_beside) in shares(row, bins) {
             let of_bin = match share > 0.0 {
                 true => share / coverage[bin],
-                false if is_beside && coverage[bin] == 0.0 => FRINGE / neighbours[bin],
+                false if is_beside && coverage[bin] == 0.0 => EDGE_SHARE / neighbours[bin],
                 false => continue,
             };
             let (block, lane) = (bin / LANES, bin % LANES);

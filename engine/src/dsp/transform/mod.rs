@@ -1,16 +1,16 @@
 //! One frame's windowed Fourier transform, both ways.
 
 mod any_size;
-mod plain;
 mod rows;
+mod unwindowed;
 
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
 
 use self::any_size::AnySize;
-pub(crate) use self::plain::Plain;
 use self::rows::RowWise;
+pub(crate) use self::unwindowed::UnwindowedTransform;
 use crate::dsp::simd::{BlocksMut, Buffer, narrow, padded};
 
 #[derive(Clone)]

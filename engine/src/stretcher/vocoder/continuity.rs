@@ -10,9 +10,9 @@ use fearless_simd::Level;
 use super::grid::Grid;
 use crate::dsp::simd::{Buffer, LANES, Spectra, Turns};
 use crate::dsp::transform::Transform;
-use crate::stretcher::meter::{bare_transform, centred_hann};
-use crate::stretcher::recording::Recording;
-use crate::stretcher::scale::{MIDDLE, Scale};
+use crate::stretcher::history::SampleHistory;
+use crate::stretcher::sizes::{MIDDLE, Sizes};
+use crate::stretcher::spectral::{bare_transform, centred_hann};
 
 /// The coherence over three bins, from 0 to 1, above which both sounds have the same partial there.
 /// Levels that are 8 dB apart just reach it.
@@ -36,8 +36,8 @@ pub(super) struct PhaseMatcher {
 }
 
 impl PhaseMatcher {
-    pub fn new(scale: Scale, level: Level) -> Self {
-        let span = scale.bands[MIDDLE].span;
+    pub fn new(sizes: Sizes, level: Level) -> Self {
+        let span = sizes.bands[MIDDLE].span;
         Self {
             span,
             transform: bare_transform(span, level),
@@ -50,7 +50,7 @@ impl PhaseMatcher {
     /// Sets the `angles` that make `new`, from its end on, follow on from `old` at the position `cut`.
     pub fn find_angles(
         &mut self,
-        [old, new]: [&mut Recording; 2],
+        [old, new]: [&mut SampleHistory; 2],
         cut: f64,
         grid: &Grid,
         angles: &mut [Turns],
@@ -70,7 +70,7 @@ impl PhaseMatcher {
         }
     }
 
-    fn compare(&mut self, mut sounds: [&mut Recording; 2], ends: [i64; 2]) {
+    fn compare(&mut self, mut sounds: [&mut SampleHistory; 2], ends: [i64; 2]) {
         self.cross.fill(CrossSpectrum::default());
         for channel in 0..sounds[0].channels() {
             for (index, (sound, end)) in sounds.iter_mut().zip(ends).enumerate() {

@@ -6,12 +6,12 @@ use std::ops::RangeInclusive;
 use fearless_simd::{Level, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::frame::Frame;
+use super::correlator::Correlator;
+use super::frame::VocoderFrame;
 use super::grid::Grid;
-use super::narrow::Narrow;
 use crate::dsp::simd::{Complex, LANES, Spectra, Turns, load, load_u32, math, offsets, store_u32};
-use crate::stretcher::meter::summit;
-use crate::stretcher::scale::{MIDDLE, Scale};
+use crate::stretcher::sizes::{MIDDLE, Sizes};
+use crate::stretcher::spectral::parabolic_peak;
 
 /// A signal of 22 kHz, since a delay must be right to a fraction of the highest bin's period.
 const SIZE: usize = 2048;
@@ -23,7 +23,7 @@ const FITTED_BINS: usize = 600;
 const DELAYS: RangeInclusive<i32> = -200..=200;
 
 /// How hard angles are drawn. At 1 they go half of the way.
-pub(super) struct Pull<'a> {
+pub(super) struct Strength<'a> {
     pub on_all: f32,
     /// It is added for each bin by its share in `gliding`.
     pub on_gliding: f32,
@@ -38,15 +38,15 @@ pub(super) fn fitted_bins(grid: &Grid) -> usize {
 pub(super) struct DelayFit {
     span: usize,
     phasors: Spectra,
-    correlation: Narrow,
+    correlation: Correlator,
 }
 
 impl DelayFit {
-    pub fn new(scale: Scale, grid: &Grid, level: Level) -> Self {
+    pub fn new(sizes: Sizes, grid: &Grid, level: Level) -> Self {
         Self {
-            span: scale.bands[MIDDLE].span,
+            span: sizes.bands[MIDDLE].span,
             phasors: Spectra::new(1, grid.len().div_ceil(LANES)),
-            correlation: Narrow::new(SIZE, level),
+            correlation: Correlator::new(SIZE, level),
         }
     }
 
@@ -55,20 +55,21 @@ impl DelayFit {
     /// A delay turns each bin by its true frequency, not by its centre's. So a lone tone always has
     /// one that fits, and is never pulled out of tune.
     #[simd]
-    pub fn pull<S: Simd>(
+    pub fn align<S: Simd>(
         &mut self,
         simd: S,
-        frame: &Frame,
+        frame: &VocoderFrame,
         grid: &Grid,
-        pull: &Pull<'_>,
+        strength: &Strength<'_>,
         angles: &mut [Turns],
     ) {
         let rough = self.rough_delay(simd, frame, grid, angles);
         let delay = rough + correction(simd, frame, &angles[..fitted_bins(grid)], rough);
         for bin in offsets(angles.len()) {
-            let off = misfit(simd, frame, angles, bin, delay);
-            let pull = load(simd, pull.gliding, bin).mul_add(pull.on_gliding, pull.on_all);
-            let mix = Complex::new(off.re * pull + 1.0, off.im * pull);
+            let off = phase_error(simd, frame, angles, bin, delay);
+            let strength =
+                load(simd, strength.gliding, bin).mul_add(strength.on_gliding, strength.on_all);
+            let mix = Complex::new(off.re * strength + 1.0, off.im * strength);
             store_u32(load_u32(simd, angles, bin) + math::angle(mix), angles, bin);
         }
     }
@@ -78,7 +79,7 @@ impl DelayFit {
     fn rough_delay<S: Simd>(
         &mut self,
         simd: S,
-        frame: &Frame,
+        frame: &VocoderFrame,
         grid: &Grid,
         angles: &[Turns],
     ) -> f32 {
@@ -96,26 +97,32 @@ impl DelayFit {
         let at = |lag: i32| fit[lag as usize % SIZE];
         let higher = |best: (f32, i32), lag| if at(lag) > best.0 { (at(lag), lag) } else { best };
         let (_, lag) = DELAYS.fold((at(0), 0), higher);
-        let delay = lag as f32 + summit([at(lag - 1), at(lag), at(lag + 1)]);
+        let delay = lag as f32 + parabolic_peak([at(lag - 1), at(lag), at(lag + 1)]);
         delay * self.span as f32 / SIZE as f32
     }
 }
 
 /// The way from eight angles to those of a delay, as points on the unit circle.
 #[inline(always)]
-fn misfit<S: Simd>(simd: S, frame: &Frame, angles: &[Turns], bin: usize, delay: f32) -> Complex<S> {
+fn phase_error<S: Simd>(
+    simd: S,
+    frame: &VocoderFrame,
+    angles: &[Turns],
+    bin: usize,
+    delay: f32,
+) -> Complex<S> {
     let wanted = math::wrap(math::unwrap(load_u32(simd, &frame.frequency, bin)) * -delay);
     math::unit(wanted - load_u32(simd, angles, bin))
 }
 
 /// What a least-squares step adds to `delay`.
 #[inline(always)]
-fn correction<S: Simd>(simd: S, frame: &Frame, angles: &[Turns], delay: f32) -> f32 {
+fn correction<S: Simd>(simd: S, frame: &VocoderFrame, angles: &[Turns], delay: f32) -> f32 {
     let (mut slope, mut curvature) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1e-30));
     for bin in offsets(angles.len()) {
         let radians = math::unwrap(load_u32(simd, &frame.frequency, bin)) * TAU;
         let lever = load(simd, &frame.power, bin) * radians;
-        slope += lever * misfit(simd, frame, angles, bin, delay).im;
+        slope += lever * phase_error(simd, frame, angles, bin, delay).im;
         curvature += lever * radians;
     }
     slope.reduce_sum() / curvature.reduce_sum()

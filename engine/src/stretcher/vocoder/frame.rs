@@ -1,11 +1,11 @@
 //! One frame of the input on the [`Grid`](super::grid::Grid): its power, and the slopes of its phase.
 
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer};
-use crate::stretcher::scale::BANDS;
+use crate::stretcher::sizes::BANDS;
 
 /// All channels count together, each by its power. A band's bins end inside a vector, so each array
 /// has one to spare.
-pub(super) struct Frame {
+pub(super) struct VocoderFrame {
     /// In samples: the length of each band's window.
     pub windows: [usize; BANDS],
     /// Each band's power, summed over frequency in cycles per sample.
@@ -19,7 +19,7 @@ pub(super) struct Frame {
     pub delay: Buffer<f32>,
 }
 
-impl Frame {
+impl VocoderFrame {
     pub fn new(bins: usize) -> Self {
         Self {
             windows: [0; BANDS],

@@ -1,9 +1,9 @@
 //! Getting a frame ready for the resampler: its bandwidth, and its formants.
 
-use super::frame::Frame;
+use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer};
-use crate::stretcher::scale::{Scale, TREBLE};
+use crate::stretcher::sizes::{Sizes, TREBLE};
 
 /// A shift within this of 1, which is under two cents, needs neither.
 const UNSHIFTED: f64 = 1e-3;
@@ -44,8 +44,8 @@ fn between(curve: &[f32], at: f32) -> f32 {
 }
 
 impl Gains {
-    pub fn new(scale: Scale, grid: &Grid, bandwidth: f64) -> Self {
-        let span = scale.bands[TREBLE].span;
+    pub fn new(sizes: Sizes, grid: &Grid, bandwidth: f64) -> Self {
+        let span = sizes.bands[TREBLE].span;
         Self {
             bandwidth,
             values: buffer(grid.len()),
@@ -74,7 +74,7 @@ impl Gains {
     /// has moved all frequencies by `shift`. The `period` is in samples.
     pub fn move_formants(
         &mut self,
-        frame: &Frame,
+        frame: &VocoderFrame,
         grid: &Grid,
         period: f32,
         shift: f64,
@@ -88,14 +88,14 @@ impl Gains {
         grid.resample(&frame.power, self.span, &mut self.power);
         self.find_envelope((span / period).into());
         // Fewer harmonics fit under the envelope at a higher pitch, so each must be stronger.
-        let (thinning, mut before, mut after) = (ratio.sqrt() as f32, 1e-30f32, 1e-30f32);
+        let (density_gain, mut before, mut after) = (ratio.sqrt() as f32, 1e-30f32, 1e-30f32);
         for (band, range) in grid.ranges.iter().enumerate() {
             let width = grid.spacings[band] * span;
             for bin in range.clone() {
                 let place = grid.frequencies[bin] * span;
                 let [own, wanted] =
                     [place, place * ratio as f32].map(|at| between(&self.envelope, at));
-                let factor = (thinning * wanted / own).min(MAX_BOOST);
+                let factor = (density_gain * wanted / own).min(MAX_BOOST);
                 let energy = width * frame.power[bin] * self.values[bin].powi(2);
                 (self.factors[bin], before, after) =
                     (factor, before + energy, after + energy * factor * factor);

@@ -6,7 +6,7 @@ use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::delay::fitted_bins;
-use super::frame::Frame;
+use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer, load, load_u32, math, offsets, store};
 
@@ -34,7 +34,7 @@ impl Glide {
 
     /// The frame before was read `step` samples earlier.
     #[simd]
-    pub fn measure<S: Simd>(&mut self, simd: S, frame: &Frame, grid: &Grid, step: i64) {
+    pub fn measure<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, grid: &Grid, step: i64) {
         let scale = (VOICE_RATE * (step as f32 / self.tick).max(1.0)).recip();
         let counted = fitted_bins(grid);
         let [mut changes, mut heights, mut moving, mut all] = [f32x8::splat(simd, 1e-30); 4];

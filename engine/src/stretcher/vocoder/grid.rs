@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::dsp::simd::{Buffer, LANES, buffer};
 use crate::stretcher::crossover::Crossover;
-use crate::stretcher::scale::{BANDS, Scale};
+use crate::stretcher::sizes::{BANDS, Sizes};
 
 pub(super) struct Grid {
     /// Where each band's bins stand in the row.
@@ -20,9 +20,9 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(scale: Scale, crossover: &Crossover) -> Self {
-        let (mut frequencies, mut corrections) = (Vec::new(), buffer(scale.span()));
-        let ranges = scale.bands.map(|band| {
+    pub fn new(sizes: Sizes, crossover: &Crossover) -> Self {
+        let (mut frequencies, mut corrections) = (Vec::new(), buffer(sizes.span()));
+        let ranges = sizes.bands.map(|band| {
             let start = frequencies.len();
             for frequency in band.bins().map(|bin| bin as f64 / band.span as f64) {
                 corrections[frequencies.len()] =
@@ -31,7 +31,7 @@ impl Grid {
             }
             start..frequencies.len()
         });
-        let spacings = scale.bands.map(|band| (band.span as f32).recip());
+        let spacings = sizes.bands.map(|band| (band.span as f32).recip());
         Self { ranges, frequencies, corrections, spacings }
     }
 

@@ -3,39 +3,39 @@
 //! Each `subband` has its own window, but all share one `grid` of bins with one `rotation`. So a
 //! partial on a crossover is turned alike in both its bands, and does not cancel.
 
-mod chooser;
+mod attack_mask;
 mod continuity;
+mod correlator;
 mod delay;
 mod frame;
 mod gains;
 mod glide;
 mod grid;
-mod narrow;
-mod novelty;
 mod period;
 mod resolution;
 mod rotation;
 mod speech;
 mod subband;
 mod voice;
+mod window_selector;
 mod windows;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use self::chooser::Chooser;
+use self::attack_mask::AttackMask;
 use self::continuity::PhaseMatcher;
-use self::frame::Frame;
+use self::frame::VocoderFrame;
 use self::gains::Gains;
-use self::novelty::Novelty;
 use self::period::Period;
 use self::resolution::Resolution;
 use self::rotation::Rotation;
 use self::voice::Voice;
+use self::window_selector::WindowSelector;
 use super::crossover::Crossover;
+use super::history::SampleHistory;
 use super::overlap::Overlap;
-use super::recording::Recording;
-use super::route::Reading;
-use super::scale::{BANDS, MIDDLE, Scale, TREBLE};
+use super::sizes::{BANDS, MIDDLE, Sizes, TREBLE};
+use super::time_warp::ReadPosition;
 use crate::dsp::simd::{LANES, Spectra, load, load_u32, math, offsets};
 
 /// The fewest frames that overlap in each band. The treble has the shortest windows and most of the
@@ -68,8 +68,8 @@ fn is_stretching(rate: f64) -> bool {
 }
 
 /// What one frame is to be.
-pub(super) struct Order {
-    pub reading: Reading,
+pub(super) struct FrameRequest {
+    pub source: ReadPosition,
     /// On the stretched clock.
     pub centre: i64,
     /// Input samples for each stretched one, by the schedule.
@@ -85,15 +85,15 @@ pub(super) struct Order {
 
 pub(super) struct Vocoder {
     level: Level,
-    scale: Scale,
+    sizes: Sizes,
     resolutions: [Resolution; 2],
     /// Which of them the latest frame has.
     is_coarse: bool,
-    choosers: [Chooser; BANDS],
-    frame: Frame,
+    selectors: [WindowSelector; BANDS],
+    frame: VocoderFrame,
     rotation: Rotation,
     voice: Voice,
-    novelty: Novelty,
+    attack_mask: AttackMask,
     gains: Gains,
     matcher: PhaseMatcher,
     /// On the grid: what each bin is multiplied by.
@@ -104,21 +104,21 @@ pub(super) struct Vocoder {
 
 impl Vocoder {
     /// `bandwidth` is the share of the spectrum that the resampler can take.
-    pub fn new(scale: Scale, crossover: &Crossover, bandwidth: f64, level: Level) -> Self {
-        let resolutions = Resolution::both(scale, crossover, level);
+    pub fn new(sizes: Sizes, crossover: &Crossover, bandwidth: f64, level: Level) -> Self {
+        let resolutions = Resolution::both(sizes, crossover, level);
         let grid = &resolutions[0].grid;
         Self {
             level,
-            scale,
+            sizes,
             is_coarse: false,
-            choosers: scale.bands.map(|band| Chooser::new(scale, band, level)),
-            frame: Frame::new(grid.len()),
+            selectors: sizes.bands.map(|band| WindowSelector::new(sizes, band, level)),
+            frame: VocoderFrame::new(grid.len()),
             rotation: Rotation::new(grid.len()),
-            voice: Voice::new(scale, grid, level),
-            novelty: Novelty::new(grid.len()),
-            gains: Gains::new(scale, grid, bandwidth),
+            voice: Voice::new(sizes, grid, level),
+            attack_mask: AttackMask::new(grid.len()),
+            gains: Gains::new(sizes, grid, bandwidth),
             factors: Spectra::new(1, grid.len().div_ceil(LANES)),
-            matcher: PhaseMatcher::new(scale, level),
+            matcher: PhaseMatcher::new(sizes, level),
             previous: None,
             resolutions,
         }
@@ -130,12 +130,12 @@ impl Vocoder {
     }
 
     /// The same for another place in the same sound. A lone voice takes a while to recognise, so that
-    /// verdict stays.
+    /// score stays.
     pub fn restart(&mut self) {
-        self.choosers.iter_mut().for_each(Chooser::reset);
+        self.selectors.iter_mut().for_each(WindowSelector::reset);
         self.set_coarse(false);
         self.rotation.reset();
-        self.novelty.reset();
+        self.attack_mask.reset();
         (self.voice.period, self.previous) = (Period::default(), None);
     }
 
@@ -143,9 +143,9 @@ impl Vocoder {
     pub fn match_phases(
         &mut self,
         rate: f64,
-        played: &mut Recording,
+        played: &mut SampleHistory,
         cut: f64,
-        input: &mut Recording,
+        input: &mut SampleHistory,
     ) {
         // Sound that is not stretched keeps its own waveform.
         if is_stretching(rate) {
@@ -160,79 +160,90 @@ impl Vocoder {
     }
 
     /// From 0 to 1: how surely the latest frames hold one voice alone.
-    pub fn aloneness(&self) -> f32 {
-        self.voice.aloneness()
+    pub fn lone_voice_score(&self) -> f32 {
+        self.voice.lone_voice_score()
     }
 
     /// Returns the hop to the next frame.
     pub fn add_frame(
         &mut self,
-        order: &Order,
+        request: &FrameRequest,
         input: &mut Crossover,
         output: &mut Overlap,
     ) -> usize {
-        self.analyse(order, input);
-        self.find_factors(order);
-        self.synthesize(order, output)
+        self.analyse(request, input);
+        self.find_factors(request);
+        self.synthesize(request, output)
     }
 
     fn set_coarse(&mut self, is_coarse: bool) {
         if std::mem::replace(&mut self.is_coarse, is_coarse) != is_coarse {
             let resolution = &self.resolutions[usize::from(is_coarse)];
             resolution.adopt(&mut self.frame.frequency);
-            resolution.adopt(&mut self.novelty.thresholds);
+            resolution.adopt(&mut self.attack_mask.thresholds);
             self.rotation.switch_to(resolution);
         }
     }
 
     /// The length of a band's window.
-    fn choose_window(&mut self, order: &Order, band: usize, recording: &mut Recording) -> usize {
-        let (centre, longest) = (order.reading.centre, order.longest_analysis[band]);
-        let chosen = self.choosers[band].length(recording, centre, order.centre, longest);
-        let available = (2.0 * OVERHANG * (recording.end() - centre) as f64) as usize;
+    fn choose_window(
+        &mut self,
+        request: &FrameRequest,
+        band: usize,
+        history: &mut SampleHistory,
+    ) -> usize {
+        let (centre, longest) = (request.source.centre, request.longest_analysis[band]);
+        let chosen = self.selectors[band].length(history, centre, request.centre, longest);
+        let available = (2.0 * OVERHANG * (history.end() - centre) as f64) as usize;
         let length = self.voice.window(chosen).min(longest).min(available);
-        self.resolutions[0].shapes[band].within(length).length
+        self.resolutions[0].window_banks[band].within(length).length
     }
 
-    fn analyse(&mut self, order: &Order, input: &mut Crossover) {
-        let Reading { centre, attack } = order.reading;
+    fn analyse(&mut self, request: &FrameRequest, input: &mut Crossover) {
+        let ReadPosition { centre, attack } = request.source;
         let lengths: [usize; BANDS] =
-            std::array::from_fn(|band| self.choose_window(order, band, &mut input.bands[band]));
-        self.set_coarse(lengths[TREBLE] <= MAX_COARSE_WINDOW * self.scale.tick);
+            std::array::from_fn(|band| self.choose_window(request, band, &mut input.bands[band]));
+        self.set_coarse(lengths[TREBLE] <= MAX_COARSE_WINDOW * self.sizes.tick);
         self.frame.advance();
-        let Resolution { grid, shapes, subbands, .. } =
+        let Resolution { grid, window_banks, subbands, .. } =
             &mut self.resolutions[usize::from(self.is_coarse)];
-        for (band, (subband, recording)) in subbands.iter_mut().zip(&mut input.bands).enumerate() {
-            let window = shapes[band].within(lengths[band]);
-            subband.analyse(recording, centre, window, grid, &mut self.frame);
+        for (band, (subband, history)) in subbands.iter_mut().zip(&mut input.bands).enumerate() {
+            let window = window_banks[band].within(lengths[band]);
+            subband.analyse(history, centre, window, grid, &mut self.frame);
             let attack = attack.filter(|at| at - centre <= window.length as i64 / 2);
-            self.novelty.follow(attack, subband, recording, window, grid);
+            self.attack_mask.follow(attack, subband, history, window, grid);
         }
     }
 
-    fn find_factors(&mut self, order: &Order) {
-        let centres = (order.reading.centre, order.centre);
+    fn find_factors(&mut self, request: &FrameRequest) {
+        let centres = (request.source.centre, request.centre);
         let previous = self.previous.replace(centres).unwrap_or_else(|| {
-            self.rotation.begin(&mut self.frame, order.centre - order.reading.centre);
+            self.rotation.begin(&mut self.frame, request.centre - request.source.centre);
             centres
         });
-        let (step, hop) = (order.reading.centre - previous.0, order.centre - previous.1);
-        let is_stretched = hop != step || is_stretching(order.rate);
+        let (step, hop) = (request.source.centre - previous.0, request.centre - previous.1);
+        let is_stretched = hop != step || is_stretching(request.rate);
         let (frame, grid) = (&self.frame, &self.resolutions[usize::from(self.is_coarse)].grid);
-        self.voice.follow(frame, grid, step, self.choosers[MIDDLE].long_window_gain());
+        self.voice.follow(frame, grid, step, self.selectors[MIDDLE].long_window_gain());
         dispatch!(self.level, simd => self.rotation.advance(simd, frame, step, hop));
         // Before the angles spread, so that each bin is drawn as far as its peak is.
         if is_stretched {
             self.voice.align(frame, grid, hop, self.rotation.angles());
         }
-        dispatch!(self.level, simd => self.rotation.spread(simd));
-        dispatch!(self.level, simd => self.rotation.restart(simd, frame, &self.novelty.thresholds));
+        dispatch!(self.level, simd => self.rotation.propagate(simd));
+        dispatch!(self.level, simd => self.rotation.restart(simd, frame, &self.attack_mask.thresholds));
         if !is_stretched {
-            self.rotation.relax(RELAXING * hop as f64 / self.scale.tick as f64);
+            self.rotation.relax(RELAXING * hop as f64 / self.sizes.tick as f64);
         }
-        self.gains.limit(grid, order.highest_shift);
-        if let Some(formants) = order.formants {
-            self.gains.move_formants(frame, grid, self.voice.period.length, order.shift, formants);
+        self.gains.limit(grid, request.highest_shift);
+        if let Some(formants) = request.formants {
+            self.gains.move_formants(
+                frame,
+                grid,
+                self.voice.period.length,
+                request.shift,
+                formants,
+            );
         }
         dispatch!(self.level, simd => self.combine(simd));
     }
@@ -246,17 +257,17 @@ impl Vocoder {
         }
     }
 
-    fn synthesize(&mut self, order: &Order, output: &mut Overlap) -> usize {
+    fn synthesize(&mut self, request: &FrameRequest, output: &mut Overlap) -> usize {
         let resolution = &mut self.resolutions[usize::from(self.is_coarse)];
-        let mut hop = MAX_HOP * self.scale.tick;
+        let mut hop = MAX_HOP * self.sizes.tick;
         for (band, sum) in output.bands.iter_mut().enumerate() {
-            let (shapes, length) = (&resolution.shapes[band], self.frame.windows[band]);
-            let played = synthesis_length(length, order.rate).min(order.longest_synthesis);
-            let windows = [length, played].map(|length| shapes.within(length));
-            resolution.subbands[band].synthesize(&self.factors, windows, order.centre, sum);
+            let (window_banks, length) = (&resolution.window_banks[band], self.frame.windows[band]);
+            let played = synthesis_length(length, request.rate).min(request.longest_synthesis);
+            let windows = [length, played].map(|length| window_banks.within(length));
+            resolution.subbands[band].synthesize(&self.factors, windows, request.centre, sum);
             hop = hop.min(windows[1].length / OVERLAPS[band]);
         }
         // Each band's samples must lie on the same places in all frames.
-        (hop / self.scale.decimation()).max(1) * self.scale.decimation()
+        (hop / self.sizes.decimation()).max(1) * self.sizes.decimation()
     }
 }

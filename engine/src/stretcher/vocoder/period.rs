@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::frame::Frame;
+use super::correlator::{Correlator, FIRST_BIN};
+use super::frame::VocoderFrame;
 use super::grid::Grid;
-use super::narrow::{FIRST_BIN, Narrow};
-use crate::stretcher::meter::sum_of;
-use crate::stretcher::scale::{MIDDLE, Scale};
+use crate::stretcher::sizes::{MIDDLE, Sizes};
+use crate::stretcher::spectral::sum_of;
 
 /// The lowest bins make a signal of 11 kHz, in which periods are sought.
 const SIZE: usize = 1024;
@@ -32,7 +32,7 @@ pub(super) struct Period {
 
 pub(super) struct PeriodFinder {
     span: usize,
-    correlation: Narrow,
+    correlation: Correlator,
 }
 
 /// The correlation of Hann's window with itself, this share of its length later. It is within 0.01.
@@ -42,11 +42,11 @@ fn hann_correlation(shift: f32) -> f32 {
 }
 
 impl PeriodFinder {
-    pub fn new(scale: Scale, level: Level) -> Self {
-        Self { span: scale.bands[MIDDLE].span, correlation: Narrow::new(SIZE, level) }
+    pub fn new(sizes: Sizes, level: Level) -> Self {
+        Self { span: sizes.bands[MIDDLE].span, correlation: Correlator::new(SIZE, level) }
     }
 
-    pub fn find(&mut self, frame: &Frame, grid: &Grid) -> Period {
+    pub fn find(&mut self, frame: &VocoderFrame, grid: &Grid) -> Period {
         let step = self.span as f32 / SIZE as f32;
         let energy = frame.energies.iter().sum::<f32>() + 1e-30;
         // Each band's window tapers the correlation by that band's share.

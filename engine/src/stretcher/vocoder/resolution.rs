@@ -7,13 +7,13 @@ use fearless_simd::Level;
 
 use super::grid::Grid;
 use super::subband::Subband;
-use super::windows::Shapes;
+use super::windows::WindowBank;
 use crate::stretcher::crossover::Crossover;
-use crate::stretcher::scale::{BANDS, Scale, TREBLE};
+use crate::stretcher::sizes::{BANDS, Sizes, TREBLE};
 
 pub(super) struct Resolution {
     pub grid: Grid,
-    pub shapes: [Shapes; BANDS],
+    pub window_banks: [WindowBank; BANDS],
     pub subbands: [Subband; BANDS],
     /// For each of the grid's bins, the nearest at the other resolution.
     sources: Vec<u32>,
@@ -21,16 +21,16 @@ pub(super) struct Resolution {
 
 impl Resolution {
     /// The fine one, and the coarse one.
-    pub fn both(fine: Scale, crossover: &Crossover, level: Level) -> [Self; 2] {
+    pub fn both(fine: Sizes, crossover: &Crossover, level: Level) -> [Self; 2] {
         let mut coarse = fine;
         coarse.bands[TREBLE].span /= 2;
         coarse.bands[TREBLE].longest_window /= 2;
         let channels = crossover.bands[0].channels();
-        let [mut fine, mut coarse] = [fine, coarse].map(|scale| {
-            let grid = Grid::new(scale, crossover);
+        let [mut fine, mut coarse] = [fine, coarse].map(|sizes| {
+            let grid = Grid::new(sizes, crossover);
             Self {
-                shapes: scale.bands.map(|band| Shapes::new(scale, band)),
-                subbands: scale.bands.map(|band| Subband::new(band, &grid, channels, level)),
+                window_banks: sizes.bands.map(|band| WindowBank::new(sizes, band)),
+                subbands: sizes.bands.map(|band| Subband::new(band, &grid, channels, level)),
                 sources: Vec::new(),
                 grid,
             }

@@ -7,9 +7,9 @@
 use fearless_simd::{i32x8, prelude::*, u32x8};
 use fearless_simd_macros::simd;
 
-use super::frame::Frame;
+use super::frame::VocoderFrame;
 use super::resolution::Resolution;
-use crate::dsp::paths::Paths;
+use crate::dsp::paths::IntegrationPaths;
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets, store_u32};
 
 /// The share of the stretch that is applied to each bin's distance in time from the frame's centre.
@@ -21,7 +21,7 @@ const WIDENING: f32 = 0.35;
 const MAX_DELAY: f32 = 0.3;
 
 pub(super) struct Rotation {
-    paths: Paths,
+    paths: IntegrationPaths,
     /// In whole vectors' values, like all loops here.
     bins: usize,
     angles: Buffer<Turns>,
@@ -29,7 +29,11 @@ pub(super) struct Rotation {
 
 impl Rotation {
     pub fn new(bins: usize) -> Self {
-        Self { paths: Paths::new(bins), bins: bins.next_multiple_of(LANES), angles: buffer(bins) }
+        Self {
+            paths: IntegrationPaths::new(bins),
+            bins: bins.next_multiple_of(LANES),
+            angles: buffer(bins),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -49,7 +53,7 @@ impl Rotation {
     }
 
     /// Takes a stream's first frame as its own past. It is played `slip` samples later than it is read.
-    pub fn begin(&mut self, frame: &mut Frame, slip: i64) {
+    pub fn begin(&mut self, frame: &mut VocoderFrame, slip: i64) {
         frame.last_frequency.copy_from_slice(&frame.frequency);
         self.paths.current[..self.bins].copy_from_slice(&frame.power[..self.bins]);
         for (angle, frequency) in self.angles().iter_mut().zip(frame.frequency.iter()) {
@@ -59,7 +63,7 @@ impl Rotation {
 
     /// Goes on to a frame that is `step` samples further on in the input, and `hop` in the output.
     #[simd]
-    pub fn advance<S: Simd>(&mut self, simd: S, frame: &Frame, step: i64, hop: i64) {
+    pub fn advance<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, step: i64, hop: i64) {
         let stretching = if hop == step { 1.0 } else { hop as f32 / step.max(1) as f32 };
         let (slip, widening) =
             ((hop - step) as Turns, WIDENING * (stretching.clamp(0.25, 2.0) - 1.0));
@@ -81,13 +85,13 @@ impl Rotation {
 
     /// Lets each bin follow its peak.
     #[simd]
-    pub fn spread<S: Simd>(&mut self, simd: S) {
+    pub fn propagate<S: Simd>(&mut self, simd: S) {
         self.paths.integrate(simd, &mut self.angles);
     }
 
     /// Gives the input's own phase to the bins whose power is over their threshold.
     #[simd]
-    pub fn restart<S: Simd>(&mut self, simd: S, frame: &Frame, thresholds: &[f32]) {
+    pub fn restart<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, thresholds: &[f32]) {
         for bin in offsets(self.bins) {
             let is_new = load(simd, &frame.power, bin).simd_gt(load(simd, thresholds, bin));
             let angle = is_new.select(u32x8::splat(simd, 0), load_u32(simd, &self.angles, bin));

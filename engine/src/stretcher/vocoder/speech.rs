@@ -6,12 +6,12 @@
 
 use std::ops::Range;
 
-use super::frame::Frame;
+use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::fade::ramp;
 use crate::stretcher::envelope;
-use crate::stretcher::meter::sum_of;
-use crate::stretcher::scale::{MIDDLE, Scale, TICKS_PER_SECOND};
+use crate::stretcher::sizes::{MIDDLE, Sizes, TICKS_PER_SECOND};
+use crate::stretcher::spectral::sum_of;
 
 // Each range goes from where a sign counts for nothing to where it counts in full.
 
@@ -37,10 +37,10 @@ const MAX_PAUSE_DEPTH: f32 = 36.0;
 const PEAK_FALL: f32 = 2.0;
 const PAUSE_RISE: f32 = 4.0;
 
-/// In seconds: the time constants of the two means, and of the verdict.
+/// In seconds: the time constants of the two means, and of the score.
 const VOICED_TIME: f32 = 0.5;
 const GAIN_TIME: f32 = 0.2;
-const VERDICT_TIME: f32 = 0.018;
+const SCORE_TIME: f32 = 0.018;
 
 /// In seconds. Until then the windows reach before the stream's start, which is no pause.
 const START_TIME: f32 = 0.046;
@@ -54,7 +54,7 @@ const GUESS_WEIGHT: f32 = 0.3;
 const SILENCE: f32 = 1e-30;
 
 /// What is measured of one frame elsewhere.
-pub(super) struct Signs {
+pub(super) struct VoiceFeatures {
     pub periodicity: f32,
     pub gliding_share: f32,
     pub long_window_gain: f32,
@@ -89,19 +89,19 @@ pub(super) struct SpeechDetector {
     voiced: WeightedMean,
     long_window_gain: WeightedMean,
     /// From 0 to 1, for a lone voice.
-    pub verdict: f32,
+    pub score: f32,
 }
 
 impl SpeechDetector {
-    pub fn new(scale: Scale) -> Self {
+    pub fn new(sizes: Sizes) -> Self {
         Self {
-            sample_rate: scale.tick as f32 * TICKS_PER_SECOND as f32,
+            sample_rate: sizes.tick as f32 * TICKS_PER_SECOND as f32,
             time: 0.0,
             peak: f32::MIN,
             pause: f32::MAX,
             voiced: WeightedMean::default(),
             long_window_gain: WeightedMean::default(),
-            verdict: 0.0,
+            score: 0.0,
         }
     }
 
@@ -110,29 +110,35 @@ impl SpeechDetector {
     pub fn guess(&mut self, energies: impl Iterator<Item = f32>) {
         let seconds = envelope::BLOCK as f32 / TICKS_PER_SECOND as f32;
         let depths = energies.map(|energy| self.pause_depth(energy + SILENCE, seconds));
-        self.verdict = ramp(depths.last().unwrap_or_default(), PAUSE_DEPTH);
-        let weight = self.verdict * GUESS_WEIGHT * 10f32.powf(self.peak / 20.0);
+        self.score = ramp(depths.last().unwrap_or_default(), PAUSE_DEPTH);
+        let weight = self.score * GUESS_WEIGHT * 10f32.powf(self.peak / 20.0);
         self.voiced = WeightedMean { sum: USUAL_VOICED_SHARE * weight, weight };
         self.long_window_gain = WeightedMean { sum: 0.0, weight };
     }
 
     /// Takes a frame that is `step` samples after the last.
-    pub fn follow(&mut self, frame: &Frame, grid: &Grid, signs: &Signs, step: i64) {
+    pub fn follow(
+        &mut self,
+        frame: &VocoderFrame,
+        grid: &Grid,
+        features: &VoiceFeatures,
+        step: i64,
+    ) {
         let seconds = step.max(0) as f32 / self.sample_rate;
         // Without the treble, a hissing consonant is a pause too.
         let energy = frame.energies[..=MIDDLE].iter().sum::<f32>() + SILENCE;
         let amplitude = energy.sqrt();
-        let voiced = ramp(signs.periodicity, PERIODICITY)
+        let voiced = ramp(features.periodicity, PERIODICITY)
             * ramp(occupied_bins(frame, grid, energy), OCCUPIED_BINS)
-            * signs.gliding_share;
+            * features.gliding_share;
         let voiced = self.voiced.add(voiced, amplitude, seconds / VOICED_TIME);
         let gain =
-            self.long_window_gain.add(signs.long_window_gain, amplitude, seconds / GAIN_TIME);
+            self.long_window_gain.add(features.long_window_gain, amplitude, seconds / GAIN_TIME);
         let depth = self.pause_depth(energy, seconds);
         let wanted =
             ramp(voiced, VOICED_SHARE) * ramp(gain, LONG_WINDOW_GAIN) * ramp(depth, PAUSE_DEPTH);
-        let most = seconds / VERDICT_TIME;
-        self.verdict += (wanted - self.verdict).clamp(-most, most);
+        let most = seconds / SCORE_TIME;
+        self.score += (wanted - self.score).clamp(-most, most);
     }
 
     fn pause_depth(&mut self, energy: f32, seconds: f32) -> f32 {
@@ -148,7 +154,7 @@ impl SpeechDetector {
 }
 
 /// Of the bass and the middle, which have this energy.
-fn occupied_bins(frame: &Frame, grid: &Grid, energy: f32) -> f32 {
+fn occupied_bins(frame: &VocoderFrame, grid: &Grid, energy: f32) -> f32 {
     let magnitudes = |band: usize| {
         sum_of(&frame.power[grid.ranges[band].clone()], f32::sqrt) * grid.spacings[band]
     };

@@ -5,17 +5,17 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::frame::Frame;
+use super::frame::VocoderFrame;
 use super::grid::Grid;
-use super::windows::Shape;
+use super::windows::HannWindow;
 use crate::dsp::simd::{
     Buffer, Complex, LANES, Spectra, buffer, load, math, offsets, store, store_u32,
 };
 use crate::dsp::transform::Transform;
-use crate::stretcher::meter::{Meter, bare_transform, sum_of};
+use crate::stretcher::history::SampleHistory;
 use crate::stretcher::overlap::BandSum;
-use crate::stretcher::recording::Recording;
-use crate::stretcher::scale::Band;
+use crate::stretcher::sizes::Band;
+use crate::stretcher::spectral::{Periodogram, bare_transform, sum_of};
 
 /// A window that is cut short fades out over this fraction of the transform: 5 ms in the bass. A sharp
 /// end would leak between close notes.
@@ -36,7 +36,7 @@ pub(super) struct Subband {
     later: Spectra,
     factors: Spectra,
     /// For a look at other moments through the same windows.
-    pub meter: Meter,
+    pub periodogram: Periodogram,
 }
 
 /// Eight bins from any one on.
@@ -60,26 +60,26 @@ impl Subband {
             spectra: Spectra::new(channels, blocks + 1),
             later: Spectra::new(channels, blocks + 1),
             factors: Spectra::new(1, blocks),
-            meter: Meter::new(band.fft_size(), band.decimation, level),
+            periodogram: Periodogram::new(band.fft_size(), band.decimation, level),
         }
     }
 
     /// Fills in its part of `frame`, and spoils a few bins of the next band's.
     pub fn analyse(
         &mut self,
-        recording: &mut Recording,
+        history: &mut SampleHistory,
         centre: i64,
-        window: &Shape,
+        window: &HannWindow,
         grid: &Grid,
-        frame: &mut Frame,
+        frame: &mut VocoderFrame,
     ) {
         let Band { span, decimation, index, .. } = self.band;
         let start = centre - span as i64 / 2;
         // Where the input ends inside the window, both transforms must stop at the same place in it.
-        self.cut_window(window, (recording.end() - 1 - start) as usize / decimation);
+        self.cut_window(window, (history.end() - 1 - start) as usize / decimation);
         let window_samples = Some(&self.window[..]);
-        for channel in 0..recording.channels() {
-            let samples = recording.read_every(channel, start, span / decimation + 1, decimation);
+        for channel in 0..history.channels() {
+            let samples = history.read_every(channel, start, span / decimation + 1, decimation);
             self.transform.analyse(samples, window_samples, self.spectra.channel_mut(channel));
             self.transform.analyse(&samples[1..], window_samples, self.later.channel_mut(channel));
         }
@@ -90,7 +90,7 @@ impl Subband {
     }
 
     /// Copies `window`, which fades out before its sample `end` if it goes that far.
-    fn cut_window(&mut self, window: &Shape, end: usize) {
+    fn cut_window(&mut self, window: &HannWindow, end: usize) {
         self.window.copy_from_slice(&window.samples);
         let fade = self.window.len() / FADE_PARTS;
         let Some((kept, rest)) = self.window.split_at_mut_checked(end) else { return };
@@ -101,7 +101,7 @@ impl Subband {
     }
 
     #[simd]
-    fn find_slopes<S: Simd>(&self, simd: S, grid: &Grid, frame: &mut Frame) {
+    fn find_slopes<S: Simd>(&self, simd: S, grid: &Grid, frame: &mut VocoderFrame) {
         let (first, channels) = (self.band.bins().start, self.spectra.channels());
         for offset in offsets(self.range.len()) {
             let (bin, at, zero) =
@@ -127,7 +127,7 @@ impl Subband {
     pub fn synthesize(
         &mut self,
         factors: &Spectra,
-        [analysis, synthesis]: [&Shape; 2],
+        [analysis, synthesis]: [&HannWindow; 2],
         centre: i64,
         sum: &mut BandSum,
     ) {

@@ -7,30 +7,30 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-use super::delay::{DelayFit, Pull};
-use super::frame::Frame;
+use super::delay::{DelayFit, Strength};
+use super::frame::VocoderFrame;
 use super::glide::Glide;
 use super::grid::Grid;
 use super::period::{Period, PeriodFinder};
-use super::speech::{Signs, SpeechDetector};
+use super::speech::{SpeechDetector, VoiceFeatures};
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::Turns;
-use crate::stretcher::scale::{MIDDLE, Scale};
+use crate::stretcher::sizes::{MIDDLE, Sizes};
 
 /// The pull for each tick of a hop, and the periodicities over which it sets in. Among other sounds
 /// it is gentle, and only for gliding bins: it would draw a chord's notes towards pure intervals.
-const PULL: f32 = 0.03;
+const STRENGTH: f32 = 0.03;
 const PERIODICITY: Range<f32> = 0.7..1.0;
 
 /// The same for all bins of a lone voice.
-const LONE_PULL: f32 = 0.25;
+const LONE_STRENGTH: f32 = 0.25;
 const LONE_PERIODICITY: Range<f32> = 0.4..0.6;
 
 /// In a voice's glide rates: from here on, a lone voice gets its whole pull.
 const LONE_GLIDE_RATE: f32 = 0.33;
 
 /// A weaker pull is not worth fitting a delay for.
-const MIN_PULL: f32 = 0.003;
+const MIN_STRENGTH: f32 = 0.003;
 
 /// In ticks: 48 ms, the window of all bands for a lone voice.
 const LONE_WINDOW: f32 = 66.0;
@@ -46,7 +46,7 @@ const LENGTHENING_PERIODICITY: f32 = 0.85;
 
 pub(super) struct Voice {
     level: Level,
-    scale: Scale,
+    sizes: Sizes,
     finder: PeriodFinder,
     /// Of the latest frame.
     pub period: Period,
@@ -56,21 +56,21 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    pub fn new(scale: Scale, grid: &Grid, level: Level) -> Self {
+    pub fn new(sizes: Sizes, grid: &Grid, level: Level) -> Self {
         Self {
             level,
-            scale,
-            finder: PeriodFinder::new(scale, level),
+            sizes,
+            finder: PeriodFinder::new(sizes, level),
             period: Period::default(),
-            glide: Glide::new(scale.tick, grid.len()),
-            speech: SpeechDetector::new(scale),
-            delay: DelayFit::new(scale, grid, level),
+            glide: Glide::new(sizes.tick, grid.len()),
+            speech: SpeechDetector::new(sizes),
+            delay: DelayFit::new(sizes, grid, level),
         }
     }
 
     /// Forgets whether the sound is a lone voice.
     pub fn reset(&mut self) {
-        self.speech = SpeechDetector::new(self.scale);
+        self.speech = SpeechDetector::new(self.sizes);
     }
 
     /// Starts anew, from the energies of the envelope before the first frame.
@@ -80,45 +80,47 @@ impl Voice {
     }
 
     /// From 0 to 1: how surely the sound is one voice alone.
-    pub fn aloneness(&self) -> f32 {
-        self.speech.verdict
+    pub fn lone_voice_score(&self) -> f32 {
+        self.speech.score
     }
 
     /// The length for a window that would be `chosen` samples long if there were no voice.
     pub fn window(&self, chosen: usize) -> usize {
-        let (tick, mut length) = (self.scale.tick as f32, chosen as f32);
+        let (tick, mut length) = (self.sizes.tick as f32, chosen as f32);
         if self.period.periodicity > LENGTHENING_PERIODICITY {
             length = length.max((MIN_PERIODS * self.period.length).min(MAX_LENGTHENED * tick));
         }
-        (length * (LONE_WINDOW * tick / length).powf(self.aloneness())) as usize
+        (length * (LONE_WINDOW * tick / length).powf(self.lone_voice_score())) as usize
     }
 
     /// Takes a frame that is `step` samples after the last.
-    pub fn follow(&mut self, frame: &Frame, grid: &Grid, step: i64, long_window_gain: f32) {
+    pub fn follow(&mut self, frame: &VocoderFrame, grid: &Grid, step: i64, long_window_gain: f32) {
         self.period = self.finder.find(frame, grid);
         let periodicity = self.period.periodicity;
         // Under this, nothing depends on the glide.
         if periodicity > LONE_PERIODICITY.start {
             dispatch!(self.level, simd => self.glide.measure(simd, frame, grid, step));
         }
-        let signs = Signs { periodicity, gliding_share: self.glide.share, long_window_gain };
-        self.speech.follow(frame, grid, &signs, step);
+        let features =
+            VoiceFeatures { periodicity, gliding_share: self.glide.share, long_window_gain };
+        self.speech.follow(frame, grid, &features, step);
     }
 
     /// Draws that frame's `angles` towards a delay, by as much as a `hop` is worth.
-    pub fn align(&mut self, frame: &Frame, grid: &Grid, hop: i64, angles: &mut [Turns]) {
-        let (tick, periodicity) = (self.scale.tick as f32, self.period.periodicity);
+    pub fn align(&mut self, frame: &VocoderFrame, grid: &Grid, hop: i64, angles: &mut [Turns]) {
+        let (tick, periodicity) = (self.sizes.tick as f32, self.period.periodicity);
         let (ticks, gliding) = (hop as f32 / tick, |rate| ramp(self.glide.rate, 0.0..rate).powi(2));
         let octaves = (frame.windows[MIDDLE] as f32 / (LONE_WINDOW * tick)).log2().max(0.0);
-        let gentle = PULL * ramp(periodicity, PERIODICITY) * (1.0 - LONG_WINDOW_RELIEF * octaves);
-        let lone = LONE_PULL * ramp(periodicity, LONE_PERIODICITY) * self.aloneness();
-        let pull = Pull {
+        let gentle =
+            STRENGTH * ramp(periodicity, PERIODICITY) * (1.0 - LONG_WINDOW_RELIEF * octaves);
+        let lone = LONE_STRENGTH * ramp(periodicity, LONE_PERIODICITY) * self.lone_voice_score();
+        let strength = Strength {
             on_all: ticks * lone * gliding(LONE_GLIDE_RATE),
             on_gliding: ticks * gentle * gliding(1.0),
             gliding: &self.glide.bins,
         };
-        if pull.on_all + pull.on_gliding > MIN_PULL {
-            dispatch!(self.level, simd => self.delay.pull(simd, frame, grid, &pull, angles));
+        if strength.on_all + strength.on_gliding > MIN_STRENGTH {
+            dispatch!(self.level, simd => self.delay.align(simd, frame, grid, &strength, angles));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Windows of many lengths.
 
 use crate::dsp::simd::Buffer;
-use crate::stretcher::meter::centred_hann;
-use crate::stretcher::scale::{Band, Scale};
+use crate::stretcher::sizes::{Band, Sizes};
+use crate::stretcher::spectral::centred_hann;
 
 pub(super) const PER_OCTAVE: usize = 6;
 
@@ -11,29 +11,29 @@ pub(super) const PER_OCTAVE: usize = 6;
 const SHORTEST: usize = 4;
 
 /// Hann's window of one length, at a band's sample rate and centred in its transform.
-pub(super) struct Shape {
+pub(super) struct HannWindow {
     /// In samples at the full rate.
     pub length: usize,
     pub samples: Buffer<f32>,
 }
 
 /// From the longest down.
-pub(super) struct Shapes(Vec<Shape>);
+pub(super) struct WindowBank(Vec<HannWindow>);
 
-impl Shapes {
-    pub fn new(scale: Scale, band: Band) -> Self {
-        let octaves = (band.longest_window / (SHORTEST * scale.tick)).ilog2() as usize;
-        let shape = |step: usize| {
+impl WindowBank {
+    pub fn new(sizes: Sizes, band: Band) -> Self {
+        let octaves = (band.longest_window / (SHORTEST * sizes.tick)).ilog2() as usize;
+        let window = |step: usize| {
             let share = (-(step as f64) / PER_OCTAVE as f64).exp2();
             let unit = 2 * band.decimation;
             let length = (share * band.longest_window as f64) as usize / unit * unit;
-            Shape { length, samples: centred_hann(length, band.span, band.decimation) }
+            HannWindow { length, samples: centred_hann(length, band.span, band.decimation) }
         };
-        Self((0..=octaves * PER_OCTAVE).map(shape).collect())
+        Self((0..=octaves * PER_OCTAVE).map(window).collect())
     }
 
     /// The longest that is no longer than this, or else the shortest.
-    pub fn within(&self, length: usize) -> &Shape {
-        &self.0[self.0.partition_point(|shape| shape.length > length).min(self.0.len() - 1)]
+    pub fn within(&self, length: usize) -> &HannWindow {
+        &self.0[self.0.partition_point(|window| window.length > length).min(self.0.len() - 1)]
     }
 }

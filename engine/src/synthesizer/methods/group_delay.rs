@@ -5,8 +5,8 @@ use fearless_simd_macros::simd;
 
 use super::parts::{Gradient, Neighbours, PhaseRule};
 use crate::dsp::plan::Plan;
+use crate::dsp::propagation::{PhasePropagator, PhaseSource};
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load_u32, offsets, store_u32};
-use crate::dsp::spread::{Source, Spread};
 
 const HALF_TURN: Turns = 1 << 31;
 
@@ -18,7 +18,7 @@ pub(super) struct GroupDelay {
     gradient: Gradient,
     /// The step into each bin from the one below.
     steps: Buffer<Turns>,
-    spread: Spread,
+    propagator: PhasePropagator,
 }
 
 impl GroupDelay {
@@ -27,7 +27,7 @@ impl GroupDelay {
         Self {
             gradient: Gradient::new(plan),
             steps: buffer(LANES + bins),
-            spread: Spread::new(bins),
+            propagator: PhasePropagator::new(bins),
         }
     }
 }
@@ -56,9 +56,10 @@ impl PhaseRule for GroupDelay {
         for bin in offsets(phase.len()) {
             let (given, own) = frames.seeds.apply(simd, bin, start);
             let lowest = mask32x8::from_bitmask(simd, u64::from(bin == 0));
-            let below = Source { taken: !(given | lowest), step: load_u32(simd, &self.steps, bin) };
-            self.spread.set(bin, own, below, Source::none(simd));
+            let below =
+                PhaseSource { taken: !(given | lowest), step: load_u32(simd, &self.steps, bin) };
+            self.propagator.set(bin, own, below, PhaseSource::none(simd));
         }
-        self.spread.resolve(simd, phase);
+        self.propagator.resolve(simd, phase);
     }
 }

@@ -1,13 +1,13 @@
 //! GSRTISI-LA, alone or started by RTPGHI (the letter's Algorithm 1).
 //!
-//! The letter's analysis windows (eq. 7) divide by the window sum so far, as the canvas does.
+//! The letter's analysis windows (eq. 7) divide by the window sum so far, as the overlap-add does.
 
-use super::parts::{Dynamics, Guesser, Refiner, whole_passes};
+use super::parts::{Guesser, Refiner, UpdateWeights, whole_passes};
 use super::rtpghi::Rtpghi;
-use super::{Reconstructor, Tuning};
+use super::{HopSettings, Reconstructor};
 use crate::dsp::plan::Plan;
-use crate::synthesizer::canvas::Canvas;
-use crate::synthesizer::known::Frames;
+use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::overlap_add::OverlapAdd;
 
 pub(super) struct GsrtisiLa {
     guesser: Option<Guesser<Rtpghi>>,
@@ -27,14 +27,19 @@ impl GsrtisiLa {
 }
 
 impl Reconstructor for GsrtisiLa {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
+    fn advance(
+        &mut self,
+        frames: &mut FrameHistory,
+        overlap_add: &mut OverlapAdd,
+        hop_settings: HopSettings,
+    ) {
         match &mut self.guesser {
-            Some(guesser) => self.refiner.start_guessed(frames, canvas, guesser, tuning),
-            None => self.refiner.start_blank(frames, canvas),
+            Some(guesser) => self.refiner.start_guessed(frames, overlap_add, guesser, hop_settings),
+            None => self.refiner.start_blank(frames, overlap_add),
         }
-        for _ in 0..whole_passes(tuning.iterations, self.refiner.ages().len()) {
+        for _ in 0..whole_passes(hop_settings.iterations, self.refiner.ages().len()) {
             for age in self.refiner.ages() {
-                self.refiner.update(frames, canvas, age, None, Dynamics::PLAIN);
+                self.refiner.update(frames, overlap_add, age, None, UpdateWeights::PLAIN);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod group_delay;
 mod gsrtisi_la;
+mod hop_settings;
 mod inst_freq;
 mod lookback;
 mod original;
@@ -9,10 +10,10 @@ mod parts;
 mod rtisi_la;
 mod rtpghi;
 mod spsi;
-mod tuning;
 
 use self::group_delay::GroupDelay;
 use self::gsrtisi_la::GsrtisiLa;
+pub(crate) use self::hop_settings::HopSettings;
 use self::inst_freq::InstFreq;
 use self::lookback::Lookback;
 use self::original::Original;
@@ -20,21 +21,25 @@ use self::parts::SinglePass;
 use self::rtisi_la::RtisiLa;
 use self::rtpghi::Rtpghi;
 use self::spsi::Spsi;
-pub(crate) use self::tuning::Tuning;
 use crate::dsp::plan::Plan;
-use crate::synthesizer::canvas::Canvas;
-use crate::synthesizer::known::Frames;
-use crate::synthesizer::sending::{Part, Reach};
+use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::output_policy::{HopPart, OutputPolicy};
+use crate::synthesizer::overlap_add::OverlapAdd;
 use crate::{Method, Settings, Verdict};
 
 /// One method's state for one group of channels.
 pub(crate) trait Reconstructor: Send + Sync {
-    /// Called once a hop, after `frames` has aged and before `canvas` sends. By then the frame
-    /// whose age is the look-ahead must be on the canvas, if it exists.
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning);
+    /// Called once a hop, after `frames` has aged and before `overlap_add` sends. By then the frame
+    /// whose age is the look-ahead must be on the overlap-add, if it exists.
+    fn advance(
+        &mut self,
+        frames: &mut FrameHistory,
+        overlap_add: &mut OverlapAdd,
+        hop_settings: HopSettings,
+    );
 
     /// Called before each part of that hop is sent, for a method that spreads its work over them.
-    fn refine(&mut self, _frames: &Frames, _canvas: &mut Canvas, _part: Part) {}
+    fn refine(&mut self, _frames: &FrameHistory, _canvas: &mut OverlapAdd, _part: HopPart) {}
 
     /// Forgets whatever does not follow from the frames.
     fn reset(&mut self) {}
@@ -63,9 +68,9 @@ pub(crate) fn build(plan: &Plan, channels: usize) -> Box<dyn Reconstructor> {
 }
 
 /// How the method treats the samples around the point of output.
-pub(crate) fn reach(settings: &Settings) -> Reach {
+pub(crate) fn output_policy(settings: &Settings) -> OutputPolicy {
     match settings.method() {
-        Method::Lookback => lookback::reach(settings),
-        _ => Reach::UNSENT_FRAMES,
+        Method::Lookback => lookback::output_policy(settings),
+        _ => OutputPolicy::UNSENT_FRAMES,
     }
 }

@@ -1,10 +1,10 @@
 //! No retrieval: the phase that came with the frame.
 
-use super::{Reconstructor, Tuning};
+use super::{HopSettings, Reconstructor};
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::Spectra;
-use crate::synthesizer::canvas::Canvas;
-use crate::synthesizer::known::Frames;
+use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::overlap_add::OverlapAdd;
 
 pub(super) struct Original {
     scratch: Spectra,
@@ -17,10 +17,10 @@ impl Original {
 }
 
 impl Reconstructor for Original {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, _: Tuning) {
-        let Some(known) = frames.get(0) else { return };
-        self.scratch.copy_from(known.hints().values(), 0);
-        canvas.open_frame(0);
-        canvas.add(0, &mut self.scratch);
+    fn advance(&mut self, frames: &mut FrameHistory, overlap_add: &mut OverlapAdd, _: HopSettings) {
+        let Some(constraints) = frames.get(0) else { return };
+        self.scratch.copy_from(constraints.hints().values(), 0);
+        overlap_add.open_frame(0);
+        overlap_add.add(0, &mut self.scratch);
     }
 }

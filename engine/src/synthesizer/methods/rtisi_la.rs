@@ -1,13 +1,13 @@
 //! RTISI-LA: Griffin and Lim's iteration on the newest frames, with asymmetric windows for the last.
 
-use super::parts::{Dynamics, Refiner, whole_passes};
-use super::{Reconstructor, Tuning};
+use super::parts::{Refiner, UpdateWeights, whole_passes};
+use super::{HopSettings, Reconstructor};
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, padded};
 use crate::settings::overlap_weights;
-use crate::synthesizer::canvas::Canvas;
-use crate::synthesizer::known::Frames;
-use crate::synthesizer::sending::Reach;
+use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::output_policy::OutputPolicy;
+use crate::synthesizer::overlap_add::OverlapAdd;
 
 pub(super) struct RtisiLa {
     refiner: Refiner,
@@ -37,14 +37,14 @@ impl RtisiLa {
         let earlier_envelope: Vec<f32> =
             envelope.iter().zip(&dual).map(|(sum, own)| sum - own).collect();
 
-        // RTISI-LA analyses the plain overlap-add. The canvas has divided that by the share of the
+        // RTISI-LA analyses the plain overlap-add. The overlap-add has divided that by the share of the
         // window sum that is in, so each window multiplies it back.
         let mut share =
             sum_of_delays(window.iter().zip(&dual).map(|(g, dual)| g * dual).rev(), hop);
         share.reverse();
         let for_age = |age: usize, shape: &[f32]| {
             let share_at = |index: usize| index.checked_sub(age * hop).map_or(1.0, |at| share[at]);
-            let floor = Reach::UNSENT_FRAMES.weight_floor;
+            let floor = OutputPolicy::UNSENT_FRAMES.weight_floor;
             let values: Vec<f32> =
                 (0..shape.len()).map(|index| shape[index] * share_at(index).max(floor)).collect();
             padded(&values, settings.fft_size())
@@ -60,12 +60,17 @@ impl RtisiLa {
 }
 
 impl Reconstructor for RtisiLa {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
-        self.refiner.start_blank(frames, canvas);
-        for pass in 0..whole_passes(tuning.iterations, self.windows.len()) {
+    fn advance(
+        &mut self,
+        frames: &mut FrameHistory,
+        overlap_add: &mut OverlapAdd,
+        hop_settings: HopSettings,
+    ) {
+        self.refiner.start_blank(frames, overlap_add);
+        for pass in 0..whole_passes(hop_settings.iterations, self.windows.len()) {
             for (age, window) in self.windows.iter().enumerate() {
                 let window = if (pass, age) == (0, 0) { &self.opening_window } else { window };
-                self.refiner.update(frames, canvas, age, Some(window), Dynamics::PLAIN);
+                self.refiner.update(frames, overlap_add, age, Some(window), UpdateWeights::PLAIN);
             }
         }
     }

@@ -3,7 +3,7 @@
 use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::parts::{Evidence, Gradient, Integrator, Neighbours, PhaseRule};
+use super::parts::{Gradient, Integrator, Neighbours, PhaseRule, PhaseSteps};
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Turns, offsets};
 
@@ -23,13 +23,13 @@ impl PhaseRule for Rtpghi {
     fn advance<S: Simd>(&mut self, simd: S, frames: Neighbours<'_>, phase: &mut [Turns]) {
         self.integrator.begin(&frames);
         for bin in offsets(phase.len()) {
-            let evidence = Evidence {
+            let steps = PhaseSteps {
                 time_step: self.gradient.time_step(simd, &frames, bin),
                 frequency_step: self.gradient.frequency_step(simd, &frames, bin),
-                past_doubt: f32x8::splat(simd, 0.0),
-                current_doubt: f32x8::splat(simd, 0.0),
+                past_penalty: f32x8::splat(simd, 0.0),
+                current_penalty: f32x8::splat(simd, 0.0),
             };
-            self.integrator.set(simd, &frames, bin, evidence, phase);
+            self.integrator.set(simd, &frames, bin, steps, phase);
         }
         self.integrator.paths.integrate(simd, phase);
     }

@@ -5,15 +5,15 @@ use fearless_simd_macros::simd;
 
 use super::parts::{Neighbours, PhaseRule};
 use crate::dsp::plan::Plan;
+use crate::dsp::propagation::{PhasePropagator, PhaseSource};
 use crate::dsp::simd::{Buffer, Turns, load_u32, math, offsets};
-use crate::dsp::spread::{Source, Spread};
 
 pub(super) struct Spsi {
     /// 2πam/M.
     carrier: Buffer<Turns>,
     /// a/M: the turns per hop of an offset of one bin.
     turns_per_bin: f32,
-    spread: Spread,
+    propagator: PhasePropagator,
 }
 
 impl Spsi {
@@ -22,7 +22,7 @@ impl Spsi {
         Self {
             carrier: plan.phase_advance(settings.hop()),
             turns_per_bin: settings.hop() as f32 / settings.fft_size() as f32,
-            spread: Spread::new(settings.bins()),
+            propagator: PhasePropagator::new(settings.bins()),
         }
     }
 }
@@ -47,9 +47,9 @@ impl PhaseRule for Spsi {
             let from_below = below.simd_gt(own) & below.simd_ge(above);
             let from_above = above.simd_gt(own) & !from_below;
             let (below, above) =
-                (Source { taken: from_below, step }, Source { taken: from_above, step });
-            self.spread.set(bin, own_phase, below, above);
+                (PhaseSource { taken: from_below, step }, PhaseSource { taken: from_above, step });
+            self.propagator.set(bin, own_phase, below, above);
         }
-        self.spread.resolve(simd, phase);
+        self.propagator.resolve(simd, phase);
     }
 }

@@ -5,7 +5,7 @@ use std::ops::{Add, Sub};
 use fearless_simd::{f32x8, f32x16, prelude::*, u64x8};
 
 use super::butterflies::Operand;
-use super::transpose::{riffle, transpose};
+use super::transpose::{perfect_shuffle, transpose};
 use crate::dsp::simd::{Complex, ComplexOf, LANES, Vector, load, store};
 
 /// A row in memory, in the order of its [`Layout`]: one cache line.
@@ -178,7 +178,7 @@ impl<S: Simd> Layout<S> for Interleaved<S> {
         for k in 0..2 * LANES {
             x[k] = Self::get(simd, &rows[usize::from(indices[k])]).0;
         }
-        let x = riffle(riffle(riffle(riffle(x))));
+        let x = perfect_shuffle(perfect_shuffle(perfect_shuffle(perfect_shuffle(x))));
         let mut columns = [ComplexOf::new(x[0], x[1]); LANES];
         for column in 0..LANES {
             columns[column] = ComplexOf::new(x[2 * column], x[2 * column + 1]);
@@ -192,7 +192,7 @@ impl<S: Simd> Layout<S> for Interleaved<S> {
         for column in 0..LANES {
             (x[2 * column], x[2 * column + 1]) = (columns[column].re, columns[column].im);
         }
-        let x = riffle(riffle(riffle(riffle(x))));
+        let x = perfect_shuffle(perfect_shuffle(perfect_shuffle(perfect_shuffle(x))));
         for k in 0..2 * LANES {
             Self(x[k]).set(&mut rows[usize::from(indices[k])]);
         }

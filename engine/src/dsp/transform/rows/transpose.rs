@@ -33,12 +33,12 @@ fn transpose_real<S: Simd>(x: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
         }
         return result;
     }
-    riffle(riffle(riffle(x)))
+    perfect_shuffle(perfect_shuffle(perfect_shuffle(x)))
 }
 
 /// Interleaves the first half of the vectors with the second.
 #[inline(always)]
-pub(super) fn riffle<V: Vector, const N: usize>(x: [V; N]) -> [V; N] {
+pub(super) fn perfect_shuffle<V: Vector, const N: usize>(x: [V; N]) -> [V; N] {
     let mut result = x;
     for k in 0..N / 2 {
         (result[2 * k], result[2 * k + 1]) = x[k].interleave(x[k + N / 2]);
@@ -65,13 +65,13 @@ fearless_simd::kernel!(
             let (a, b, c, d) = (x[first], x[first + 1], x[first + 2], x[first + 3]);
             let (low_ac, high_ac) = (_mm256_unpacklo_ps(a, c), _mm256_unpackhi_ps(a, c));
             let (low_bd, high_bd) = (_mm256_unpacklo_ps(b, d), _mm256_unpackhi_ps(b, d));
-            let riffled = [
+            let shuffled = [
                 _mm256_unpacklo_ps(low_ac, low_bd),
                 _mm256_unpackhi_ps(low_ac, low_bd),
                 _mm256_unpacklo_ps(high_ac, high_bd),
                 _mm256_unpackhi_ps(high_ac, high_bd),
             ];
-            for (offset, column) in riffled.into_iter().enumerate() {
+            for (offset, column) in shuffled.into_iter().enumerate() {
                 columns[first + offset] = f32x8::simd_from(avx2, column).to_array();
             }
         }

@@ -1,9 +1,9 @@
-//! Which frame each of a hop's updates goes to, and with what dynamics.
+//! Which frame each of a hop's updates goes to, and with what weights.
 
 use std::ops::{Range, RangeInclusive};
 
 use crate::dsp::plan::Plan;
-use crate::synthesizer::methods::parts::Dynamics;
+use crate::synthesizer::methods::parts::UpdateWeights;
 
 /// Up to this look-ahead the youngest frame soon decides the output, and gets every other update.
 const SHORT_LOOK_AHEAD: usize = 2;
@@ -11,7 +11,7 @@ const SHORT_LOOK_AHEAD: usize = 2;
 /// From this one on, a frame that is shaken early has time to settle.
 const LONG_LOOK_AHEAD: usize = 6;
 
-/// The hops in a window for which [`Schedule::FINE_HOP`] was found.
+/// The hops in a window for which [`UpdateSchedule::FINE_HOP`] was found.
 const FINE_OVERLAPS: RangeInclusive<usize> = 8..=10;
 
 /// The age that a hop's update number `index` goes to, of the `ages` under iteration.
@@ -24,32 +24,32 @@ pub(super) fn age_to_update(index: usize, ages: Range<usize>, look_ahead: usize)
     }
 }
 
-const fn dynamics(momentum: f32, memory: f32, overshoot: f32) -> Dynamics {
-    Dynamics { momentum, memory, overshoot, ..Dynamics::PLAIN }
+const fn weights(momentum: f32, memory: f32, overshoot: f32) -> UpdateWeights {
+    UpdateWeights { momentum, memory, overshoot, ..UpdateWeights::PLAIN }
 }
 
 /// Constants for one kind of input and STFT.
 #[derive(Clone, Copy)]
-pub(super) struct Schedule {
+pub(super) struct UpdateSchedule {
     /// For each frame from the youngest on. The last serves all older ones too.
-    by_age: &'static [Dynamics],
+    by_age: &'static [UpdateWeights],
     /// The share of the optional updates that a frame of average fit gets. `None` if all are made.
     pub usual_share: Option<f32>,
 }
 
-impl Schedule {
+impl UpdateSchedule {
     /// For any input. Quality is flat around these values. The projection's output is bounded and the
     /// memory leaks, so the level cannot run away, but momentum near 0.8 keeps the phase from settling.
-    pub const GENERAL: Self = Self { by_age: &[dynamics(0.45, 0.55, 0.25)], usual_share: None };
+    pub const GENERAL: Self = Self { by_age: &[weights(0.45, 0.55, 0.25)], usual_share: None };
 
     /// This and the next come from a numerical search, and reach the fit of [`Self::GENERAL`] with
     /// fewer updates. Both push hardest on the second frame, the first that its neighbours hold on both sides.
     const FINE_HOP: Self = Self {
         by_age: &[
-            dynamics(0.45, 0.55, 0.25),
-            dynamics(0.33, 0.75, 0.17),
-            dynamics(0.6, 0.6, 0.2),
-            dynamics(0.39, 0.45, 0.15),
+            weights(0.45, 0.55, 0.25),
+            weights(0.33, 0.75, 0.17),
+            weights(0.6, 0.6, 0.2),
+            weights(0.39, 0.45, 0.15),
         ],
         // With less, or with more momentum on the youngest frame, a pure tone gets faint steps at the hop rate.
         usual_share: Some(0.75),
@@ -57,11 +57,11 @@ impl Schedule {
 
     const LONG_LOOK_AHEAD: Self = Self {
         by_age: &[
-            dynamics(0.48, 0.53, 0.12),
-            dynamics(0.34, 0.63, 0.9),
-            dynamics(0.4, 0.43, 0.45),
-            dynamics(0.4, 0.43, 0.45),
-            dynamics(0.3, 0.48, 0.35),
+            weights(0.48, 0.53, 0.12),
+            weights(0.34, 0.63, 0.9),
+            weights(0.4, 0.43, 0.45),
+            weights(0.4, 0.43, 0.45),
+            weights(0.3, 0.48, 0.35),
         ],
         usual_share: Some(0.37),
     };
@@ -79,7 +79,7 @@ impl Schedule {
     }
 
     /// For a frame that is so many older than the youngest.
-    pub fn dynamics(self, seniority: usize) -> Dynamics {
-        self.by_age[seniority.min(self.by_age.len() - 1)]
+    pub fn weights(self, relative_age: usize) -> UpdateWeights {
+        self.by_age[relative_age.min(self.by_age.len() - 1)]
     }
 }

@@ -1,21 +1,21 @@
 //! What turns slopes into phases, whether a formula or a network has read them.
 
-use super::balance::Balance;
+use super::least_squares::LeastSquaresPhase;
 use crate::dsp::plan::Plan;
 use crate::synthesizer::methods::parts::{Gradient, Integrator};
 
-pub(super) struct Solver {
+pub(super) struct PhaseSolver {
     pub gradient: Gradient,
     pub integrator: Integrator,
-    pub balance: Balance,
+    pub least_squares: LeastSquaresPhase,
 }
 
-impl Solver {
+impl PhaseSolver {
     pub fn new(plan: &Plan) -> Self {
         Self {
             gradient: Gradient::new(plan),
             integrator: Integrator::new(plan),
-            balance: Balance::new(plan),
+            least_squares: LeastSquaresPhase::new(plan),
         }
     }
 }

@@ -7,40 +7,40 @@ use crate::dsp::plan::Plan;
 use crate::dsp::simd::{
     Blocks, BlocksMut, Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math, store_u32,
 };
-use crate::synthesizer::known::{Frames, Known, Logs, Seeds};
-use crate::synthesizer::methods::Tuning;
+use crate::synthesizer::constraints::{Constraints, FrameHistory, LogMagnitudes, Seeds};
+use crate::synthesizer::methods::HopSettings;
 
 /// One channel of frame n and of the frames around it, where those exist.
 #[derive(Clone, Copy)]
 pub(crate) struct Neighbours<'a> {
     pub channel: usize,
-    pub older: Option<&'a Logs>,
-    pub previous: Option<&'a Logs>,
-    pub current: &'a Logs,
-    pub next: Option<&'a Logs>,
+    pub older: Option<&'a LogMagnitudes>,
+    pub previous: Option<&'a LogMagnitudes>,
+    pub current: &'a LogMagnitudes,
+    pub next: Option<&'a LogMagnitudes>,
     pub seeds: Seeds<'a>,
     /// Bins this far under the peak count for nothing.
     pub log_tolerance: f32,
 }
 
 impl<'a> Neighbours<'a> {
-    /// Around `known`, which is the frame at `age`.
+    /// Around `constraints`, which is the frame at `age`.
     pub fn new(
-        frames: &'a Frames,
+        frames: &'a FrameHistory,
         age: usize,
-        known: &'a Known,
+        constraints: &'a Constraints,
         channel: usize,
-        tuning: Tuning,
+        hop_settings: HopSettings,
     ) -> Self {
         let logs = |age: usize| frames.logs(age, channel);
         Self {
             channel,
             older: logs(age + 2),
             previous: logs(age + 1),
-            current: known.logs(channel),
+            current: constraints.logs(channel),
             next: age.checked_sub(1).and_then(logs),
-            seeds: known.hints().seeds(channel),
-            log_tolerance: tuning.log_tolerance,
+            seeds: constraints.hints().seeds(channel),
+            log_tolerance: hop_settings.log_tolerance,
         }
     }
 }
@@ -72,21 +72,27 @@ impl<R: PhaseRule> Guesser<R> {
     }
 
     /// Replaces `spectra`, which hold the frame before the one at `age`, with a guess for that one.
-    pub fn guess(&mut self, frames: &Frames, age: usize, tuning: Tuning, spectra: &mut Spectra) {
-        let Some(known) = frames.get(age) else { return };
+    pub fn guess(
+        &mut self,
+        frames: &FrameHistory,
+        age: usize,
+        hop_settings: HopSettings,
+        spectra: &mut Spectra,
+    ) {
+        let Some(constraints) = frames.get(age) else { return };
         if frames.get(age + 1).is_none() {
             spectra.clear();
         }
         for channel in 0..spectra.channels() {
-            let neighbours = Neighbours::new(frames, age, known, channel, tuning);
+            let neighbours = Neighbours::new(frames, age, constraints, channel, hop_settings);
             dispatch!(self.level, simd => {
                 read_phase(simd, spectra.channel(channel), &self.centring, &mut self.phase);
                 self.rule.advance(simd, neighbours, &mut self.phase);
-                let magnitudes = known.magnitudes(channel);
+                let magnitudes = constraints.magnitudes(channel);
                 write_polar(simd, magnitudes, &self.phase, &self.centring, spectra.channel_mut(channel));
             });
         }
-        known.project_guess(spectra);
+        constraints.project_guess(spectra);
     }
 }
 

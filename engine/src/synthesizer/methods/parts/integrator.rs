@@ -3,24 +3,24 @@
 use fearless_simd::{f32x8, prelude::*, u32x8};
 
 use super::Neighbours;
-use crate::dsp::paths::Paths;
+use crate::dsp::paths::IntegrationPaths;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{LANES, Turns, load_u32, store, store_u32};
 
 /// What a gradient says about eight bins.
-pub(crate) struct Evidence<S: Simd> {
+pub(crate) struct PhaseSteps<S: Simd> {
     pub time_step: u32x8<S>,
     /// To the bin above.
     pub frequency_step: u32x8<S>,
     /// Taken off the log magnitudes when paths are chosen.
-    pub past_doubt: f32x8<S>,
-    pub current_doubt: f32x8<S>,
+    pub past_penalty: f32x8<S>,
+    pub current_penalty: f32x8<S>,
 }
 
 const NOISE_STARTS: usize = 1024;
 
 pub(crate) struct Integrator {
-    pub paths: Paths,
+    pub paths: IntegrationPaths,
     /// This frame's absolute tolerance, as a logarithm.
     threshold: f32,
     seed: u64,
@@ -37,7 +37,7 @@ impl Integrator {
         let settings = &plan.settings;
         let mut random = fastrand::Rng::with_seed(!u64::from(settings.seed()));
         Self {
-            paths: Paths::new(settings.bins()),
+            paths: IntegrationPaths::new(settings.bins()),
             threshold: 0.0,
             seed: settings.seed().into(),
             random: fastrand::Rng::with_seed(settings.seed().into()),
@@ -70,13 +70,13 @@ impl Integrator {
         simd: S,
         frames: &Neighbours<'_>,
         bin: usize,
-        evidence: Evidence<S>,
+        steps: PhaseSteps<S>,
         phase: &mut [Turns],
     ) {
         let (nothing, certain) = (f32x8::splat(simd, f32::MIN), f32x8::splat(simd, f32::MAX));
         let current = frames.current.get(simd, bin, 0);
         let live = current.simd_gt(self.threshold);
-        let advanced = load_u32(simd, phase, bin) + evidence.time_step;
+        let advanced = load_u32(simd, phase, bin) + steps.time_step;
         let own = live.select(
             advanced,
             load_u32(simd, &self.noise, self.noise_start + bin) + self.noise_turn,
@@ -85,13 +85,13 @@ impl Integrator {
         store_u32(own, phase, bin);
 
         let past = match frames.previous {
-            Some(previous) => previous.get(simd, bin, 0) - evidence.past_doubt,
+            Some(previous) => previous.get(simd, bin, 0) - steps.past_penalty,
             None => nothing,
         };
         // After silence no past is better than another, so integration starts at the peak.
         let past = current.simd_ge(frames.current.peak()).select(past.max(self.threshold), past);
         store(given.select(certain, past), &mut self.paths.past, bin);
-        store(live.select(current - evidence.current_doubt, nothing), &mut self.paths.current, bin);
-        store_u32(evidence.frequency_step, &mut self.paths.steps, LANES + bin);
+        store(live.select(current - steps.current_penalty, nothing), &mut self.paths.current, bin);
+        store_u32(steps.frequency_step, &mut self.paths.steps, LANES + bin);
     }
 }

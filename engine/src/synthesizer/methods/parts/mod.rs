@@ -8,6 +8,6 @@ mod single_pass;
 
 pub(super) use gradient::Gradient;
 pub(super) use guess::{Guesser, Neighbours, PhaseRule};
-pub(super) use integrator::{Evidence, Integrator};
-pub(super) use refiner::{Dynamics, Refiner, whole_passes};
+pub(super) use integrator::{Integrator, PhaseSteps};
+pub(super) use refiner::{Refiner, UpdateWeights, whole_passes};
 pub(super) use single_pass::SinglePass;

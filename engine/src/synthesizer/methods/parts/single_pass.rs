@@ -3,9 +3,9 @@
 use super::guess::{Guesser, PhaseRule};
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::Spectra;
-use crate::synthesizer::canvas::Canvas;
-use crate::synthesizer::known::Frames;
-use crate::synthesizer::methods::{Reconstructor, Tuning};
+use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::methods::{HopSettings, Reconstructor};
+use crate::synthesizer::overlap_add::OverlapAdd;
 
 /// A method that guesses each frame once and keeps the guess.
 pub(crate) struct SinglePass<R> {
@@ -27,15 +27,20 @@ impl<R: PhaseRule + 'static> SinglePass<R> {
 }
 
 impl<R: PhaseRule> Reconstructor for SinglePass<R> {
-    fn advance(&mut self, frames: &mut Frames, canvas: &mut Canvas, tuning: Tuning) {
+    fn advance(
+        &mut self,
+        frames: &mut FrameHistory,
+        overlap_add: &mut OverlapAdd,
+        hop_settings: HopSettings,
+    ) {
         let age = self.look_ahead;
         if frames.get(age).is_none() {
             return;
         }
-        self.guesser.guess(frames, age, tuning, &mut self.latest);
+        self.guesser.guess(frames, age, hop_settings, &mut self.latest);
         self.scratch.copy_from(&self.latest, 0);
-        canvas.open_frame(age);
-        canvas.add(age, &mut self.scratch);
+        overlap_add.open_frame(age);
+        overlap_add.add(age, &mut self.scratch);
     }
 
     fn reset(&mut self) {

@@ -8,7 +8,7 @@
 mod noise;
 mod pitch;
 mod pulses;
-mod shares;
+mod source_mix;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
@@ -16,11 +16,11 @@ use fearless_simd_macros::simd;
 use self::noise::Noise;
 use self::pitch::PitchTracker;
 use self::pulses::Pulses;
-use self::shares::Shares;
+use self::source_mix::SourceMix;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{LANES, Spectra, load};
-use crate::synthesizer::known::Frames;
-use crate::synthesizer::methods::Tuning;
+use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::methods::HopSettings;
 use crate::synthesizer::methods::parts::Neighbours;
 
 /// In seconds. A bank of the user's own may come without a rate, and its window is then taken to be
@@ -34,7 +34,7 @@ pub(super) struct Excitation {
     tracker: PitchTracker,
     pulses: Pulses,
     noise: Noise,
-    shares: Shares,
+    source_mix: SourceMix,
 }
 
 impl Excitation {
@@ -51,7 +51,7 @@ impl Excitation {
             tracker: PitchTracker::new(plan, rate),
             pulses: Pulses::new(plan),
             noise: Noise::new(plan),
-            shares: Shares::new(plan, bank, rate),
+            source_mix: SourceMix::new(plan, bank, rate),
         })
     }
 
@@ -63,26 +63,32 @@ impl Excitation {
 
     /// The first vector of bins that is mostly the model's.
     pub fn first_block(&self) -> usize {
-        self.shares.first_block
+        self.source_mix.first_block
     }
 
     /// Called once a hop, before any frame is started.
-    pub fn observe(&mut self, frames: &Frames) {
-        let known = frames.get(0);
+    pub fn observe(&mut self, frames: &FrameHistory) {
+        let constraints = frames.get(0);
         self.tracker
-            .push((0..self.channels).filter_map(|channel| Some(known?.magnitudes(channel))));
+            .push((0..self.channels).filter_map(|channel| Some(constraints?.magnitudes(channel))));
     }
 
     /// Puts the model into `guess`, for the frame at `age`. Frames must come in order.
-    pub fn apply(&mut self, frames: &Frames, age: usize, tuning: Tuning, guess: &mut Spectra) {
-        let Some(known) = frames.get(age) else { return };
+    pub fn apply(
+        &mut self,
+        frames: &FrameHistory,
+        age: usize,
+        hop_settings: HopSettings,
+        guess: &mut Spectra,
+    ) {
+        let Some(constraints) = frames.get(age) else { return };
         let contour = self.tracker.contour(age);
         self.noise.advance();
         dispatch!(self.level, simd => {
             self.pulses.advance(simd, contour);
             for channel in 0..self.channels {
-                let neighbours = Neighbours::new(frames, age, known, channel, tuning);
-                self.mix(simd, &neighbours, known.magnitudes(channel), contour.voicing, guess);
+                let neighbours = Neighbours::new(frames, age, constraints, channel, hop_settings);
+                self.mix(simd, &neighbours, constraints.magnitudes(channel), contour.voicing, guess);
             }
         });
     }
@@ -98,7 +104,7 @@ impl Excitation {
     ) {
         let mut guess = guess.channel_mut(frames.channel);
         for block in 0..guess.len() {
-            let gains = self.shares.get(simd, frames, voicing, block * LANES);
+            let gains = self.source_mix.get(simd, frames, voicing, block * LANES);
             let noise = self.noise.spectrum().get(simd, block).scale(gains.noise);
             let source = self.pulses.spectrum().get(simd, block).scale_add(gains.pulses, noise);
             let filtered = source.scale(load(simd, magnitudes, block * LANES));

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use crate::dsp::fade::ramp;
 use crate::dsp::plan::Plan;
-use crate::dsp::transform::Plain;
-use crate::settings::GUESS_REACH;
+use crate::dsp::transform::UnwindowedTransform;
+use crate::settings::CONTEXT_FRAMES;
 
 /// In Hz.
 const LOWEST_PITCH: f32 = 60.0;
@@ -18,7 +18,7 @@ const BOTTOM: Range<f32> = 0.0..80.0;
 const TOP: Range<f32> = 1500.0..750.0;
 
 /// In Hz: the ripple is measured against the mean over this much on either side, taken twice.
-const REACH: f32 = 112.0;
+const SMOOTHING_RADIUS: f32 = 112.0;
 
 /// A ripple whose mean square is under this is too shallow to be believed.
 const SHALLOW_RIPPLE: f32 = 0.01;
@@ -55,13 +55,13 @@ pub(super) struct Contour {
 }
 
 pub(super) struct PitchTracker {
-    transform: Plain,
+    transform: UnwindowedTransform,
     size: f32,
     hop: f32,
     /// The periods that are looked for, in samples.
     lags: Range<usize>,
-    /// [`REACH`] in bins, and [`MAX_GLIDE`] for one hop.
-    reach: usize,
+    /// [`SMOOTHING_RADIUS`] in bins, and [`MAX_GLIDE`] for one hop.
+    radius: usize,
     max_glide: f32,
     /// How much each of the low bins counts.
     weights: Vec<f32>,
@@ -69,7 +69,7 @@ pub(super) struct PitchTracker {
     roots: Vec<f32>,
     means: [Vec<f32>; 2],
     /// By age.
-    history: [Pitch; GUESS_REACH + 2],
+    history: [Pitch; CONTEXT_FRAMES + 2],
 }
 
 impl PitchTracker {
@@ -77,7 +77,8 @@ impl PitchTracker {
         let settings = &plan.settings;
         let (size, hop) = (settings.fft_size() as f32, settings.hop() as f32);
         let bin_width = rate / size;
-        let count = (((TOP.start + 2.0 * REACH) / bin_width) as usize).min(settings.bins());
+        let count =
+            (((TOP.start + 2.0 * SMOOTHING_RADIUS) / bin_width) as usize).min(settings.bins());
         let weight = |bin: usize| {
             let hertz = bin as f32 * bin_width;
             ramp(hertz, BOTTOM) * ramp(hertz, TOP)
@@ -85,11 +86,11 @@ impl PitchTracker {
         // A window that holds fewer than two periods shows no harmonics.
         let longest = ((rate / LOWEST_PITCH) as usize).min(settings.window_length() / 2);
         Self {
-            transform: Plain::new(settings.fft_size(), plan.level),
+            transform: UnwindowedTransform::new(settings.fft_size(), plan.level),
             size,
             hop,
             lags: ((rate / HIGHEST_PITCH) as usize).max(3)..longest,
-            reach: (REACH / bin_width) as usize,
+            radius: (SMOOTHING_RADIUS / bin_width) as usize,
             max_glide: MAX_GLIDE * hop / rate,
             weights: (0..count).map(weight).collect(),
             roots: vec![0.0; count],
@@ -120,8 +121,8 @@ impl PitchTracker {
     fn correlate(&mut self) -> f32 {
         const TINY: f32 = 1e-12;
         let [once, twice] = &mut self.means;
-        moving_mean(&self.roots, self.reach, once);
-        moving_mean(once, self.reach, twice);
+        moving_mean(&self.roots, self.radius, once);
+        moving_mean(once, self.radius, twice);
         self.transform.spectrum.clear();
         let mut spectrum = self.transform.spectrum.all_mut();
         let (mut total, mut energy) = (TINY, 0.0);
@@ -174,11 +175,11 @@ impl PitchTracker {
     }
 }
 
-/// Over `reach` values on either side, or as many as there are.
-fn moving_mean(values: &[f32], reach: usize, means: &mut [f32]) {
+/// Over `radius` values on either side, or as many as there are.
+fn moving_mean(values: &[f32], radius: usize, means: &mut [f32]) {
     let (mut sum, mut near) = (0.0f64, 0..0);
     for (index, mean) in means.iter_mut().enumerate() {
-        let next = index.saturating_sub(reach)..values.len().min(index + reach + 1);
+        let next = index.saturating_sub(radius)..values.len().min(index + radius + 1);
         let total = |range: Range<usize>| values[range].iter().copied().map(f64::from).sum::<f64>();
         sum += total(near.end..next.end) - total(near.start..next.start);
         *mean = sum.max(0.0) as f32 / next.len() as f32;

@@ -1,7 +1,7 @@
 //! How far an initial phase, such as a mixture's, is followed.
 
-mod relevance;
+mod phase_check;
 mod trust;
 
-pub(super) use self::relevance::Relevance;
-pub(super) use self::trust::Trust;
+pub(super) use self::phase_check::PhaseCheck;
+pub(super) use self::trust::TrustFactor;

@@ -11,7 +11,7 @@ use fearless_simd_macros::simd;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{LANES, Spectra};
 use crate::settings::limits::ENERGY_SCALE;
-use crate::synthesizer::known::Known;
+use crate::synthesizer::constraints::Constraints;
 
 /// Under ideal masks, the squared difference in phase ends about this many times that in magnitude.
 const GOOD_RATIO: f64 = 4.0;
@@ -25,13 +25,13 @@ const MAX_FACTOR: f64 = 64.0;
 /// In frames.
 const MEMORY: f64 = 32.0;
 
-pub(in crate::synthesizer::methods::lookback) struct Trust {
+pub(in crate::synthesizer::methods::lookback) struct TrustFactor {
     level: Level,
     /// The latest frames' squared differences: in magnitude, and in phase.
     differences: [f64; 2],
 }
 
-impl Trust {
+impl TrustFactor {
     pub fn new(plan: &Plan) -> Self {
         Self { level: plan.level, differences: [0.0; 2] }
     }
@@ -48,11 +48,11 @@ impl Trust {
     }
 
     /// Called after a hop's updates, with one frame and the sound as its last update saw it.
-    pub fn observe(&mut self, known: &Known, seen: &Spectra) {
-        if !known.hints().is_in_use() {
+    pub fn observe(&mut self, constraints: &Constraints, analysed: &Spectra) {
+        if !constraints.hints().is_in_use() {
             return self.reset();
         }
-        let added = dispatch!(self.level, simd => measure(simd, known, seen));
+        let added = dispatch!(self.level, simd => measure(simd, constraints, analysed));
         for (sum, added) in self.differences.iter_mut().zip(added) {
             *sum = *sum * (1.0 - 1.0 / MEMORY) + f64::from(added);
         }
@@ -60,18 +60,19 @@ impl Trust {
 }
 
 #[simd]
-fn measure<S: Simd>(simd: S, known: &Known, seen: &Spectra) -> [f32; 2] {
+fn measure<S: Simd>(simd: S, constraints: &Constraints, analysed: &Spectra) -> [f32; 2] {
     let (zero, scale) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, ENERGY_SCALE));
     let (mut whole, mut magnitude) = (zero, zero);
-    for channel in 0..seen.channels() {
-        let (given, seen) = (known.hints().values().channel(channel), seen.channel(channel));
-        for block in 0..seen.len() {
-            let (is_given, _) = known.hints().initial(simd, channel, block * LANES);
-            let (given, seen) =
-                (given.get(simd, block).scale(scale), seen.get(simd, block).scale(scale));
-            let misfit = seen.power().sqrt() - given.power().sqrt();
-            whole += is_given.select((seen - given).power(), zero);
-            magnitude += is_given.select(misfit * misfit, zero);
+    for channel in 0..analysed.channels() {
+        let (given, analysed) =
+            (constraints.hints().values().channel(channel), analysed.channel(channel));
+        for block in 0..analysed.len() {
+            let (is_given, _) = constraints.hints().initial(simd, channel, block * LANES);
+            let (given, analysed) =
+                (given.get(simd, block).scale(scale), analysed.get(simd, block).scale(scale));
+            let error = analysed.power().sqrt() - given.power().sqrt();
+            whole += is_given.select((analysed - given).power(), zero);
+            magnitude += is_given.select(error * error, zero);
         }
     }
     [magnitude.reduce_sum(), (whole - magnitude).reduce_sum().max(0.0)]

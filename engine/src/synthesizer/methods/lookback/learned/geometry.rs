@@ -44,7 +44,7 @@ impl Geometry {
         familiar.then_some(geometry)
     }
 
-    /// Whether the guide does better here than the formula.
+    /// Whether the guide does better here than the analytic gradient.
     pub fn is_guided(self) -> bool {
         GUIDED_HOPS.contains(&self.hop)
     }

@@ -1,25 +1,25 @@
 //! Small networks of three kinds, for where a formula reads the magnitudes badly.
 //!
-//! The judge says how rough a stream is. The restorer mends rough magnitudes and reads their phase
+//! The estimator says how rough a stream is. The restorer restores rough magnitudes and reads their phase
 //! gradient. The guide reads that of exact ones whose frames lie far apart. Each sees only a patch
 //! of neighbouring bins, relative to their level. Each has weights of its own for a guess from
 //! bands, where the guide serves at every hop. `training/` makes them all.
 
-mod blend;
+mod band_features;
+mod distortion;
+mod expert_mixture;
 mod geometry;
-mod judge;
+mod gradient_network;
 mod network;
 mod patch;
+mod predicted_gradient;
 mod quantized;
-mod reader;
-mod readings;
-mod traits;
 
+pub(super) use self::distortion::DistortionEstimator;
 use self::geometry::Geometry;
-pub(super) use self::judge::Judge;
+pub(super) use self::gradient_network::GradientNetwork;
 use self::network::Weights;
-pub(super) use self::reader::Reader;
-pub(super) use self::readings::Readings;
+pub(super) use self::predicted_gradient::PredictedGradient;
 use crate::dsp::plan::Plan;
 use crate::{Method, Settings};
 
@@ -31,27 +31,35 @@ static GUIDE_WEIGHTS: &[u8] = include_bytes!("guide.f32");
 /// With fewer iterations than this, the time that the guide takes is better spent on more.
 pub(super) const MIN_GUIDED_ITERATIONS: usize = 8;
 
-/// The judge and the restorer, unless they know no STFT like this one.
-pub(super) fn for_rough(plan: &Plan, channels: usize) -> Option<(Judge, Reader)> {
+/// The estimator and the restorer, unless they know no STFT like this one.
+pub(super) fn for_rough(
+    plan: &Plan,
+    channels: usize,
+) -> Option<(DistortionEstimator, GradientNetwork)> {
     let geometry = Geometry::new(&plan.settings, &plan.window)?;
     let mut weights = Weights::new(if plan.bank.is_some() { BAND_WEIGHTS } else { ROUGH_WEIGHTS });
-    let judge = Judge::new(plan, geometry, channels, &mut weights);
-    Some((judge, Reader::new(plan, geometry, channels, reader::RESTORER, weights)))
+    let estimator = DistortionEstimator::new(plan, geometry, channels, &mut weights);
+    Some((
+        estimator,
+        GradientNetwork::new(plan, geometry, channels, gradient_network::RESTORER, weights),
+    ))
 }
 
 fn guided(settings: &Settings, window: &[f32]) -> Option<Geometry> {
     Geometry::new(settings, window).filter(|geometry| geometry.is_guided() && settings.bands() == 0)
 }
 
-/// The guide, where it does better than the formula.
-pub(super) fn guide(plan: &Plan, channels: usize) -> Option<Reader> {
-    let (geometry, design, weights) = match plan.bank {
-        Some(_) => {
-            (Geometry::new(&plan.settings, &plan.window)?, reader::BAND_GUIDE, BAND_GUIDE_WEIGHTS)
-        }
-        None => (guided(&plan.settings, &plan.window)?, reader::GUIDE, GUIDE_WEIGHTS),
+/// The guide, where it does better than the analytic gradient.
+pub(super) fn guide(plan: &Plan, channels: usize) -> Option<GradientNetwork> {
+    let (geometry, architecture, weights) = match plan.bank {
+        Some(_) => (
+            Geometry::new(&plan.settings, &plan.window)?,
+            gradient_network::BAND_GUIDE,
+            BAND_GUIDE_WEIGHTS,
+        ),
+        None => (guided(&plan.settings, &plan.window)?, gradient_network::GUIDE, GUIDE_WEIGHTS),
     };
-    Some(Reader::new(plan, geometry, channels, design, Weights::new(weights)))
+    Some(GradientNetwork::new(plan, geometry, channels, architecture, Weights::new(weights)))
 }
 
 impl Settings {

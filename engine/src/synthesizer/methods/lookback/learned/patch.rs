@@ -5,10 +5,10 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::quantized::{BATCH, Unit};
-use crate::settings::GUESS_REACH;
-use crate::synthesizer::known::{Frames, Logs};
+use crate::settings::CONTEXT_FRAMES;
+use crate::synthesizer::constraints::{FrameHistory, LogMagnitudes};
 
-const ROWS: usize = 2 * GUESS_REACH + 1;
+const ROWS: usize = 2 * CONTEXT_FRAMES + 1;
 
 const LOG_RANGE: f32 = 8.0;
 pub(super) const LOG_SCALE: f32 = 0.5;
@@ -18,14 +18,14 @@ const FIRST_PLACES: [[f32; 4]; 2] = [[1.0, 0.0, 0.0, 0.0], [1.0, 0.75, 0.5, 0.25
 
 /// What one network sees.
 #[derive(Clone, Copy)]
-pub(super) struct Outline {
+pub(super) struct PatchShape {
     /// For each frame from the oldest: how many bins, centred on the bin itself.
     pub bins: [usize; ROWS],
     /// Whether the logarithms are bent into something close to the roots of the magnitudes.
     pub curved: bool,
 }
 
-impl Outline {
+impl PatchShape {
     /// The bins, then the depth under the frame's peak, and the place.
     pub fn inputs(self) -> usize {
         self.bins.iter().sum::<usize>() + 1 + FIRST_PLACES.len()
@@ -42,20 +42,20 @@ fn curve<S: Simd>(scaled: f32x16<S>) -> f32x16<S> {
 /// One channel of the frames around one.
 pub(super) struct Patch<'a> {
     /// `None` for frames yet to come. The first frame stands in for those before it.
-    rows: [Option<&'a Logs>; ROWS],
-    previous: &'a Logs,
-    current: &'a Logs,
+    rows: [Option<&'a LogMagnitudes>; ROWS],
+    previous: &'a LogMagnitudes,
+    current: &'a LogMagnitudes,
 }
 
 impl<'a> Patch<'a> {
-    pub fn new(frames: &'a Frames, age: usize, channel: usize) -> Option<Self> {
+    pub fn new(frames: &'a FrameHistory, age: usize, channel: usize) -> Option<Self> {
         let logs = |age: usize| frames.logs(age, channel);
         let mut rows =
-            std::array::from_fn(|row| (age + GUESS_REACH).checked_sub(row).and_then(logs));
-        for row in (0..GUESS_REACH).rev() {
+            std::array::from_fn(|row| (age + CONTEXT_FRAMES).checked_sub(row).and_then(logs));
+        for row in (0..CONTEXT_FRAMES).rev() {
             rows[row] = rows[row].or(rows[row + 1]);
         }
-        Some(Self { rows, previous: rows[GUESS_REACH - 1]?, current: rows[GUESS_REACH]? })
+        Some(Self { rows, previous: rows[CONTEXT_FRAMES - 1]?, current: rows[CONTEXT_FRAMES]? })
     }
 
     /// For sixteen bins from `bin` on: the greatest of each, its two neighbours, and its own past.
@@ -68,17 +68,23 @@ impl<'a> Patch<'a> {
     /// The most that any of eight bins from `bin` on rises from the previous frame to this or the next.
     #[inline(always)]
     pub fn rise<S: Simd>(&self, simd: S, bin: usize) -> f32 {
-        let next = self.rows[GUESS_REACH + 1].unwrap_or(self.current);
+        let next = self.rows[CONTEXT_FRAMES + 1].unwrap_or(self.current);
         let later = next.get(simd, bin, 0).max(self.current.get(simd, bin, 0));
         (later - self.previous.get(simd, bin, 0)).reduce_max()
     }
 
     /// Writes the inputs for sixteen bins from `bin` on.
     #[inline(always)]
-    pub fn write<S: Simd>(&self, simd: S, outline: Outline, bin: usize, inputs: &mut [Unit]) {
+    pub fn write<S: Simd>(
+        &self,
+        simd: S,
+        patch_shape: PatchShape,
+        bin: usize,
+        inputs: &mut [Unit],
+    ) {
         let level = self.level(simd, bin);
         let mut rest = inputs;
-        for (logs, count) in self.rows.into_iter().zip(outline.bins) {
+        for (logs, count) in self.rows.into_iter().zip(patch_shape.bins) {
             let row;
             (row, rest) = rest.split_at_mut(count);
             let Some(logs) = logs else {
@@ -88,7 +94,7 @@ impl<'a> Patch<'a> {
             for (input, shift) in row.iter_mut().zip(-(count as isize / 2)..) {
                 let relative = logs.get_wide(simd, bin, shift) - level;
                 let scaled = relative.max(-LOG_RANGE).min(LOG_RANGE) * LOG_SCALE;
-                *input = if outline.curved { curve(scaled) } else { scaled }.to_array();
+                *input = if patch_shape.curved { curve(scaled) } else { scaled }.to_array();
             }
         }
         rest[0] = ((level - self.current.peak()).clamp(-LOG_RANGE, 0.0) * LOG_SCALE).to_array();

@@ -1,0 +1,139 @@
+//! The stretcher's sizes at one sample rate.
+
+use std::ops::Range;
+
+use super::settings::Latency;
+
+/// Every length is a whole number of ticks. A tick is 32 samples at 44.1 kHz, or 0.73 ms.
+pub(super) const TICKS_PER_SECOND: f64 = 44_100.0 / 32.0;
+
+/// Beyond these, at 5.5 and 706 kHz, lengths stay as they are in samples.
+const MIN_TICK: usize = 4;
+pub(super) const MAX_TICK: usize = 512;
+
+/// The bass, the middle and the treble.
+pub(super) const BANDS: usize = 3;
+pub(super) const MIDDLE: usize = 1;
+pub(super) const TREBLE: usize = 2;
+
+/// In ticks, for each band: 186 ms, which parts the notes of a low chord, then 93 and 46 ms.
+const LONGEST_WINDOWS: [usize; BANDS] = [256, 128, 64];
+
+/// In hertz: where each band meets the next.
+const CROSSOVERS: [f64; BANDS - 1] = [400.0, 2000.0];
+
+/// In hertz: the lowest sample rates of the bass and the middle. Their filters have stopped at a
+/// little over a quarter of these.
+const MIN_RATES: [f64; BANDS - 1] = [2750.0, 11_000.0];
+
+/// The transform is fastest on multiples of this.
+const SIZE_STEP: usize = 16;
+
+/// A range of frequencies that has its own window.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Band {
+    pub index: usize,
+    /// It is transformed at this fraction of the sample rate. A power of two.
+    pub decimation: usize,
+    /// In samples at the full rate: what a transform covers, and the longest window in that.
+    pub span: usize,
+    pub longest_window: usize,
+    /// In cycles per sample: where it meets its neighbours.
+    pub edges: [f64; 2],
+}
+
+impl Band {
+    pub fn fft_size(self) -> usize {
+        self.span / self.decimation
+    }
+
+    /// The bins between its edges, in a transform that covers `span` samples.
+    pub fn bins_within(self, span: usize) -> Range<usize> {
+        let [low, high] = self.edges.map(|edge| (edge * span as f64).ceil() as usize);
+        low..high.min(span / 2 + 1)
+    }
+
+    pub fn bins(self) -> Range<usize> {
+        self.bins_within(self.span)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sizes {
+    /// In samples.
+    pub tick: usize,
+    pub bands: [Band; BANDS],
+}
+
+/// How the latency is spent, in samples.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LatencyBudget {
+    /// The input after a frame's centre: for the filters, the window, and seeing attacks come.
+    pub input: usize,
+    /// The output before a frame's centre that the frame can still add to.
+    pub output: usize,
+    /// For each band. The bass's is the longest.
+    pub windows: [usize; BANDS],
+}
+
+fn is_smooth(size: usize) -> bool {
+    let without = |rest: usize, factor: usize| {
+        std::iter::successors(Some(rest), |rest| rest.is_multiple_of(factor).then(|| rest / factor))
+            .last()
+            .unwrap_or(rest)
+    };
+    [2, 3, 5].into_iter().fold(size, without) == 1
+}
+
+/// The least size from this one on that the transform is fast at.
+pub(super) fn fast_size(size: usize) -> usize {
+    let steps = size.div_ceil(SIZE_STEP);
+    SIZE_STEP * (steps..2 * steps).find(|&steps| is_smooth(steps)).unwrap_or(steps)
+}
+
+impl Sizes {
+    pub fn new(sample_rate: u32) -> Self {
+        let [lowest, highest] = [MIN_TICK, MAX_TICK].map(|tick| tick as f64 * TICKS_PER_SECOND);
+        let rate = f64::from(sample_rate).clamp(lowest, highest);
+        let tick = (rate / TICKS_PER_SECOND) as usize;
+        let [bass, middle] = MIN_RATES.map(|least| 1 << ((rate / least) as usize).max(1).ilog2());
+        let middle_span = bass * fast_size((LONGEST_WINDOWS[MIDDLE] * tick).div_ceil(bass));
+        let [low, high] = CROSSOVERS.map(|hertz| hertz / rate);
+        let band = |index: usize| Band {
+            index,
+            decimation: [bass, middle, 1][index],
+            span: middle_span * LONGEST_WINDOWS[index] / LONGEST_WINDOWS[MIDDLE],
+            longest_window: LONGEST_WINDOWS[index] * tick,
+            edges: [[0.0, low], [low, high], [high, 1.0]][index],
+        };
+        Self { tick, bands: std::array::from_fn(band) }
+    }
+
+    /// The bass's: the longest transform, and the coarsest grid of samples.
+    pub fn span(self) -> usize {
+        self.bands[0].span
+    }
+
+    pub fn decimation(self) -> usize {
+        self.bands[0].decimation
+    }
+
+    /// An upper bound on a stretcher's bytes. At 48 kHz each channel takes about 1 MB.
+    pub fn memory(self, channels: usize) -> usize {
+        /// In the longest transform's lengths, and in values for what does not grow with the rate.
+        const PER_CHANNEL: usize = 29;
+        const SHARED: usize = 64;
+        const FIXED: usize = 1 << 20;
+        size_of::<f32>() * (self.span() * (PER_CHANNEL * channels + SHARED) + FIXED)
+    }
+
+    pub fn latency_budget(self, latency: Latency) -> LatencyBudget {
+        let (input, output, windows) = match latency {
+            Latency::Low => (72, 24, [128, 115, 64]),
+            Latency::Normal => (98, 66, [162, 128, 64]),
+            Latency::High => (190, 132, LONGEST_WINDOWS),
+        };
+        let windows = windows.map(|ticks| ticks * self.tick);
+        LatencyBudget { input: input * self.tick, output: output * self.tick, windows }
+    }
+}

@@ -1,0 +1,87 @@
+//! The power spectrum of all channels together, and small measures on it.
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use super::history::SampleHistory;
+use crate::Window;
+use crate::dsp::simd::{Buffer, LANES, Spectra, buffer, load, store};
+use crate::dsp::transform::Transform;
+
+/// Hann's window in the middle of `span` samples, of which it has every `decimation`th. Its level
+/// gives noise the same power in a bin at any length and decimation.
+pub(super) fn centred_hann(length: usize, span: usize, decimation: usize) -> Buffer<f32> {
+    let (size, length) = (span / decimation, length / (2 * decimation) * 2);
+    let gain = (8.0 * decimation as f32 / (3.0 * length as f32)).sqrt();
+    let mut window = buffer(size);
+    let slots = window[size / 2 - length / 2..].iter_mut();
+    slots.zip(Window::Hann.samples(length, 0.0)).for_each(|(slot, value)| *slot = value * gain);
+    window
+}
+
+/// A transform that takes its windows from the caller.
+pub(super) fn bare_transform(size: usize, level: Level) -> Transform {
+    Transform::new(&vec![1.0; size], size, level)
+}
+
+pub(super) struct Periodogram {
+    level: Level,
+    size: usize,
+    decimation: usize,
+    transform: Transform,
+    spectrum: Spectra,
+    power: Buffer<f32>,
+}
+
+impl Periodogram {
+    /// It transforms `size` samples that lie `decimation` apart.
+    pub fn new(size: usize, decimation: usize, level: Level) -> Self {
+        let bins = size / 2 + 1;
+        let spectrum = Spectra::new(1, bins.div_ceil(LANES));
+        Self {
+            level,
+            size,
+            decimation,
+            transform: bare_transform(size, level),
+            spectrum,
+            power: buffer(bins + 1),
+        }
+    }
+
+    /// The power in each bin around `centre`, with at least one zero after them.
+    pub fn measure(&mut self, history: &mut SampleHistory, centre: i64, window: &[f32]) -> &[f32] {
+        let start = centre - (self.size / 2 * self.decimation) as i64;
+        self.power.fill(0.0);
+        for channel in 0..history.channels() {
+            let samples = history.read_every(channel, start, self.size, self.decimation);
+            self.transform.analyse(samples, Some(window), self.spectrum.all_mut());
+            dispatch!(self.level, simd => add_power(simd, &self.spectrum, &mut self.power));
+        }
+        &self.power
+    }
+}
+
+#[inline(always)]
+fn add_power<S: Simd>(simd: S, spectrum: &Spectra, power: &mut [f32]) {
+    let spectrum = spectrum.all();
+    for block in 0..spectrum.len() {
+        let sum = load(simd, power, block * LANES) + spectrum.get(simd, block).power();
+        store(sum, power, block * LANES);
+    }
+}
+
+/// Where a parabola through three values peaks, from -1 to 1.
+pub(super) fn parabolic_peak([before, middle, after]: [f32; 3]) -> f32 {
+    (0.5 * (before - after) / (before - 2.0 * middle + after).min(-1e-30)).clamp(-1.0, 1.0)
+}
+
+/// The sum of `term` over all values.
+#[inline(always)]
+pub(super) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    // Eight sums at once, which the compiler may not arrange by itself.
+    let (vectors, rest) = values.as_chunks::<LANES>();
+    let add = |sums: [f32; LANES], next: &[f32; LANES]| {
+        std::array::from_fn(|lane| sums[lane] + term(next[lane]))
+    };
+    let sums = vectors.iter().fold([0.0; LANES], add);
+    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+}

@@ -1,0 +1,159 @@
+//! Where in the input each frame is read.
+//!
+//! Around an attack the input is read at its own speed, which keeps the attack's shape. The attack
+//! itself stays on time, so the reading runs ahead of the schedule or behind it, and makes that up
+//! between attacks.
+
+use std::collections::VecDeque;
+use std::ops::{Range, RangeInclusive};
+
+use super::schedule::{Schedule, SchedulePoint};
+use crate::dsp::fade::ramp;
+
+/// In ticks: 25 ms on either side of an attack.
+const HOLD: f64 = 35.0;
+
+/// To make up for holds, a fast reading goes at most this many times as fast as the schedule.
+const MAX_SPEED_UP: f64 = 1.33;
+
+/// The rates over which a lone voice loses its holds, so that fast speech keeps a steady pace.
+const STEADY_SPEECH: Range<f32> = 1.5..2.5;
+
+/// In holds: how long before one the reading begins to make for it.
+const APPROACH: f64 = 3.0;
+
+/// More than fit into the latency.
+const MAX_COMING: usize = 64;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Attack {
+    /// In the input.
+    at: f64,
+    /// On the stretched clock.
+    due: f64,
+}
+
+impl Attack {
+    /// The reading that passes through it at the input's own speed.
+    fn line(self, stretched: f64) -> f64 {
+        self.at + (stretched - self.due)
+    }
+}
+
+/// Where one frame is read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ReadPosition {
+    pub centre: i64,
+    /// The position of an attack that the frame leads up to.
+    pub attack: Option<i64>,
+}
+
+pub(super) struct TimeWarp {
+    hold: f64,
+    last: Attack,
+    coming: VecDeque<Attack>,
+    /// Where the hold before the next attack starts, once that is decided.
+    start: Option<f64>,
+    /// The last frame on the stretched clock, and how far it was read ahead of the schedule.
+    previous: f64,
+    lead: f64,
+    /// Of the input, once it is known.
+    end: i64,
+}
+
+impl TimeWarp {
+    pub fn new(tick: usize) -> Self {
+        Self {
+            hold: HOLD * tick as f64,
+            last: Attack::default(),
+            coming: VecDeque::with_capacity(MAX_COMING),
+            start: None,
+            previous: 0.0,
+            lead: 0.0,
+            end: i64::MAX,
+        }
+    }
+
+    /// The stream's start counts as an attack.
+    pub fn reset(&mut self) {
+        self.coming.clear();
+        self.end = i64::MAX;
+        (self.last, self.start, self.previous, self.lead) = (Attack::default(), None, 0.0, 0.0);
+    }
+
+    /// The same for a stream that starts anywhere in a sound, with a frame at `first` on the stretched
+    /// clock. That frame is read as if the reading had been under way.
+    pub fn seek(&mut self, first: f64) {
+        self.reset();
+        self.last = Attack { at: f64::NEG_INFINITY, due: f64::NEG_INFINITY };
+        self.previous = first - APPROACH * self.hold;
+    }
+
+    /// Enters an attack, unless a later one is known.
+    pub fn add_attack(&mut self, at: f64, schedule: &Schedule) {
+        if self.coming.len() < MAX_COMING && at > self.coming.back().unwrap_or(&self.last).at {
+            self.coming.push_back(Attack { at, due: schedule.at_input(at).at.stretched });
+        }
+    }
+
+    /// Holds the input's end like an attack, so that a sound that is cut off keeps its level.
+    pub fn add_end(&mut self, at: f64, schedule: &Schedule) {
+        self.add_attack(at, schedule);
+        self.end = at as i64;
+    }
+
+    /// The reading for the next frame, with its lead over the schedule kept within `leads`.
+    /// `lone_voice_score` is how surely the sound is a lone voice, from 0 to 1.
+    pub fn advance(
+        &mut self,
+        point: SchedulePoint,
+        leads: RangeInclusive<f64>,
+        lone_voice_score: f64,
+    ) -> ReadPosition {
+        let (now, scheduled, rate) = (point.at.stretched, point.at.input, point.rate);
+        let mut attack = None;
+        while let Some(&passed) = self.coming.front().filter(|next| next.due <= now) {
+            attack = self.start.take().map(|_| passed.at as i64);
+            self.last = passed;
+            self.coming.pop_front();
+        }
+        let (next, step) = (self.coming.front().copied(), now - self.previous);
+        // The share of the time that may go to holds, so that the rest needs no more speed-up.
+        let share = (MAX_SPEED_UP - 1.0) / (MAX_SPEED_UP - rate.max(1.0).recip());
+        // A hold moves the sound beside it by (rate - 1) times its length, so it shrinks past 2.
+        let steadiness = lone_voice_score * f64::from(ramp(rate as f32, STEADY_SPEECH));
+        let longest = self.hold * (1.0 - steadiness) / (rate - 1.0).max(1.0);
+        // Two holds must leave some input between them.
+        let gap = next.map_or(f64::MAX, |next| next.due - self.last.due);
+        let hold = longest.min(0.5 * share.min(0.8 * rate.min(1.0)) * gap);
+        if let Some(next) = next {
+            // An attack that is seen late gets a shorter hold, and not a jump.
+            let room = share.min(0.6 * rate.min(1.0)) * (next.due - self.previous);
+            self.start.get_or_insert(next.due - hold.min(room));
+        }
+
+        let lead = match next.zip(self.start) {
+            Some((next, start)) if now >= start => {
+                attack = Some(next.at as i64);
+                next.line(now) - scheduled
+            }
+            _ if now <= self.last.due + hold => self.last.line(now) - scheduled,
+            Some((next, start)) if start - now < APPROACH * self.hold => {
+                let wanted = (rate - 1.0) * (next.due - start);
+                self.lead + (wanted - self.lead) * step / (start - self.previous)
+            }
+            _ => {
+                // Back to the schedule, and never by reading backwards.
+                let speed = (0.5 * (rate - 1.0).abs())
+                    .max(0.05)
+                    .min(rate * if self.lead < 0.0 { MAX_SPEED_UP - 1.0 } else { 0.6 });
+                self.lead - self.lead.clamp(-speed * step, speed * step)
+            }
+        };
+        (self.previous, self.lead) = (now, lead.min(*leads.end()).max(*leads.start()));
+        ReadPosition {
+            centre: (scheduled + self.lead).round() as i64,
+            attack: attack.filter(|&at| at < self.end),
+        }
+    }
+}

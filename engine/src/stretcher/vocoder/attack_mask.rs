@@ -1,0 +1,59 @@
+//! Telling an attack's bins from those of the sound that goes on under it.
+
+use super::grid::Grid;
+use super::subband::Subband;
+use super::windows::HannWindow;
+use crate::dsp::simd::{Buffer, buffer};
+use crate::stretcher::history::SampleHistory;
+use crate::stretcher::sizes::BANDS;
+
+/// In window lengths before the attack: a frame there all but misses it.
+const BEFORE: f64 = 0.4;
+
+/// For each band: a bin whose power has grown by this much is the attack's. With less, a drum would
+/// take the phase of a bass note under it.
+const GROWTH: [f32; BANDS] = [10.0, 4.0, 4.0];
+
+pub(super) struct AttackMask {
+    /// For each band, the position of the attack that its thresholds are for.
+    attacks: [Option<i64>; BANDS],
+    /// On the grid: the power over which each bin belongs to the attack.
+    pub thresholds: Buffer<f32>,
+}
+
+impl AttackMask {
+    pub fn new(bins: usize) -> Self {
+        Self { attacks: [None; BANDS], thresholds: buffer(bins) }
+    }
+
+    pub fn reset(&mut self) {
+        self.attacks = [None; BANDS];
+        self.thresholds.fill(f32::MAX);
+    }
+
+    /// Sets a band's thresholds for the attack at this position. Without one, no bin passes them.
+    pub fn follow(
+        &mut self,
+        attack: Option<i64>,
+        subband: &mut Subband,
+        history: &mut SampleHistory,
+        window: &HannWindow,
+        grid: &Grid,
+    ) {
+        let band = subband.band;
+        if std::mem::replace(&mut self.attacks[band.index], attack) == attack {
+            return;
+        }
+        let range = grid.ranges[band.index].clone();
+        let thresholds = &mut self.thresholds[range.clone()];
+        let Some(attack) = attack else { return thresholds.fill(f32::MAX) };
+        let before = attack - (BEFORE * window.length as f64) as i64;
+        let power = subband.periodogram.measure(history, before, &window.samples);
+        let bins = band.bins().zip(&grid.corrections[range]);
+        for (threshold, (bin, correction)) in thresholds.iter_mut().zip(bins) {
+            // A partial may have moved by a bin.
+            let near = power[bin.saturating_sub(1)].max(power[bin]).max(power[bin + 1]);
+            *threshold = GROWTH[band.index] * correction * near;
+        }
+    }
+}

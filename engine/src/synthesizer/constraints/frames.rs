@@ -1,0 +1,83 @@
+//! The frames in flight.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::dispatch;
+
+use super::hints::PhaseKind;
+use super::{Constraints, FrameLayout, LogMagnitudes};
+use crate::Frame;
+use crate::dsp::bank::BandFitter;
+use crate::dsp::plan::Plan;
+use crate::settings::CONTEXT_FRAMES;
+
+/// The most recent frames, by age: 0 is the newest.
+pub(crate) struct FrameHistory {
+    /// Each with whether it holds a frame: there is none before the first or after the last.
+    slots: Vec<(Constraints, bool)>,
+    /// For the levels of restored frames, if only bands are known.
+    fitter: Option<BandFitter>,
+}
+
+impl FrameHistory {
+    pub fn new(plan: &Plan, channels: usize) -> Self {
+        let layout = Arc::new(FrameLayout::new(plan));
+        let slot = |_| (Constraints::new(Arc::clone(&layout), channels), false);
+        let read = plan.settings.look_ahead().clamp(1, CONTEXT_FRAMES) + 1 + CONTEXT_FRAMES;
+        Self {
+            slots: (0..plan.settings.editable_frames().max(read)).map(slot).collect(),
+            fitter: plan.bank.as_ref().map(BandFitter::new),
+        }
+    }
+
+    /// The ages that it keeps.
+    pub fn ages(&self) -> Range<usize> {
+        0..self.slots.len()
+    }
+
+    pub fn reset(&mut self) {
+        self.slots.iter_mut().for_each(|(_, present)| *present = false);
+    }
+
+    /// Ages every frame, and takes `channels` of `frame` as the newest. Returns its faults.
+    pub fn push(&mut self, frame: Option<&Frame<'_>>, channels: Range<usize>) -> u32 {
+        self.slots.rotate_right(1);
+        let (constraints, present) = &mut self.slots[0];
+        *present = frame.is_some();
+        frame.map_or(
+            0,
+            |frame| dispatch!(constraints.layout.level, simd => constraints.fill(simd, frame, channels)),
+        )
+    }
+
+    /// Multiplies the magnitudes of one frame by e to the `log_gains`, and scales them back if that
+    /// adds energy. Its logs stay as given. Returns the relative change that the gains make, in dB.
+    pub fn restore(&mut self, age: usize, log_gains: &[f32]) -> f32 {
+        let constraints = &mut self.slots[age].0;
+        dispatch!(constraints.layout.level, simd => constraints.restore(simd, log_gains, self.fitter.as_mut()))
+    }
+
+    /// Has the newest frame rebuilt as if it had come without an initial phase.
+    pub fn ignore_initial_phase(&mut self) {
+        self.slots[0].0.hints.ignore_initial();
+    }
+
+    /// Whether that has happened to the newest frame.
+    pub fn is_initial_phase_ignored(&self) -> bool {
+        self.get(0).is_some_and(|constraints| constraints.hints.least() > PhaseKind::Initial)
+    }
+
+    /// Whether any of them has a known or an initial phase that is not ignored.
+    pub fn have_given_phases(&self) -> bool {
+        self.slots.iter().any(|(constraints, present)| *present && constraints.hints.is_in_use())
+    }
+
+    pub fn logs(&self, age: usize, channel: usize) -> Option<&LogMagnitudes> {
+        self.get(age).map(|constraints| constraints.logs(channel))
+    }
+
+    pub fn get(&self, age: usize) -> Option<&Constraints> {
+        self.slots.get(age).and_then(|(constraints, present)| present.then_some(constraints))
+    }
+}

@@ -1,0 +1,158 @@
+//! What is known about each frame in flight, and the projection onto it.
+
+mod bands;
+mod bank_inverse;
+mod frames;
+mod hints;
+mod link;
+mod logs;
+mod projection;
+mod restoration;
+mod whitening;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd_macros::simd;
+
+pub(crate) use self::bands::BandScratch;
+pub(crate) use self::bank_inverse::BankInverse;
+pub(crate) use self::frames::FrameHistory;
+pub(crate) use self::hints::{Hints, Seeds};
+use self::link::ChannelLink;
+pub(crate) use self::logs::LogMagnitudes;
+pub(crate) use self::projection::Step;
+use crate::dsp::bank::Bank;
+use crate::dsp::plan::Plan;
+use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load_u32, math};
+use crate::settings::limits::clean_magnitude;
+use crate::{Frame, Method};
+
+/// What all frames of a stream have in common.
+struct FrameLayout {
+    level: Level,
+    bins: usize,
+    blocks: usize,
+    /// Present if only bands are known.
+    bank: Option<Arc<Bank>>,
+    /// Whether the last bin is the Nyquist frequency.
+    even_size: bool,
+    centring: Buffer<Turns>,
+    /// Unit values with a phase of zero at the frame's centre.
+    zero_phase: Spectra,
+    /// Whether the analysis may pass its phase on. Only `original` lets it.
+    keeps_phase: bool,
+    /// Whether linked channels may part. Only `lookback` lets them.
+    loosens_links: bool,
+}
+
+impl FrameLayout {
+    fn new(plan: &Plan) -> Self {
+        let centring = plan.centring();
+        let mut zero_phase = Spectra::new(1, plan.blocks());
+        dispatch!(plan.level, simd => for block in 0..plan.blocks() {
+            zero_phase.all_mut().set(block, math::unit(math::negate(load_u32(simd, &centring, block * LANES))));
+        });
+        Self {
+            level: plan.level,
+            bins: plan.settings.bins(),
+            blocks: plan.blocks(),
+            bank: plan.bank.clone(),
+            even_size: plan.settings.fft_size().is_multiple_of(2),
+            centring,
+            zero_phase,
+            keeps_phase: plan.settings.method() == Method::Original,
+            loosens_links: plan.settings.method() == Method::Lookback,
+        }
+    }
+
+    /// Where the levels of these channels lie.
+    fn levels(&self, channels: Range<usize>) -> Range<usize> {
+        let stride = self.bank.as_ref().map_or(0, |bank| bank.stride());
+        channels.start * stride..channels.end * stride
+    }
+}
+
+/// One frame's constraints, for a group of channels that are reconstructed together.
+pub(crate) struct Constraints {
+    layout: Arc<FrameLayout>,
+    /// Laid out like [`Spectra`].
+    magnitudes: Buffer<f32>,
+    /// If only bands are known: each channel's levels. The magnitudes are then a guess.
+    levels: Buffer<f32>,
+    logs: Vec<LogMagnitudes>,
+    /// Present for two or more channels.
+    link: Option<ChannelLink>,
+    hints: Hints,
+}
+
+impl Constraints {
+    fn new(layout: Arc<FrameLayout>, channels: usize) -> Self {
+        let blocks = layout.blocks;
+        Self {
+            magnitudes: buffer(channels * blocks * LANES),
+            levels: buffer(layout.levels(0..channels).len()),
+            logs: vec![LogMagnitudes::new(blocks); channels],
+            link: (channels > 1).then(|| ChannelLink::new(channels, blocks, layout.loosens_links)),
+            hints: Hints::new(channels, blocks),
+            layout,
+        }
+    }
+
+    /// Takes `channels` of `frame`. Returns the number of faulty magnitudes.
+    #[simd]
+    fn fill<S: Simd>(&mut self, simd: S, frame: &Frame<'_>, channels: Range<usize>) -> u32 {
+        let layout = &*self.layout;
+        let sources = frame.magnitudes.chunks_exact(layout.bins).skip(channels.start);
+        let targets = self.magnitudes.chunks_exact_mut(layout.blocks * LANES);
+        let mut faults = 0;
+        for ((target, source), logs) in targets.zip(sources).zip(&mut self.logs) {
+            for (target, &source) in target.iter_mut().zip(source) {
+                let (magnitude, faulty) = clean_magnitude(source);
+                *target = magnitude;
+                faults += u32::from(faulty);
+            }
+            logs.fill(simd, target, layout);
+        }
+        self.levels.copy_from_slice(&frame.levels[layout.levels(channels.clone())]);
+        if let Some(link) = &mut self.link {
+            link.fill(simd, &self.magnitudes, frame.spectra, channels.start);
+        }
+        self.hints.fill(simd, layout, frame, channels, &self.magnitudes);
+        faults
+    }
+
+    /// Writes one channel as a [`Frame`] takes it. Returns whether it has a known phase.
+    pub fn read_back(&self, channel: usize, rows: &mut [f32], known_phase: &mut [f32]) -> bool {
+        match &self.layout.bank {
+            Some(bank) => {
+                for ((sum, level), total) in
+                    rows.iter_mut().zip(self.levels(channel)).zip(bank.totals())
+                {
+                    *sum = level * total;
+                }
+            }
+            None => rows.copy_from_slice(&self.magnitudes(channel)[..self.layout.bins]),
+        }
+        self.hints.read_known(channel, known_phase)
+    }
+
+    pub fn magnitudes(&self, channel: usize) -> &[f32] {
+        let stride = self.layout.blocks * LANES;
+        &self.magnitudes[channel * stride..(channel + 1) * stride]
+    }
+
+    /// Empty unless only bands are known.
+    pub fn levels(&self, channel: usize) -> &[f32] {
+        &self.levels[self.layout.levels(channel..channel + 1)]
+    }
+
+    pub fn logs(&self, channel: usize) -> &LogMagnitudes {
+        &self.logs[channel]
+    }
+
+    pub fn hints(&self) -> &Hints {
+        &self.hints
+    }
+}

@@ -1,0 +1,110 @@
+//! Deciding, hop by hop, whether the magnitudes are to be believed.
+//!
+//! The estimator alone can be fooled by a sound unlike any that it knows. So the magnitudes only count
+//! as rough once the iteration, which believes them until then, has failed to fit them too.
+//! Blurred bands are fitted as well as exact ones, so where the estimator is reliable on bands, it need only
+//! keep to its estimate.
+
+use super::fit_error::FitError;
+use super::learned::{self, DistortionEstimator, GradientNetwork};
+use crate::dsp::plan::Plan;
+use crate::dsp::simd::Spectra;
+use crate::synthesizer::constraints::{Constraints, FrameHistory};
+use crate::{Magnitudes, Verdict};
+
+/// The estimator's roughness, in dB, from which restoration pays: about 0.7 dB of noise.
+const ROUGH_FROM: f32 = -21.0;
+/// Lower, so that the decision does not flicker.
+const ROUGH_UNTIL: f32 = -25.0;
+
+/// The dB of poor fit, summed over frames, that confirm the estimator; and the most that one frame adds.
+const CONFIRMATION: f32 = 15.0;
+const MAX_EXCESS: f32 = 10.0;
+/// Where the estimator's own roughness counts instead.
+const MAX_OWN_EXCESS: f32 = 3.0;
+
+/// From this share of the window on, the hop beats with a voice's pulses, which makes exact bands look
+/// noisy. Recognisers' front ends have such hops; models that predict bands seldom do.
+const LONG_HOP: f64 = 0.35;
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Exact,
+    /// The estimator calls them rough, and has been confirmed by this much.
+    Unconfirmed(f32),
+    Rough,
+}
+
+pub(super) struct RoughnessDetector {
+    estimator: DistortionEstimator,
+    restorer: GradientNetwork,
+    /// Present where a poor fit must confirm the estimator.
+    fit_error: Option<FitError>,
+    /// Whether the user has said that they are rough.
+    declared: bool,
+    state: State,
+}
+
+impl RoughnessDetector {
+    /// `None` if the magnitudes are exact, or cannot be judged.
+    pub fn new(plan: &Plan, channels: usize) -> Option<Self> {
+        if plan.magnitudes == Magnitudes::Exact {
+            return None;
+        }
+        let (estimator, restorer) = learned::for_rough(plan, channels)?;
+        let declared = plan.magnitudes == Magnitudes::Rough;
+        let has_long_hop =
+            plan.settings.hop() as f64 > LONG_HOP * plan.settings.window_length() as f64;
+        let fit_error = (plan.bank.is_none() || has_long_hop).then(|| FitError::new(plan));
+        Some(Self { estimator, restorer, fit_error, declared, state: State::Exact })
+    }
+
+    pub fn reset(&mut self) {
+        self.estimator.reset();
+        self.state = State::Exact;
+    }
+
+    /// Called before a hop's work. Returns the restorer if the next frames are to be restored.
+    pub fn update(
+        &mut self,
+        frames: &FrameHistory,
+        iterations: usize,
+    ) -> Option<&mut GradientNetwork> {
+        // With fewer than two iterations, no frame's fit is known.
+        let can_confirm = !self.declared && (self.fit_error.is_none() || iterations >= 2);
+        self.estimator.observe(frames);
+        let distortion = self.estimator.distortion()?;
+        self.restorer.set_distortion(&distortion);
+        let limit = if self.state == State::Rough { ROUGH_UNTIL } else { ROUGH_FROM };
+        self.state = match self.state {
+            _ if distortion.roughness < limit => State::Exact,
+            State::Exact if can_confirm => State::Unconfirmed(0.0),
+            State::Unconfirmed(excess) if can_confirm && excess < CONFIRMATION => {
+                let own = (distortion.roughness - ROUGH_FROM).min(MAX_OWN_EXCESS);
+                State::Unconfirmed(if self.fit_error.is_none() { excess + own } else { excess })
+            }
+            _ => State::Rough,
+        };
+        // A given phase says more than the restorer could, and suits the magnitudes as they are.
+        let restores = self.declared || self.state == State::Rough && !frames.have_given_phases();
+        restores.then_some(&mut self.restorer)
+    }
+
+    /// Called after a hop's updates, with one frame and the overlap-add as its last update saw it.
+    pub fn confirm(&mut self, constraints: &Constraints, analysed: &Spectra) {
+        if let (State::Unconfirmed(excess), Some(fit_error)) =
+            (&mut self.state, &mut self.fit_error)
+            && let Some(own) = fit_error.excess(constraints, analysed)
+        {
+            *excess = (*excess + own.min(MAX_EXCESS)).max(0.0);
+        }
+    }
+
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.estimator.distortion().map(|distortion| match self.state {
+            State::Exact | State::Unconfirmed(_) => Verdict::Exact,
+            State::Rough if distortion.misread => Verdict::Misread,
+            State::Rough => Verdict::Rough,
+        })
+    }
+}
