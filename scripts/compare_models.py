@@ -45,8 +45,8 @@ def compare_bands(
     theirs = [librosa.feature.inverse.mel_to_audio(array, power=1, **bank._asdict()) for array in arrays]
     cells = [name]
     for sounds in (ours, theirs, references):
-        opinion, swing = np.mean([(models.opinion(it, bank.sr), buzz(it, bank)) for it in sounds], 0)
-        cells.append(f"{opinion:.2f}, {swing:.1f}")
+        mos, swing = np.mean([(models.mos(it, bank.sr), buzz(it, bank)) for it in sounds], 0)
+        cells.append(f"{mos:.2f}, {swing:.1f}")
     print_row(cells)
 
 

@@ -35,7 +35,7 @@ MANDARIN = [
     "孩子们在院子里高兴地唱歌",
 ]
 
-JUDGE_RATE = NSNET2_RATE = 16000
+MOS_RATE = NSNET2_RATE = 16000
 NSNET2_SIZE = 320
 
 
@@ -57,16 +57,16 @@ TACOTRON2, ZHTTS = Bank(22050, 1024, 1024, 256, 0, 8000), Bank(24000, 2048, 1200
 
 
 @functools.cache
-def judge() -> torch.nn.Module:
+def mos_model() -> torch.nn.Module:
     with contextlib.redirect_stdout(sys.stderr):
         return distillmos.ConvTransformerSQAModel().eval()
 
 
-def opinion(sound: np.ndarray, rate: int) -> float:
+def mos(sound: np.ndarray, rate: int) -> float:
     """Distill-MOS's, from 1 to 5."""
-    samples = librosa.resample(sound, orig_sr=rate, target_sr=JUDGE_RATE)
+    samples = librosa.resample(sound, orig_sr=rate, target_sr=MOS_RATE)
     with torch.no_grad():
-        return float(judge()(torch.from_numpy(samples[None]).float()))
+        return float(mos_model()(torch.from_numpy(samples[None]).float()))
 
 
 def spoken() -> list[np.ndarray]:

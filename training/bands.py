@@ -12,7 +12,7 @@ from geometry import Geometry, draw_geometry
 from sounds import RATE, Library, log_uniform
 
 # As in engine/src/dsp/bank/.
-GUESS_STEPS, FRINGE = 15, 0.8
+GUESS_STEPS, EDGE_SHARE = 15, 0.8
 TINY = 1e-20
 
 
@@ -34,12 +34,12 @@ class Bank(NamedTuple):
             values *= means / (values @ self.of_band.T + TINY) @ self.of_bin
         return np.asarray(values ** (1 / self.exponent))
 
-    def traits(self) -> np.ndarray:
-        """(bins, 3), as in engine/src/synthesizer/methods/lookback/learned/traits.rs."""
+    def band_features(self) -> np.ndarray:
+        """(bins, 3), as in engine/src/synthesizer/methods/lookback/learned/band_features.rs."""
         widths = 1 / np.maximum((self.of_band**2).sum(1), TINY) @ self.of_bin
         width = np.log(np.maximum(widths, 1) * self.geometry.width / self.geometry.size)
-        centrality = 4 * (self.of_bin**2).sum(0) - 3
-        return np.column_stack([width - 1, centrality, np.full_like(width, self.exponent - 1.5)])
+        purity = 4 * (self.of_bin**2).sum(0) - 3
+        return np.column_stack([width - 1, purity, np.full_like(width, self.exponent - 1.5)])
 
 
 def triangles(rng: Generator, geometry: Geometry) -> np.ndarray:
@@ -68,8 +68,8 @@ def draw_bank(rng: Generator) -> Bank:
     weights = triangles(rng, geometry)
     weights = weights[weights.any(1)]
     of_band = (weights / weights.sum(1, keepdims=True)).astype(np.float32)
-    fringe = ndimage.binary_dilation(of_band > 0, [[1, 1, 1]]) & ~of_band.any(0)
-    of_bin = of_band / (of_band.sum(0) + TINY) + FRINGE * fringe / np.maximum(fringe.sum(0), 1)
+    edge = ndimage.binary_dilation(of_band > 0, [[1, 1, 1]]) & ~of_band.any(0)
+    of_bin = of_band / (of_band.sum(0) + TINY) + EDGE_SHARE * edge / np.maximum(edge.sum(0), 1)
     return Bank(geometry, of_band, of_bin.astype(np.float32), int(rng.choice([1, 1, 2])))
 
 
@@ -110,7 +110,7 @@ def band_case(rng: Generator, sounds: Library, banks: list[Bank]) -> Case:
     levels = bank.levels(abs(truth))
     wanted = bank.guess(levels)
     given = wanted if is_exact else bank.guess(FAULTS[rng.integers(len(FAULTS))](rng, levels))
-    return Case(bank.geometry, given, wanted, truth, bank.geometry, traits=bank.traits())
+    return Case(bank.geometry, given, wanted, truth, bank.geometry, band_features=bank.band_features())
 
 
 def exact_band_case(rng: Generator, sounds: Library, banks: list[Bank]) -> Case:
@@ -120,4 +120,4 @@ def exact_band_case(rng: Generator, sounds: Library, banks: list[Bank]) -> Case:
     )
     truth /= abs(truth).max()
     given = bank.guess(bank.levels(abs(truth)))
-    return Case(bank.geometry, given, abs(truth), truth, bank.geometry, traits=bank.traits())
+    return Case(bank.geometry, given, abs(truth), truth, bank.geometry, band_features=bank.band_features())

@@ -31,7 +31,7 @@ def spectrum(rng: Generator, sound: np.ndarray, geometry: Geometry) -> np.ndarra
 class Case(NamedTuple):
     """A spectrogram as a user hands it over, and what should be made of it."""
 
-    told: Geometry
+    declared: Geometry
     given: np.ndarray
     wanted: np.ndarray
     # The spectrum whose phase suits, and the geometry that it really has.
@@ -39,7 +39,7 @@ class Case(NamedTuple):
     actual: Geometry
     misread: bool = False
     # For a guess from bands: what the networks are told of each bin.
-    traits: np.ndarray | None = None
+    band_features: np.ndarray | None = None
 
 
 def draw_spectra(
@@ -61,7 +61,7 @@ def exact_case(rng: Generator, sounds: Library) -> Case:
 
 
 def any_case(rng: Generator, sounds: Library) -> Case:
-    """Only faults are to be mended. An edit is what its maker wants to hear."""
+    """Only faults are to be restored. An edit is what its maker wants to hear."""
     geometry = draw_geometry(rng)
     kind = rng.choice(["exact", "edit", "scale", "geometry", "fault"], p=[0.25, 0.08, 0.025, 0.065, 0.58])
     with_test_signals = kind == "exact" or kind == "fault" and rng.random() < 0.1
@@ -79,9 +79,9 @@ def any_case(rng: Generator, sounds: Library) -> Case:
             scaled = damage.wrong_scale(rng, exact.given)
             return exact._replace(given=scaled, wanted=scaled, misread=True)
         case "geometry":
-            told = draw_geometry(rng)
-            while abs(np.subtract(told.conditions(), geometry.conditions())[:2]).max() < 0.6:
-                told = draw_geometry(rng)
-            return exact._replace(told=told, misread=True)
+            declared = draw_geometry(rng)
+            while abs(np.subtract(declared.conditions(), geometry.conditions())[:2]).max() < 0.6:
+                declared = draw_geometry(rng)
+            return exact._replace(declared=declared, misread=True)
         case _:
             return exact._replace(given=damage.FAULTS[rng.integers(len(damage.FAULTS))](rng, exact.given))

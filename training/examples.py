@@ -30,7 +30,7 @@ class Example(NamedTuple):
     roughness: np.ndarray
     # 1 if they are exact, but of another geometry or scale.
     misread: np.ndarray
-    # (patches, inputs): the patch, then three for its place, then any traits.
+    # (patches, inputs): the patch, then three for its place, then any band_features.
     inputs: np.ndarray
     # (patches, 4): the phase steps from the past and to the next bin, in radians; then the given
     # and the wanted magnitude, relative to the patch's level.
@@ -38,7 +38,7 @@ class Example(NamedTuple):
 
 
 def cut_patches(rng: Generator, case: Case, count: int) -> Example:
-    told, given, wanted, truth, actual, misread, traits = case
+    declared, given, wanted, truth, actual, misread, band_features = case
     logs = np.pad(np.log(np.maximum(given, MIN_MAGNITUDE)), [(0, 0), (BIN_REACH, BIN_REACH)], "reflect")
     # A patch's level is the greatest of the centre, its two neighbours, and the bin's own past.
     levels = ndimage.maximum_filter1d(logs, 3)[MARGIN:-MARGIN, BIN_REACH:-BIN_REACH]
@@ -54,20 +54,20 @@ def cut_patches(rng: Generator, case: Case, count: int) -> Example:
     patch = np.clip(patch - level[:, None], -LOG_RANGE, LOG_RANGE) * LOG_SCALE
     depth = np.clip(level - logs.max(1)[frames], -LOG_RANGE, 0) * LOG_SCALE
     inputs = np.column_stack([patch, depth, bins == 0, np.maximum(0, 1 - bins / BIN_REACH)])
-    if traits is not None:
-        inputs = np.column_stack([inputs, traits[bins]])
+    if band_features is not None:
+        inputs = np.column_stack([inputs, band_features[bins]])
 
     here, above = truth[frames, bins], truth[frames, np.minimum(bins + 1, given.shape[1] - 1)]
     carrier = np.exp(2j * np.pi * bins * actual.hop / actual.size)
     steps = np.angle([here * np.conj(truth[frames - 1, bins] * carrier), above * np.conj(here)])
     # Another hop changes the tempo, which stretches both steps.
-    steps *= told.hop / told.size / (actual.hop / actual.size)
-    unspoiled = abs(here) if traits is None else wanted[frames, bins]
+    steps *= declared.hop / declared.size / (actual.hop / actual.size)
+    unspoiled = abs(here) if band_features is None else wanted[frames, bins]
     sizes = np.minimum(np.array([given[frames, bins], wanted[frames, bins], unspoiled]) / np.exp(level), 30)
     roughness = 0.5 * np.log(np.mean((sizes[0] - sizes[2]) ** 2) / (np.mean(sizes[2] ** 2) + 1e-9) + 1e-4)
     return Example(
-        np.array(told.conditions(), np.float32),
-        np.array(told.hop * told.size / told.width**2, np.float32),
+        np.array(declared.conditions(), np.float32),
+        np.array(declared.hop * declared.size / declared.width**2, np.float32),
         np.array(MISREAD_ROUGHNESS if misread else min(roughness, 0), np.float32),
         np.array(misread, np.float32),
         inputs.astype(np.float16),

@@ -27,7 +27,7 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def wander(rng: Generator, length: int, hertz: float) -> np.ndarray:
+def smooth_noise(rng: Generator, length: int, hertz: float) -> np.ndarray:
     """A smooth random curve of about unit size, which turns `hertz` times a second."""
     knots = rng.normal(size=int(length * hertz / RATE) + 4)
     coarse = signal.resample(knots, 16 * len(knots))
@@ -56,12 +56,12 @@ def espeak(rng: Generator) -> np.ndarray:
 def syllable(rng: Generator, pitch: float, seconds: float) -> np.ndarray:
     """Glottal pulses with jitter, shimmer and breath, through a vowel's resonances."""
     length = int(seconds * RATE)
-    bend = log_uniform(rng, 0.005, 0.15) * wander(rng, length, 7)
-    jitter = log_uniform(rng, 0.001, 0.015) * wander(rng, length, 80)
+    bend = log_uniform(rng, 0.005, 0.15) * smooth_noise(rng, length, 7)
+    jitter = log_uniform(rng, 0.001, 0.015) * smooth_noise(rng, length, 80)
     turns = np.cumsum(pitch * np.exp(bend + jitter)) / RATE
     harmonics = np.arange(1, int(0.4 * RATE / pitch))[:, None]
     pulses = (np.cos(2 * np.pi * harmonics * turns) / harmonics ** rng.uniform(0.3, 1.3)).sum(0)
-    pulses *= 1 + log_uniform(rng, 0.01, 0.15) * wander(rng, length, 60)
+    pulses *= 1 + log_uniform(rng, 0.01, 0.15) * smooth_noise(rng, length, 60)
     sound = pulses * (rng.random() > 0.15) + log_uniform(rng, 0.003, 0.15) * rng.normal(size=length)
     for low, high in [(250, 850), (800, 2300), (2200, 3100), (3200, 4500), (4500, 8000)]:
         centre = rng.uniform(low, high)
@@ -71,7 +71,7 @@ def syllable(rng: Generator, pitch: float, seconds: float) -> np.ndarray:
     time = np.arange(length) / RATE
     attack, release = log_uniform(rng, 0.003, 0.06), log_uniform(rng, 0.01, 0.1)
     envelope = np.tanh(time / attack) * np.tanh(time[::-1] / release)
-    return np.asarray(sound / sound.std() * envelope * np.exp(0.4 * wander(rng, length, 12)))
+    return np.asarray(sound / sound.std() * envelope * np.exp(0.4 * smooth_noise(rng, length, 12)))
 
 
 def note(rng: Generator, pitch: float, seconds: float) -> np.ndarray:
@@ -102,10 +102,10 @@ def wind(rng: Generator) -> np.ndarray:
     """Gusts of noise, from a rumble in the lowest bins to a hiss."""
     cutoff = signal.butter(rng.integers(1, 4), log_uniform(rng, 10, 4000), fs=RATE, output="sos")
     sound = signal.sosfilt(cutoff, rng.normal(size=2 * RATE))
-    return np.asarray(sound * np.exp(rng.random() * wander(rng, len(sound), log_uniform(rng, 2, 40))))
+    return np.asarray(sound * np.exp(rng.random() * smooth_noise(rng, len(sound), log_uniform(rng, 2, 40))))
 
 
-def laboratory(rng: Generator) -> np.ndarray:
+def test_signal(rng: Generator) -> np.ndarray:
     """Test signals, which are more regular than any recording and start abruptly."""
     index = np.arange(int(log_uniform(rng, 0.3, 2) * RATE))
     periods = [log_uniform(rng, 2, 3000), int(log_uniform(rng, 2, 3000)), 2 ** int(rng.integers(1, 11))]
@@ -167,6 +167,6 @@ def library(rng: Generator) -> Library:
     # At a higher rate, the same window is too short to part the lowest partials.
     sounds += [signal.resample_poly(sound[: 3 * RATE], rng.integers(2, 5), 1) for sound in sounds[::6]]
     natural = len(sounds)
-    sounds += [laboratory(rng) for _ in range(natural // 2)]
+    sounds += [test_signal(rng) for _ in range(natural // 2)]
     sounds = [(sound / np.sqrt(np.mean(sound**2))).astype(np.float32) for sound in sounds]
     return Library(sounds[:usual], sounds[:natural], sounds)

@@ -19,7 +19,7 @@ from examples import Example, draw_examples
 from sounds import library
 from voices import with_voices
 
-Weights = TypeVar("Weights", networks.Blend, networks.Rough)
+Weights = TypeVar("Weights", networks.ExpertMixture, networks.Rough)
 Loss = Callable[[Weights, Example, jax.Array], jax.Array]
 
 BATCH, RATE, WARM_UP, DECAY = 32, 6e-3, 200, 0.01
@@ -67,7 +67,7 @@ def fit(
     return trained
 
 
-def save(weights: networks.Blend | networks.Rough, path: Path) -> None:
+def save(weights: networks.ExpertMixture | networks.Rough, path: Path) -> None:
     """In the order of the fields. Each matrix is cut into strips of eight outputs, padded with zeros."""
     with path.open("wb") as file:
         for matrix in jax.tree.leaves(weights):
@@ -76,17 +76,19 @@ def save(weights: networks.Blend | networks.Rough, path: Path) -> None:
             file.write(strips.astype("<f4").tobytes())
 
 
-def train_guide(rng: Generator, shape: networks.Shape, examples: Example, steps: int) -> networks.Blend:
-    guide, loss = networks.new_blend(rng, shape, 0.1), partial(networks.guide_loss, shape)
+def train_guide(
+    rng: Generator, shape: networks.Architecture, examples: Example, steps: int
+) -> networks.ExpertMixture:
+    guide, loss = networks.new_mixture(rng, shape, 0.1), partial(networks.guide_loss, shape)
     return fit(rng, guide, loss, examples, [0] + [1] * 6, steps)
 
 
-def train_rough(rng: Generator, traits: int, examples: Example, steps: int) -> networks.Rough:
-    rough, futures = networks.new_rough(rng, traits), [0, 1, 1, 1, 2] + [3] * 6
+def train_rough(rng: Generator, band_features: int, examples: Example, steps: int) -> networks.Rough:
+    rough, futures = networks.new_rough(rng, band_features), [0, 1, 1, 1, 2] + [3] * 6
     return fit(rng, rough, networks.rough_loss, examples, futures, steps)
 
 
-def train(network: str, count: int, steps: int) -> networks.Blend | networks.Rough:
+def train(network: str, count: int, steps: int) -> networks.ExpertMixture | networks.Rough:
     rng = np.random.default_rng(0)
     sounds = library(rng)
     if network == "guide":
@@ -97,7 +99,7 @@ def train(network: str, count: int, steps: int) -> networks.Blend | networks.Rou
     banks = [draw_bank(rng) for _ in range(2000)]
     if network == "bands":
         examples = draw_examples(rng, lambda: band_case(rng, sounds, banks), count, 288)
-        return train_rough(rng, networks.BAND_TRAITS, examples, steps)
+        return train_rough(rng, networks.BAND_FEATURES, examples, steps)
     spoken = with_voices(rng, sounds)
     examples = draw_examples(rng, lambda: exact_band_case(rng, spoken, banks), count, 192)
     return train_guide(rng, networks.BAND_GUIDE, examples, steps)

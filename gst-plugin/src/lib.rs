@@ -10,8 +10,8 @@ mod controls;
 mod driver;
 mod elements;
 mod format;
-mod role;
 mod samples;
+mod spec;
 mod stages;
 mod stream;
 

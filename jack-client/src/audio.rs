@@ -10,7 +10,7 @@ use jack::ProcessScope;
 use crate::effect::Effect;
 use crate::midi::Message;
 use crate::ports::Buffers;
-use crate::shifter::Tuning;
+use crate::shifter::PitchState;
 use crate::system;
 
 /// The most samples of each channel at a time. Fixed blocks make any period work with the memory
@@ -22,9 +22,9 @@ const SETTLING: u64 = 48_000;
 
 /// What the process thread and the main thread tell each other.
 #[derive(Debug, Default)]
-pub struct Panel {
+pub struct SharedState {
     pub bypass: AtomicBool,
-    pub tuning: Tuning,
+    pub pitch_state: PitchState,
     /// Has the callback do no more work, so that an overloaded server can let us go.
     pub is_leaving: AtomicBool,
     /// The longest callback since the main thread last took this.
@@ -40,7 +40,7 @@ pub struct Audio {
     /// The MIDI controller that switches the bypass.
     controller: Option<u8>,
     effect: Effect,
-    panel: Arc<Panel>,
+    shared: Arc<SharedState>,
     samples: u64,
     interleaved_input: Vec<f32>,
     interleaved_output: Vec<f32>,
@@ -51,7 +51,7 @@ impl Audio {
         buffers: Buffers,
         controller: Option<u8>,
         effect: Effect,
-        panel: Arc<Panel>,
+        shared: Arc<SharedState>,
     ) -> Self {
         let interleaved_input = vec![0.0; BLOCK * buffers.inputs.len()];
         let interleaved_output = vec![0.0; BLOCK * buffers.outputs.len()];
@@ -59,7 +59,7 @@ impl Audio {
             buffers,
             controller,
             effect,
-            panel,
+            shared,
             samples: 0,
             interleaved_input,
             interleaved_output,
@@ -77,13 +77,13 @@ impl Audio {
         }
         self.process_range(scope, done..period);
 
-        let (panel, before) = (&self.panel, self.samples);
+        let (shared, before) = (&self.shared, self.samples);
         self.samples += period as u64;
         if (before..self.samples).contains(&SETTLING) {
-            panel.lacks_priority.store(system::lacks_priority(), Relaxed);
+            shared.lacks_priority.store(system::lacks_priority(), Relaxed);
         }
-        panel.has_faults.fetch_or(self.effect.has_faults(), Relaxed);
-        panel.worst_nanoseconds.fetch_max(started.elapsed().as_nanos() as u64, Relaxed);
+        shared.has_faults.fetch_or(self.effect.has_faults(), Relaxed);
+        shared.worst_nanoseconds.fetch_max(started.elapsed().as_nanos() as u64, Relaxed);
     }
 
     /// One of this period's MIDI events: its sample, and its message if that is known.
@@ -95,15 +95,15 @@ impl Audio {
     fn obey(&mut self, message: Message) {
         match message {
             Message::Controller { number, is_on } if Some(number) == self.controller => {
-                return self.panel.bypass.store(is_on, Relaxed);
+                return self.shared.bypass.store(is_on, Relaxed);
             }
             _ if message.is_reset() && self.controller.is_some() => {
-                self.panel.bypass.store(false, Relaxed)
+                self.shared.bypass.store(false, Relaxed)
             }
             _ => {}
         }
         if let Effect::Shifting(shifter) = &mut self.effect {
-            shifter.obey(message, &self.panel.tuning);
+            shifter.obey(message, &self.shared.pitch_state);
         }
     }
 
@@ -121,9 +121,9 @@ impl Audio {
             let slots = input[channel..].iter_mut().step_by(inputs);
             slots.zip(&port.as_slice(scope)[start..]).for_each(|(slot, &sample)| *slot = sample);
         }
-        let bypass = self.panel.bypass.load(Relaxed);
-        if self.panel.is_leaving.load(Relaxed)
-            || self.effect.process(bypass, &self.panel.tuning, input, output).is_err()
+        let bypass = self.shared.bypass.load(Relaxed);
+        if self.shared.is_leaving.load(Relaxed)
+            || self.effect.process(bypass, &self.shared.pitch_state, input, output).is_err()
         {
             output.fill(0.0);
         }
@@ -133,6 +133,6 @@ impl Audio {
             slots.iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = sample);
         }
         let overs = output.iter().filter(|sample| sample.abs() > 1.0).count();
-        self.panel.overs.fetch_add(overs as u64, Relaxed);
+        self.shared.overs.fetch_add(overs as u64, Relaxed);
     }
 }

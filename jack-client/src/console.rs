@@ -10,7 +10,7 @@ use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termi
 use signal_hook::consts::SIGTSTP;
 
 use crate::controls::{Keys, Request};
-use crate::system::Signalled;
+use crate::system::SignalFlag;
 
 const STATUS_INTERVAL: Duration = Duration::from_secs(1);
 const CLEAR_LINE: &str = "\r\x1b[K";
@@ -53,7 +53,7 @@ fn read_key(patience: Duration) -> io::Result<Option<u8>> {
 pub struct Console {
     keys: Keys,
     /// Ctrl-Z. Present if stdin is a terminal.
-    suspend: Option<Signalled>,
+    suspend: Option<SignalFlag>,
     /// The terminal's own mode, while we hold it.
     held: Option<Termios>,
     has_shown_keys: bool,
@@ -64,7 +64,7 @@ pub struct Console {
 
 impl Console {
     pub fn open(keys: Keys) -> Result<Self> {
-        let suspend = io::stdin().is_terminal().then(|| Signalled::by([SIGTSTP])).transpose()?;
+        let suspend = io::stdin().is_terminal().then(|| SignalFlag::by([SIGTSTP])).transpose()?;
         Ok(Self {
             keys,
             suspend,
@@ -105,7 +105,7 @@ impl Console {
 
     /// Waits up to `patience` for a key.
     pub fn next_request(&mut self, patience: Duration) -> Option<Request> {
-        if self.suspend.as_ref().is_some_and(Signalled::take) {
+        if self.suspend.as_ref().is_some_and(SignalFlag::take) {
             self.release();
             signal_hook::low_level::emulate_default_handler(SIGTSTP).ok();
         }

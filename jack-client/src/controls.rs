@@ -2,7 +2,7 @@
 
 use phaseret_engine::{Method, Settings};
 
-use crate::shifter::Retuning;
+use crate::shifter::PitchChange;
 
 /// The keys follow the effect.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ pub enum Change {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Request {
     Change(Change),
-    Retune(Retuning),
+    Retune(PitchChange),
     ToggleBypass,
     Help,
     Quit,
@@ -53,12 +53,12 @@ impl Keys {
             (Self::Rebuilding, b'M') => Request::Change(Change::PreviousMethod),
             (Self::Rebuilding, b'+' | b'=') => Request::Change(Change::MoreIterations),
             (Self::Rebuilding, b'-') => Request::Change(Change::FewerIterations),
-            (Self::Shifting, b'+' | b'=') => Request::Retune(Retuning::Cents(100)),
-            (Self::Shifting, b'-') => Request::Retune(Retuning::Cents(-100)),
-            (Self::Shifting, b']') => Request::Retune(Retuning::Cents(10)),
-            (Self::Shifting, b'[') => Request::Retune(Retuning::Cents(-10)),
-            (Self::Shifting, b'0') => Request::Retune(Retuning::Unshifted),
-            (Self::Shifting, b'f') => Request::Retune(Retuning::ToggleFormants),
+            (Self::Shifting, b'+' | b'=') => Request::Retune(PitchChange::Cents(100)),
+            (Self::Shifting, b'-') => Request::Retune(PitchChange::Cents(-100)),
+            (Self::Shifting, b']') => Request::Retune(PitchChange::Cents(10)),
+            (Self::Shifting, b'[') => Request::Retune(PitchChange::Cents(-10)),
+            (Self::Shifting, b'0') => Request::Retune(PitchChange::Unshifted),
+            (Self::Shifting, b'f') => Request::Retune(PitchChange::ToggleFormants),
             _ => return None,
         })
     }

@@ -5,8 +5,8 @@ use phaseret_engine::{ChannelMode, ProcessError, Settings, Stretcher};
 
 use crate::latency::Paths;
 use crate::options::Options;
-use crate::shifter::{Shifter, Tuning};
-use crate::switcher::{Supplier, Switcher};
+use crate::shifter::{PitchState, Shifter};
+use crate::switcher::{CommandSender, Switcher};
 
 /// The audio thread's part.
 pub enum Effect {
@@ -26,13 +26,13 @@ impl Effect {
     pub fn process(
         &mut self,
         bypass: bool,
-        tuning: &Tuning,
+        pitch_state: &PitchState,
         input: &[f32],
         output: &mut [f32],
     ) -> Result<(), ProcessError> {
         match self {
             Self::Rebuilding(switcher) => switcher.process(bypass, input, output),
-            Self::Shifting(shifter) => shifter.process(bypass, tuning, input, output),
+            Self::Shifting(shifter) => shifter.process(bypass, pitch_state, input, output),
         }
     }
 }
@@ -40,8 +40,8 @@ impl Effect {
 /// An effect, and what the server and the main thread must know of it.
 pub struct Setup {
     pub effect: Effect,
-    /// Present if the effect takes orders.
-    pub supplier: Option<Supplier>,
+    /// Present if the effect takes commands.
+    pub sender: Option<CommandSender>,
     pub inputs: usize,
     pub outputs: usize,
     pub latency: usize,
@@ -60,7 +60,7 @@ impl Setup {
                     stretcher,
                     options.bend_range.into(),
                 )?)),
-                supplier: None,
+                sender: None,
                 inputs,
                 outputs: inputs,
             });
@@ -68,10 +68,10 @@ impl Setup {
         let processor = options.processor(&settings.clone().with_sample_rate(sample_rate))?;
         let (outputs, latency) = (processor.output_channels(), processor.latency());
         let is_pooled = processor.is_mixing() || settings.channel_mode() == ChannelMode::Linked;
-        let (switcher, supplier) = Switcher::new(processor);
-        let (effect, supplier) = (Effect::Rebuilding(switcher), Some(supplier));
+        let (switcher, sender) = Switcher::new(processor);
+        let (effect, sender) = (Effect::Rebuilding(switcher), Some(sender));
         // Its bypass acts on the output at once.
         let paths = Paths { is_pooled, midi_latency: 0 };
-        Ok(Self { effect, supplier, inputs, outputs, latency, paths })
+        Ok(Self { effect, sender, inputs, outputs, latency, paths })
     }
 }

@@ -14,7 +14,7 @@ fn widest(ranges: impl IntoIterator<Item = Range>) -> Option<Range> {
 
 /// What a port on one side is wired to.
 #[derive(Default)]
-struct Wires {
+struct Connections {
     /// The widest range of other clients' ports.
     foreign: Option<Range>,
     /// Our own ports on the far side.
@@ -22,8 +22,8 @@ struct Wires {
 }
 
 /// The ranges of the far side's ports, as they are found.
-struct Crossing<'a> {
-    near: &'a [Wires],
+struct LatencyPropagation<'a> {
+    near: &'a [Connections],
     latency: u32,
     /// What reaches every far port, unless the channels are independent.
     pool: Option<Option<Range>>,
@@ -31,16 +31,18 @@ struct Crossing<'a> {
     found: Vec<Option<Option<Range>>>,
 }
 
-impl Crossing<'_> {
+impl LatencyPropagation<'_> {
     fn range_of(&mut self, channel: usize) -> Option<Range> {
         if let Some(range) = self.found[channel] {
             return range;
         }
         self.found[channel] = Some(None);
         // A channel that we feed ourselves is a second pass, and not of a piece with the others.
-        let wires = self.near.get(channel).filter(|_| self.near.len() == self.found.len());
-        let before = match wires.filter(|wires| self.pool.is_none() || !wires.own.is_empty()) {
-            Some(Wires { foreign, own }) => {
+        let connections = self.near.get(channel).filter(|_| self.near.len() == self.found.len());
+        let before = match connections
+            .filter(|connections| self.pool.is_none() || !connections.own.is_empty())
+        {
+            Some(Connections { foreign, own }) => {
                 widest(own.iter().filter_map(|&port| self.range_of(port)).chain(*foreign))
             }
             None => self.pool.flatten(),
@@ -52,10 +54,10 @@ impl Crossing<'_> {
     }
 }
 
-fn far_ranges(near: &[Wires], far: usize, latency: u32, is_pooled: bool) -> Vec<Range> {
-    let pool = is_pooled.then(|| widest(near.iter().filter_map(|wires| wires.foreign)));
-    let mut crossing = Crossing { near, latency, pool, found: vec![None; far] };
-    (0..far).filter_map(|channel| crossing.range_of(channel)).collect()
+fn far_ranges(near: &[Connections], far: usize, latency: u32, is_pooled: bool) -> Vec<Range> {
+    let pool = is_pooled.then(|| widest(near.iter().filter_map(|connections| connections.foreign)));
+    let mut propagation = LatencyPropagation { near, latency, pool, found: vec![None; far] };
+    (0..far).filter_map(|channel| propagation.range_of(channel)).collect()
 }
 
 /// How the inputs reach the outputs.
@@ -80,20 +82,20 @@ pub fn declare(
         LatencyType::Playback => (&ports.outputs, &ports.inputs),
     };
     let own_names = Vec::from_iter(far.iter().map(|port| graph.name_of(port)));
-    let wires = |port| {
-        let mut wires = Wires::default();
+    let connections = |port| {
+        let mut connections = Connections::default();
         for peer in graph.peers_of(port) {
             match own_names.iter().position(|name| *name == peer) {
-                Some(own) => wires.own.push(own),
+                Some(own) => connections.own.push(own),
                 None => {
-                    wires.foreign =
-                        widest(graph.latency_of(&peer, mode).into_iter().chain(wires.foreign))
+                    connections.foreign =
+                        widest(graph.latency_of(&peer, mode).into_iter().chain(connections.foreign))
                 }
             }
         }
-        wires
+        connections
     };
-    let near = Vec::from_iter(near.iter().map(wires));
+    let near = Vec::from_iter(near.iter().map(connections));
     let ranges = far_ranges(&near, far.len(), latency, paths.is_pooled);
     // MIDI acts on all outputs. It is no sound, so its source adds nothing to their latency.
     let midi = ports.midi.iter().filter(|_| matches!(mode, LatencyType::Playback));
@@ -107,17 +109,17 @@ pub fn declare(
 mod tests {
     use super::*;
 
-    fn from(samples: u32) -> Wires {
-        Wires { foreign: Some((samples, samples)), own: Vec::new() }
+    fn from(samples: u32) -> Connections {
+        Connections { foreign: Some((samples, samples)), own: Vec::new() }
     }
 
-    fn from_own(port: usize) -> Wires {
-        Wires { foreign: None, own: vec![port] }
+    fn from_own(port: usize) -> Connections {
+        Connections { foreign: None, own: vec![port] }
     }
 
     #[test]
     fn only_wired_inputs_that_reach_an_output_count() {
-        let near = [from(10), from(30), Wires::default()];
+        let near = [from(10), from(30), Connections::default()];
         assert_eq!(far_ranges(&near, 3, 100, false), [(110, 110), (130, 130), (100, 100)]);
         assert_eq!(far_ranges(&near, 3, 100, true), [(110, 130); 3]);
         assert_eq!(far_ranges(&near, 1, 100, true), [(110, 130)]);
@@ -130,7 +132,7 @@ mod tests {
             let chain = [from_own(2), from(10), from_own(1)];
             assert_eq!(far_ranges(&chain, 3, 100, is_pooled), [(310, 310), (110, 110), (210, 210)]);
             assert_eq!(
-                far_ranges(&[Wires { own: vec![0], ..from(10) }], 1, 100, is_pooled),
+                far_ranges(&[Connections { own: vec![0], ..from(10) }], 1, 100, is_pooled),
                 [(110, 110)]
             );
         }

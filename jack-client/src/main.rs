@@ -6,7 +6,7 @@ mod controls;
 mod effect;
 mod latency;
 mod midi;
-mod notices;
+mod notifications;
 mod options;
 mod plan;
 mod ports;

@@ -62,14 +62,14 @@ impl Role {
 }
 
 /// The physical ports of one role.
-struct Card {
+struct PhysicalPorts {
     role: Role,
     /// Those that have a port of ours, in order. One that is absent keeps its place until a new one comes.
     chosen: Vec<PortName>,
     present: Vec<PortName>,
 }
 
-impl Card {
+impl PhysicalPorts {
     fn update(&mut self, present: Vec<PortName>, ports: &Ports) {
         for name in present.iter().filter(|name| !self.present.contains(name)) {
             if self.chosen.contains(name) {
@@ -90,21 +90,21 @@ impl Card {
 enum Peers {
     /// With each role, once its port has been seen.
     Named(Vec<(PortName, Option<Role>)>),
-    Physical([Card; 2]),
+    Physical([PhysicalPorts; 2]),
 }
 
-pub struct Plan {
+pub struct ConnectionPlan {
     peers: Peers,
     waits: bool,
     has_begun: bool,
 }
 
-impl Plan {
+impl ConnectionPlan {
     /// No names stand for the physical ports.
     pub fn new(names: Vec<PortName>, waits: bool) -> Self {
-        let card = |role| Card { role, chosen: Vec::new(), present: Vec::new() };
+        let physical = |role| PhysicalPorts { role, chosen: Vec::new(), present: Vec::new() };
         let peers = match names.is_empty() {
-            true => Peers::Physical([Role::Source, Role::Destination].map(card)),
+            true => Peers::Physical([Role::Source, Role::Destination].map(physical)),
             false => Peers::Named(names.into_iter().map(|name| (name, None)).collect()),
         };
         Self { peers, waits, has_begun: false }
@@ -115,7 +115,7 @@ impl Plan {
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         let (pairs, refusals) = match &mut self.peers {
             Peers::Named(names) => pair_named(names, graph, ports),
-            Peers::Physical(cards) => (pair_physical(cards, graph, ports, is_first), Vec::new()),
+            Peers::Physical(sides) => (pair_physical(sides, graph, ports, is_first), Vec::new()),
         };
         for refusal in refusals {
             // A device that is plugged in later must not end the sound.
@@ -155,19 +155,24 @@ fn pair_named(
     (pairs, refusals)
 }
 
-fn pair_physical(cards: &mut [Card], graph: Graph<'_>, ports: &Ports, warns: bool) -> Vec<Pair> {
+fn pair_physical(
+    sides: &mut [PhysicalPorts],
+    graph: Graph<'_>,
+    ports: &Ports,
+    warns: bool,
+) -> Vec<Pair> {
     let mut pairs = Vec::new();
-    for card in cards {
-        let (flags, kind) = match card.role {
+    for physical in sides {
+        let (flags, kind) = match physical.role {
             Role::Source => (PortFlags::IS_OUTPUT, "capture"),
             _ => (PortFlags::IS_INPUT, "playback"),
         };
-        card.update(graph.audio_ports(PortFlags::IS_PHYSICAL | flags), ports);
-        if warns && card.present.is_empty() {
+        physical.update(graph.audio_ports(PortFlags::IS_PHYSICAL | flags), ports);
+        if warns && physical.present.is_empty() {
             say(format_args!("warning: --connect found no physical {kind} ports"));
         }
-        let own = (0..).map_while(|index| card.role.port(index, ports));
-        pairs.extend(own.zip(card.chosen.clone()).map(|(port, peer)| Pair { port, peer }));
+        let own = (0..).map_while(|index| physical.role.port(index, ports));
+        pairs.extend(own.zip(physical.chosen.clone()).map(|(port, peer)| Pair { port, peer }));
     }
     pairs
 }

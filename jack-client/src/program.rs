@@ -7,15 +7,15 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::audio::Panel;
+use crate::audio::SharedState;
 use crate::console::Console;
 use crate::controls::{Change, Controls, Keys, Request};
 use crate::options::Options;
 use crate::server::NoServer;
 use crate::session::Session;
-use crate::shifter::Tuning;
-use crate::switcher::Order;
-use crate::system::{self, Signalled};
+use crate::shifter::PitchState;
+use crate::switcher::Command;
+use crate::system::{self, SignalFlag};
 use crate::wiring::Wiring;
 
 /// How often the main thread looks at signals, keys and the server.
@@ -31,7 +31,7 @@ struct Program<'a> {
     options: &'a Options,
     controls: Controls,
     console: Console,
-    panel: Arc<Panel>,
+    shared: Arc<SharedState>,
     wiring: Wiring,
     session: Option<Session>,
     /// When the next try for a server is due, once one has been missed or lost.
@@ -45,15 +45,15 @@ pub fn run(options: &Options) -> Result<()> {
     // Bad settings are told at once, even where a server is waited for.
     options.check(&settings)?;
     let hangup = Some(SIGHUP).filter(|&signal| !phaseret_flags::is_ignored(signal));
-    let stop = Signalled::by([SIGINT, SIGTERM].into_iter().chain(hangup))?;
+    let stop = SignalFlag::by([SIGINT, SIGTERM].into_iter().chain(hangup))?;
     let stretch = options.stretch();
     let mut program = Program {
         options,
         controls: Controls::new(settings),
         console: Console::open(if stretch.is_some() { Keys::Shifting } else { Keys::Rebuilding })?,
-        panel: Arc::new(Panel {
-            tuning: Tuning::new(&stretch.unwrap_or_default()),
-            ..Panel::default()
+        shared: Arc::new(SharedState {
+            pitch_state: PitchState::new(&stretch.unwrap_or_default()),
+            ..SharedState::default()
         }),
         wiring: Wiring::new(options.connections()?, options.wait),
         session: None,
@@ -73,18 +73,18 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 impl Program<'_> {
-    fn serve(&mut self, stop: &Signalled) -> Result<()> {
+    fn serve(&mut self, stop: &SignalFlag) -> Result<()> {
         while !stop.take() {
             self.follow_server()?;
             self.tend()?;
             match self.console.next_request(TICK) {
                 Some(Request::Quit) => break,
                 Some(Request::Help) => self.console.show_keys(),
-                Some(Request::ToggleBypass) => drop(self.panel.bypass.fetch_not(Relaxed)),
+                Some(Request::ToggleBypass) => drop(self.shared.bypass.fetch_not(Relaxed)),
                 Some(Request::Change(change)) => self.change(change),
                 Some(Request::Retune(change)) => {
-                    self.panel.tuning.change(change);
-                    self.panel.bypass.store(false, Relaxed);
+                    self.shared.pitch_state.change(change);
+                    self.shared.bypass.store(false, Relaxed);
                 }
                 None => {}
             }
@@ -108,7 +108,7 @@ impl Program<'_> {
         if self.session.is_some() || self.retry_at.is_some_and(|due| Instant::now() < due) {
             return Ok(());
         }
-        match Session::start(self.options, self.controls.settings(), &self.panel) {
+        match Session::start(self.options, self.controls.settings(), &self.shared) {
             Ok(session) => {
                 self.controls.set_sample_rate(session.sample_rate());
                 self.session = Some(session);
@@ -135,10 +135,10 @@ impl Program<'_> {
             self.console.announce(&description);
             self.description = description;
         }
-        if self.panel.has_faults.load(Relaxed) {
+        if self.shared.has_faults.load(Relaxed) {
             self.console.warn_once(phaseret_flags::FAULT_WARNING);
         }
-        if self.panel.lacks_priority.load(Relaxed) && session.graph().is_realtime() {
+        if self.shared.lacks_priority.load(Relaxed) && session.graph().is_realtime() {
             self.console.warn_once(PRIORITY_WARNING);
         }
         self.console.show_status(|| session.status());
@@ -148,20 +148,23 @@ impl Program<'_> {
     fn change(&mut self, change: Change) {
         let changed = self.controls.after(change);
         let settings = changed.settings();
-        let order = match self.controls.settings().is_adjustable_to(settings) {
-            true => Order::Adjust(settings.clone()),
+        let command = match self.controls.settings().is_adjustable_to(settings) {
+            true => Command::Adjust(settings.clone()),
             false => match self.options.processor(settings) {
-                Ok(processor) => Order::Replace(Box::new(processor)),
+                Ok(processor) => Command::Replace(Box::new(processor)),
                 Err(error) => return self.console.warn(&error),
             },
         };
-        if matches!(order, Order::Replace(_)) {
+        if matches!(command, Command::Replace(_)) {
             self.lock_memory();
         }
         self.controls = changed;
         self.description.clear();
-        self.panel.bypass.store(false, Relaxed);
-        self.session.iter_mut().zip([order]).for_each(|(session, order)| session.order(order));
+        self.shared.bypass.store(false, Relaxed);
+        self.session
+            .iter_mut()
+            .zip([command])
+            .for_each(|(session, command)| session.command(command));
     }
 
     /// A server without real-time scheduling promises nothing, so there a failure is not told.

@@ -9,14 +9,14 @@ use anyhow::Result;
 use jack::Client;
 use phaseret_engine::{Method, Settings};
 
-use crate::audio::{Audio, Panel};
+use crate::audio::{Audio, SharedState};
 use crate::console::say;
 use crate::effect::Setup;
-use crate::notices::Notices;
+use crate::notifications::Notifications;
 use crate::options::Options;
 use crate::ports::Buffers;
 use crate::server::{Active, Graph, Listener, open_client};
-use crate::switcher::{Order, Supplier};
+use crate::switcher::{Command, CommandSender};
 use crate::wiring::Wiring;
 
 /// How long the server may take to let us in, and to let us go.
@@ -25,9 +25,9 @@ const CLOSE_PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Session {
     active: Active,
-    notices: Arc<Notices>,
-    panel: Arc<Panel>,
-    supplier: Option<Supplier>,
+    notifications: Arc<Notifications>,
+    shared: Arc<SharedState>,
+    sender: Option<CommandSender>,
     /// A shifter keeps it throughout.
     first_latency: usize,
     period: u32,
@@ -47,24 +47,37 @@ fn within<T>(patience: Duration, complaint: &'static str, action: impl FnOnce() 
 }
 
 impl Session {
-    pub fn start(options: &Options, settings: &Settings, panel: &Arc<Panel>) -> Result<Self> {
+    pub fn start(
+        options: &Options,
+        settings: &Settings,
+        shared: &Arc<SharedState>,
+    ) -> Result<Self> {
         let complaint = "the JACK server does not answer: check that it runs";
         let client = within(START_PATIENCE, complaint, || open_client(&options.name))?;
         let setup = Setup::new(options, settings, client.sample_rate())?;
-        within(START_PATIENCE, complaint, || Self::join(client, options, setup, Arc::clone(panel)))
+        within(START_PATIENCE, complaint, || Self::join(client, options, setup, Arc::clone(shared)))
     }
 
-    fn join(client: Client, options: &Options, setup: Setup, panel: Arc<Panel>) -> Result<Self> {
-        let Setup { effect, supplier, inputs, outputs, latency, paths } = setup;
+    fn join(
+        client: Client,
+        options: &Options,
+        setup: Setup,
+        shared: Arc<SharedState>,
+    ) -> Result<Self> {
+        let Setup { effect, sender, inputs, outputs, latency, paths } = setup;
         let buffers = Buffers::register(&client, inputs, outputs, options.takes_midi())?;
-        let notices = Arc::new(Notices::new(Graph::new(&client), buffers.ports(), latency, paths));
+        let notifications =
+            Arc::new(Notifications::new(Graph::new(&client), buffers.ports(), latency, paths));
 
-        panel.is_leaving.store(false, Relaxed);
-        let mut audio = Audio::new(buffers, options.midi_bypass, effect, Arc::clone(&panel));
+        shared.is_leaving.store(false, Relaxed);
+        let mut audio = Audio::new(buffers, options.midi_bypass, effect, Arc::clone(&shared));
         let period = client.buffer_size();
-        let active =
-            Active::new(client, Box::new(move |scope| audio.process(scope)), notices.clone())?;
-        Ok(Self { active, notices, panel, supplier, first_latency: latency, period })
+        let active = Active::new(
+            client,
+            Box::new(move |scope| audio.process(scope)),
+            notifications.clone(),
+        )?;
+        Ok(Self { active, notifications, shared, sender, first_latency: latency, period })
     }
 
     pub fn graph(&self) -> Graph<'_> {
@@ -80,7 +93,7 @@ impl Session {
     }
 
     pub fn describe_rebuilding(&self, settings: &Settings) -> String {
-        let bypass = self.panel.bypass.load(Relaxed);
+        let bypass = self.shared.bypass.load(Relaxed);
         let method = if bypass { Method::Original } else { settings.method() };
         let iterations =
             method.is_iterative().then(|| format!(", {} iterations", settings.iterations()));
@@ -91,16 +104,16 @@ impl Session {
     }
 
     pub fn describe_shifting(&self) -> String {
-        let tuning = &self.panel.tuning;
-        let formants = match (tuning.keeps_formants(), tuning.formant_shift) {
+        let pitch_state = &self.shared.pitch_state;
+        let formants = match (pitch_state.keeps_formants(), pitch_state.formant_shift) {
             (false, _) => String::new(),
             (true, 0.0) => ", formants kept".to_owned(),
             (true, semitones) => format!(", formants {semitones:+.2}"),
         };
-        match self.panel.bypass.load(Relaxed) {
+        match self.shared.bypass.load(Relaxed) {
             true => self.describe("original pitch", self.first_latency),
             false => self.describe(
-                format_args!("pitch {:+.2} semitones{formants}", tuning.semitones()),
+                format_args!("pitch {:+.2} semitones{formants}", pitch_state.semitones()),
                 self.first_latency,
             ),
         }
@@ -121,39 +134,39 @@ impl Session {
         format!(
             "DSP {:4.1}% | worst callback {:.2} of {:.2} ms | xruns {} | overs {}",
             client.cpu_load(),
-            self.panel.worst_nanoseconds.swap(0, Relaxed) as f64 / 1e6,
+            self.shared.worst_nanoseconds.swap(0, Relaxed) as f64 / 1e6,
             self.milliseconds(client.buffer_size() as usize),
-            self.notices.xruns.load(Relaxed),
-            self.panel.overs.load(Relaxed),
+            self.notifications.xruns.load(Relaxed),
+            self.shared.overs.load(Relaxed),
         )
     }
 
-    pub fn order(&mut self, order: Order) {
-        if let Some(supplier) = &mut self.supplier {
-            supplier.offer(order);
+    pub fn command(&mut self, command: Command) {
+        if let Some(sender) = &mut self.sender {
+            sender.send(command);
         }
     }
 
     /// Does the work that libjack's threads must not.
     pub fn tend(&mut self, wiring: &mut Wiring) -> Result<()> {
-        if let Some(latency) = self.supplier.as_mut().and_then(Supplier::tend) {
-            self.notices.set_latency(latency);
+        if let Some(latency) = self.sender.as_mut().and_then(CommandSender::tend) {
+            self.notifications.set_latency(latency);
         }
         let period = self.active.client().buffer_size();
         if std::mem::replace(&mut self.period, period) != period {
-            self.notices.wiring_changed();
+            self.notifications.wiring_changed();
         }
-        wiring.tend(self.graph(), &self.notices.ports)?;
-        self.notices.tend(self.graph());
+        wiring.tend(self.graph(), &self.notifications.ports)?;
+        self.notifications.tend(self.graph());
         Ok(())
     }
 
     pub fn server_is_gone(&self) -> bool {
-        self.notices.server_is_gone.load(Relaxed)
+        self.notifications.server_is_gone.load(Relaxed)
     }
 
     pub fn close(self) {
-        self.panel.is_leaving.store(true, Relaxed);
+        self.shared.is_leaving.store(true, Relaxed);
         let complaint = "the JACK server does not answer, so the client was not closed";
         within(CLOSE_PATIENCE, complaint, || drop(self));
     }

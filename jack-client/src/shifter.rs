@@ -14,7 +14,7 @@ fn within_range(semitones: f64) -> f64 {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Retuning {
+pub enum PitchChange {
     Cents(i32),
     Unshifted,
     ToggleFormants,
@@ -22,7 +22,7 @@ pub enum Retuning {
 
 /// Both threads change it.
 #[derive(Debug, Default)]
-pub struct Tuning {
+pub struct PitchState {
     /// The bits of an `f64`.
     semitones: AtomicU64,
     first_semitones: f64,
@@ -31,7 +31,7 @@ pub struct Tuning {
     pub formant_shift: f64,
 }
 
-impl Tuning {
+impl PitchState {
     pub fn new(stretch: &Stretch) -> Self {
         Self {
             semitones: stretch.pitch().to_bits().into(),
@@ -54,14 +54,14 @@ impl Tuning {
         self.semitones.store((within_range(semitones) + 0.0).to_bits(), Relaxed);
     }
 
-    pub fn change(&self, change: Retuning) {
+    pub fn change(&self, change: PitchChange) {
         match change {
             // In whole cents, so that steps there and back end on exactly 0.
-            Retuning::Cents(cents) => {
+            PitchChange::Cents(cents) => {
                 self.set_semitones(((100.0 * self.semitones()).round() + f64::from(cents)) / 100.0)
             }
-            Retuning::Unshifted => self.set_semitones(0.0),
-            Retuning::ToggleFormants => drop(self.keeps_formants.fetch_not(Relaxed)),
+            PitchChange::Unshifted => self.set_semitones(0.0),
+            PitchChange::ToggleFormants => drop(self.keeps_formants.fetch_not(Relaxed)),
         }
     }
 }
@@ -84,13 +84,13 @@ impl Shifter {
         self.stretcher.faults() > 0
     }
 
-    pub fn obey(&mut self, message: Message, tuning: &Tuning) {
+    pub fn obey(&mut self, message: Message, pitch_state: &PitchState) {
         match message {
-            Message::Note(note) => tuning.set_semitones(f64::from(note) - f64::from(MIDDLE_C)),
+            Message::Note(note) => pitch_state.set_semitones(f64::from(note) - f64::from(MIDDLE_C)),
             Message::Bend(share) => self.bend = share * self.bend_range,
             Message::SystemReset => {
                 self.bend = 0.0;
-                tuning.set_semitones(tuning.first_semitones);
+                pitch_state.set_semitones(pitch_state.first_semitones);
             }
             Message::Controller { .. } if message.is_reset() => self.bend = 0.0,
             Message::Controller { .. } => {}
@@ -101,13 +101,13 @@ impl Shifter {
     pub fn process(
         &mut self,
         bypass: bool,
-        tuning: &Tuning,
+        pitch_state: &PitchState,
         input: &[f32],
         output: &mut [f32],
     ) -> Result<(), ProcessError> {
-        let pitch = if bypass { 0.0 } else { within_range(tuning.semitones() + self.bend) };
-        let keeps_formants = tuning.keeps_formants();
-        let formant_shift = if keeps_formants && !bypass { tuning.formant_shift } else { 0.0 };
+        let pitch = if bypass { 0.0 } else { within_range(pitch_state.semitones() + self.bend) };
+        let keeps_formants = pitch_state.keeps_formants();
+        let formant_shift = if keeps_formants && !bypass { pitch_state.formant_shift } else { 0.0 };
         let stretch = self.stretcher.stretch().with_pitch(pitch).with_formant_shift(formant_shift);
         self.stretcher.adjust(&stretch.with_keep_formants(keeps_formants))?;
         self.stretcher.pull(input, output)
@@ -121,13 +121,13 @@ mod tests {
     #[test]
     fn it_delays_by_its_latency_and_obeys_midi_without_touching_the_heap() {
         let stretcher = Stretcher::new(&Stretch::new(), 48_000, 1).unwrap();
-        let (latency, tuning) = (stretcher.latency(), Tuning::default());
+        let (latency, pitch_state) = (stretcher.latency(), PitchState::default());
         let (mut shifter, mut output) = (Shifter::new(stretcher, 2.0).unwrap(), [f32::NAN; 9000]);
         let heap = allocation_counter::measure(|| {
-            shifter.process(false, &tuning, &[0.5; 9000], &mut output).unwrap();
-            shifter.obey(Message::Note(127), &tuning);
-            shifter.obey(Message::Bend(1.0), &tuning);
-            shifter.process(false, &tuning, &[0.5; 9000], &mut [0.0; 9000]).unwrap();
+            shifter.process(false, &pitch_state, &[0.5; 9000], &mut output).unwrap();
+            shifter.obey(Message::Note(127), &pitch_state);
+            shifter.obey(Message::Bend(1.0), &pitch_state);
+            shifter.process(false, &pitch_state, &[0.5; 9000], &mut [0.0; 9000]).unwrap();
         });
         assert_eq!(heap.count_total, 0);
         assert_eq!(output.iter().position(|sample| sample.abs() > 1e-5), Some(latency));
@@ -138,13 +138,13 @@ mod tests {
     fn the_bypass_and_the_formant_key_both_undo_a_formant_shift() {
         let stretch = Stretch::new().with_keep_formants(true).with_formant_shift(3.0);
         let mut shifter = Shifter::new(Stretcher::new(&stretch, 48_000, 1).unwrap(), 2.0).unwrap();
-        let tuning = Tuning::new(&stretch);
+        let pitch_state = PitchState::new(&stretch);
         let mut shift = |bypass| {
-            shifter.process(bypass, &tuning, &[0.0], &mut [0.0]).unwrap();
+            shifter.process(bypass, &pitch_state, &[0.0], &mut [0.0]).unwrap();
             shifter.stretcher.stretch().formant_shift()
         };
         assert_eq!([true, false].map(&mut shift), [0.0, 3.0]);
-        tuning.change(Retuning::ToggleFormants);
+        pitch_state.change(PitchChange::ToggleFormants);
         assert_eq!(shift(false), 0.0);
     }
 }

@@ -5,37 +5,37 @@ use std::collections::VecDeque;
 use phaseret_engine::{ProcessError, Processor, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-pub enum Order {
+pub enum Command {
     Adjust(Settings),
     /// It comes back with the processor that it has replaced.
     Replace(Box<Processor>),
 }
 
 /// The main thread's end. It alone allocates and frees processors.
-pub struct Supplier {
-    fresh: Producer<Order>,
-    spent: Consumer<Order>,
-    waiting: VecDeque<Order>,
+pub struct CommandSender {
+    fresh: Producer<Command>,
+    spent: Consumer<Command>,
+    waiting: VecDeque<Command>,
     is_away: bool,
 }
 
-impl Supplier {
-    pub fn offer(&mut self, order: Order) {
-        self.waiting.push_back(order);
+impl CommandSender {
+    pub fn send(&mut self, command: Command) {
+        self.waiting.push_back(command);
     }
 
-    /// Frees a spent order and sends the next. Returns the latency, if it has sent a processor.
+    /// Frees a spent command and sends the next. Returns the latency, if it has sent a processor.
     pub fn tend(&mut self) -> Option<usize> {
         self.is_away &= self.spent.pop().is_err();
         if self.is_away {
             return None;
         }
-        let order = self.waiting.pop_front()?;
-        let latency = match &order {
-            Order::Adjust(_) => None,
-            Order::Replace(processor) => Some(processor.latency()),
+        let command = self.waiting.pop_front()?;
+        let latency = match &command {
+            Command::Adjust(_) => None,
+            Command::Replace(processor) => Some(processor.latency()),
         };
-        self.is_away = self.fresh.push(order).is_ok();
+        self.is_away = self.fresh.push(command).is_ok();
         latency
     }
 }
@@ -43,17 +43,17 @@ impl Supplier {
 /// The audio thread's end.
 pub struct Switcher {
     current: Box<Processor>,
-    fresh: Consumer<Order>,
-    spent: Producer<Order>,
+    fresh: Consumer<Command>,
+    spent: Producer<Command>,
 }
 
 impl Switcher {
-    pub fn new(processor: Processor) -> (Self, Supplier) {
+    pub fn new(processor: Processor) -> (Self, CommandSender) {
         let (send_fresh, fresh) = RingBuffer::new(1);
         let (spent, take_spent) = RingBuffer::new(1);
         (
             Self { current: Box::new(processor), fresh, spent },
-            Supplier {
+            CommandSender {
                 fresh: send_fresh,
                 spent: take_spent,
                 waiting: VecDeque::new(),
@@ -73,16 +73,16 @@ impl Switcher {
         input: &[f32],
         output: &mut [f32],
     ) -> Result<(), ProcessError> {
-        if let Ok(mut order) = self.fresh.pop() {
-            let obeyed = match &mut order {
-                Order::Adjust(settings) => self.current.adjust(settings),
-                Order::Replace(other) => {
+        if let Ok(mut command) = self.fresh.pop() {
+            let obeyed = match &mut command {
+                Command::Adjust(settings) => self.current.adjust(settings),
+                Command::Replace(other) => {
                     std::mem::swap(&mut self.current, other);
                     self.current.resume(other)
                 }
             };
             // There is room: the supplier sends nothing new until it has taken the last one back.
-            self.spent.push(order).ok();
+            self.spent.push(command).ok();
             obeyed?;
         }
         self.current.set_bypass(bypass);
@@ -97,14 +97,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn orders_are_obeyed_in_turn_without_touching_the_heap() {
+    fn commands_are_applied_in_turn_without_touching_the_heap() {
         let rtisi = Settings::new().with_method(Method::RtisiLa);
-        let (mut switcher, mut supplier) =
+        let (mut switcher, mut sender) =
             Switcher::new(Processor::new(&Settings::new(), 1).unwrap());
-        supplier.offer(Order::Replace(Box::new(Processor::new(&rtisi, 1).unwrap())));
-        supplier.offer(Order::Adjust(rtisi.clone().with_iterations(3)));
+        sender.send(Command::Replace(Box::new(Processor::new(&rtisi, 1).unwrap())));
+        sender.send(Command::Adjust(rtisi.clone().with_iterations(3)));
         let latencies = [false, true, false].map(|bypass| {
-            let (latency, mut output) = (supplier.tend(), [0.0; 3000]);
+            let (latency, mut output) = (sender.tend(), [0.0; 3000]);
             let process = || switcher.process(bypass, &[0.1; 3000], &mut output).unwrap();
             let heap = allocation_counter::measure(process);
             assert_eq!((heap.count_total, heap.count_current), (0, 0));

@@ -10,9 +10,9 @@ use anyhow::{Context, Result};
 use rustix::mm::{MlockAllFlags, mlockall};
 
 /// Whether any of some signals has come.
-pub struct Signalled(Arc<AtomicBool>);
+pub struct SignalFlag(Arc<AtomicBool>);
 
-impl Signalled {
+impl SignalFlag {
     pub fn by(signals: impl IntoIterator<Item = i32>) -> Result<Self> {
         let flag = Arc::<AtomicBool>::default();
         for signal in signals {

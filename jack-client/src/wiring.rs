@@ -6,7 +6,7 @@ use anyhow::Result;
 use jack::{Port, Unowned};
 
 use crate::console::say;
-use crate::plan::{Pair, Plan};
+use crate::plan::{ConnectionPlan, Pair};
 use crate::ports::Ports;
 use crate::server::{Graph, PortName};
 
@@ -52,7 +52,7 @@ impl Connection {
 
 pub struct Wiring {
     /// What `--connect` has yet to do.
-    plan: Option<Plan>,
+    plan: Option<ConnectionPlan>,
     /// What it has asked for so far.
     planned: Vec<Pair>,
     waits: bool,
@@ -61,7 +61,7 @@ pub struct Wiring {
 
 impl Wiring {
     pub fn new(names: Option<Vec<PortName>>, waits: bool) -> Self {
-        let plan = names.map(|names| Plan::new(names, waits));
+        let plan = names.map(|names| ConnectionPlan::new(names, waits));
         Self { plan, planned: Vec::new(), waits, connections: Vec::new() }
     }
 

@@ -12,7 +12,7 @@ pyo3::create_exception!(
 );
 
 /// Whether it is a warning, and its text.
-pub type Told = (bool, String);
+pub type NoticeTuple = (bool, String);
 
 /// With each option as `<name>` or `<name=value>`.
 fn marked(message: &Message) -> String {
@@ -21,7 +21,7 @@ fn marked(message: &Message) -> String {
     })
 }
 
-pub fn told(notice: &Notice) -> Told {
+pub fn notice_tuple(notice: &Notice) -> NoticeTuple {
     (notice.is_warning, marked(&notice.message))
 }
 

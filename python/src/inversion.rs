@@ -3,7 +3,7 @@
 use phaseret_spectrogram::{Error, Inversion, Recipe, normalizing_gain};
 use pyo3::prelude::*;
 
-use crate::errors::{Told, raised, told};
+use crate::errors::{NoticeTuple, notice_tuple, raised};
 use crate::options::Options;
 use crate::source::{Samples, Values, send};
 
@@ -17,7 +17,7 @@ pub fn invert(
     begin: Py<PyAny>,
     mut known_phase: Option<Values>,
     initial_phase: Option<Samples>,
-) -> PyResult<(f32, Vec<Told>)> {
+) -> PyResult<(f32, Vec<NoticeTuple>)> {
     let run = || {
         let mut inversion = Inversion::new(&mut values, &options.0)?;
         if let Some(phases) = &mut known_phase {
@@ -35,7 +35,7 @@ fn play(
     mut inversion: Inversion<'_>,
     recipe: &Recipe,
     begin: &Py<PyAny>,
-) -> Result<(f32, Vec<Told>), Error> {
+) -> Result<(f32, Vec<NoticeTuple>), Error> {
     let sizes = (inversion.channels(), inversion.length());
     let receiver =
         Python::attach(|py| begin.call1(py, sizes)).map_err(|error| Error::Source(error.into()))?;
@@ -45,7 +45,7 @@ fn play(
     let report = inversion.report();
     let fit =
         report.convergence.map(|error| (false, format!("spectral convergence {error:.1} dB")));
-    let notices = inversion.notices().iter().chain(&report.notices).map(told);
+    let notices = inversion.notices().iter().chain(&report.notices).map(notice_tuple);
     let said = [(false, format!("assuming {inversion}"))].into_iter().chain(fit).chain(notices);
     Ok((normalizing_gain(recipe, report.peak), said.collect()))
 }

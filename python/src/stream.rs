@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 
-use crate::errors::{Told, raised, told};
+use crate::errors::{NoticeTuple, notice_tuple, raised};
 use crate::options::Options;
 use crate::source::{Values, send};
 
@@ -32,9 +32,9 @@ impl Stream {
         py: Python<'_>,
         mut values: Values,
         receiver: Py<PyAny>,
-    ) -> PyResult<Vec<Told>> {
+    ) -> PyResult<Vec<NoticeTuple>> {
         let notices = py.detach(|| self.0.push(&mut values, |samples| send(&receiver, samples)));
-        Ok(notices.map_err(raised)?.iter().map(told).collect())
+        Ok(notices.map_err(raised)?.iter().map(notice_tuple).collect())
     }
 
     fn flush(&mut self, py: Python<'_>, receiver: Py<PyAny>) -> PyResult<()> {

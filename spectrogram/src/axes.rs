@@ -47,7 +47,7 @@ impl Axes {
         // Keras puts an axis of one channel last. One frame after a few channels looks alike.
         let has_channels_last = match shape[first..] {
             [.., before, _, 1] if !recipe.is_streamed => before > 2,
-            [_, _, _] => recipe.row().has_channels_last,
+            [_, _, _] => recipe.spec().has_channels_last,
             _ => false,
         };
         let last = shape.len() - 1 - usize::from(has_channels_last);

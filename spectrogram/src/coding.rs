@@ -20,7 +20,7 @@ const PICTURE_DEPTH: f32 = 80.0;
 
 /// Decibels that are stored within a range of other values. Either may run downwards.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Squeeze {
+pub(crate) struct DecibelRange {
     pub decibels: [f32; 2],
     pub values: [f32; 2],
     /// Whether the values stay within their range.
@@ -35,7 +35,7 @@ fn at_share([from, to]: [f32; 2], share: f32) -> f32 {
     from + share * (to - from)
 }
 
-impl Squeeze {
+impl DecibelRange {
     /// Where a stored value lies: 0 and 1 are the ends of the range.
     pub fn share(self, value: f32) -> f32 {
         share_of(self.values, value)
@@ -44,14 +44,14 @@ impl Squeeze {
 
 /// Riffusion's pictures: white is silence, and the darkness is the fourth root of the amplitude.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shades {
+pub(crate) struct RiffusionShades {
     /// The stored value.
     pub white: f32,
     /// The amplitude.
     pub black: f32,
 }
 
-impl Shades {
+impl RiffusionShades {
     fn decode(self, shade: f32) -> f32 {
         self.black * (1.0 - shade / self.white).powi(4)
     }
@@ -65,8 +65,8 @@ impl Shades {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coding {
     pub scale: Scale,
-    pub squeeze: Option<Squeeze>,
-    pub shades: Option<Shades>,
+    pub decibel_range: Option<DecibelRange>,
+    pub shades: Option<RiffusionShades>,
     /// What the library's magnitudes are multiplied by to give the engine's.
     pub gain: f32,
     pub has_bands: bool,
@@ -88,34 +88,35 @@ impl Coding {
         peak: f32,
         fft_size: usize,
     ) -> Result<Self> {
-        let row = recipe.row();
+        let spec = recipe.spec();
         let sum =
             |power: i32| window.iter().map(|&sample| f64::from(sample).powi(power)).sum::<f64>();
-        let gain =
-            match recipe.normalized.map(|given| row.normalization.and(given.or(row.normalization)))
-            {
-                Some(Some(Normalization::Window)) => sum(2).sqrt() as f32,
-                Some(Some(Normalization::FrameLength)) => (fft_size as f32).sqrt() / peak,
-                Some(None) => refuse!(
-                    Recipe,
-                    "{} has no <normalized>: leave it out, or correct <convention>",
-                    recipe.convention()
-                ),
-                None if row.divides_by_window_sum => sum(1).abs() as f32,
-                None => peak.recip(),
-            };
+        let gain = match recipe
+            .normalized
+            .map(|given| spec.normalization.and(given.or(spec.normalization)))
+        {
+            Some(Some(Normalization::Window)) => sum(2).sqrt() as f32,
+            Some(Some(Normalization::FrameLength)) => (fft_size as f32).sqrt() / peak,
+            Some(None) => refuse!(
+                Recipe,
+                "{} has no <normalized>: leave it out, or correct <convention>",
+                recipe.convention()
+            ),
+            None if spec.divides_by_window_sum => sum(1).abs() as f32,
+            None => peak.recip(),
+        };
 
-        let gain = gain / row.front_end.map_or(1.0, |front_end| front_end.full_scale);
+        let gain = gain / spec.front_end.map_or(1.0, |front_end| front_end.full_scale);
 
         let white = match element {
             Element::Unsigned { bits: bits @ ..=16 } => Some(((1 << bits) - 1) as f32),
             _ => recipe.is_picture.then_some(1.0),
         };
-        let shades = (row.front_end.and_then(|it| it.black).zip(white))
+        let shades = (spec.front_end.and_then(|it| it.black).zip(white))
             .filter(|_| recipe.scale.is_none() && recipe.db_range.is_none())
-            .map(|(black, white)| Shades { white, black });
+            .map(|(black, white)| RiffusionShades { white, black });
         let full_scale = 20.0 * (sum(1).abs() as f32 / 2.0 / gain).log10();
-        let (scale, squeeze) = match shades {
+        let (scale, decibel_range) = match shades {
             Some(_) => (Scale::Amplitude, None),
             None => stored_as(recipe, element, full_scale)?,
         };
@@ -127,7 +128,7 @@ impl Coding {
         let front_end = recipe.stored_by();
         Ok(Self {
             scale,
-            squeeze,
+            decibel_range,
             shades,
             gain,
             has_bands: recipe.has_bands(),
@@ -140,13 +141,15 @@ impl Coding {
     }
 
     /// The value in its scale.
-    pub fn unsqueeze(self, value: f32) -> f32 {
-        self.squeeze.map_or(value, |squeeze| at_share(squeeze.decibels, squeeze.share(value)))
+    pub fn unscaled(self, value: f32) -> f32 {
+        self.decibel_range.map_or(value, |decibel_range| {
+            at_share(decibel_range.decibels, decibel_range.share(value))
+        })
     }
 
     pub fn decode(self, value: f32) -> f32 {
         let value = self.shades.map_or(value, |shades| shades.decode(value));
-        let mut decoded = self.scale.decode(self.unsqueeze(value));
+        let mut decoded = self.scale.decode(self.unscaled(value));
         if self.adds_floor {
             decoded = (decoded - self.floor.powi(self.stored_power())).max(0.0);
         }
@@ -164,7 +167,7 @@ impl Coding {
     /// Turns values into magnitudes, where a channel of a frame has so many `rows`.
     pub fn decode_all(self, values: &mut [f32], rows: usize) {
         // The usual values get a loop of their own, which the compiler can vectorise.
-        if self.scale == Scale::Amplitude && self.squeeze.is_none() && self.shades.is_none() {
+        if self.scale == Scale::Amplitude && self.decibel_range.is_none() && self.shades.is_none() {
             return values.iter_mut().for_each(|value| *value *= self.gain);
         }
         for rows in values.chunks_exact_mut(rows) {
@@ -184,17 +187,17 @@ impl Coding {
         if self.sums_powers { row.sqrt() } else { row }
     }
 
-    /// Decibels outside a bounded range are clipped. [`Shades`] are left for the caller, who knows the peak.
+    /// Decibels outside a bounded range are clipped. [`RiffusionShades`] are left for the caller, who knows the peak.
     pub fn encode(self, magnitude: f32) -> f32 {
         let floor = if self.scale.is_logarithmic() { self.floor } else { 0.0 };
         let [plain, floor] = [magnitude / self.gain, floor].map(|it| it.powi(self.stored_power()));
         let value =
             self.scale.encode(if self.adds_floor { plain + floor } else { plain.max(floor) });
-        let squeezed = |it: Squeeze| {
+        let to_stored = |it: DecibelRange| {
             let share = share_of(it.decibels, value);
             at_share(it.values, if it.is_bounded { share.clamp(0.0, 1.0) } else { share })
         };
-        self.squeeze.map_or(value, squeezed)
+        self.decibel_range.map_or(value, to_stored)
     }
 }
 
@@ -203,7 +206,7 @@ fn stored_as(
     recipe: &Recipe,
     element: Element,
     full_scale: f32,
-) -> Result<(Scale, Option<Squeeze>)> {
+) -> Result<(Scale, Option<DecibelRange>)> {
     let is_shaded = recipe.is_picture && recipe.scale.is_none_or(|scale| scale == Scale::Decibels);
     let decibels =
         recipe.db_range.or(is_shaded.then_some([full_scale - PICTURE_DEPTH, full_scale]));
@@ -213,16 +216,16 @@ fn stored_as(
             recipe.value_range.is_none(),
             "<value-range> needs <db-range>, the decibels that it stands for"
         );
-        let own = match recipe.row() {
+        let own = match recipe.spec() {
             _ if element == Element::Complex => Scale::Amplitude,
-            row if recipe.mfcc.is_some() && row.front_end.is_none() => Scale::Decibels,
-            row if recipe.has_bands() && row.front_end.is_none() => Scale::Power,
-            row => row.scale,
+            spec if recipe.mfcc.is_some() && spec.front_end.is_none() => Scale::Decibels,
+            spec if recipe.has_bands() && spec.front_end.is_none() => Scale::Power,
+            spec => spec.scale,
         };
         let unit = recipe.stored_by().and_then(|front_end| front_end.unit_decibels);
-        let squeeze =
-            unit.map(|decibels| Squeeze { decibels, values: [0.0, 1.0], is_bounded: false });
-        return Ok((recipe.scale.unwrap_or(own), squeeze));
+        let decibel_range =
+            unit.map(|decibels| DecibelRange { decibels, values: [0.0, 1.0], is_bounded: false });
+        return Ok((recipe.scale.unwrap_or(own), decibel_range));
     };
     if let Some(scale) = recipe.scale.filter(|&scale| scale != Scale::Decibels) {
         refuse!(Recipe, "<db-range> says that the values are decibels: leave out <scale={scale}>");
@@ -241,5 +244,5 @@ fn stored_as(
             )
         }
     };
-    Ok((Scale::Decibels, Some(Squeeze { decibels, values, is_bounded: true })))
+    Ok((Scale::Decibels, Some(DecibelRange { decibels, values, is_bounded: true })))
 }

@@ -3,7 +3,9 @@
 use phaseret_engine::{MelNorm, MelScale};
 
 use crate::choice::choice;
-use crate::row::{FftSize, FrontEnd, MelDefaults, Padding, Row, Segment, Symmetry};
+use crate::convention_spec::{
+    ConventionSpec, FftSize, FrontEnd, MelDefaults, Padding, Segment, Symmetry,
+};
 use crate::{Layout, Scale, Taper};
 
 choice! {
@@ -36,7 +38,7 @@ choice! {
     }
 }
 
-const LIBROSA: Row = Row {
+const LIBROSA: ConventionSpec = ConventionSpec {
     default_fft_size: 2048,
     fft_size: FftSize::Fixed,
     hop: |window, _| window / 4,
@@ -82,7 +84,7 @@ const NATURAL_LOGS: FrontEnd = FrontEnd {
     black: None,
 };
 
-const TACOTRON2: Row = Row {
+const TACOTRON2: ConventionSpec = ConventionSpec {
     default_fft_size: 1024,
     hop: |_, _| 256,
     padding: Padding::Reflection,
@@ -100,7 +102,7 @@ const RECOGNISER: FrontEnd =
 const FBANK: FrontEnd =
     FrontEnd { floor: 3.452_669_8e-4, removes_offset: true, lifter: 22.0, ..RECOGNISER };
 
-const KALDI: Row = Row {
+const KALDI: ConventionSpec = ConventionSpec {
     fft_size: FftSize::NextPowerOfTwo,
     segment: Segment::Window,
     padding: Padding::None,
@@ -126,20 +128,20 @@ const KALDI: Row = Row {
 impl Convention {
     /// The sample rate of a model's front end. A library works at any rate, and has none.
     pub fn rate(self) -> Option<u32> {
-        self.row().front_end.map(|_| self.row().mel.rate)
+        self.spec().front_end.map(|_| self.spec().mel.rate)
     }
 
     /// Each row says how a library differs from librosa.
-    pub(crate) fn row(self) -> Row {
+    pub(crate) fn spec(self) -> ConventionSpec {
         match self {
             Self::Librosa => LIBROSA,
-            Self::Torch => Row {
+            Self::Torch => ConventionSpec {
                 hop: |_, fft_size| fft_size / 4,
                 padding: Padding::Reflection,
                 normalization: Some(Normalization::FrameLength),
                 ..LIBROSA
             },
-            Self::Scipy => Row {
+            Self::Scipy => ConventionSpec {
                 fft_size: FftSize::Window,
                 hop: |window, _| window.div_ceil(2),
                 segment: Segment::Window,
@@ -147,7 +149,7 @@ impl Convention {
                 divides_by_window_sum: true,
                 ..LIBROSA
             },
-            Self::Torchaudio => Row {
+            Self::Torchaudio => ConventionSpec {
                 default_fft_size: 400,
                 hop: |window, _| window / 2,
                 padding: Padding::Reflection,
@@ -156,7 +158,7 @@ impl Convention {
                 mel: MelDefaults { rate: 16000, ..HTK },
                 ..LIBROSA
             },
-            Self::Tensorflow => Row {
+            Self::Tensorflow => ConventionSpec {
                 fft_size: FftSize::NextPowerOfTwo,
                 segment: Segment::Window,
                 padding: Padding::None,
@@ -164,13 +166,13 @@ impl Convention {
                 layout: Layout::FramesBins,
                 ..LIBROSA
             },
-            Self::ShortTimeFft => Row {
+            Self::ShortTimeFft => ConventionSpec {
                 fft_size: FftSize::Window,
                 segment: Segment::CentredWindow,
                 padding: Padding::ZerosToLastTouch,
                 ..LIBROSA
             },
-            Self::Matlab => Row {
+            Self::Matlab => ConventionSpec {
                 default_fft_size: 128,
                 hop: |window, _| window.div_ceil(4),
                 fft_size: FftSize::Window,
@@ -180,7 +182,7 @@ impl Convention {
                 has_channels_last: true,
                 ..LIBROSA
             },
-            Self::Whisper => Row {
+            Self::Whisper => ConventionSpec {
                 default_fft_size: 400,
                 hop: |_, _| 160,
                 scale: Scale::Decibels,
@@ -196,14 +198,16 @@ impl Convention {
                 ..TACOTRON2
             },
             Self::Tacotron2 => TACOTRON2,
-            Self::Hifigan => Row { padding: Padding::ReflectionToWholeHops, ..TACOTRON2 },
-            Self::Vocos => Row {
+            Self::Hifigan => {
+                ConventionSpec { padding: Padding::ReflectionToWholeHops, ..TACOTRON2 }
+            }
+            Self::Vocos => ConventionSpec {
                 mel: MelDefaults { rate: 24000, bands: &[100], ..HTK },
                 front_end: Some(FrontEnd { floor: 1e-7, ..NATURAL_LOGS }),
                 ..TACOTRON2
             },
             Self::Kaldi => KALDI,
-            Self::Ast => Row {
+            Self::Ast => ConventionSpec {
                 taper: Taper::Hann,
                 mel: MelDefaults { bands: &[128], ..KALDI.mel },
                 // It divides by twice AudioSet's deviation.
@@ -213,7 +217,7 @@ impl Convention {
                 }),
                 ..KALDI
             },
-            Self::SpeechT5 => Row {
+            Self::SpeechT5 => ConventionSpec {
                 fft_size: FftSize::NextPowerOfTwo,
                 segment: Segment::Window,
                 scale: Scale::Log10,
@@ -227,7 +231,7 @@ impl Convention {
                 }),
                 ..TACOTRON2
             },
-            Self::Nemo => Row {
+            Self::Nemo => ConventionSpec {
                 fft_size: FftSize::NextPowerOfTwo,
                 symmetry: Symmetry::Always,
                 scale: Scale::Log,
@@ -236,7 +240,7 @@ impl Convention {
                 front_end: Some(FrontEnd { floor: 1.0 / 4096.0, adds_floor: true, ..RECOGNISER }),
                 ..LIBROSA
             },
-            Self::Riffusion => Row {
+            Self::Riffusion => ConventionSpec {
                 fft_size: FftSize::FourWindows,
                 padding: Padding::Reflection,
                 mel: MelDefaults { rate: 44100, bands: &[512], fmax: 10000.0, ..HTK },

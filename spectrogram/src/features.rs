@@ -80,7 +80,7 @@ impl Features {
             );
             statistics.extend(means.into_iter().zip(deviations).map(<[f32; 2]>::from));
         }
-        let lifter = recipe.row().front_end.map_or(0.0, |front_end| front_end.lifter);
+        let lifter = recipe.spec().front_end.map_or(0.0, |front_end| front_end.lifter);
         let cepstrum = recipe.mfcc.map(|_| Cepstrum::new(stored_rows, plain_rows, lifter));
         Ok(Self { stored_rows, plain_rows, cepstrum, statistics })
     }

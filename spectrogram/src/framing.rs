@@ -5,9 +5,9 @@ use std::fmt;
 
 use phaseret_engine::{Setting, Settings};
 
-use crate::coding::{Coding, Squeeze};
+use crate::coding::{Coding, DecibelRange};
+use crate::convention_spec::{Padding, Segment};
 use crate::error::{Result, require};
-use crate::row::{Padding, Segment};
 use crate::{Element, Recipe, mel};
 
 /// Far more than any level needs, and well within `f32`.
@@ -45,14 +45,14 @@ impl Framing {
         element: Element,
     ) -> Result<Self> {
         check_numbers(recipe)?;
-        let row = recipe.row();
+        let spec = recipe.spec();
         let (settings, window_peak) = windowed(recipe, defaults, fft_size)?;
         let (length, hop, window) =
             (settings.window_length(), settings.hop(), settings.window_samples()?);
-        let segment = if row.segment == Segment::Fft { fft_size } else { length };
+        let segment = if spec.segment == Segment::Fft { fft_size } else { length };
         // SciPy fills up its last frame, centred or not.
-        let is_padded = !recipe.is_uncentred || row.padding == Padding::ZerosToWholeFrames;
-        let padding = if is_padded { row.padding } else { Padding::None };
+        let is_padded = !recipe.is_uncentred || spec.padding == Padding::ZerosToWholeFrames;
+        let padding = if is_padded { spec.padding } else { Padding::None };
         let lead = match padding {
             _ if recipe.is_uncentred => 0,
             Padding::None => 0,
@@ -64,9 +64,9 @@ impl Framing {
         let settings = mel::banded(recipe, settings, rows, 1 + u32::from(coding.sums_powers))?;
         let shape = match recipe.window_samples {
             Some(_) => "own",
-            None => recipe.taper.unwrap_or(row.taper).name(),
+            None => recipe.taper.unwrap_or(spec.taper).name(),
         };
-        let range = coding.squeeze.map(|Squeeze { decibels, values, .. }| {
+        let range = coding.decibel_range.map(|DecibelRange { decibels, values, .. }| {
             format!(
                 " with {} to {} for {:.1} to {:.1} dB",
                 values[0], values[1], decibels[0], decibels[1]
@@ -88,8 +88,8 @@ impl Framing {
             lead,
             window_start: (segment - length) / 2,
             leading_zeros: window.iter().take_while(|&&sample| sample == 0.0).count(),
-            phase_origin: if row.segment == Segment::CentredWindow { length / 2 } else { 0 },
-            drops_last_frame: row.front_end.is_some_and(|it| it.drops_last_frame),
+            phase_origin: if spec.segment == Segment::CentredWindow { length / 2 } else { 0 },
+            drops_last_frame: spec.front_end.is_some_and(|it| it.drops_last_frame),
             knows_padding: [is_mirrored; 2],
             coding,
             preemphasis: recipe.preemphasis(),
@@ -196,7 +196,7 @@ fn check_numbers(recipe: &Recipe) -> Result<()> {
 
 /// The settings, and what the library's window was divided by to suit the engine.
 fn windowed(recipe: &Recipe, defaults: Settings, fft_size: usize) -> Result<(Settings, f32)> {
-    let (row, own) = (recipe.row(), recipe.window_samples.as_deref());
+    let (spec, own) = (recipe.spec(), recipe.window_samples.as_deref());
     let defaults = defaults.with_window_length(recipe.window_length().unwrap_or(fft_size));
     let mut settings = recipe.apply(defaults)?.with_fft_size(fft_size);
     let length = settings.window_length();
@@ -204,7 +204,7 @@ fn windowed(recipe: &Recipe, defaults: Settings, fft_size: usize) -> Result<(Set
     Settings::new().with_window_length(length).window_samples()?;
     if !recipe.has(Setting::Hop) {
         settings = settings
-            .with_hop(recipe.timed_sizes().map_or((row.hop)(length, fft_size), |[_, hop]| hop));
+            .with_hop(recipe.timed_sizes().map_or((spec.hop)(length, fft_size), |[_, hop]| hop));
     }
     let peak = own.map_or(1.0, |samples| {
         samples.iter().fold(f32::MIN_POSITIVE, |peak, it| it.abs().max(peak))
@@ -214,7 +214,7 @@ fn windowed(recipe: &Recipe, defaults: Settings, fft_size: usize) -> Result<(Set
             let scaled = Vec::from_iter(samples.iter().map(|sample| sample / peak));
             settings.with_custom_window(&scaled).with_window_length(length)
         }
-        None => recipe.taper.unwrap_or(row.taper).apply(settings, row.symmetry)?,
+        None => recipe.taper.unwrap_or(spec.taper).apply(settings, spec.symmetry)?,
     };
     settings.validate()?;
     Ok((settings, peak))

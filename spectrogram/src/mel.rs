@@ -12,7 +12,7 @@ pub(crate) fn given_bands(recipe: &Recipe) -> Option<usize> {
 
 /// Whether the bank summed amplitudes (1) or powers (2), for values in this scale.
 pub(crate) fn exponent(recipe: &Recipe, scale: Scale) -> u32 {
-    let implied = match (scale, recipe.row().front_end) {
+    let implied = match (scale, recipe.spec().front_end) {
         _ if !recipe.has_bands() => return 1,
         (Scale::Amplitude, _) => 1,
         (Scale::Power, _) => 2,
@@ -33,7 +33,7 @@ pub(crate) fn banded(
     if !recipe.has_bands() {
         return Ok(settings);
     }
-    let own = recipe.row().mel;
+    let own = recipe.spec().mel;
     if !recipe.has(Setting::Fmin) {
         settings = settings.with_fmin(own.fmin);
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use phaseret_engine::{Setting, Settings, Value};
 
+use crate::convention_spec::{ConventionSpec, FftSize, FrontEnd};
 use crate::error::Result;
-use crate::row::{FftSize, FrontEnd, Row};
 use crate::{Convention, Layout, Normalization, Scale, Taper};
 
 /// How a spectrogram was made or is to be, and how to invert it.
@@ -225,7 +225,7 @@ impl Recipe {
 
     /// The order of the axes in use.
     pub fn layout(&self) -> Layout {
-        self.layout.unwrap_or(self.row().layout)
+        self.layout.unwrap_or(self.spec().layout)
     }
 
     /// The sample rate in use: the one that is set, or else a model's own, or else the input's, or else
@@ -235,7 +235,7 @@ impl Recipe {
         self.rate
             .or(self.convention().rate())
             .or(self.input_rate)
-            .or(is_mel.then_some(self.row().mel.rate))
+            .or(is_mel.then_some(self.spec().mel.rate))
     }
 
     /// Whether the rows are bands, and not bins.
@@ -246,18 +246,18 @@ impl Recipe {
         self.asks_for_mel
             || self.mfcc.is_some()
             || self.filter_bank.is_some()
-            || self.row().front_end.is_some()
+            || self.spec().front_end.is_some()
             || self.settings.iter().any(|(setting, _)| setting.is_mel())
     }
 
-    pub(crate) fn row(&self) -> Row {
-        self.convention().row()
+    pub(crate) fn spec(&self) -> ConventionSpec {
+        self.convention().spec()
     }
 
     /// The model's front end, if the values are stored in its way.
     pub(crate) fn stored_by(&self) -> Option<FrontEnd> {
         let is_overridden = self.scale.is_some() || self.db_range.is_some() || self.is_picture;
-        self.row().front_end.filter(|_| !is_overridden)
+        self.spec().front_end.filter(|_| !is_overridden)
     }
 
     pub(crate) fn is_standardized(&self) -> bool {
@@ -265,12 +265,12 @@ impl Recipe {
     }
 
     pub(crate) fn preemphasis(&self) -> f32 {
-        self.preemphasis.or(self.row().front_end.map(|it| it.preemphasis)).unwrap_or_default()
+        self.preemphasis.or(self.spec().front_end.map(|it| it.preemphasis)).unwrap_or_default()
     }
 
     /// The window's length and the hop, where the convention has them follow the rate.
     pub(crate) fn timed_sizes(&self) -> Option<[usize; 2]> {
-        let (milliseconds, rate) = (self.row().front_end?.milliseconds?, u64::from(self.rate()?));
+        let (milliseconds, rate) = (self.spec().front_end?.milliseconds?, u64::from(self.rate()?));
         Some(milliseconds.map(|it| (it * rate / 1000) as usize))
     }
 
@@ -282,10 +282,10 @@ impl Recipe {
 
     /// The FFT size where no array's bins tell it.
     pub(crate) fn fft_size(&self) -> usize {
-        let row = self.row();
-        let implied = match (self.window_length(), row.fft_size) {
-            (None, _) => row.default_fft_size,
-            (Some(length), FftSize::Fixed) => length.max(row.default_fft_size),
+        let spec = self.spec();
+        let implied = match (self.window_length(), spec.fft_size) {
+            (None, _) => spec.default_fft_size,
+            (Some(length), FftSize::Fixed) => length.max(spec.default_fft_size),
             (Some(length), FftSize::Window) => length,
             (Some(length), FftSize::NextPowerOfTwo) => length.next_power_of_two(),
             (Some(length), FftSize::FourWindows) => length.saturating_mul(4),

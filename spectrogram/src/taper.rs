@@ -3,8 +3,8 @@
 use phaseret_engine::{Settings, Window};
 
 use crate::choice::choice;
+use crate::convention_spec::Symmetry;
 use crate::error::Result;
-use crate::row::Symmetry;
 
 choice! {
     /// The shape of the window.

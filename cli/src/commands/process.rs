@@ -47,12 +47,12 @@ pub struct Options {
     settings: SettingFlags,
 }
 
-struct Lane {
+struct ChannelGroup {
     channels: Range<usize>,
     processor: Processor,
 }
 
-impl Lane {
+impl ChannelGroup {
     fn process(&mut self, block: &[f32], channels: usize) -> Result<Vec<f32>> {
         let instants = block.chunks_exact(channels);
         let mut output = vec![0.0; instants.len() * self.processor.output_channels()];
@@ -69,12 +69,16 @@ impl Lane {
     }
 }
 
-fn build_lanes(options: &Options, settings: &Settings, channels: usize) -> Result<Vec<Lane>> {
+fn build_groups(
+    options: &Options,
+    settings: &Settings,
+    channels: usize,
+) -> Result<Vec<ChannelGroup>> {
     if !options.mix {
-        let lane = |channels: Range<usize>| {
-            Ok(Lane { processor: Processor::new(settings, channels.len())?, channels })
+        let group = |channels: Range<usize>| {
+            Ok(ChannelGroup { processor: Processor::new(settings, channels.len())?, channels })
         };
-        return lanes::split(settings, channels)?.into_iter().map(lane).collect();
+        return lanes::split(settings, channels)?.into_iter().map(group).collect();
     }
     let gains = options.gains.len();
     ensure!(
@@ -85,7 +89,7 @@ fn build_lanes(options: &Options, settings: &Settings, channels: usize) -> Resul
     for (channel, &gain) in options.gains.iter().enumerate() {
         processor.set_gain(channel, gain)?;
     }
-    Ok(vec![Lane { channels: 0..channels, processor }])
+    Ok(vec![ChannelGroup { channels: 0..channels, processor }])
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -94,7 +98,7 @@ pub fn run(options: &Options) -> Result<()> {
     let target = Target::new(&options.output, options.target)?;
     let mut audio = AudioReader::open(&options.input)?;
     let (settings, channels) = (settings.with_sample_rate(audio.rate()), audio.channels());
-    let mut lanes = build_lanes(options, &settings, channels)?;
+    let mut lanes = build_groups(options, &settings, channels)?;
     lanes::start_threads(lanes.len())?;
 
     let spec = if options.mix { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
@@ -111,12 +115,12 @@ pub fn run(options: &Options) -> Result<()> {
     let mut write = |samples: &[f32]| writer.write(trimmer.trim(samples));
     let progress = terminal::progress("processing", audio.length());
     while let Some(block) = audio.next_block()? {
-        write(&lanes::run(&mut lanes, |lane| lane.process(&block, channels))?)?;
+        write(&lanes::run(&mut lanes, |group| group.process(&block, channels))?)?;
         progress.inc((block.len() / channels) as u64);
     }
-    write(&lanes::run(&mut lanes, Lane::flush)?)?;
+    write(&lanes::run(&mut lanes, ChannelGroup::flush)?)?;
     drop(progress);
-    if lanes.iter().any(|lane| lane.processor.faults() > 0) {
+    if lanes.iter().any(|group| group.processor.faults() > 0) {
         terminal::warn(FAULT_WARNING);
     }
     writer.finish()

@@ -2,17 +2,17 @@
 
 mod enum_types;
 mod gains;
+mod pending;
 pub mod properties;
 pub mod stretch;
-mod wishes;
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;
 use phaseret_engine::{Setting, SettingKind, Settings, Stretch, Value};
 
 pub use self::gains::Gains;
+pub use self::pending::PendingSettings;
 use self::properties::BYPASS;
-pub use self::wishes::Wishes;
 
 /// The values of an element's properties.
 #[derive(Clone, Debug, Default, PartialEq)]

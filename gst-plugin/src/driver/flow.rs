@@ -9,16 +9,16 @@ use gst::prelude::*;
 use gst_base::BaseTransform;
 use gst_base::prelude::*;
 
+use super::drain_timeout::MoreInput;
 use super::latency::Progress;
-use super::vigil::Sequel;
 use super::{CAT, Driver, lock};
 use crate::stream::{Item, Stream};
 
 impl Driver {
     pub fn push(&self, element: &BaseTransform, buffer: gst::Buffer) -> Result<(), gst::FlowError> {
-        self.end_vigil();
+        self.cancel_drain_timeout();
         let shared = lock(&self.shared);
-        let controls = shared.format.as_ref().map(|_| shared.wishes.accepted().clone());
+        let controls = shared.format.as_ref().map(|_| shared.pending.accepted().clone());
         drop(shared);
         let controls = controls.ok_or(gst::FlowError::NotNegotiated)?;
         self.with_stream(element, |stream| stream.push(buffer, &controls))
@@ -32,11 +32,11 @@ impl Driver {
         forward: impl FnOnce(gst::Event) -> bool,
     ) -> bool {
         let kind = event.type_();
-        let tempo = lock(&self.shared).wishes.expected().stretch.tempo();
+        let tempo = lock(&self.shared).pending.expected().stretch.tempo();
         let handled = match kind {
             _ if !event.is_serialized() || kind == EventType::Caps => forward(event),
             EventType::FlushStop => {
-                self.end_vigil();
+                self.cancel_drain_timeout();
                 let forwarded = forward(event);
                 self.tell_stream(element, Stream::flush);
                 forwarded
@@ -62,10 +62,10 @@ impl Driver {
         };
         match kind {
             EventType::SegmentDone | EventType::StreamGroupDone => {
-                self.keep_vigil(element, Sequel::Unknown)
+                self.start_drain_timeout(element, MoreInput::Unknown)
             }
             EventType::Segment | EventType::StreamStart => {
-                self.keep_vigil(element, Sequel::Announced)
+                self.start_drain_timeout(element, MoreInput::Announced)
             }
             _ => {}
         }
@@ -85,7 +85,7 @@ impl Driver {
 
     /// A tail that cannot be pushed must not hold up the event behind it, so this cannot fail.
     pub(super) fn drain(&self, element: &BaseTransform, reason: impl Display) {
-        self.end_vigil();
+        self.cancel_drain_timeout();
         if let Err(error) = self.with_stream(element, |stream| stream.drain(reason)) {
             gst::debug!(CAT, obj = element, "no tail was sent: {error}");
         }

@@ -23,20 +23,20 @@ pub(super) struct Progress {
 }
 
 /// The latency that the pipeline must still allow for.
-pub(super) struct Holding {
+pub(super) struct HeldLatency {
     latency: u32,
     playback_rate: f64,
     /// The running time at which a shorter one takes its place.
     until: Option<ClockTime>,
 }
 
-impl Default for Holding {
+impl Default for HeldLatency {
     fn default() -> Self {
         Self { latency: 0, playback_rate: 1.0, until: None }
     }
 }
 
-impl Holding {
+impl HeldLatency {
     /// A shorter latency makes many samples due at once. A live pipeline gets the longer one's time
     /// again to work them off, or its mixers would give up on them.
     fn follow(&mut self, progress: &Progress, now: Option<ClockTime>, rate: u32) {
@@ -64,21 +64,21 @@ fn with_caps(shared: &Shared, controls: Controls) -> Controls {
 
 impl Driver {
     pub(super) fn latency_of(&self, controls: &Controls, rate: u32) -> u32 {
-        (self.role.latency)(controls, rate) as u32
+        (self.spec.latency)(controls, rate) as u32
     }
 
     /// That of the properties as they read.
     pub(super) fn shown_latency(&self, shared: &Shared) -> u32 {
         let rate = shared.format.as_ref().map_or(USUAL_RATE, |format| format.rate);
-        self.latency_of(&with_caps(shared, shared.wishes.shown()), rate)
+        self.latency_of(&with_caps(shared, shared.pending.shown()), rate)
     }
 
     /// In running time. A longer latency counts as soon as it is set, so that sinks wait in time. A
     /// shorter one only counts once the samples that the longer one held have gone out.
     fn reported_latency(&self, shared: &Shared) -> Option<ClockTime> {
-        let (rate, Holding { latency, playback_rate, .. }) =
-            (shared.format.as_ref()?.rate, &shared.holding);
-        let coming = with_caps(shared, shared.wishes.expected());
+        let (rate, HeldLatency { latency, playback_rate, .. }) =
+            (shared.format.as_ref()?.rate, &shared.held_latency);
+        let coming = with_caps(shared, shared.pending.expected());
         let next = self.latency_of(&coming, rate);
         let counts = *latency == 0 || next > *latency && coming.settings.validate().is_ok();
         let samples = if counts { next } else { *latency };
@@ -90,7 +90,7 @@ impl Driver {
         let now = playing_time(element);
         let mut shared = lock(&self.shared);
         let rate = shared.format.as_ref().map_or(1, |format| format.rate);
-        shared.holding.follow(progress, now, rate);
+        shared.held_latency.follow(progress, now, rate);
         drop(shared);
         self.announce_latency(element);
     }

@@ -1,12 +1,12 @@
 //! What all the elements do on GStreamer's calls: locks, pads, queries and messages.
 
 mod bytes;
+mod drain_timeout;
 mod flow;
 mod latency;
 mod negotiation;
 mod positions;
 mod properties;
-mod vigil;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,10 +15,10 @@ use gst::prelude::*;
 use gst_base::BaseTransform;
 use once_cell::sync::Lazy;
 
-use self::latency::Holding;
-use crate::controls::Wishes;
+use self::latency::HeldLatency;
+use crate::controls::PendingSettings;
 use crate::format::Format;
-use crate::role::Role;
+use crate::spec::ElementSpec;
 use crate::stream::{Retiming, Stream};
 
 static CAT: Lazy<gst::DebugCategory> = Lazy::new(|| {
@@ -28,15 +28,15 @@ static CAT: Lazy<gst::DebugCategory> = Lazy::new(|| {
 /// What other threads read and write. Its lock is never held for long.
 #[derive(Default)]
 struct Shared {
-    wishes: Wishes,
+    pending: PendingSettings,
     format: Option<Format>,
     is_bytes: bool,
     retiming: Option<Retiming>,
-    holding: Holding,
+    held_latency: HeldLatency,
     /// The latency as the property and the pipeline were last told it.
     notified_latency: Option<u32>,
     announced_latency: Option<gst::ClockTime>,
-    vigil: Option<gst::SingleShotClockId>,
+    drain_timeout: Option<gst::SingleShotClockId>,
 }
 
 /// No lock is held while anything is pushed, posted or queried.
@@ -44,7 +44,7 @@ struct Shared {
 /// The base class only negotiates. It never sees a segment or an output buffer, since it would put
 /// neither events nor flags at their sample.
 pub struct Driver {
-    role: &'static Role,
+    spec: &'static ElementSpec,
     shared: Mutex<Shared>,
     stream: Mutex<Stream>,
     warned_of_faults: AtomicBool,
@@ -61,23 +61,23 @@ fn playing_time(element: &BaseTransform) -> Option<gst::ClockTime> {
 }
 
 impl Driver {
-    pub fn new(role: &'static Role) -> Arc<Self> {
+    pub fn new(spec: &'static ElementSpec) -> Arc<Self> {
         Arc::new(Self {
-            role,
+            spec,
             shared: Mutex::default(),
-            stream: Mutex::new(Stream::new(role.build, role.stretches)),
+            stream: Mutex::new(Stream::new(spec.build, spec.stretches)),
             warned_of_faults: false.into(),
             warned_of_level: false.into(),
         })
     }
 
     pub fn stop(&self) {
-        self.end_vigil();
-        *lock(&self.stream) = Stream::new(self.role.build, self.role.stretches);
+        self.cancel_drain_timeout();
+        *lock(&self.stream) = Stream::new(self.spec.build, self.spec.stretches);
         let mut shared = lock(&self.shared);
-        let mut wishes = std::mem::take(&mut shared.wishes);
-        wishes.settle();
-        *shared = Shared { wishes, ..Shared::default() };
+        let mut pending = std::mem::take(&mut shared.pending);
+        pending.settle();
+        *shared = Shared { pending, ..Shared::default() };
         self.warned_of_faults.store(false, Ordering::Relaxed);
         self.warned_of_level.store(false, Ordering::Relaxed);
     }

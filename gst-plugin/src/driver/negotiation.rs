@@ -7,8 +7,8 @@ use gst_base::prelude::*;
 use super::{CAT, Driver, lock};
 use crate::caps::{self, Media};
 use crate::format::Format;
-use crate::role::Role;
 use crate::samples::SampleFormat;
+use crate::spec::ElementSpec;
 use crate::stream::settings_error;
 
 impl Driver {
@@ -19,12 +19,12 @@ impl Driver {
         caps: &gst::Caps,
         filter: Option<&gst::Caps>,
     ) -> gst::Caps {
-        let Role { input, output, .. } = *self.role;
+        let ElementSpec { input, output, .. } = *self.spec;
         let downstream = direction == gst::PadDirection::Sink;
         let mut other =
             if downstream { output.matching(input, caps) } else { input.matching(output, caps) };
         if downstream && output == Media::Magnitudes {
-            other = caps::with_geometry(other, &lock(&self.shared).wishes.accepted().settings);
+            other = caps::with_geometry(other, &lock(&self.shared).pending.accepted().settings);
         }
         let Some(filter) = filter else { return other };
         let common = filter.intersect_with_mode(&other, gst::CapsIntersectMode::First);
@@ -66,7 +66,7 @@ impl Driver {
         })?;
         gst::debug!(CAT, obj = element, "negotiated {format:?}");
         let mut shared = lock(&self.shared);
-        let controls = shared.wishes.accepted().clone();
+        let controls = shared.pending.accepted().clone();
         shared.format = Some(format.clone());
         drop(shared);
         // A tail that cannot be pushed must not hold up the caps behind it.

@@ -7,7 +7,7 @@ use gst_base::prelude::*;
 
 use super::{Driver, lock};
 use crate::controls::stretch::TEMPO;
-use crate::stream::Line;
+use crate::stream::TimeMapping;
 
 /// Durations that differ by less are the same.
 const ROUNDING: ClockTime = ClockTime::USECOND;
@@ -24,20 +24,20 @@ fn convert(
 
 impl Driver {
     /// With the rate that is left for the sink. A tempo counts as soon as it is set.
-    fn positions(&self) -> Option<(Line, f64)> {
+    fn positions(&self) -> Option<(TimeMapping, f64)> {
         let shared = lock(&self.shared);
-        let retiming = shared.retiming.clone().or(self.role.stretches.then(Default::default))?;
-        let tempo = shared.wishes.expected().stretch.tempo();
+        let retiming = shared.retiming.clone().or(self.spec.stretches.then(Default::default))?;
+        let tempo = shared.pending.expected().stretch.tempo();
         Some((retiming.stream_time(tempo), retiming.remaining_rate()))
     }
 
     /// Puts upstream's answer in the output's time. Returns whether it holds.
     pub fn retime_answer(&self, query: &mut gst::QueryRef) -> bool {
-        let Some((line, rate)) = self.positions() else { return true };
-        let retime = |value| convert(value, |time| line.to_output(time));
+        let Some((mapping, rate)) = self.positions() else { return true };
+        let retime = |value| convert(value, |time| mapping.to_output(time));
         // Upstream's samples and bytes are not ours.
         let holds = |format| {
-            matches!(format, gst::Format::Time | gst::Format::Percent) || line.is_identity()
+            matches!(format, gst::Format::Time | gst::Format::Percent) || mapping.is_identity()
         };
         match query.view_mut() {
             QueryViewMut::Position(query) => {
@@ -63,17 +63,18 @@ impl Driver {
 
     /// `event`, or the same seek in the input's time.
     pub fn retime_seek(&self, element: &BaseTransform, event: gst::Event) -> gst::Event {
-        let (gst::EventView::Seek(seek), Some((line, _))) = (event.view(), self.positions()) else {
+        let (gst::EventView::Seek(seek), Some((mapping, _))) = (event.view(), self.positions())
+        else {
             return event;
         };
         let (rate, flags, start_type, start, stop_type, stop) = seek.get();
         let [start, stop] = [(start_type, start), (stop_type, stop)].map(|(kind, value)| {
             match (kind, value) {
-                (SeekType::Set, _) => convert(value, |time| line.to_input(time)),
+                (SeekType::Set, _) => convert(value, |time| mapping.to_input(time)),
                 (SeekType::End, GenericFormattedValue::Time(Some(offset))) => {
                     let duration = element.sink_pad().peer_query_duration();
                     // Seeks carry a negative offset in an unsigned time.
-                    let offset = line.offset_to_input(offset.nseconds() as i64, duration);
+                    let offset = mapping.offset_to_input(offset.nseconds() as i64, duration);
                     ClockTime::try_from(offset as u64).unwrap_or_default().into()
                 }
                 _ => value,
@@ -95,7 +96,7 @@ impl Driver {
     /// Does `action`, and announces any change that it makes to the duration. After a seek back,
     /// the present tempo applies to sound that had been counted at another.
     pub(super) fn watch_duration(&self, element: &BaseTransform, action: impl FnOnce()) {
-        let far_end = || self.positions().map(|(line, _)| line.to_output(Line::FAR));
+        let far_end = || self.positions().map(|(mapping, _)| mapping.to_output(TimeMapping::FAR));
         let before = far_end();
         action();
         if before.zip(far_end()).is_some_and(|(before, after)| before.absdiff(after) > ROUNDING) {

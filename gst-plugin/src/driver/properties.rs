@@ -13,7 +13,7 @@ use crate::format::{Format, duration};
 
 impl Driver {
     pub fn set_property(&self, spec: &glib::ParamSpec, value: &glib::Value) {
-        if lock(&self.shared).wishes.staged.set(spec.name(), value).is_none() {
+        if lock(&self.shared).pending.staged.set(spec.name(), value).is_none() {
             gst::warning!(CAT, "ignoring {value:?} for {}", spec.name());
         }
     }
@@ -23,15 +23,15 @@ impl Driver {
         if spec.name() == LATENCY {
             return self.shown_latency(&shared).to_value();
         }
-        shared.wishes.shown().get(spec).unwrap_or_else(|| spec.default_value().clone())
+        shared.pending.shown().get(spec).unwrap_or_else(|| spec.default_value().clone())
     }
 
     /// Lets the stream see the properties that have been set.
     pub fn commit_properties(&self, element: &BaseTransform) {
         let mut shared = lock(&self.shared);
         let is_new_tempo =
-            shared.wishes.staged.stretch.tempo() != shared.wishes.expected().stretch.tempo();
-        shared.wishes.commit();
+            shared.pending.staged.stretch.tempo() != shared.pending.expected().stretch.tempo();
+        shared.pending.commit();
         drop(shared);
         if is_new_tempo {
             self.announce_tempo(element);
@@ -44,24 +44,24 @@ impl Driver {
         let Some(format) = lock(&self.shared).format.clone() else { return };
         self.sync_controllers(element, buffer, &format);
         let shared = lock(&self.shared);
-        if !shared.wishes.await_judgement(format.channels) {
+        if !shared.pending.needs_validation(format.channels) {
             return;
         }
         // Checks take a while, and setters must not wait for them.
-        let mut wishes = shared.wishes.clone();
+        let mut pending = shared.pending.clone();
         drop(shared);
-        let objections =
-            wishes.judge(format.channels, |settings| self.check(element, settings, &format));
-        let settings = wishes.accepted().settings.clone();
-        lock(&self.shared).wishes.adopt(wishes);
+        let rejections =
+            pending.validate(format.channels, |settings| self.check(element, settings, &format));
+        let settings = pending.accepted().settings.clone();
+        lock(&self.shared).pending.adopt(pending);
 
         if format.output.is_frame && !format.has_geometry_of(&settings) {
             element.reconfigure_src();
         }
-        for warning in objections.warnings {
+        for warning in rejections.warnings {
             gst::element_warning!(element, gst::LibraryError::Settings, ("{warning}"));
         }
-        objections.refused.into_iter().for_each(|name| element.notify(name));
+        rejections.refused.into_iter().for_each(|name| element.notify(name));
     }
 
     /// Whether the stream could go on with these settings.
@@ -71,13 +71,13 @@ impl Driver {
         settings: &Settings,
         format: &Format,
     ) -> Result<(), String> {
-        let is_analysis = self.role.output == Media::Magnitudes;
+        let is_analysis = self.spec.output == Media::Magnitudes;
         let settings = if is_analysis {
             settings.clone().with_sample_rate(format.rate)
         } else {
             format.apply(settings)
         };
-        (self.role.build)(&settings, format.channels).map_err(|error| error.to_string())?;
+        (self.spec.build)(&settings, format.channels).map_err(|error| error.to_string())?;
         let Some(caps) = element.src_pad().current_caps().filter(|_| is_analysis) else {
             return Ok(());
         };
@@ -93,9 +93,9 @@ impl Driver {
     /// Moves automated properties to the frames that `buffer` completes, so that they take effect at
     /// their time. It calls the setters, so it holds no lock.
     fn sync_controllers(&self, element: &BaseTransform, buffer: &gst::BufferRef, format: &Format) {
-        let waiting = lock(&self.shared).wishes.accepted().settings.analysis_latency();
+        let waiting = lock(&self.shared).pending.accepted().settings.analysis_latency();
         // Frames are complete as they come, and a tempo or a pitch belongs to its input.
-        let is_prompt = format.input.is_frame || self.role.stretches;
+        let is_prompt = format.input.is_frame || self.spec.stretches;
         let waiting = duration(if is_prompt { 0 } else { waiting as u64 }, format.rate);
         let time = lock(&self.stream).stream_time(buffer.pts(), waiting);
         if let Some(time) = time {

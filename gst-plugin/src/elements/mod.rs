@@ -1,4 +1,4 @@
-//! The elements. Each is a [`Role`] that the one [`Driver`](crate::driver::Driver) plays.
+//! The elements. Each is a [`ElementSpec`] that the one [`Driver`](crate::driver::Driver) plays.
 
 mod subclass;
 
@@ -8,10 +8,10 @@ use phaseret_engine::{Processor, Setting};
 
 use self::subclass::element;
 use crate::caps::{Media, is_in_caps};
-use crate::role::Role;
+use crate::spec::ElementSpec;
 use crate::stages::{Analysis, Processing, Stretching, Synthesis};
 
-static INVERT: Role = Role {
+static INVERT: ElementSpec = ElementSpec {
     long_name: "Phase retrieval",
     classification: "Filter/Effect/Audio",
     description: "Discards the phase of audio and rebuilds it from the STFT magnitudes",
@@ -23,7 +23,7 @@ static INVERT: Role = Role {
     build: |settings, channels| Processing::boxed(Processor::new, settings, channels),
 };
 
-static ANALYZE: Role = Role {
+static ANALYZE: ElementSpec = ElementSpec {
     long_name: "STFT magnitude analysis",
     classification: "Filter/Analyzer/Converter/Audio",
     description: "Turns audio into frames of STFT magnitudes or mel bands",
@@ -35,7 +35,7 @@ static ANALYZE: Role = Role {
     build: Analysis::boxed,
 };
 
-static SYNTH: Role = Role {
+static SYNTH: ElementSpec = ElementSpec {
     long_name: "STFT magnitude synthesis",
     classification: "Filter/Converter/Audio",
     description: "Turns frames of STFT magnitudes or mel bands into audio by phase retrieval",
@@ -47,7 +47,7 @@ static SYNTH: Role = Role {
     build: Synthesis::boxed,
 };
 
-static MIX: Role = Role {
+static MIX: ElementSpec = ElementSpec {
     long_name: "Comb-free mixer",
     classification: "Filter/Effect/Converter/Audio",
     description: "Mixes all channels into one by adding their STFT magnitudes",
@@ -59,7 +59,7 @@ static MIX: Role = Role {
     build: |settings, channels| Processing::boxed(Processor::mixing, settings, channels),
 };
 
-static STRETCH: Role = Role {
+static STRETCH: ElementSpec = ElementSpec {
     long_name: "Tempo and pitch",
     classification: "Filter/Effect/Rate/Audio",
     description: "Changes the tempo and the pitch, and keeps the pitch at any playback rate",

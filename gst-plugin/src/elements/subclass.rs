@@ -3,7 +3,7 @@
 //! It is a macro because GObject subclasses cannot be generic, and the elements' parents differ.
 
 macro_rules! element {
-    ($module:ident, $type_name:literal, $role:ident, $parent:ty $(, $ancestor:ty)?) => {
+    ($module:ident, $type_name:literal, $spec:ident, $parent:ty $(, $ancestor:ty)?) => {
         mod $module {
             use gst::glib;
             use gst::prelude::*;
@@ -12,7 +12,7 @@ macro_rules! element {
             use gst_base::subclass::prelude::*;
             use once_cell::sync::Lazy;
 
-            use super::$role as ROLE;
+            use super::$spec as SPEC;
             use crate::driver::Driver;
 
             glib::wrapper! {
@@ -31,13 +31,13 @@ macro_rules! element {
                 type Interfaces = (gst::Preset,);
 
                 fn new() -> Self {
-                    Self(Driver::new(&ROLE))
+                    Self(Driver::new(&SPEC))
                 }
             }
 
             impl ObjectImpl for Imp {
                 fn properties() -> &'static [glib::ParamSpec] {
-                    static SPECS: Lazy<Vec<glib::ParamSpec>> = Lazy::new(|| ROLE.properties());
+                    static SPECS: Lazy<Vec<glib::ParamSpec>> = Lazy::new(|| SPEC.properties());
                     &SPECS
                 }
 
@@ -61,12 +61,12 @@ macro_rules! element {
 
             impl ElementImpl for Imp {
                 fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
-                    static METADATA: Lazy<gst::subclass::ElementMetadata> = Lazy::new(|| ROLE.metadata());
+                    static METADATA: Lazy<gst::subclass::ElementMetadata> = Lazy::new(|| SPEC.metadata());
                     Some(&METADATA)
                 }
 
                 fn pad_templates() -> &'static [gst::PadTemplate] {
-                    static TEMPLATES: Lazy<Vec<gst::PadTemplate>> = Lazy::new(|| ROLE.pad_templates());
+                    static TEMPLATES: Lazy<Vec<gst::PadTemplate>> = Lazy::new(|| SPEC.pad_templates());
                     &TEMPLATES
                 }
             }
@@ -95,7 +95,7 @@ macro_rules! element {
                 ) -> gst::Caps {
                     let other = self.0.choose_format(self.obj().upcast_ref(), caps, other);
                     let mut fixed = self.parent_fixate_caps(direction, caps, other);
-                    if ROLE.input == crate::caps::Media::Magnitudes {
+                    if SPEC.input == crate::caps::Media::Magnitudes {
                         crate::caps::ensure_channel_mask(fixed.make_mut());
                     }
                     fixed

@@ -1,21 +1,21 @@
 //! Buffers and events in, buffers and events out: an element's stream, free of any pad.
 
-mod inlet;
+mod input_adapter;
 mod metas;
-mod mirror;
-mod outbox;
+mod output_queue;
 mod retiming;
+mod reverser;
 mod timeline;
 
 use std::fmt::Display;
 
 use gst::ClockTime;
 
-use self::inlet::Inlet;
+use self::input_adapter::InputAdapter;
 use self::metas::Metas;
-pub use self::outbox::Item;
-use self::outbox::{Mark, Outbox};
-pub use self::retiming::{Line, Retiming};
+pub use self::output_queue::Item;
+use self::output_queue::{Mark, OutputQueue};
+pub use self::retiming::{Retiming, TimeMapping};
 use self::timeline::{Placement, Timeline};
 use crate::controls::Controls;
 use crate::format::{Format, duration, samples_in};
@@ -34,7 +34,7 @@ struct Engine {
 /// A run is an unbroken stretch of input. It ends with a drain.
 pub struct Stream {
     build: Build,
-    inlet: Inlet,
+    input_adapter: InputAdapter,
     negotiated: Option<(Format, Timeline)>,
     /// Built at the first buffer, when the user has made all settings.
     engine: Option<Engine>,
@@ -43,7 +43,7 @@ pub struct Stream {
     is_marked: bool,
     /// Present if the element changes the tempo.
     retiming: Option<Retiming>,
-    outbox: Outbox,
+    output_queue: OutputQueue,
     /// Why runs have ended, for the log.
     pub restarts: Vec<String>,
 }
@@ -52,24 +52,24 @@ impl Stream {
     pub fn new(build: Build, stretches: bool) -> Self {
         Self {
             build,
-            inlet: Inlet::default(),
+            input_adapter: InputAdapter::default(),
             negotiated: None,
             engine: None,
             in_run: false,
             is_marked: false,
             retiming: stretches.then(Retiming::default),
-            outbox: Outbox::default(),
+            output_queue: OutputQueue::default(),
             restarts: Vec::new(),
         }
     }
 
     pub fn is_bytes(&self) -> bool {
-        self.inlet.is_bytes()
+        self.input_adapter.is_bytes()
     }
 
     /// Drops the start of a sample or frame at the end of a stream of bytes. Returns its size.
     pub fn drop_remainder(&mut self) -> usize {
-        self.inlet.drop_remainder()
+        self.input_adapter.drop_remainder()
     }
 
     pub fn faults(&self) -> u64 {
@@ -97,25 +97,25 @@ impl Stream {
 
     /// The lowest playback rate of what is held and of what comes.
     pub fn slowest_rate(&self) -> f64 {
-        self.inlet.segment.rate().abs().min(self.outbox.segment.rate().abs())
+        self.input_adapter.segment.rate().abs().min(self.output_queue.segment.rate().abs())
     }
 
     /// The stream time of the input `before` a buffer with this timestamp.
     pub fn stream_time(&self, pts: Option<ClockTime>, before: ClockTime) -> Option<ClockTime> {
         let time = pts.or(self.negotiated.as_ref().map(|(_, timeline)| timeline.expected()))?;
-        let segment = &self.inlet.segment;
+        let segment = &self.input_adapter.segment;
         segment.to_stream_time(time.saturating_sub(before).max(segment.start()?))
     }
 
     /// The running time of the first held sample, if the output has come that far.
     pub fn held_from(&self) -> Option<ClockTime> {
         let (format, _) = self.negotiated.as_ref()?;
-        self.outbox.segment.to_running_time(self.outbox.next_time(format.rate))
+        self.output_queue.segment.to_running_time(self.output_queue.next_time(format.rate))
     }
 
     /// What is to be pushed, in order.
     pub fn take_ready(&mut self) -> Vec<Item> {
-        std::mem::take(&mut self.outbox.ready)
+        std::mem::take(&mut self.output_queue.ready)
     }
 
     /// Whatever is ready afterwards is in the old format.
@@ -136,10 +136,10 @@ impl Stream {
             return Ok(());
         }
         self.drain("the rate or the channels change")?;
-        self.inlet.drop_pre_roll();
+        self.input_adapter.drop_pre_roll();
         let start = match &self.negotiated {
             Some((_, timeline)) => timeline.expected(),
-            None => self.inlet.segment.start().unwrap_or_default(),
+            None => self.input_adapter.segment.start().unwrap_or_default(),
         };
         self.negotiated = Some((format.clone(), Timeline::new(format.rate, start)));
         self.engine = None;
@@ -151,25 +151,25 @@ impl Stream {
         let is_boundary =
             matches!(event.type_(), gst::EventType::Segment | gst::EventType::StreamStart);
         if let Some((_, timeline)) = self.negotiated.as_mut().filter(|_| is_boundary) {
-            timeline.end_segment(&self.inlet.segment);
+            timeline.end_segment(&self.input_adapter.segment);
         }
         let event = match event.view() {
             gst::EventView::Segment(segment) => {
                 let format = self.negotiated.as_ref().map(|(format, _)| format);
-                let mut event = self.inlet.begin_segment(segment, format);
+                let mut event = self.input_adapter.begin_segment(segment, format);
                 if let Some(retiming) = &mut self.retiming {
-                    self.inlet.turn_forwards();
-                    event = retiming.begin_segment(&event, &self.inlet.segment, tempo);
+                    self.input_adapter.turn_forwards();
+                    event = retiming.begin_segment(&event, &self.input_adapter.segment, tempo);
                 }
                 self.negotiated
                     .iter_mut()
-                    .for_each(|(_, it)| it.begin_segment(&self.inlet.segment));
+                    .for_each(|(_, it)| it.begin_segment(&self.input_adapter.segment));
                 event
             }
             _ => event,
         };
-        self.outbox.mark(Mark::Event(event));
-        self.outbox.release();
+        self.output_queue.mark(Mark::Event(event));
+        self.output_queue.release();
     }
 
     /// Puts a gap event in the output's time. Nothing may be held.
@@ -179,8 +179,11 @@ impl Stream {
             return;
         };
         let (start, length) = gap.get();
-        let mirrored =
-            self.inlet.mirror.as_ref().map(|it| it.start_of(start, length.unwrap_or_default()));
+        let mirrored = self
+            .input_adapter
+            .reverser
+            .as_ref()
+            .map(|it| it.start_of(start, length.unwrap_or_default()));
         let start = mirrored.unwrap_or(start);
         let end = start.saturating_add(length.unwrap_or_default());
         retiming.reach(end);
@@ -196,19 +199,21 @@ impl Stream {
     fn set_tempo(&mut self, tempo: f64) -> f64 {
         let Some(retiming) = &mut self.retiming else { return tempo };
         if let Some(segment) = retiming.set_tempo(tempo) {
-            self.outbox.mark(Mark::Event(segment));
-            self.outbox.release();
+            self.output_queue.mark(Mark::Event(segment));
+            self.output_queue.release();
         }
         retiming.speed()
     }
 
     /// Drops whatever is held, except for events that outlast a flush.
     pub fn flush(&mut self) {
-        self.inlet.flush();
+        self.input_adapter.flush();
         self.retiming.iter_mut().for_each(Retiming::flush);
-        self.negotiated.iter_mut().for_each(|(_, it)| it.begin_segment(&self.inlet.segment));
-        let old = std::mem::take(&mut self.outbox);
-        self.outbox.ready.extend(old.into_lasting_events().map(Item::Event));
+        self.negotiated
+            .iter_mut()
+            .for_each(|(_, it)| it.begin_segment(&self.input_adapter.segment));
+        let old = std::mem::take(&mut self.output_queue);
+        self.output_queue.ready.extend(old.into_lasting_events().map(Item::Event));
         if std::mem::take(&mut self.in_run) {
             self.engine.iter_mut().for_each(|engine| engine.stage.reset());
         }
@@ -223,21 +228,26 @@ impl Stream {
         let controls = &Controls { stretch, ..controls.clone() };
         let Some((format, timeline)) = &mut self.negotiated else { return Ok(()) };
         let is_flagged = buffer.flags().contains(gst::BufferFlags::DISCONT);
-        let Some((buffer, input)) = self.inlet.read(buffer, format)? else {
+        let Some((buffer, input)) = self.input_adapter.read(buffer, format)? else {
             // What follows a DISCONT that was clipped away is no continuation either.
-            self.inlet.is_discont |= is_flagged;
+            self.input_adapter.is_discont |= is_flagged;
             return Ok(());
         };
-        let is_flagged = is_flagged | std::mem::take(&mut self.inlet.is_discont);
+        let is_flagged = is_flagged | std::mem::take(&mut self.input_adapter.is_discont);
         // In reverse every chunk is flagged, whether or not it fits.
-        let is_flagged = match self.inlet.mirror {
+        let is_flagged = match self.input_adapter.reverser {
             Some(_) => !self.in_run || !timeline.is_next(buffer.pts()),
             None => is_flagged,
         };
         let (unit, rate, trim) = (format.input, format.rate, input.trim.unwrap_or_default());
         let samples = input.samples(unit);
-        let placement =
-            timeline.place(buffer.pts(), is_flagged, samples, &self.inlet.segment, self.in_run);
+        let placement = timeline.place(
+            buffer.pts(),
+            is_flagged,
+            samples,
+            &self.input_adapter.segment,
+            self.in_run,
+        );
         self.retiming.iter_mut().for_each(|retiming| retiming.reach(timeline.expected()));
         if let Some(reason) = placement.break_before {
             self.drain(reason)?;
@@ -253,25 +263,26 @@ impl Stream {
             (&mut self.engine, &self.negotiated)
         {
             stage.push(&input, &mut output).map_err(settings_error)?;
-            self.outbox.receive(stage.output_for(samples), Metas::of(&buffer));
-            self.outbox.send(&output, format);
+            self.output_queue.receive(stage.output_for(samples), Metas::of(&buffer));
+            self.output_queue.send(&output, format);
         }
         if trim.end > 0 { self.drain("the frames have reached the signal's end") } else { Ok(()) }
     }
 
     fn mark(&mut self, placement: &Placement, is_flagged: bool, hop: usize, rate: u32) {
         if is_flagged || placement.break_before.is_some() {
-            self.outbox.mark(Mark::Discont);
+            self.output_queue.mark(Mark::Discont);
         }
         let Some(time) = placement.time else { return };
         // Frames cannot be cut, so a segment's first samples may have come with the one before.
-        let start = self.inlet.segment.start().unwrap_or_default().min(time);
+        let start = self.input_adapter.segment.start().unwrap_or_default().min(time);
         let early =
             Some(samples_in(time - start, rate)).filter(|&n| placement.joins && n < hop as u64);
-        let early = early.unwrap_or(0).min(self.outbox.held());
+        let early = early.unwrap_or(0).min(self.output_queue.held());
         let time = time.saturating_sub(duration(early, rate)).max(start);
-        self.outbox.mark(Mark::Time(self.retiming.as_ref().map_or(time, |it| it.timestamp(time))));
-        self.outbox.move_marks_back(early);
+        self.output_queue
+            .mark(Mark::Time(self.retiming.as_ref().map_or(time, |it| it.timestamp(time))));
+        self.output_queue.move_marks_back(early);
     }
 
     /// Ends the run, so that all that came in is ready to go out.
@@ -282,9 +293,9 @@ impl Stream {
         self.restarts.push(reason.to_string());
         let (mut tail, mut drained) = (Chunk::default(), Ok(()));
         if let (Some(engine), Some((format, _))) = (&mut self.engine, &self.negotiated) {
-            drained = engine.stage.drain(&mut tail).map(|()| self.outbox.send(&tail, format));
+            drained = engine.stage.drain(&mut tail).map(|()| self.output_queue.send(&tail, format));
         }
-        self.outbox.release_all();
+        self.output_queue.release_all();
         drained.map_err(settings_error)
     }
 

@@ -14,7 +14,7 @@ use super::timeline::Segment;
 /// From its knee on it has the present speed. Before that it has the mean speed so far, so that
 /// both clocks start together.
 #[derive(Clone, Copy)]
-pub struct Line {
+pub struct TimeMapping {
     knee: (f64, f64),
     speed: f64,
     /// How far the input has come.
@@ -30,7 +30,7 @@ fn follow((from, to): (f64, f64), slope: f64, time: ClockTime) -> ClockTime {
     to_time(if time < from { time * to / from } else { to + (time - from) * slope })
 }
 
-impl Line {
+impl TimeMapping {
     /// Stands in for an end that is not known.
     pub const FAR: ClockTime = ClockTime::from_seconds(1_000_000);
 
@@ -79,9 +79,9 @@ pub struct Retiming {
     input: Segment,
     /// The segment as it was last announced, unless a flush has come since.
     output: Option<(Segment, gst::Seqnum)>,
-    stamps: Line,
-    running: Line,
-    stream: Line,
+    stamps: TimeMapping,
+    running: TimeMapping,
+    stream: TimeMapping,
 }
 
 fn within_range(speed: f64) -> f64 {
@@ -90,14 +90,14 @@ fn within_range(speed: f64) -> f64 {
 
 impl Default for Retiming {
     fn default() -> Self {
-        let line = Line::from_zero(1.0);
+        let mapping = TimeMapping::from_zero(1.0);
         Self {
             applied: 1.0,
             input: Segment::new(),
             output: None,
-            stamps: line,
-            running: line,
-            stream: line,
+            stamps: mapping,
+            running: mapping,
+            stream: mapping,
         }
     }
 }
@@ -118,7 +118,7 @@ impl Retiming {
     }
 
     /// Positions in the media, if the input went on at this tempo.
-    pub fn stream_time(&self, tempo: f64) -> Line {
+    pub fn stream_time(&self, tempo: f64) -> TimeMapping {
         self.stream.with_speed(tempo)
     }
 
@@ -132,7 +132,7 @@ impl Retiming {
     }
 
     pub fn flush(&mut self) {
-        (self.running, self.output) = (Line::from_zero(self.running.speed), None);
+        (self.running, self.output) = (TimeMapping::from_zero(self.running.speed), None);
     }
 
     /// Takes the tempo for the input from here on. Returns the segment, if that must be sent again.
@@ -163,7 +163,7 @@ impl Retiming {
         let [start, time, base] =
             [input.start(), input.time(), input.base()].map(Option::unwrap_or_default);
         let stream = self.stream.with_speed(tempo);
-        self.stamps = Line::new(start, stream.to_output(start), speed);
+        self.stamps = TimeMapping::new(start, stream.to_output(start), speed);
         self.running = self.running.with_speed(tempo).bent(base, tempo);
         (self.stream, self.input) = (stream.bent(time, tempo), input.clone());
 

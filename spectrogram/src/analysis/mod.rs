@@ -11,11 +11,11 @@ use phaseret_engine::Settings;
 use self::offset::OffsetRemover;
 use self::resampler::Resampler;
 pub(crate) use self::stft::Stft;
-use crate::coding::Shades;
+use crate::coding::RiffusionShades;
+use crate::convention_spec::Padding;
 use crate::error::{Result, require};
 use crate::features::Features;
 use crate::framing::Framing;
-use crate::row::Padding;
 use crate::spectrum::Spectrum;
 use crate::{Element, Error, Layout, Recipe};
 
@@ -52,9 +52,9 @@ impl Analysis {
     /// # Errors
     /// If the recipe or the channel count is invalid.
     pub fn new(recipe: &Recipe, channels: usize) -> std::result::Result<Self, Error> {
-        let (row, fft_size) = (recipe.row(), recipe.fft_size());
+        let (spec, fft_size) = (recipe.spec(), recipe.fft_size());
         let framing = Framing::new(recipe, Settings::new(), fft_size, None, Element::Real)?;
-        let rows = if row.is_two_sided { fft_size } else { framing.settings.bins() };
+        let rows = if spec.is_two_sided { fft_size } else { framing.settings.bins() };
         require!(
             Recipe,
             recipe.duration.is_none(),
@@ -63,11 +63,11 @@ impl Analysis {
         let plain_rows = if recipe.has_bands() { framing.settings.bands() } else { rows };
         let stored_rows =
             recipe.mfcc.map_or(plain_rows, |count| count.unwrap_or(MFCCS.min(plain_rows)));
-        let removes_offset = row.front_end.is_some_and(|front_end| front_end.removes_offset);
+        let removes_offset = spec.front_end.is_some_and(|front_end| front_end.removes_offset);
         let is_librosas_mfcc = recipe.mfcc.is_some()
-            && row.front_end.is_none()
+            && spec.front_end.is_none()
             && recipe.scale.is_none()
-            && framing.coding.squeeze.is_none();
+            && framing.coding.decibel_range.is_none();
         Ok(Self {
             stft: Stft::new(
                 &framing,
@@ -83,10 +83,10 @@ impl Analysis {
             spectrum: (!recipe.has_bands()).then_some(Spectrum {
                 fft_size,
                 rows,
-                is_two_sided: row.is_two_sided,
+                is_two_sided: spec.is_two_sided,
             }),
             layout: recipe.layout(),
-            has_channels_last: row.has_channels_last && channels > 1,
+            has_channels_last: spec.has_channels_last && channels > 1,
             gain: recipe.linear_gain(),
             frames: 0,
             held: Vec::new(),
@@ -184,7 +184,8 @@ impl Analysis {
         for value in frames.iter_mut().flatten() {
             *value = value.max(most - self.depth.unwrap_or(f32::INFINITY));
             if let Some(shades) = self.stft.framing.coding.shades {
-                *value = Shades { black: most.max(f32::MIN_POSITIVE), ..shades }.encode(*value);
+                *value =
+                    RiffusionShades { black: most.max(f32::MIN_POSITIVE), ..shades }.encode(*value);
             }
         }
         frames

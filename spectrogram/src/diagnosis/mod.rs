@@ -3,14 +3,14 @@
 //! The table in `tests/tests/cli/verdicts.rs` holds the guesses to real arrays. A new one needs a row there.
 
 mod advice;
-mod content;
+mod axis_statistics;
 mod outcome;
 mod shape;
-mod survey;
+mod statistics;
 mod values;
 
 pub(crate) use self::advice::Summary;
 pub(crate) use self::outcome::implausible;
-pub(crate) use self::shape::{Reading, check_mfcc_shape};
-pub(crate) use self::survey::Survey;
+pub(crate) use self::shape::{ShapeCheck, check_mfcc_shape};
+pub(crate) use self::statistics::ValueStatistics;
 pub(crate) use self::values::{check_range, check_values};

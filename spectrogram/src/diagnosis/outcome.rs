@@ -2,7 +2,7 @@
 
 use phaseret_engine::quality::decibels;
 
-use super::Survey;
+use super::ValueStatistics;
 use super::advice::looks_like_mfccs;
 use crate::{Notice, Recipe};
 
@@ -16,7 +16,7 @@ const NO_FIT: f64 = -5.0;
 /// The warning for a `peak` far over full scale, or a spectral convergence of next to nothing.
 pub(crate) fn implausible(
     recipe: &Recipe,
-    survey: &Survey,
+    statistics: &ValueStatistics,
     peak: f32,
     convergence: Option<f64>,
 ) -> Option<Notice> {
@@ -33,9 +33,9 @@ pub(crate) fn implausible(
     };
     let cause = if recipe.is_picture {
         "crop any axes, margins or colour bar from the picture, and check <db-range>; if it was resized, add <duration>"
-    } else if recipe.mfcc.is_none() && looks_like_mfccs(survey.axes.rows, survey.summary) {
+    } else if recipe.mfcc.is_none() && looks_like_mfccs(statistics.axes.rows, statistics.summary) {
         "the values look like MFCCs, so give <mfcc> in place of <scale>"
-    } else if survey.coding.scale.is_logarithmic() {
+    } else if statistics.coding.scale.is_logarithmic() {
         "<scale> or <convention> is probably wrong, or the values are standardised or MFCCs"
     } else if peak > FAR_OVER {
         "<scale> is probably wrong, or the STFT is of 16-bit sample values, which <gain=-90.3> undoes"

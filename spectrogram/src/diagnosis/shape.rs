@@ -3,7 +3,7 @@
 use phaseret_engine::Setting;
 
 use super::advice::{self, USUAL_BANDS, USUAL_MFCCS, looks_like_mfccs};
-use super::{Summary, Survey};
+use super::{Summary, ValueStatistics};
 use crate::axes::{Axes, like_a_waveform};
 use crate::error::{Result, refuse, require};
 use crate::spectrum::Spectrum;
@@ -48,7 +48,7 @@ fn as_bins(count: usize, fft_size: Option<usize>) -> Likelihood {
 }
 
 fn as_bands(count: usize, recipe: &Recipe) -> Likelihood {
-    let is_own = recipe.row().front_end.is_some() && recipe.row().mel.bands.contains(&count);
+    let is_own = recipe.spec().front_end.is_some() && recipe.spec().mel.bands.contains(&count);
     match mel::given_bands(recipe) {
         Some(given) if count == given => Likelihood::Certain,
         None if is_own => Likelihood::Certain,
@@ -75,11 +75,11 @@ pub(crate) fn check_mfcc_shape(
     wanted: [usize; 2],
 ) -> Result<()> {
     let (rows, frames, [coefficients, bands]) = (axes.rows, axes.frames as usize, wanted);
-    let is_outdone = rows > bands && frames <= bands
+    let is_swap_likelier = rows > bands && frames <= bands
         || USUAL_MFCCS.contains(&frames) && !USUAL_MFCCS.contains(&rows);
     require!(
         SwappedAxes,
-        !is_outdone || recipe.layout.is_some() || recipe.is_streamed,
+        !is_swap_likelier || recipe.layout.is_some() || recipe.is_streamed,
         "{}",
         swapped(shape, "coefficients", [rows, frames], recipe.layout())
     );
@@ -93,7 +93,7 @@ pub(crate) fn check_mfcc_shape(
 }
 
 /// How an array's rows are read: as bins or as bands.
-pub(crate) struct Reading<'a> {
+pub(crate) struct ShapeCheck<'a> {
     /// The bins: the array's own, or those behind its bands.
     pub spectrum: Spectrum,
     shape: Vec<u64>,
@@ -103,12 +103,12 @@ pub(crate) struct Reading<'a> {
     likelihoods: [Likelihood; 2],
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ShapeCheck<'a> {
     /// Refuses what the shape alone shows to be wrong.
     pub fn new(shape: &[u64], axes: Axes, recipe: &'a Recipe) -> Result<Self> {
         let (rows, given) = (axes.rows, recipe.size(Setting::FftSize));
         let counts = [rows, usize::try_from(axes.frames).unwrap_or(usize::MAX)];
-        let is_two_sided = recipe.row().is_two_sided && given.is_none_or(|size| size == rows);
+        let is_two_sided = recipe.spec().is_two_sided && given.is_none_or(|size| size == rows);
         let (spectrum, likelihoods) = if recipe.has_bands() {
             let fft_size = recipe.fft_size();
             (
@@ -121,11 +121,11 @@ impl<'a> Reading<'a> {
             let fft_size = given.unwrap_or((rows - 1).saturating_mul(2));
             (Spectrum { fft_size, rows, is_two_sided }, counts.map(|it| as_bins(it, given)))
         };
-        let reading = Self { spectrum, shape: shape.to_vec(), recipe, counts, likelihoods };
-        if likelihoods[0] < Likelihood::Certain && !reading.is_surely_mel() {
-            reading.check_shape()?;
+        let shape_check = Self { spectrum, shape: shape.to_vec(), recipe, counts, likelihoods };
+        if likelihoods[0] < Likelihood::Certain && !shape_check.is_surely_mel() {
+            shape_check.check_shape()?;
         }
-        Ok(reading)
+        Ok(shape_check)
     }
 
     fn swapped(&self) -> String {
@@ -145,13 +145,13 @@ impl<'a> Reading<'a> {
             "{}",
             like_a_waveform(shape)
         );
-        let is_outdone = other == Likelihood::Certain
+        let is_swap_likelier = other == Likelihood::Certain
             || own == Likelihood::Impossible && other > Likelihood::Unusual
             || own == Likelihood::Unusual
                 && other == Likelihood::Usual
                 && !has_bands
                 && self.recipe.size(Setting::FftSize).is_none_or(|size| frames == size / 2);
-        require!(SwappedAxes, !(is_open && is_outdone), "{}", self.swapped());
+        require!(SwappedAxes, !(is_open && is_swap_likelier), "{}", self.swapped());
 
         let Spectrum { fft_size, rows: bins, .. } = self.spectrum;
         match (has_bands, mel::given_bands(self.recipe)) {
@@ -230,25 +230,25 @@ impl<'a> Reading<'a> {
     }
 
     /// Whether the frames of what is read as bins could be mel bands or MFCCs.
-    fn may_be_swapped_mel(&self, survey: &Survey) -> bool {
+    fn may_be_swapped_mel(&self, statistics: &ValueStatistics) -> bool {
         let (frames, is_open) =
             (self.counts[1], self.recipe.layout.is_none() && !self.recipe.has_bands());
-        let is_rare = frames == KALDI_BANDS || looks_like_mfccs(frames, survey.summary);
+        let is_rare = frames == KALDI_BANDS || looks_like_mfccs(frames, statistics.summary);
         is_open
             && self.likelihoods[0] < Likelihood::Usual
             && (USUAL_BANDS.contains(&frames)
-                || is_rare && frames < self.counts[0] && survey.looks_logarithmic())
+                || is_rare && frames < self.counts[0] && statistics.looks_logarithmic())
     }
 
     /// What the shape makes likely, for values that cannot be read.
-    pub fn advice(&self, survey: &Survey) -> Option<String> {
-        let summary = survey.summary;
+    pub fn advice(&self, statistics: &ValueStatistics) -> Option<String> {
+        let summary = statistics.summary;
         let ([rows, _], [own, other]) = (self.counts, self.likelihoods);
         if self.recipe.has_bands() || looks_like_mfccs(rows, summary) {
             Some(advice::for_bands(rows, self.recipe.layout(), summary))
         } else if self.may_be_mel() && USUAL_BANDS.contains(&rows) {
             Some(self.like_mel(true, summary))
-        } else if self.may_be_swapped_mel(survey) {
+        } else if self.may_be_swapped_mel(statistics) {
             Some(self.like_mel(false, summary))
         } else {
             (other > own && own == Likelihood::Unusual && self.recipe.layout.is_none())
@@ -259,15 +259,16 @@ impl<'a> Reading<'a> {
     /// Refuses what the content shows to be wrong, or cannot clear of suspicion. Returns what is in doubt.
     pub fn confirm(
         &self,
-        survey @ Survey { content, summary, .. }: &Survey,
+        statistics @ ValueStatistics { axis_statistics, summary, .. }: &ValueStatistics,
     ) -> Result<Vec<Notice>> {
         let ([rows, _], [own, other], shape) = (self.counts, self.likelihoods, Shape(&self.shape));
         if self.spectrum.is_two_sided {
             let zero = self.spectrum.zero_row();
             require!(
                 TwoSided,
-                content.asymmetry(zero).is_nan()
-                    || content.asymmetry(zero) < content.asymmetry(zero + 1).min(1.0),
+                axis_statistics.asymmetry(zero).is_nan()
+                    || axis_statistics.asymmetry(zero)
+                        < axis_statistics.asymmetry(zero + 1).min(1.0),
                 "its {rows} rows are not the two sides of a spectrum with 0 Hz in row {zero} (counted from 0), as \
                  MATLAB's are: for one side give <fft-size>, or correct <convention>"
             );
@@ -277,34 +278,35 @@ impl<'a> Reading<'a> {
         }
         require!(
             TwoSided,
-            self.recipe.has_bands() || !content.is_two_sided(),
+            self.recipe.has_bands() || !axis_statistics.is_two_sided(),
             "its {rows} rows are mirror images, like a two-sided spectrum: for MATLAB's stft add \
              <convention=matlab>, and otherwise keep the rows from 0 Hz up"
         );
 
         // The content is sometimes wrong, so it takes an odd shape too for a refusal.
-        let (is_mel, mut notices) = (self.may_be_swapped_mel(survey), Vec::new());
+        let (is_mel, mut notices) = (self.may_be_swapped_mel(statistics), Vec::new());
         let is_odd = matches!(own, Likelihood::Unusual | Likelihood::OneShort)
             && (is_mel || other > own && other != Likelihood::OneShort);
-        let doubt = || if is_mel { self.like_mel(false, *summary) } else { self.swapped() };
-        let are_rows = content.are_rows_frequencies();
+        let message = || if is_mel { self.like_mel(false, *summary) } else { self.swapped() };
+        let are_rows = axis_statistics.are_rows_frequencies();
         if self.recipe.layout.is_none() {
-            let is_doubted = are_rows == Some(false) && (is_mel || other >= own);
-            let is_refused = is_mel && survey.looks_logarithmic()
+            let looks_swapped = are_rows == Some(false) && (is_mel || other >= own);
+            let is_refused = is_mel && statistics.looks_logarithmic()
                 || is_odd && are_rows != Some(true)
-                || is_doubted && own <= Likelihood::Unusual && other != own;
-            require!(MelBands, !(is_refused && is_mel), "{}", doubt());
-            require!(SwappedAxes, !is_refused, "{}", doubt());
-            if is_doubted {
-                notices.push(Notice::warning(doubt()));
+                || looks_swapped && own <= Likelihood::Unusual && other != own;
+            require!(MelBands, !(is_refused && is_mel), "{}", message());
+            require!(SwappedAxes, !is_refused, "{}", message());
+            if looks_swapped {
+                notices.push(Notice::warning(message()));
             }
         }
         if self.recipe.has_bands() {
             return Ok(notices);
         }
 
-        let are_bands =
-            content.are_rows_bands().unwrap_or(self.may_be_mel() && USUAL_BANDS.contains(&rows));
+        let are_bands = axis_statistics
+            .are_rows_bands()
+            .unwrap_or(self.may_be_mel() && USUAL_BANDS.contains(&rows));
         require!(MelBands, !are_bands, "{}", self.like_mel(true, *summary));
         let Spectrum { fft_size, .. } = self.spectrum;
         notices.extend(match own {

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use phaseret_engine::MAX_MAGNITUDE;
 
 use super::advice::{self, MAX_LINEAR_MEAN};
-use super::{Summary, Survey};
+use super::{Summary, ValueStatistics};
 use crate::error::{Result, require};
 use crate::{Element, Notice, Recipe, Scale};
 
@@ -15,7 +15,7 @@ const MAX_OVERSHOOT: f32 = 0.5;
 /// The mean of magnitudes is under this share of their largest, even in white noise.
 const MAX_NOISE_MEAN: f32 = 0.4;
 
-impl Survey {
+impl ValueStatistics {
     /// Whether values that are taken for amplitudes or powers are almost surely logarithms.
     pub(super) fn looks_logarithmic(&self) -> bool {
         let Summary { least, most, .. } = self.summary;
@@ -24,7 +24,7 @@ impl Survey {
     }
 
     /// Whether values that are taken as they are look like decibels within some range.
-    pub fn looks_squeezed(&self) -> bool {
+    pub fn looks_like_scaled_decibels(&self) -> bool {
         let is_plain = self.coding.scale == Scale::Amplitude && self.coding.shades.is_none()
             || self.coding.scale == Scale::Power && self.coding.sums_powers;
         is_plain && self.summary.mean() > MAX_LINEAR_MEAN * self.summary.most
@@ -47,8 +47,12 @@ fn on_negative_values(summary: Summary) -> &'static str {
 }
 
 /// Refuses values that cannot be what the recipe says. `advice` replaces its own, if there is any.
-pub(crate) fn check_range(survey: &Survey, recipe: &Recipe, advice: Option<String>) -> Result<()> {
-    let (summary @ Summary { least, most, .. }, coding) = (survey.summary, survey.coding);
+pub(crate) fn check_range(
+    statistics: &ValueStatistics,
+    recipe: &Recipe,
+    advice: Option<String>,
+) -> Result<()> {
+    let (summary @ Summary { least, most, .. }, coding) = (statistics.summary, statistics.coding);
     let spans = |low: f32| {
         // Half precision rounds π up by less than this.
         (least - low).abs().max((most - low - 2.0 * PI).abs()) < 0.01
@@ -60,18 +64,19 @@ pub(crate) fn check_range(survey: &Survey, recipe: &Recipe, advice: Option<Strin
         "its values are spread evenly from {least:.2} to {most:.2}, like phases: save abs(S), not np.angle(S); \
          phases go in <known-phase>"
     );
-    if let Some(squeeze) = coding.squeeze.filter(|it| it.is_bounded && recipe.value_range.is_none())
+    if let Some(decibel_range) =
+        coding.decibel_range.filter(|it| it.is_bounded && recipe.value_range.is_none())
     {
         let strays = |value: f32| {
-            value.is_finite() && (squeeze.share(value) - 0.5).abs() > 0.5 + MAX_OVERSHOOT
+            value.is_finite() && (decibel_range.share(value) - 0.5).abs() > 0.5 + MAX_OVERSHOOT
         };
         require!(
             Scale,
             !strays(least) && !strays(most),
             "its values run from {least} to {most}, far outside the {} to {} that <db-range> stands for: \
              give theirs, as in <value-range=0,255> or <value-range=-4,4>",
-            squeeze.values[0],
-            squeeze.values[1]
+            decibel_range.values[0],
+            decibel_range.values[1]
         );
     }
     require!(
@@ -80,7 +85,7 @@ pub(crate) fn check_range(survey: &Survey, recipe: &Recipe, advice: Option<Strin
         "it has negative values (from {least} to {most}), and magnitudes have none: {}",
         advice.as_deref().unwrap_or(on_negative_values(summary))
     );
-    let largest = survey.largest() * coding.gain;
+    let largest = statistics.largest() * coding.gain;
     require!(
         Scale,
         largest <= MAX_MAGNITUDE,
@@ -92,21 +97,24 @@ pub(crate) fn check_range(survey: &Survey, recipe: &Recipe, advice: Option<Strin
 
 /// Refuses integers that seem to be decibels, and returns what else is in doubt.
 pub(crate) fn check_values(
-    survey: &Survey,
+    statistics: &ValueStatistics,
     element: Element,
     recipe: &Recipe,
 ) -> Result<Vec<Notice>> {
-    let Summary { least, most, .. } = survey.summary;
+    let Summary { least, most, .. } = statistics.summary;
     let is_integer = matches!(element, Element::Unsigned { .. } | Element::Signed { .. });
     require!(
         Scale,
-        !(is_integer && recipe.scale.is_none() && survey.looks_squeezed()),
+        !(is_integer && recipe.scale.is_none() && statistics.looks_like_scaled_decibels()),
         "its integers, from {least} to {most}, look like decibels: say which, as in <db-range=-80,0>, \
          or add <scale=amplitude> if they are not"
     );
     let mut notices =
-        Vec::from_iter(survey.coding.has_bands.then(|| on_bands(survey, recipe)).flatten());
-    if recipe.is_picture && survey.coding.shades.is_none() && survey.content.mean_row() > 0.55 {
+        Vec::from_iter(statistics.coding.has_bands.then(|| on_bands(statistics, recipe)).flatten());
+    if recipe.is_picture
+        && statistics.coding.shades.is_none()
+        && statistics.axis_statistics.mean_row() > 0.55
+    {
         notices.push(Notice::warning(
             "the picture is loudest in the highest frequencies: if it is upside down add <low-at-top>, and if \
              dark means loud, give <db-range> from high to low",
@@ -121,13 +129,13 @@ pub(crate) fn check_values(
 }
 
 /// Any bands can be fitted, so a wrong scale shows only in their values.
-fn on_bands(survey: &Survey, recipe: &Recipe) -> Option<Notice> {
-    let (summary @ Summary { least, most, .. }, coding) = (survey.summary, survey.coding);
+fn on_bands(statistics: &ValueStatistics, recipe: &Recipe) -> Option<Notice> {
+    let (summary @ Summary { least, most, .. }, coding) = (statistics.summary, statistics.coding);
     let front_end = recipe.stored_by();
     let is_as_stored = !recipe.is_standardized()
         && recipe.mfcc.is_none()
         && front_end.is_none_or(|it| it.statistics.is_none());
-    if is_as_stored && survey.looks_standardized() {
+    if is_as_stored && statistics.looks_standardized() {
         return Some(Notice::warning(
             "the bands look standardised, which takes the level and the timbre out of the sound. The file does \
              not hold their mean and deviation: give those as <mean> and <std>",
@@ -138,12 +146,12 @@ fn on_bands(survey: &Survey, recipe: &Recipe) -> Option<Notice> {
             least < low && least.is_finite() || least >= highest_low || most > high
         }
         None => {
-            recipe.scale.is_none() && coding.scale == Scale::Power && survey.looks_logarithmic()
+            recipe.scale.is_none() && coding.scale == Scale::Power && statistics.looks_logarithmic()
         }
     };
     let whose = front_end.map_or("powers".to_owned(), |_| format!("{}'s", recipe.convention()));
     let advice = match is_as_stored {
-        true => advice::for_bands(survey.axes.rows, recipe.layout(), summary),
+        true => advice::for_bands(statistics.axes.rows, recipe.layout(), summary),
         false => "check <convention>, <mean> and <std>".to_owned(),
     };
     (is_unlike && most > least).then(|| {

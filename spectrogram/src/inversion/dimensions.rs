@@ -22,13 +22,14 @@ pub(super) struct Dimensions {
 impl Dimensions {
     pub fn new(shape: &[u64], recipe: &Recipe, item: Option<u64>) -> Result<Self> {
         let (mut recipe, mut stored) = (recipe.clone(), Axes::new(shape, recipe, item)?);
-        let is_own = |count: u64| recipe.row().mel.bands.iter().any(|&bands| bands as u64 == count);
-        let has_either = recipe.row().has_either_layout && recipe.layout.is_none();
+        let is_own =
+            |count: u64| recipe.spec().mel.bands.iter().any(|&bands| bands as u64 == count);
+        let has_either = recipe.spec().has_either_layout && recipe.layout.is_none();
         if has_either && is_own(stored.frames) && !is_own(stored.rows as u64) {
             recipe.layout = Some(recipe.layout().swapped());
             stored = Axes::new(shape, &recipe, item)?;
         }
-        let (own, mut rows) = (recipe.row().mel.bands, [stored.rows; 2]);
+        let (own, mut rows) = (recipe.spec().mel.bands, [stored.rows; 2]);
         let bands = mel::given_bands(&recipe);
         if let Some(coefficients) = recipe.mfcc {
             let bands = bands.unwrap_or(own[0]);

@@ -17,7 +17,7 @@ const ROUGH_SHARE: f64 = 0.1;
 /// What a fit says about the input and the settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Diagnosis {
-    Sound,
+    Good,
     /// The magnitudes belong to no signal, so a poor fit is no fault.
     Rough,
     /// The geometry or the scale is probably not the one that they were made with.
@@ -26,43 +26,43 @@ pub(super) enum Diagnosis {
 
 /// The sums that a [`Diagnosis`] rests on.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Misfit {
+pub(super) struct FitSums {
     /// Sums of squares, whose ratio is the square of the spectral convergence.
     error: f64,
     energy: f64,
     /// The frames that the engine has judged, and those that it found rough or misread.
-    judged: f64,
+    with_verdict: f64,
     rough: f64,
     misread: f64,
 }
 
-impl Misfit {
+impl FitSums {
     /// `None` for silence.
     pub fn decibels(self) -> Option<f64> {
         (self.energy > 0.0).then(|| 10.0 * (self.error / self.energy).log10())
     }
 
     pub fn diagnosis(self) -> Diagnosis {
-        if 2.0 * self.misread > self.judged {
+        if 2.0 * self.misread > self.with_verdict {
             Diagnosis::Mistaken
-        } else if self.rough > ROUGH_SHARE * self.judged {
+        } else if self.rough > ROUGH_SHARE * self.with_verdict {
             Diagnosis::Rough
         } else if self.decibels().is_some_and(|error| error > POOR_FIT_DB) {
             Diagnosis::Mistaken
         } else {
-            Diagnosis::Sound
+            Diagnosis::Good
         }
     }
 }
 
-impl Add for Misfit {
+impl Add for FitSums {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
         Self {
             error: self.error + other.error,
             energy: self.energy + other.energy,
-            judged: self.judged + other.judged,
+            with_verdict: self.with_verdict + other.with_verdict,
             rough: self.rough + other.rough,
             misread: self.misread + other.misread,
         }
@@ -77,7 +77,7 @@ pub(super) struct Fit {
     targets: VecDeque<f32>,
     /// Bands are compared as magnitudes, so these are compared by their roots.
     sums_powers: bool,
-    pub misfit: Misfit,
+    pub fit_sums: FitSums,
 }
 
 impl Fit {
@@ -91,15 +91,15 @@ impl Fit {
             first_index: first_index as i64,
             targets: VecDeque::new(),
             sums_powers: settings.bands() > 0 && settings.mel_exponent() == 2,
-            misfit: Misfit::default(),
+            fit_sums: FitSums::default(),
         })
     }
 
     pub fn expect(&mut self, rows: &[f32], verdict: Option<Verdict>) {
         self.targets.extend(rows);
-        self.misfit.judged += f64::from(verdict.is_some());
-        self.misfit.rough += f64::from(verdict == Some(Verdict::Rough));
-        self.misfit.misread += f64::from(verdict == Some(Verdict::Misread));
+        self.fit_sums.with_verdict += f64::from(verdict.is_some());
+        self.fit_sums.rough += f64::from(verdict == Some(Verdict::Rough));
+        self.fit_sums.misread += f64::from(verdict == Some(Verdict::Misread));
     }
 
     pub fn compare(&mut self, output: &[f32]) -> Result<()> {
@@ -109,10 +109,10 @@ impl Fit {
             if frame.index() >= self.first_index {
                 let targets = &mut self.targets.make_contiguous()[..count];
                 targets.iter_mut().for_each(|target| *target = magnitude(*target));
-                self.misfit.energy += sum_of(targets, |target| target * target);
+                self.fit_sums.energy += sum_of(targets, |target| target * target);
                 let pairs = targets.iter_mut().zip(frame.rows());
                 pairs.for_each(|(target, &actual)| *target -= magnitude(actual));
-                self.misfit.error += sum_of(targets, |error| error * error);
+                self.fit_sums.error += sum_of(targets, |error| error * error);
                 self.targets.drain(..count);
             }
         })?)

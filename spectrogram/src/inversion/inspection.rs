@@ -2,20 +2,20 @@
 
 use super::defaults;
 use super::dimensions::{Dimensions, samples_in};
-use super::ends::Ends;
+use super::padding::PaddingDetector;
 use super::source::Source;
-use crate::diagnosis::{Reading, Summary, Survey, check_range, check_values};
+use crate::convention_spec::Padding;
+use crate::diagnosis::{ShapeCheck, Summary, ValueStatistics, check_range, check_values};
 use crate::error::{Result, refuse, require};
 use crate::features::Features;
 use crate::frames::{FrameReader, block_frames};
 use crate::framing::Framing;
-use crate::row::Padding;
 use crate::spectrum::Spectrum;
 use crate::{Array, Element, Error, Notice, Recipe, mel};
 
-/// Of frames that are still arriving, these are surveyed before any sound is made, and these make
+/// Of frames that are still arriving, these are scanned before any sound is made, and these make
 /// one block of it.
-const LIVE_SURVEY: u64 = 16;
+const LIVE_SCAN: u64 = 16;
 pub(super) const LIVE_BLOCK: usize = 4;
 
 /// The most silence that a length may add: over six hours at 48 kHz. More is a slip of the finger.
@@ -28,7 +28,7 @@ pub(super) struct Inspection<'a> {
     pub source: Source<'a>,
     pub spectrum: Spectrum,
     pub framing: Framing,
-    pub survey: Survey,
+    pub statistics: ValueStatistics,
     pub notices: Vec<Notice>,
 }
 
@@ -45,10 +45,10 @@ pub fn check_shape(
 ) -> std::result::Result<(), Error> {
     let dimensions = Dimensions::new(shape, recipe, is_batch.then_some(0))?;
     let (recipe, axes) = (&dimensions.recipe, dimensions.plain());
-    match Reading::new(shape, axes, recipe)? {
-        reading if reading.is_surely_mel() => Ok(()),
-        reading => {
-            defaults::framing(recipe, Some(axes), reading.spectrum.fft_size, element).map(drop)
+    match ShapeCheck::new(shape, axes, recipe)? {
+        shape_check if shape_check.is_surely_mel() => Ok(()),
+        shape_check => {
+            defaults::framing(recipe, Some(axes), shape_check.spectrum.fft_size, element).map(drop)
         }
     }
 }
@@ -70,28 +70,29 @@ pub(super) fn inspect<'a>(
 ) -> Result<Inspection<'a>> {
     let (element, dimensions) = (array.element(), Dimensions::new(array.shape(), recipe, item)?);
     let (recipe, axes) = (&dimensions.recipe, dimensions.plain());
-    let reading = Reading::new(array.shape(), axes, recipe)?;
-    let (mut reader, spectrum) = (FrameReader::new(array, dimensions.stored)?, reading.spectrum);
+    let shape_check = ShapeCheck::new(array.shape(), axes, recipe)?;
+    let (mut reader, spectrum) =
+        (FrameReader::new(array, dimensions.stored)?, shape_check.spectrum);
     let block = block_frames(axes.channels, spectrum);
-    if reading.is_surely_mel() {
-        let values = reader.read(if reader.is_live() { LIVE_SURVEY as usize } else { block })?;
-        refuse!(MelBands, "{}", reading.like_mel(true, Summary::EMPTY.including(&values)));
+    if shape_check.is_surely_mel() {
+        let values = reader.read(if reader.is_live() { LIVE_SCAN as usize } else { block })?;
+        refuse!(MelBands, "{}", shape_check.like_mel(true, Summary::EMPTY.including(&values)));
     }
     let mut framing = defaults::framing(recipe, Some(axes), spectrum.fft_size, element)?;
     let features = Features::new(recipe, dimensions.stored_rows, dimensions.plain_rows)?;
     let length = recipe.duration.map(|seconds| samples_in(seconds, recipe)).transpose()?;
     let mut source = Source::new(reader, features, length.map(|length| framing.frames(length)));
 
-    let (surveyed, block) = match source.is_live() {
-        true => (axes.frames.min(LIVE_SURVEY), LIVE_BLOCK),
+    let (scanned, block) = match source.is_live() {
+        true => (axes.frames.min(LIVE_SCAN), LIVE_BLOCK),
         false => (source.axes.frames, block),
     };
-    let has_all = surveyed == source.axes.frames && !recipe.is_streamed;
+    let has_all = scanned == source.axes.frames && !recipe.is_streamed;
     let finds_padding = recipe.fits_ends && framing.padding == Padding::Zeros && has_all;
-    let mut ends = finds_padding.then(|| Ends::new(&framing.settings));
-    let mut survey = Survey::new(axes, framing.coding, reading.may_be_mel());
-    while source.position() < surveyed {
-        let magnitudes = survey.add(source.read(block)?)?;
+    let mut ends = finds_padding.then(|| PaddingDetector::new(&framing.settings));
+    let mut statistics = ValueStatistics::new(axes, framing.coding, shape_check.may_be_mel());
+    while source.position() < scanned {
+        let magnitudes = statistics.add(source.read(block)?)?;
         if let Some(ends) = &mut ends {
             magnitudes.chunks_exact(axes.frame_size()).for_each(|frame| ends.add(frame));
         }
@@ -103,10 +104,10 @@ pub(super) fn inspect<'a>(
         framing.knows_padding = [ends.starts_padded(), is_whole || ends.ends_padded()];
     }
 
-    let advice = reading.advice(&survey).filter(|_| source.features.is_identity());
-    check_range(&survey, recipe, advice)?;
-    let doubts = check_values(&survey, element, recipe)?;
-    let mut notices = reading.confirm(&survey)?;
-    notices.extend(doubts.into_iter().chain(mel::on_rate(recipe, &framing.settings)));
-    Ok(Inspection { recipe: dimensions.recipe, source, spectrum, framing, survey, notices })
+    let advice = shape_check.advice(&statistics).filter(|_| source.features.is_identity());
+    check_range(&statistics, recipe, advice)?;
+    let warnings = check_values(&statistics, element, recipe)?;
+    let mut notices = shape_check.confirm(&statistics)?;
+    notices.extend(warnings.into_iter().chain(mel::on_rate(recipe, &framing.settings)));
+    Ok(Inspection { recipe: dimensions.recipe, source, spectrum, framing, statistics, notices })
 }

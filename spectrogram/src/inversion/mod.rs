@@ -2,11 +2,11 @@
 
 mod defaults;
 mod dimensions;
-mod ends;
-mod excerpt;
 mod fit;
+mod groups;
 mod inspection;
-mod lanes;
+mod output_stage;
+mod padding;
 mod phase_use;
 mod phases;
 mod renderer;
@@ -19,17 +19,17 @@ use std::fmt;
 
 use phaseret_engine::{ChannelMode, ProcessError, Setting};
 
+use self::groups::Phases;
 pub use self::inspection::check_shape;
 use self::inspection::{Inspection, LIVE_BLOCK, check_length, inspect};
-use self::lanes::Phases;
 use self::phases::{InitialPhase, KnownPhase};
 use self::renderer::Renderer;
-use self::report::Findings;
+use self::report::ReportInputs;
 pub use self::report::{Report, normalizing_gain};
 use self::source::Source;
 pub use self::stream::Stream;
 use crate::axes::Axes;
-use crate::diagnosis::{Survey, check_range};
+use crate::diagnosis::{ValueStatistics, check_range};
 use crate::error::require;
 use crate::{Array, Error, Notice, Recipe, SourceError};
 
@@ -41,7 +41,7 @@ pub struct Inversion<'a> {
     item: Option<u64>,
     source: Source<'a>,
     renderer: Renderer,
-    survey: Survey,
+    statistics: ValueStatistics,
     notices: Vec<Notice>,
     known_phase: Option<KnownPhase<'a>>,
     initial_phase: Option<InitialPhase<'a>>,
@@ -68,7 +68,7 @@ impl<'a> Inversion<'a> {
     }
 
     fn open(array: &'a mut dyn Array, recipe: &Recipe, item: Option<u64>) -> Result<Self, Error> {
-        let Inspection { recipe, source, spectrum, framing, survey, notices } =
+        let Inspection { recipe, source, spectrum, framing, statistics, notices } =
             inspect(array, recipe, item)?;
         let axes = source.axes;
         let length = recipe.length.unwrap_or(framing.signal_length(axes.frames));
@@ -83,14 +83,14 @@ impl<'a> Inversion<'a> {
             recipe,
             item,
             source,
-            survey,
+            statistics,
             notices,
             known_phase: None,
             initial_phase: None,
             length,
             is_flushed: false,
         };
-        if inversion.survey.has_unrelated_channels() {
+        if inversion.statistics.has_unrelated_channels() {
             inversion.unlink("the channels look unrelated, as in a <batch>");
         }
         Ok(inversion)
@@ -189,16 +189,16 @@ impl<'a> Inversion<'a> {
         if self.is_flushed {
             return Ok(self.renderer.pad());
         }
-        let is_surveyed = self.source.position() < self.survey.frames;
+        let is_scanned = self.source.position() < self.statistics.frames;
         let block = if self.is_live() { LIVE_BLOCK } else { self.renderer.block_frames() };
         let values = self.source.read(block)?;
         if values.is_empty() {
             self.is_flushed = true;
             return self.renderer.flush(self.frames(), self.length).map(Some);
         }
-        if !is_surveyed {
-            self.survey.add(values.clone())?;
-            check_range(&self.survey, &self.recipe, None)?;
+        if !is_scanned {
+            self.statistics.add(values.clone())?;
+            check_range(&self.statistics, &self.recipe, None)?;
         }
         self.source.release();
         let phases = self.read_phases(values.len() / self.source.axes.frame_size())?;
@@ -215,17 +215,17 @@ impl<'a> Inversion<'a> {
 
     /// How it has gone so far.
     pub fn report(&self) -> Report {
-        let findings = Findings {
+        let inputs = ReportInputs {
             recipe: &self.recipe,
             settings: &self.renderer.framing.settings,
             channels: self.channels(),
-            survey: &self.survey,
-            misfit: self.renderer.misfit(),
-            convergence_to_judge: self.renderer.convergence_to_judge(),
+            statistics: &self.statistics,
+            fit_sums: self.renderer.fit_sums(),
+            meaningful_convergence: self.renderer.meaningful_convergence(),
             phase_use: self.renderer.phase_use(),
             peak: self.renderer.peak(),
         };
-        findings.report()
+        inputs.report()
     }
 }
 

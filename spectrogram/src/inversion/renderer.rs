@@ -2,9 +2,9 @@
 
 use phaseret_engine::{Method, ProcessError, Synthesizer};
 
-use super::excerpt::Excerpt;
-use super::fit::Misfit;
-use super::lanes::{Block, Lanes, Phases};
+use super::fit::FitSums;
+use super::groups::{Block, ChannelGroups, Phases};
+use super::output_stage::OutputStage;
 use super::phase_use::PhaseUse;
 use crate::Recipe;
 use crate::error::Result;
@@ -22,8 +22,8 @@ pub(super) struct Renderer {
     channels: usize,
     measures_fit: bool,
     /// Built for the first frame, when it is known whether phases are given.
-    lanes: Option<Lanes>,
-    excerpt: Excerpt,
+    groups: Option<ChannelGroups>,
+    output_stage: OutputStage,
 }
 
 impl Renderer {
@@ -36,15 +36,15 @@ impl Renderer {
         length: u64,
     ) -> Self {
         let start = framing.settings.synthesis_latency() as i64 + framing.start();
-        let excerpt =
-            Excerpt::new(channels, start, length, framing.preemphasis, recipe.linear_gain());
+        let output_stage =
+            OutputStage::new(channels, start, length, framing.preemphasis, recipe.linear_gain());
         Self {
             framing,
             spectrum,
             channels,
             measures_fit: !recipe.skips_report,
-            lanes: None,
-            excerpt,
+            groups: None,
+            output_stage,
         }
     }
 
@@ -54,18 +54,19 @@ impl Renderer {
         frames::block_frames(self.channels, self.spectrum).min(MAX_WORK.div_ceil(work))
     }
 
-    fn start(&self, phases: &Phases) -> Result<Lanes> {
+    fn start(&self, phases: &Phases) -> Result<ChannelGroups> {
         if self.framing.settings.method() == Method::Original && phases.known.is_none() {
             return Err(ProcessError::PhaseRequired.into());
         }
-        let mut lanes = Lanes::new(&self.framing.settings, self.channels, self.measures_fit)?;
+        let mut groups =
+            ChannelGroups::new(&self.framing.settings, self.channels, self.measures_fit)?;
         if self.framing.knows_padding[0] {
-            lanes.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
+            groups.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
             if self.framing.padding.reflects() {
-                lanes.declare(Synthesizer::declare_reflection);
+                groups.declare(Synthesizer::declare_reflection);
             }
         }
-        Ok(lanes)
+        Ok(groups)
     }
 
     /// Takes whole frames of plain values, and returns the interleaved samples that are ready.
@@ -77,42 +78,42 @@ impl Renderer {
         } else if coding.sums_powers {
             values.iter_mut().for_each(|magnitude| *magnitude *= *magnitude);
         }
-        let lanes = self.lanes.take().map_or_else(|| self.start(&phases), Ok)?;
-        let samples = self.lanes.insert(lanes).synthesize(&Block { rows: values, phases })?;
-        Ok(self.excerpt.cut(samples))
+        let groups = self.groups.take().map_or_else(|| self.start(&phases), Ok)?;
+        let samples = self.groups.insert(groups).synthesize(&Block { rows: values, phases })?;
+        Ok(self.output_stage.cut(samples))
     }
 
     /// The samples after the last of so many frames, for a signal of this length.
     pub fn flush(&mut self, frames: u64, length: u64) -> Result<Vec<f32>> {
-        let Some(lanes) = &mut self.lanes else { return Ok(Vec::new()) };
+        let Some(groups) = &mut self.groups else { return Ok(Vec::new()) };
         if let Some(end) = self.framing.known_end(frames, length) {
-            lanes.declare(|synthesizer| synthesizer.declare_end(end));
+            groups.declare(|synthesizer| synthesizer.declare_end(end));
         }
-        Ok(self.excerpt.cut(lanes.flush()?))
+        Ok(self.output_stage.cut(groups.flush()?))
     }
 
     /// The next of what follows those, until the length is reached.
     pub fn pad(&mut self) -> Option<Vec<f32>> {
-        self.excerpt.pad()
+        self.output_stage.pad()
     }
 
-    pub fn misfit(&self) -> Misfit {
-        self.lanes.as_ref().map(Lanes::misfit).unwrap_or_default()
+    pub fn fit_sums(&self) -> FitSums {
+        self.groups.as_ref().map(ChannelGroups::fit_sums).unwrap_or_default()
     }
 
     /// The spectral convergence, where a poor one speaks against the input and not the method.
-    pub fn convergence_to_judge(&self) -> Option<f64> {
+    pub fn meaningful_convergence(&self) -> Option<f64> {
         let settings = &self.framing.settings;
-        self.misfit()
+        self.fit_sums()
             .decibels()
             .filter(|_| settings.method().is_iterative() && settings.iterations() > 0)
     }
 
     pub fn phase_use(&self) -> PhaseUse {
-        self.lanes.as_ref().map(Lanes::phase_use).unwrap_or_default()
+        self.groups.as_ref().map(ChannelGroups::phase_use).unwrap_or_default()
     }
 
     pub fn peak(&self) -> f32 {
-        self.excerpt.peak
+        self.output_stage.peak
     }
 }

@@ -3,9 +3,9 @@
 use phaseret_engine::quality::decibels;
 use phaseret_engine::{ChannelMode, Magnitudes, Settings};
 
-use super::fit::{Diagnosis, Misfit};
+use super::fit::{Diagnosis, FitSums};
 use super::phase_use::PhaseUse;
-use crate::diagnosis::{Survey, implausible};
+use crate::diagnosis::{ValueStatistics, implausible};
 use crate::{Notice, Recipe};
 
 /// What normalizing brings the peak to: -1 dB.
@@ -39,28 +39,29 @@ pub struct Report {
 }
 
 /// What a report is drawn from.
-pub(super) struct Findings<'a> {
+pub(super) struct ReportInputs<'a> {
     pub recipe: &'a Recipe,
     pub settings: &'a Settings,
     pub channels: usize,
-    pub survey: &'a Survey,
-    pub misfit: Misfit,
-    pub convergence_to_judge: Option<f64>,
+    pub statistics: &'a ValueStatistics,
+    pub fit_sums: FitSums,
+    pub meaningful_convergence: Option<f64>,
     pub phase_use: PhaseUse,
     pub peak: f32,
 }
 
-impl Findings<'_> {
+impl ReportInputs<'_> {
     pub fn report(&self) -> Report {
-        let convergence = self.misfit.decibels();
-        let alarm = implausible(self.recipe, self.survey, self.peak, self.convergence_to_judge);
-        let mut notices = match (alarm, convergence) {
-            (Some(mut alarm), _) => {
+        let convergence = self.fit_sums.decibels();
+        let warning =
+            implausible(self.recipe, self.statistics, self.peak, self.meaningful_convergence);
+        let mut notices = match (warning, convergence) {
+            (Some(mut warning), _) => {
                 // Magnitudes that give such sound are not merely rough, so a note on that is left out.
                 if let Some(fit) = self.on_fit().filter(|it| it.is_warning) {
-                    alarm.message.text += &format!(". Also, {}", fit.message.text);
+                    warning.message.text += &format!(". Also, {}", fit.message.text);
                 }
-                vec![alarm]
+                vec![warning]
             }
             (None, Some(_)) => self.on_fit().into_iter().chain(self.on_level()).collect(),
             (None, None) if self.recipe.skips_report => Vec::new(),
@@ -73,19 +74,19 @@ impl Findings<'_> {
     }
 
     fn on_fit(&self) -> Option<Notice> {
-        let diagnosis = self.misfit.diagnosis();
-        let is_squeezed = diagnosis != Diagnosis::Sound
+        let diagnosis = self.fit_sums.diagnosis();
+        let is_scaled_decibels = diagnosis != Diagnosis::Good
             && self.recipe.scale.is_none()
-            && self.survey.looks_squeezed();
+            && self.statistics.looks_like_scaled_decibels();
         match diagnosis {
-            _ if is_squeezed => Some(Notice::warning(
+            _ if is_scaled_decibels => Some(Notice::warning(
                 "the result fits the magnitudes badly, and they look like logarithms: add <db-range> for \
                  decibels within a range, or <scale=log1p>; otherwise check <hop>, <window> and <window-length>",
             )),
-            Diagnosis::Sound => None,
+            Diagnosis::Good => None,
             // Quiet frames on a logarithm's floor count as rough too.
             Diagnosis::Rough
-                if self.settings.bands() > 0 && self.misfit.decibels() < Some(CLOSE_FIT) =>
+                if self.settings.bands() > 0 && self.fit_sums.decibels() < Some(CLOSE_FIT) =>
             {
                 None
             }
@@ -117,7 +118,7 @@ impl Findings<'_> {
     fn on_level(&self) -> Option<Notice> {
         // The loudest is at 0 dB after `ref=np.max`.
         let (peak, is_relative) =
-            (decibels(self.peak.into()), (self.survey.largest() - 1.0).abs() < 0.05);
+            (decibels(self.peak.into()), (self.statistics.largest() - 1.0).abs() < 0.05);
         let is_chosen = self.recipe.normalizes || self.recipe.gain != 0.0;
         let is_quiet = self.peak > 0.0 && peak < if is_relative { QUIET } else { NEARLY_SILENT };
         let cause = if is_relative { ", as the values seem relative to their largest" } else { "" };

@@ -1,12 +1,12 @@
 //! Frames to samples as a model emits them, with no end in sight.
 
+use super::groups::Phases;
 use super::inspection::Inspection;
-use super::lanes::Phases;
 use super::renderer::Renderer;
 use super::source::Source;
 use super::{check_length, defaults, inspect};
 use crate::axes::Axes;
-use crate::diagnosis::{Survey, check_range, implausible};
+use crate::diagnosis::{ValueStatistics, check_range, implausible};
 use crate::error::require;
 use crate::features::Features;
 use crate::frames::FrameReader;
@@ -98,13 +98,13 @@ impl Stream {
         array: &mut dyn Array,
         mut on_samples: impl FnMut(&[f32]) -> Result<(), SourceError>,
     ) -> Result<Vec<Notice>, Error> {
-        let (run, mut source, survey, mut notices) = match &mut self.run {
+        let (run, mut source, statistics, mut notices) = match &mut self.run {
             Some(run) => {
-                let (source, survey) = run.check(array)?;
-                (run, source, survey, Vec::new())
+                let (source, statistics) = run.check(array)?;
+                (run, source, statistics, Vec::new())
             }
             empty => {
-                let Inspection { recipe, source, spectrum, framing, survey, notices } =
+                let Inspection { recipe, source, spectrum, framing, statistics, notices } =
                     inspect(array, &self.recipe, None)?;
                 self.latency = framing.settings.synthesis_latency();
                 let (axes, length) = (source.stored_axes(), recipe.length.unwrap_or(u64::MAX));
@@ -117,7 +117,7 @@ impl Stream {
                     early: Vec::new(),
                     given: 0,
                 };
-                (empty.insert(run), source, survey, notices)
+                (empty.insert(run), source, statistics, notices)
             }
         };
         while source.position() < source.axes.frames {
@@ -127,7 +127,7 @@ impl Stream {
             run.axes.frames += frames as u64;
             run.give(&mut on_samples)?;
         }
-        notices.extend(run.warning(&survey));
+        notices.extend(run.warning(&statistics));
         Ok(notices)
     }
 
@@ -158,15 +158,17 @@ impl Stream {
 }
 
 impl Run {
-    fn warning(&mut self, survey: &Survey) -> Option<Notice> {
-        let fit =
-            self.renderer.convergence_to_judge().filter(|_| self.axes.frames >= MIN_JUDGED_FRAMES);
-        let warning = implausible(&self.recipe, survey, self.renderer.peak(), fit);
+    fn warning(&mut self, statistics: &ValueStatistics) -> Option<Notice> {
+        let fit = self
+            .renderer
+            .meaningful_convergence()
+            .filter(|_| self.axes.frames >= MIN_JUDGED_FRAMES);
+        let warning = implausible(&self.recipe, statistics, self.renderer.peak(), fit);
         warning.filter(|_| !std::mem::replace(&mut self.has_warned, true))
     }
 
     /// Reads a later array once, so that a mistake in it changes nothing.
-    fn check<'a>(&self, array: &'a mut dyn Array) -> Result<(Source<'a>, Survey), Error> {
+    fn check<'a>(&self, array: &'a mut dyn Array) -> Result<(Source<'a>, ValueStatistics), Error> {
         let axes = Axes::new(array.shape(), &self.recipe, None)?;
         require!(
             Shape,
@@ -178,13 +180,13 @@ impl Run {
             self.axes.rows
         );
         let mut source = Source::new(FrameReader::new(array, axes)?, self.features.clone(), None);
-        let mut survey = Survey::new(source.axes, self.renderer.framing.coding, false);
+        let mut statistics = ValueStatistics::new(source.axes, self.renderer.framing.coding, false);
         while source.position() < axes.frames {
-            survey.add(source.read(self.renderer.block_frames())?)?;
+            statistics.add(source.read(self.renderer.block_frames())?)?;
         }
         source.rewind();
-        check_range(&survey, &self.recipe, None)?;
-        Ok((source, survey))
+        check_range(&statistics, &self.recipe, None)?;
+        Ok((source, statistics))
     }
 
     /// That of the sound, if it ended here.

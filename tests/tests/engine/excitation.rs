@@ -67,8 +67,8 @@ fn neither_noise_nor_speech_buzzes_at_any_hop_or_bank() {
     for (name, sound) in [("noise", noise(3 * RATE, 5)), ("speech", speech(22050).repeat(3))] {
         for settings in &setups {
             let (exact, hop) = (rows(settings, &sound), settings.hop());
-            let mending = settings.clone().with_magnitudes(Magnitudes::Rough);
-            let found = [(settings, exact.clone()), (&mending, blurred(&exact, 1.0, 1.0))]
+            let restoring = settings.clone().with_magnitudes(Magnitudes::Rough);
+            let found = [(settings, exact.clone()), (&restoring, blurred(&exact, 1.0, 1.0))]
                 .map(|(settings, frames)| buzz(&rebuild(settings, &frames, sound.len()), hop));
             assert!(found.iter().all(|&buzz| buzz < 1.2), "{name}, {settings:?}: {found:?} dB");
         }

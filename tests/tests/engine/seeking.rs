@@ -135,10 +135,11 @@ fn the_seams_of_a_loop_in_a_recording_are_no_sharper_than_the_sound_around_them(
         let song = recording(name, 1.5);
         for tempo in [0.7, 1.0, 1.4] {
             let output = looped(&Stretch::new().with_tempo(tempo), &song, 25_000, 9000);
-            for seam in (1..6).map(|pass| 9000 * pass + pass * (pass - 1) / 2) {
+            for loop_point in (1..6).map(|pass| 9000 * pass + pass * (pass - 1) / 2) {
                 let bend = |from: usize, to: usize| sharpest_bend(&output[from..to]);
-                let around = bend(seam - 2000, seam).max(bend(seam + 250, seam + 2000));
-                let own = bend(seam - 2, seam + 250);
+                let around = bend(loop_point - 2000, loop_point)
+                    .max(bend(loop_point + 250, loop_point + 2000));
+                let own = bend(loop_point - 2, loop_point + 250);
                 assert!(own < 1.5 * around, "{name} at {tempo}: {own} against {around}");
             }
         }

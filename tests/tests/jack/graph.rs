@@ -53,7 +53,7 @@ fn on_pipewire_it_survives_200_changes_of_the_quantum() {
         server.force_quantum(period);
         std::thread::sleep(std::time::Duration::from_millis(30));
     }
-    wait_for("sound", || (peak(&server.route(&noise(9000, 1), || ()).1) > 0.1).then_some(()));
+    wait_for("sound", || (peak(&server.round_trip(&noise(9000, 1), || ()).1) > 0.1).then_some(()));
     client.signal("TERM");
     assert!(client.finish().success());
 }
@@ -85,7 +85,7 @@ fn a_peer_with_a_latin_1_name_does_no_harm_and_can_be_connected() {
     wait_for("the connection", || {
         (server.peers("phaseret:out_1") == ["caf\u{fffd}:input_1"]).then_some(())
     });
-    assert!(peak(&server.route(&noise(4000, 2), || ()).1) > 0.1);
+    assert!(peak(&server.round_trip(&noise(4000, 2), || ()).1) > 0.1);
     client.signal("TERM");
     assert!(client.finish().success());
     assert_eq!(server.client_log("stderr"), "");

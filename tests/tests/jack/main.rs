@@ -30,7 +30,7 @@ fn onset(samples: &[f32], above: f32) -> usize {
 }
 
 fn measured_latency(server: &Server) -> usize {
-    let (sent, back) = server.route(&[&[0.0; 4000][..], &[1.0]].concat(), || ());
+    let (sent, back) = server.round_trip(&[&[0.0; 4000][..], &[1.0]].concat(), || ());
     onset(&back, 0.5) - onset(&sent, 0.5)
 }
 
@@ -54,7 +54,7 @@ fn on_pipewire_declared_and_measured_latency_agree() {
     await_latency(&server, "phaseret:out_1", "capture", 2048);
     // PipeWire drops cycles when the machine is busy, and has no synchronous mode.
     wait_for("an undisturbed measurement", || {
-        let (sent, back) = server.route(&[&[0.0; 4000][..], &[1.0]].concat(), || ());
+        let (sent, back) = server.round_trip(&[&[0.0; 4000][..], &[1.0]].concat(), || ());
         (peak(&sent).min(peak(&back)) > 0.5 && onset(&back, 0.5) == onset(&sent, 0.5) + 2048)
             .then_some(())
     });
@@ -77,7 +77,7 @@ fn a_recording_comes_back_exactly_as_offline_at_any_period() {
     for (period, tools) in changes {
         let server = Server::start(Kind::Jackd, period);
         let _client = server.client("--channels 1 --tolerance 0");
-        let (sent, back) = server.route(&input, || {
+        let (sent, back) = server.round_trip(&input, || {
             for [tool, argument] in tools {
                 std::thread::sleep(Duration::from_millis(400));
                 succeed(server.command(tool).arg(argument));
@@ -97,7 +97,8 @@ fn the_sound_passes_through_mel_bands_at_the_servers_rate() {
     let server = Server::start(Kind::Jackd, 256);
     let _client = server.client("--channels 1 --bands 80 --fmax 6000");
     assert!(server.client_log("stdout").contains("80 mel bands, latency 2304 samples"));
-    let spectrum = long_term_spectrum(&Settings::new(), &server.route(&noise(24_000, 1), || ()).1);
+    let spectrum =
+        long_term_spectrum(&Settings::new(), &server.round_trip(&noise(24_000, 1), || ()).1);
     // Bin 256 is 6000 Hz.
     assert!(spectrum[240] > 0.3 * spectrum[100] && spectrum[280] < 1e-3 * spectrum[100]);
 }
@@ -110,14 +111,14 @@ fn mix_has_one_output() {
         server.list(&["phaseret"]),
         "phaseret:in_1\nphaseret:in_2\nphaseret:in_3\nphaseret:out_1\n"
     );
-    assert!(peak(&server.route(&recording("guit_em9", 0.3), || ()).1) > 0.01);
+    assert!(peak(&server.round_trip(&recording("guit_em9", 0.3), || ()).1) > 0.01);
 }
 
 #[test]
 fn without_a_terminal_it_is_quiet_but_for_one_warning_of_faults() {
     let server = Server::start(Kind::Jackd, 256);
     let _client = server.client("");
-    assert!(peak(&server.route(&[f32::NAN, 0.5, f32::INFINITY].repeat(8000), || ()).1) < 2.0);
+    assert!(peak(&server.round_trip(&[f32::NAN, 0.5, f32::INFINITY].repeat(8000), || ()).1) < 2.0);
     wait_for("the warning", || server.client_log("stderr").contains("NaN").then_some(()));
     assert_eq!(
         [server.client_log("stdout").lines().count(), server.client_log("stderr").lines().count()],

@@ -21,7 +21,7 @@ fn a_controller_switches_the_bypass_and_a_reset_ends_it() {
     ];
     for (messages, is_bypassed) in steps {
         pedal.send(messages);
-        let (sent, back) = server.route(&input, || ());
+        let (sent, back) = server.round_trip(&input, || ());
         let ratio = snr(&input, &back[onset(&sent, 0.0) + 2304..][..input.len()]);
         assert_eq!(ratio > 100.0, is_bypassed, "{messages:?}: {ratio} dB");
     }
@@ -38,7 +38,7 @@ fn an_event_acts_at_its_sample_and_as_late_as_its_port_declares() {
     let _client = server.client("--channels 1 --midi-bypass --connect pedal:out system:playback_1");
     await_latency(&server, "phaseret:midi_in", "playback", PERIOD);
     pedal.send(&[0xB0, 64, 127]);
-    let (sent, back) = server.route(&noise(192_000, 4), || {
+    let (sent, back) = server.round_trip(&noise(192_000, 4), || {
         std::thread::sleep(std::time::Duration::from_secs(1));
         pedal.send(&[0xB0, 64, 0]);
     });

@@ -8,7 +8,7 @@ use crate::{await_latency, measured_latency};
 
 /// The semitones by which a tone comes back higher.
 pub fn measured_shift(server: &Server) -> f64 {
-    let (_, back) = server.route(&tone(24_000, 0.01), || ());
+    let (_, back) = server.round_trip(&tone(24_000, 0.01), || ());
     12.0 * (frequency_of(&back[12_000..24_000]) / 0.01).log2()
 }
 

@@ -231,7 +231,7 @@ impl Server {
 
     /// Sends `input` through the first channel, doing `meanwhile` once it plays. Returns what was
     /// sent and what came back, on one time axis.
-    pub fn route(&self, input: &[f32], meanwhile: impl FnOnce()) -> (Vec<f32>, Vec<f32>) {
+    pub fn round_trip(&self, input: &[f32], meanwhile: impl FnOnce()) -> (Vec<f32>, Vec<f32>) {
         self.route_through(["phaseret:in_1", "phaseret:out_1"], input, meanwhile)
     }
 

@@ -31,7 +31,7 @@ fn a_hangup_ends_it_except_under_nohup() {
     assert!(client.finish().success());
     let client = server.client_under("nohup", "");
     client.signal("HUP");
-    assert!(peak(&server.route(&noise(4000, 1), || ()).1) > 0.1);
+    assert!(peak(&server.round_trip(&noise(4000, 1), || ()).1) > 0.1);
 }
 
 /// Root ignores limits, unless it gives up these capabilities.
@@ -93,7 +93,9 @@ fn it_waits_for_a_server_and_comes_back_with_its_connections() {
         });
         assert!(server.peers("phaseret:out_1").is_empty(), "{kind:?}, {signal}");
         assert_eq!(server.client_log("stdout").lines().count(), 2, "{kind:?}, {signal}");
-        wait_for("sound", || (peak(&server.route(&noise(4000, 2), || ()).1) > 0.1).then_some(()));
+        wait_for("sound", || {
+            (peak(&server.round_trip(&noise(4000, 2), || ()).1) > 0.1).then_some(())
+        });
         client.signal("TERM");
         assert!(client.finish().success(), "{kind:?}, {signal}");
     }

@@ -72,7 +72,7 @@ fn keys_switch_without_a_click_and_the_status_line_shows() {
     }
 
     let input = tone(4 * 48_000, 0.008);
-    let (_, back) = server.route(&input, || {
+    let (_, back) = server.round_trip(&input, || {
         let keys = [
             (" ", "method original, latency 2304 samples"),
             (" ", "method lookback, 24 iterations, latency 2304 samples"),
@@ -100,7 +100,7 @@ fn a_tone_keeps_its_level_as_iterations_and_methods_change() {
     let mut terminal = Terminal::run(&mut server.client_command("--channels 1"));
     terminal.expect("keys:");
     let input = tone(3 * 48_000, TONES[1]);
-    let (_, back) = server.route(&input, || {
+    let (_, back) = server.round_trip(&input, || {
         for key in ["+", "-", "m", "m", "m", "m", "m", "M", "M", "M", "M", "M"] {
             std::thread::sleep(std::time::Duration::from_millis(120));
             terminal.press(key, "latency");
@@ -128,7 +128,7 @@ fn the_console_follows_the_job_between_foreground_and_background() {
         terminal.press("\x1a", "Stopped");
         assert!(terminal.echoes());
         terminal.press("bg\n", "ready>");
-        assert!(sharpest_bend(&server.route(&tone(4000, 0.01), || ()).1) > 0.0);
+        assert!(sharpest_bend(&server.round_trip(&tone(4000, 0.01), || ()).1) > 0.0);
         terminal.press("jobs\n", "Running");
     }
     terminal.press("fg\n", "DSP");
@@ -142,7 +142,7 @@ fn keys_change_the_pitch_without_a_click() {
     let mut terminal = Terminal::run(&mut server.client_command("--channels 1 --pitch 1"));
     terminal.expect("semitone,");
     let input = tone(3 * 48_000, TONES[1]);
-    let (_, back) = server.route(&input, || {
+    let (_, back) = server.round_trip(&input, || {
         let keys = [
             ("-", "pitch +0.00 semitones, latency"),
             ("--", "pitch -2.00"),

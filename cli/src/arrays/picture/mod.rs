@@ -94,7 +94,7 @@ impl Palette {
 }
 
 /// Looks at the whole picture, and refuses one that is not a bare spectrogram.
-fn survey(pixels: &Pixels, shading: Shading) -> Result<Palette> {
+fn choose_palette(pixels: &Pixels, shading: Shading) -> Result<Palette> {
     // Random places, since a fixed stride could keep to a few columns.
     let (mut random, chance) =
         (fastrand::Rng::with_seed(0), SAMPLE as f32 / (pixels.width * pixels.height) as f32);
@@ -128,7 +128,7 @@ pub fn open(file: File, format: Format, access: &Access<'_>) -> Result<Stored> {
     };
     (access.vet)(&description)?;
 
-    let mut palette = survey(&pixels, access.shading)?;
+    let mut palette = choose_palette(&pixels, access.shading)?;
     let channels = if matches!(palette, Palette::RiffusionStereo) { 2 } else { 1 };
     description.shape.splice(..0, (channels > 1).then_some(channels));
     if let Palette::Mapped(map) = &palette {

@@ -6,7 +6,7 @@ use std::thread;
 
 use phaseret_engine::{ChannelMode, Frame, Settings, Synthesizer};
 
-use super::fit::{Fit, Misfit};
+use super::fit::{Fit, FitSums};
 use super::phase_use::PhaseUse;
 use crate::error::Result;
 
@@ -23,7 +23,7 @@ pub(super) struct Block {
     pub phases: Phases,
 }
 
-struct Lane {
+struct ChannelGroup {
     channels: Range<usize>,
     synthesizer: Synthesizer,
     fit: Option<Fit>,
@@ -31,7 +31,7 @@ struct Lane {
     output: Result<Vec<f32>>,
 }
 
-impl Lane {
+impl ChannelGroup {
     /// `block` has so many channels.
     fn synthesize(&mut self, block: &Block, channels: usize) -> Result<Vec<f32>> {
         let settings = self.synthesizer.settings();
@@ -70,20 +70,20 @@ impl Lane {
     }
 }
 
-/// Linked channels share one lane.
-pub(super) struct Lanes {
-    lanes: Vec<Lane>,
+/// Linked channels share one group.
+pub(super) struct ChannelGroups {
+    groups: Vec<ChannelGroup>,
     channels: usize,
     threads: usize,
 }
 
-impl Lanes {
+impl ChannelGroups {
     pub fn new(settings: &Settings, channels: usize, measures_fit: bool) -> Result<Self> {
-        // Each lane would pass the memory limit by itself, so the whole is checked here.
+        // Each group would pass the memory limit by itself, so the whole is checked here.
         settings.memory(channels)?;
         let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
-        let lane = |first: usize| {
-            Ok(Lane {
+        let group = |first: usize| {
+            Ok(ChannelGroup {
                 channels: first..first + size,
                 synthesizer: Synthesizer::new(settings, size)?,
                 fit: measures_fit.then(|| Fit::new(settings, size)).transpose()?,
@@ -91,55 +91,60 @@ impl Lanes {
                 output: Ok(Vec::new()),
             })
         };
-        let lanes = (0..channels).step_by(size).map(lane).collect::<Result<Vec<_>>>()?;
-        let threads = match lanes.len() {
+        let groups = (0..channels).step_by(size).map(group).collect::<Result<Vec<_>>>()?;
+        let threads = match groups.len() {
             1 => 1,
             count => thread::available_parallelism().map_or(1, usize::from).min(count),
         };
-        Ok(Self { lanes, channels, threads })
+        Ok(Self { groups, channels, threads })
     }
 
-    /// Calls `declare` on every lane's synthesizer.
+    /// Calls `declare` on every group's synthesizer.
     pub fn declare(&mut self, declare: impl Fn(&mut Synthesizer)) {
-        self.lanes.iter_mut().for_each(|lane| declare(&mut lane.synthesizer));
+        self.groups.iter_mut().for_each(|group| declare(&mut group.synthesizer));
     }
 
     pub fn synthesize(&mut self, block: &Block) -> Result<Vec<f32>> {
         let channels = self.channels;
-        self.run(|lane| lane.synthesize(block, channels))
+        self.run(|group| group.synthesize(block, channels))
     }
 
     pub fn flush(&mut self) -> Result<Vec<f32>> {
-        self.run(Lane::flush)
+        self.run(ChannelGroup::flush)
     }
 
-    pub fn misfit(&self) -> Misfit {
-        self.lanes
+    pub fn fit_sums(&self) -> FitSums {
+        self.groups
             .iter()
-            .flat_map(|lane| &lane.fit)
-            .fold(Misfit::default(), |sum, fit| sum + fit.misfit)
+            .flat_map(|group| &group.fit)
+            .fold(FitSums::default(), |sum, fit| sum + fit.fit_sums)
     }
 
     pub fn phase_use(&self) -> PhaseUse {
-        self.lanes.iter().fold(PhaseUse::default(), |sum, lane| sum + lane.phase_use)
+        self.groups.iter().fold(PhaseUse::default(), |sum, group| sum + group.phase_use)
     }
 
-    /// Runs `work` on every lane, and interleaves the samples that they return. No thread outlives
+    /// Runs `work` on every group, and interleaves the samples that they return. No thread outlives
     /// the call, so a process may fork between calls.
-    fn run(&mut self, work: impl Fn(&mut Lane) -> Result<Vec<f32>> + Sync) -> Result<Vec<f32>> {
-        if let [only] = &mut self.lanes[..] {
+    fn run(
+        &mut self,
+        work: impl Fn(&mut ChannelGroup) -> Result<Vec<f32>> + Sync,
+    ) -> Result<Vec<f32>> {
+        if let [only] = &mut self.groups[..] {
             return work(only);
         }
-        let waiting = Mutex::new(self.lanes.iter_mut());
+        let waiting = Mutex::new(self.groups.iter_mut());
         let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let serve = || std::iter::from_fn(next).for_each(|lane| lane.output = work(lane));
+        let serve = || std::iter::from_fn(next).for_each(|group| group.output = work(group));
         thread::scope(|scope| {
             // If the system refuses a thread, the others do its share.
             (1..self.threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, serve)));
             serve();
         });
-        let outputs =
-            self.lanes.iter_mut().map(|lane| std::mem::replace(&mut lane.output, Ok(Vec::new())));
+        let outputs = self
+            .groups
+            .iter_mut()
+            .map(|group| std::mem::replace(&mut group.output, Ok(Vec::new())));
         let channels = outputs.collect::<Result<Vec<_>>>()?;
         let length = channels.first().map_or(0, Vec::len);
         Ok((0..length)

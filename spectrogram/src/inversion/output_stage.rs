@@ -6,7 +6,7 @@ use phaseret_engine::Trimmer;
 const PADDING_BLOCK: u64 = 1 << 16;
 
 /// Passes on a stream from one sample to another. Zeros stand in for whatever it does not cover.
-pub(super) struct Excerpt {
+pub(super) struct OutputStage {
     trimmer: Trimmer,
     /// The interleaved zeros that are owed before the stream.
     lead: usize,
@@ -17,7 +17,7 @@ pub(super) struct Excerpt {
     pub peak: f32,
 }
 
-impl Excerpt {
+impl OutputStage {
     /// Starts at the stream's sample `start`, and takes `length` samples.
     pub fn new(channels: usize, start: i64, length: u64, preemphasis: f32, gain: f32) -> Self {
         let mut trimmer = Trimmer::new(channels, start.max(0) as u64);

@@ -9,7 +9,7 @@ use phaseret_engine::Settings;
 const MAX_PADDED_SHARE: f32 = 0.8;
 
 /// The energies of the frames within a quarter of a window of either end.
-pub(super) struct Ends {
+pub(super) struct PaddingDetector {
     count: usize,
     first: Vec<f32>,
     last: VecDeque<f32>,
@@ -19,7 +19,7 @@ fn is_padded(outer: Option<&f32>, inner: Option<&f32>) -> bool {
     outer.zip(inner).is_some_and(|(outer, inner)| *outer < MAX_PADDED_SHARE * inner)
 }
 
-impl Ends {
+impl PaddingDetector {
     pub fn new(settings: &Settings) -> Self {
         let count = 1 + (settings.window_length() / 4).div_ceil(settings.hop());
         Self { count, first: Vec::new(), last: VecDeque::new() }

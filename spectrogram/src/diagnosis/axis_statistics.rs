@@ -1,15 +1,15 @@
 //! What the magnitudes themselves say about their axes.
 
 /// How much the lean counts beside the falls.
-const LEAN_WEIGHT: f64 = 0.8;
+const CENTROID_WEIGHT: f64 = 0.8;
 
 /// The evidence that clears a doubtful shape, and that which speaks against one that looks right.
-const CLEARING: f64 = 0.05;
-const ACCUSING: f64 = -0.133;
+const CONFIRMING_EVIDENCE: f64 = 0.05;
+const REFUTING_EVIDENCE: f64 = -0.133;
 
 /// Noise is as grainy in all bins of an STFT, and smoother in the wider of mel bands. With under this
-/// ratio of the upper rows' grain to the lower rows', they are bands.
-const MEL_GRAIN: f64 = 0.8;
+/// ratio of the upper rows' fluctuation to the lower rows', they are bands.
+const MAX_MEL_FLUCTUATION: f64 = 0.8;
 
 /// Grain is measured only if at least this share of the cells is clear of any floor.
 const MIN_CLEAR_SHARE: f64 = 0.6;
@@ -19,7 +19,7 @@ const MIRROR_SLACK: f64 = 0.02;
 
 /// Sums over the first channel.
 #[derive(Default)]
-pub(crate) struct Content {
+pub(crate) struct AxisStatistics {
     by_row: Vec<f64>,
     /// The magnitudes, each times the number of its frame.
     by_frame: f64,
@@ -27,15 +27,15 @@ pub(crate) struct Content {
     /// The frames whose sum is less than the one before, and that sum.
     falls: f64,
     last_total: f64,
-    /// Empty unless the grain is measured.
+    /// Empty unless the fluctuation is measured.
     previous: Vec<f32>,
-    /// For the lower and the upper rows: the sum of the grain, and the cells that are clear and in all.
-    grain: [[f64; 3]; 2],
+    /// For the lower and the upper rows: the sum of the fluctuation, and the cells that are clear and in all.
+    fluctuation: [[f64; 3]; 2],
 }
 
-impl Content {
-    pub fn new(rows: usize, measures_grain: bool) -> Self {
-        let previous = vec![0.0; if measures_grain { rows } else { 0 }];
+impl AxisStatistics {
+    pub fn new(rows: usize, measures_fluctuation: bool) -> Self {
+        let previous = vec![0.0; if measures_fluctuation { rows } else { 0 }];
         Self { by_row: vec![0.0; rows], previous, ..Self::default() }
     }
 
@@ -52,8 +52,8 @@ impl Content {
         }
         let sixteenths = [2..6, 10..15]
             .map(|it| it.start * magnitudes.len() / 16..it.end * magnitudes.len() / 16);
-        for ([sum, clear, all], rows) in self.grain.iter_mut().zip(sixteenths) {
-            // The grain is the log magnitudes' mixed difference, which steady tones and onsets both lack.
+        for ([sum, clear, all], rows) in self.fluctuation.iter_mut().zip(sixteenths) {
+            // The fluctuation is the log magnitudes' mixed difference, which steady tones and onsets both lack.
             for (old, new) in
                 self.previous[rows.clone()].windows(2).zip(magnitudes[rows].windows(2))
             {
@@ -81,11 +81,13 @@ impl Content {
     /// Sound leans to the low end of its frequency axis. If it dies away it leans to the start of its
     /// time axis too, but along that it falls at nearly every step.
     pub fn are_rows_frequencies(&self) -> Option<bool> {
-        let lean = self.by_frame / self.by_row.iter().sum::<f64>() / self.frames - self.mean_row();
+        let centroid_difference =
+            self.by_frame / self.by_row.iter().sum::<f64>() / self.frames - self.mean_row();
         let row_falls = self.by_row.windows(2).filter(|pair| pair[1] < pair[0]).count();
-        let evidence = LEAN_WEIGHT * lean + self.falls / self.frames
+        let evidence = CENTROID_WEIGHT * centroid_difference + self.falls / self.frames
             - row_falls as f64 / self.by_row.len() as f64;
-        (!evidence.is_nan() && !(ACCUSING..=CLEARING).contains(&evidence)).then_some(evidence > 0.0)
+        (!evidence.is_nan() && !(REFUTING_EVIDENCE..=CONFIRMING_EVIDENCE).contains(&evidence))
+            .then_some(evidence > 0.0)
     }
 
     /// Whether the rows are mel bands, and not bins, if that can be told.
@@ -93,7 +95,7 @@ impl Content {
         let mean = |[sum, clear, all]: [f64; 3]| {
             (clear > (MIN_CLEAR_SHARE * all).max(200.0)).then(|| sum / clear)
         };
-        Some(mean(self.grain[1])? / mean(self.grain[0])? < MEL_GRAIN)
+        Some(mean(self.fluctuation[1])? / mean(self.fluctuation[0])? < MAX_MEL_FLUCTUATION)
     }
 
     /// How far the rows are from mirror images about `middle`, as a share of how far they are from

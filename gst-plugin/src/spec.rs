@@ -9,7 +9,7 @@ use crate::format::USUAL_RATE;
 use crate::stages::Build;
 
 /// All that sets one element apart from the others.
-pub struct Role {
+pub struct ElementSpec {
     pub long_name: &'static str,
     pub classification: &'static str,
     pub description: &'static str,
@@ -23,7 +23,7 @@ pub struct Role {
     pub build: Build,
 }
 
-impl Role {
+impl ElementSpec {
     pub fn metadata(&self) -> gst::subclass::ElementMetadata {
         let Self { long_name, classification, description, .. } = self;
         gst::subclass::ElementMetadata::new(

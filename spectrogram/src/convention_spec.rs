@@ -100,7 +100,7 @@ pub(crate) struct FrontEnd {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Row {
+pub(crate) struct ConventionSpec {
     pub default_fft_size: usize,
     pub fft_size: FftSize,
     /// From the window length and the FFT size.

@@ -3,7 +3,7 @@
 use gst::prelude::*;
 use gst_audio::AudioClippingMeta;
 
-use super::mirror::Mirror;
+use super::reverser::Reverser;
 use super::timeline::Segment;
 use crate::format::{Format, Unit, duration};
 use crate::stages::{Chunk, Trim};
@@ -20,10 +20,10 @@ pub fn clip(buffer: gst::Buffer, segment: &Segment, rate: u32, unit: Unit) -> Op
 }
 
 #[derive(Default)]
-pub struct Inlet {
-    /// It runs forwards where there is a mirror.
+pub struct InputAdapter {
+    /// It runs forwards where there is a reverser.
     pub segment: Segment,
-    pub mirror: Option<Mirror>,
+    pub reverser: Option<Reverser>,
     /// Whether a buffer that brought nothing was flagged so.
     pub is_discont: bool,
     /// In a stream of bytes, such as a file's, whose buffers end anywhere: the start of the next unit.
@@ -32,7 +32,7 @@ pub struct Inlet {
     pre_roll: Vec<f32>,
 }
 
-impl Inlet {
+impl InputAdapter {
     pub fn is_bytes(&self) -> bool {
         self.remainder.is_some()
     }
@@ -59,7 +59,7 @@ impl Inlet {
         format: Option<&Format>,
     ) -> gst::Event {
         let bytes = event.segment().downcast_ref::<gst::format::Bytes>();
-        (self.remainder, self.mirror) = (bytes.map(|_| Vec::new()), None);
+        (self.remainder, self.reverser) = (bytes.map(|_| Vec::new()), None);
         self.pre_roll.clear();
         if let Some(segment) = event.segment().downcast_ref() {
             self.segment = segment.clone();
@@ -81,7 +81,7 @@ impl Inlet {
 
     /// Has the segment's sound run forwards from here on, if it is played in reverse.
     pub fn turn_forwards(&mut self) {
-        self.mirror = Mirror::new(&mut self.segment);
+        self.reverser = Reverser::new(&mut self.segment);
     }
 
     /// The whole units that `buffer` brings, if there are any, and a buffer that describes them.
@@ -102,11 +102,11 @@ impl Inlet {
             true => vec![0.0; buffer.size() / unit.format.bytes()],
             false => unit.format.decode(&map(&buffer)?),
         };
-        if let Some(mirror) = &self.mirror {
+        if let Some(reverser) = &self.reverser {
             let length = duration((values.len() / unit.values) as u64, format.rate);
-            let start = buffer.pts().map(|time| mirror.start_of(time, length));
+            let start = buffer.pts().map(|time| reverser.start_of(time, length));
             buffer.make_mut().set_pts(start);
-            values = mirror.turn(&values, unit.values);
+            values = reverser.turn(&values, unit.values);
         }
         let trim = trim_of(&buffer).filter(|_| unit.is_frame);
         Ok(Some((buffer, Chunk { values, trim, pre_roll: std::mem::take(&mut self.pre_roll) })))
@@ -118,7 +118,7 @@ impl Inlet {
         format: &Format,
     ) -> Result<(), gst::ErrorMessage> {
         let lead = self.segment.start().opt_checked_sub(buffer.pts()).ok().flatten();
-        let Some(lead) = lead.filter(|_| self.mirror.is_none()) else { return Ok(()) };
+        let Some(lead) = lead.filter(|_| self.reverser.is_none()) else { return Ok(()) };
         if buffer.flags().intersects(gst::BufferFlags::DISCONT | gst::BufferFlags::GAP) {
             self.pre_roll.clear();
         }

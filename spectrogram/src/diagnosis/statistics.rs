@@ -1,7 +1,7 @@
 //! A pass over the values, which gathers what the checks need.
 
 use super::Summary;
-use super::content::Content;
+use super::axis_statistics::AxisStatistics;
 use crate::axes::Axes;
 use crate::coding::Coding;
 use crate::error::{Result, require};
@@ -9,27 +9,27 @@ use crate::error::{Result, require};
 /// Channels of one recording have magnitudes at least this alike (as the cosine of their angle).
 const RELATED: f64 = 0.7;
 
-pub(crate) struct Survey {
+pub(crate) struct ValueStatistics {
     pub axes: Axes,
     pub coding: Coding,
     /// The frames that it has seen.
     pub frames: u64,
     pub summary: Summary,
-    pub content: Content,
+    pub axis_statistics: AxisStatistics,
     /// For bands: the sum of each one's values, and the spectra in those sums. Silence is left out.
     by_band: (Vec<f64>, f64),
     /// For each channel: its energy, and its product with the first channel.
     products: Vec<(f64, f64)>,
 }
 
-impl Survey {
+impl ValueStatistics {
     pub fn new(axes: Axes, coding: Coding, may_be_mel: bool) -> Self {
         Self {
             axes,
             coding,
             frames: 0,
             summary: Summary::EMPTY,
-            content: Content::new(axes.rows, may_be_mel),
+            axis_statistics: AxisStatistics::new(axes.rows, may_be_mel),
             by_band: (vec![0.0; if coding.has_bands { axes.rows } else { 0 }], 0.0),
             products: vec![(0.0, 0.0); axes.channels],
         }
@@ -47,7 +47,7 @@ impl Survey {
             require!(
                 NotFinite,
                 self.coding.scale.is_logarithmic()
-                    && self.coding.unsqueeze(value) == f32::NEG_INFINITY,
+                    && self.coding.unscaled(value) == f32::NEG_INFINITY,
                 "it has {value} at {}bin {}, frame {} (counted from 0): replace such values, as np.nan_to_num does",
                 channel.unwrap_or_default(),
                 index % rows,
@@ -67,7 +67,7 @@ impl Survey {
 
         self.coding.decode_all(&mut block, rows);
         for frame in block.chunks_exact(rows * channels) {
-            self.content.add(&frame[..rows]);
+            self.axis_statistics.add(&frame[..rows]);
             let spectra = frame.chunks_exact(rows).filter(|_| channels > 1);
             for ((energy, product), spectrum) in self.products.iter_mut().zip(spectra) {
                 for (&own, &first) in spectrum.iter().zip(frame) {
@@ -99,7 +99,7 @@ impl Survey {
         let squares = sums.iter().map(|sum| (sum / spectra).powi(2)).sum::<f64>();
         let offset = (squares / sums.len() as f64).sqrt() / deviation;
         let is_plain_logarithm =
-            self.coding.scale.is_logarithmic() && self.coding.squeeze.is_none();
+            self.coding.scale.is_logarithmic() && self.coding.decibel_range.is_none();
         is_plain_logarithm
             && *spectra >= 16.0
             && (offset < 0.05 || offset < 0.5 && (deviation - 1.0).abs() < 0.3)

@@ -19,50 +19,54 @@ const MARGIN: ClockTime = ClockTime::from_mseconds(100);
 const MAX_WAIT: ClockTime = ClockTime::SECOND;
 
 /// Whether more sound is to be expected.
-pub(super) enum Sequel {
+pub(super) enum MoreInput {
     Announced,
     Unknown,
 }
 
 impl Driver {
-    pub(super) fn keep_vigil(self: &Arc<Self>, element: &BaseTransform, sequel: Sequel) {
+    pub(super) fn start_drain_timeout(
+        self: &Arc<Self>,
+        element: &BaseTransform,
+        more_input: MoreInput,
+    ) {
         let stream = lock(&self.stream);
         let (is_holding, due) = (stream.running().is_some(), stream.held_from());
         let is_second = stream.awaits_marked_end();
         drop(stream);
-        self.end_vigil();
+        self.cancel_drain_timeout();
         if !is_holding {
             return;
         }
-        let wait = match (sequel, due.opt_saturating_sub(playing_time(element))) {
-            // An analysis upstream keeps its own vigil, and its tail is part of ours.
+        let wait = match (more_input, due.opt_saturating_sub(playing_time(element))) {
+            // An analysis upstream has its own timeout, and its tail is part of ours.
             _ if is_second => 3 * MAX_WAIT,
-            (Sequel::Unknown, Some(lead)) => lead.saturating_sub(MARGIN).clamp(MARGIN, MAX_WAIT),
+            (MoreInput::Unknown, Some(lead)) => lead.saturating_sub(MARGIN).clamp(MARGIN, MAX_WAIT),
             _ => MAX_WAIT,
         };
         let clock = gst::SystemClock::obtain();
-        let alarm = clock.new_single_shot_id(clock.time() + wait);
-        lock(&self.shared).vigil = Some(alarm.clone());
+        let timer = clock.new_single_shot_id(clock.time() + wait);
+        lock(&self.shared).drain_timeout = Some(timer.clone());
 
         let (driver, element) = (Arc::downgrade(self), element.downgrade());
-        // Pushing may block, which the clock's own thread must not. Without the alarm, the tail
+        // Pushing may block, which the clock's own thread must not. Without the timer, the tail
         // leaves with whatever comes next.
-        let set = alarm.wait_async(move |_, _, alarm| {
+        let set = timer.wait_async(move |_, _, timer| {
             let Some((driver, element)) = driver.upgrade().zip(element.upgrade()) else { return };
-            let alarm = alarm.clone();
-            element.call_async(move |element| driver.give_up(element, &alarm));
+            let timer = timer.clone();
+            element.call_async(move |element| driver.on_drain_timeout(element, &timer));
         });
         set.ok();
     }
 
-    fn give_up(&self, element: &BaseTransform, alarm: &gst::ClockId) {
+    fn on_drain_timeout(&self, element: &BaseTransform, timer: &gst::ClockId) {
         let _streaming = element.sink_pad().stream_lock();
-        if lock(&self.shared).vigil.as_deref() == Some(alarm) {
+        if lock(&self.shared).drain_timeout.as_deref() == Some(timer) {
             self.drain(element, "no sound has followed the end of a segment or track");
         }
     }
 
-    pub(super) fn end_vigil(&self) {
-        lock(&self.shared).vigil.take().iter().for_each(|alarm| alarm.unschedule());
+    pub(super) fn cancel_drain_timeout(&self) {
+        lock(&self.shared).drain_timeout.take().iter().for_each(|timer| timer.unschedule());
     }
 }

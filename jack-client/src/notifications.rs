@@ -13,7 +13,7 @@ use crate::server::{Graph, Listener};
 /// they would grow for ever.
 const ROUNDS: u32 = 4;
 
-pub struct Notices {
+pub struct Notifications {
     pub ports: Ports,
     paths: Paths,
     /// PipeWire 0.3.65 can deadlock if a range is set within its callback.
@@ -25,7 +25,7 @@ pub struct Notices {
     pub server_is_gone: AtomicBool,
 }
 
-impl Notices {
+impl Notifications {
     pub fn new(graph: Graph<'_>, ports: Ports, latency: usize, paths: Paths) -> Self {
         Self {
             ports,
@@ -63,7 +63,7 @@ impl Notices {
     }
 }
 
-impl Listener for Notices {
+impl Listener for Notifications {
     fn latency_asked(&self, graph: Graph<'_>, mode: LatencyType) {
         if self.declares_later || self.declare(graph, mode) {
             self.needs_round.store(true, SeqCst);

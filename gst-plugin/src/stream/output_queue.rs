@@ -26,7 +26,7 @@ pub enum Item {
 
 /// Positions count the samples since negotiation or the last flush.
 #[derive(Default)]
-pub struct Outbox {
+pub struct OutputQueue {
     received: i64,
     sent: i64,
     marks: VecDeque<(i64, Mark)>,
@@ -39,7 +39,7 @@ pub struct Outbox {
     pub ready: Vec<Item>,
 }
 
-impl Outbox {
+impl OutputQueue {
     /// The samples that have come in and not gone out.
     pub fn held(&self) -> u64 {
         (self.received - self.sent).max(0) as u64
@@ -157,7 +157,7 @@ impl Outbox {
         }
         // Audio was clipped on its way in. Frames are needed whole, so their sound is clipped here.
         let buffer = match format.input.is_frame {
-            true => super::inlet::clip(buffer, &self.segment, rate, format.output),
+            true => super::input_adapter::clip(buffer, &self.segment, rate, format.output),
             false => Some(buffer),
         };
         let Some(mut buffer) = buffer else { return };

@@ -7,12 +7,12 @@ use gst::ClockTime;
 
 use super::timeline::Segment;
 
-pub struct Mirror {
+pub struct Reverser {
     /// Twice the middle of the segment.
     sum: ClockTime,
 }
 
-impl Mirror {
+impl Reverser {
     /// Turns `segment` around, if it runs backwards from a known end.
     pub fn new(segment: &mut Segment) -> Option<Self> {
         let (start, stop) = segment.start().zip(segment.stop()).filter(|_| segment.rate() < 0.0)?;
