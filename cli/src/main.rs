@@ -6,7 +6,7 @@ mod bytes;
 mod commands;
 mod eval;
 mod input;
-mod lanes;
+
 mod output;
 mod table;
 mod terminal;

@@ -18,7 +18,9 @@ pub mod quality;
 
 pub use analyzer::{AnalyzedFrame, Analyzer};
 pub use error::{Error, ProcessError};
-pub use processor::{Crossfade, Processor, reconstruct};
+#[allow(deprecated)]
+pub use processor::Crossfade;
+pub use processor::{Processor, reconstruct};
 pub use settings::limits::{MAX_CHANNELS, MAX_GAIN, MAX_MAGNITUDE, MAX_MEMORY, MAX_SAMPLE};
 pub use settings::{
     ChannelMode, Choice, Magnitudes, MelNorm, MelScale, Method, Setting, SettingKind, Settings,

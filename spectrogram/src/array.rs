@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use crate::choice::choice;
 use crate::error::require;
+use crate::named_enum;
 use crate::{Error, SourceError};
 
-choice! {
+named_enum! {
     /// The order of a spectrogram's own two axes. Those before them are channels.
-    Layout {
+    pub enum Layout {
         BinsFrames = "bins-frames": "(bins, frames) or (channels, bins, frames), as librosa, torch and SciPy give",
         FramesBins = "frames-bins": "(frames, bins) or (channels, frames, bins), as TensorFlow gives",
     }

@@ -2,15 +2,15 @@
 
 use phaseret_engine::{MelNorm, MelScale};
 
-use crate::choice::choice;
 use crate::convention_spec::{
     ConventionSpec, FftSize, FrontEnd, MelDefaults, Padding, Segment, Symmetry,
 };
+use crate::named_enum;
 use crate::{Layout, Scale, Taper};
 
-choice! {
+named_enum! {
     /// Whose framing, padding and scaling.
-    Convention {
+    pub enum Convention {
         Librosa = "librosa": "librosa.stft: padded with zeros, not scaled",
         Torch = "torch": "torch.stft with a window: padded by reflection, not scaled",
         Scipy = "scipy": "scipy.signal.stft: padded with zeros to whole frames, divided by the window's sum",
@@ -30,9 +30,9 @@ choice! {
     }
 }
 
-choice! {
+named_enum! {
     /// What torch and torchaudio divide by with `normalized`.
-    Normalization {
+    pub enum Normalization {
         Window = "window": "The root of the window's energy, as torchaudio's normalized=True",
         FrameLength = "frame-length": "The root of the FFT size, as torch.stft's normalized=True",
     }

@@ -4,7 +4,8 @@
 mod analysis;
 mod array;
 mod axes;
-mod choice;
+
+mod channel_groups;
 mod coding;
 mod convention;
 mod convention_spec;
@@ -26,10 +27,13 @@ mod whole;
 
 pub use analysis::Analysis;
 pub use array::{Array, Element, Layout, Order, Shape, SliceArray};
+#[doc(hidden)]
+pub use channel_groups::ChannelGroups;
 pub use convention::{Convention, Normalization};
 pub use error::{Error, ErrorKind, SourceError};
 pub use inversion::{Inversion, Report, Stream, check_shape, normalizing_gain};
 pub use message::{Message, Notice};
+use phaseret_engine::__named_enum as named_enum;
 pub use recipe::Recipe;
 pub use scale::Scale;
 pub use taper::Taper;

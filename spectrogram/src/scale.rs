@@ -2,11 +2,11 @@
 
 use std::f32::consts::LN_10;
 
-use crate::choice::choice;
+use crate::named_enum;
 
-choice! {
+named_enum! {
     /// What the values of a spectrogram are.
-    Scale {
+    pub enum Scale {
         Amplitude = "amplitude": "abs(S)",
         Power = "power": "abs(S) ** 2",
         Decibels = "db": "20 log10(abs(S)), the same as 10 log10 of the power",

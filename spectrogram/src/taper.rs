@@ -1,27 +1,43 @@
 //! Windows as the libraries sample them.
 
-use phaseret_engine::{Settings, Window};
+use phaseret_engine::{Choice, Settings, Window};
 
-use crate::choice::choice;
 use crate::convention_spec::Symmetry;
 use crate::error::Result;
+use crate::named_enum;
 
-choice! {
-    /// The shape of the window.
-    Taper {
-        Gauss = "gauss": "Truncated Gaussian: the best reconstruction",
-        Hann = "hann": "Periodic Hann",
-        Hamming = "hamming": "Periodic Hamming",
-        Blackman = "blackman": "Periodic Blackman",
-        SqrtHann = "sqrt-hann": "The square root of the periodic Hann",
-        Rectangle = "rectangle": "No taper, as torch.stft without a window",
-        Povey = "povey": "Kaldi's: the symmetric Hann to the power of 0.85",
+named_enum! {
+    /// The shape of the window: one of the engine's, or one that only other libraries use.
+    pub enum Taper {
+        /// See [`Window::Gauss`].
+        Gauss => Window::Gauss.choice(),
+        /// See [`Window::Hann`].
+        Hann => Window::Hann.choice(),
+        /// See [`Window::Hamming`].
+        Hamming => Window::Hamming.choice(),
+        /// See [`Window::Blackman`].
+        Blackman => Window::Blackman.choice(),
+        /// Speech enhancers use it.
+        SqrtHann => Choice::new("sqrt-hann", "The square root of the periodic Hann"),
+        /// It needs many more iterations than the others.
+        Rectangle => Choice::new("rectangle", "No taper, as torch.stft without a window"),
+        /// Kaldi's default.
+        Povey => Choice::new("povey", "Kaldi's: the symmetric Hann to the power of 0.85"),
     }
 }
 
 impl Taper {
-    fn built_in(self) -> Option<Window> {
-        Window::ALL.iter().copied().find(|window| window.name() == self.name())
+    /// The engine's window, and the power that it is raised to. At 0, any window is the rectangle.
+    fn as_power_of_window(self) -> (Window, f32) {
+        match self {
+            Self::Gauss => (Window::Gauss, 1.0),
+            Self::Hann => (Window::Hann, 1.0),
+            Self::Hamming => (Window::Hamming, 1.0),
+            Self::Blackman => (Window::Blackman, 1.0),
+            Self::SqrtHann => (Window::Hann, 0.5),
+            Self::Rectangle => (Window::Hann, 0.0),
+            Self::Povey => (Window::Hann, 0.85),
+        }
     }
 
     /// `settings` with this window, at their length.
@@ -31,22 +47,14 @@ impl Taper {
         let is_symmetric = self == Self::Povey
             || symmetry == Symmetry::Always
             || symmetry == Symmetry::IfOdd && !is_even;
-        let sampled = |window| match is_symmetric {
-            true => Ok(periodic(window, length - 1)?.into_iter().cycle().take(length).collect()),
-            false => periodic(window, length),
-        };
-        let samples = match (self.built_in(), self) {
-            (Some(window), _) if window == Window::Gauss || is_even && !is_symmetric => {
-                return Ok(settings.with_window(window));
-            }
-            (Some(window), _) => sampled(window)?,
-            (None, Self::Rectangle) => vec![1.0; length],
-            (None, Self::Povey) => {
-                sampled(Window::Hann)?.into_iter().map(|it| it.powf(0.85)).collect()
-            }
-            (None, _) => sampled(Window::Hann)?.into_iter().map(f32::sqrt).collect(),
-        };
-        Ok(settings.with_custom_window(&samples))
+        let (window, power) = self.as_power_of_window();
+        if power == 1.0 && (window == Window::Gauss || is_even && !is_symmetric) {
+            return Ok(settings.with_window(window));
+        }
+        // A symmetric window is a periodic one, a sample shorter, with its first sample repeated.
+        let period = periodic(window, length - usize::from(is_symmetric))?;
+        let samples = period.into_iter().cycle().take(length).map(|sample| sample.powf(power));
+        Ok(settings.with_custom_window(&Vec::from_iter(samples)))
     }
 }
 

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use phaseret_engine::{Processor, Settings, Trimmer};
+use phaseret_engine::{ChannelMode, Processor, Settings, Trimmer};
 use phaseret_flags::{FAULT_WARNING, SettingFlags};
+use phaseret_spectrogram::ChannelGroups;
 
 use super::level::{LevelFlags, LevelledWriter};
 use crate::audio::{AudioReader, AudioWriter, Delivery, Spec, Target, TargetFlags};
-use crate::{lanes, terminal};
+use crate::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,23 +74,26 @@ fn build_groups(
     options: &Options,
     settings: &Settings,
     channels: usize,
-) -> Result<Vec<ChannelGroup>> {
+) -> Result<ChannelGroups<ChannelGroup>> {
     if !options.mix {
-        let group = |channels: Range<usize>| {
+        return ChannelGroups::new(settings, channels, |channels| {
             Ok(ChannelGroup { processor: Processor::new(settings, channels.len())?, channels })
-        };
-        return lanes::split(settings, channels)?.into_iter().map(group).collect();
+        });
     }
     let gains = options.gains.len();
     ensure!(
         gains == 0 || gains == channels,
         "--gains has {gains} values, and the input has {channels} channels: give one for each"
     );
-    let mut processor = Processor::mixing(settings, channels)?;
-    for (channel, &gain) in options.gains.iter().enumerate() {
-        processor.set_gain(channel, gain)?;
-    }
-    Ok(vec![ChannelGroup { channels: 0..channels, processor }])
+    // A mix takes all channels as one group.
+    let linked = settings.clone().with_channel_mode(ChannelMode::Linked);
+    ChannelGroups::new(&linked, channels, |channels| {
+        let mut processor = Processor::mixing(settings, channels.len())?;
+        for (channel, &gain) in options.gains.iter().enumerate() {
+            processor.set_gain(channel, gain)?;
+        }
+        Ok(ChannelGroup { channels, processor })
+    })
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -98,8 +102,7 @@ pub fn run(options: &Options) -> Result<()> {
     let target = Target::new(&options.output, options.target)?;
     let mut audio = AudioReader::open(&options.input)?;
     let (settings, channels) = (settings.with_sample_rate(audio.rate()), audio.channels());
-    let mut lanes = build_groups(options, &settings, channels)?;
-    lanes::start_threads(lanes.len())?;
+    let mut groups = build_groups(options, &settings, channels)?;
 
     let spec = if options.mix { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
     let writer = AudioWriter::create(
@@ -115,12 +118,12 @@ pub fn run(options: &Options) -> Result<()> {
     let mut write = |samples: &[f32]| writer.write(trimmer.trim(samples));
     let progress = terminal::progress("processing", audio.length());
     while let Some(block) = audio.next_block()? {
-        write(&lanes::run(&mut lanes, |group| group.process(&block, channels))?)?;
+        write(&groups.run(|group| group.process(&block, channels))?)?;
         progress.inc((block.len() / channels) as u64);
     }
-    write(&lanes::run(&mut lanes, ChannelGroup::flush)?)?;
+    write(&groups.run(ChannelGroup::flush)?)?;
     drop(progress);
-    if lanes.iter().any(|group| group.processor.faults() > 0) {
+    if groups.iter().any(|group| group.processor.faults() > 0) {
         terminal::warn(FAULT_WARNING);
     }
     writer.finish()

@@ -18,7 +18,7 @@ use self::plot::Figure;
 use self::trials::Preset;
 use crate::audio::AudioReader;
 use crate::output::Output;
-use crate::{lanes, terminal};
+use crate::terminal;
 
 const EXAMPLES: &str = "\
 Each setting takes a list, and every combination is measured.
@@ -89,6 +89,13 @@ fn find_audio(path: &Path, files: &mut Vec<PathBuf>) {
     }
 }
 
+/// Starts the threads, so that a refusal is an error and not a panic later.
+fn start_threads(count: usize) -> Result<()> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.clamp(1, cores));
+    pool.use_current_thread().build_global().context("cannot start threads")
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let trials = trials::list(options.preset, &options.settings)?;
     let mut files = Vec::new();
@@ -101,7 +108,7 @@ pub fn run(options: &Options) -> Result<()> {
     let picture = options.plot.as_ref().map(|path| plot::create(path, &inputs)).transpose()?;
 
     let timed = matches!(options.preset, Some(Preset::Table5 | Preset::Cost));
-    lanes::start_threads(options.jobs.map_or(if timed { 1 } else { files.len() }, usize::from))?;
+    start_threads(options.jobs.map_or(if timed { 1 } else { files.len() }, usize::from))?;
     let progress = terminal::progress("measuring", Some((files.len() * trials.len()) as u64));
     let measure = |path: &PathBuf| {
         let clip = Clip::read(path, options.seconds);

@@ -2,10 +2,10 @@
 
 use super::{AnalyzedFrame, Analyzer};
 use crate::ProcessError;
-use crate::settings::CONTEXT_FRAMES;
+use crate::settings::limits::MAX_CONTEXT_FRAMES;
 
 /// The most hops that a synthesizer waits before it starts a frame, and one for that frame.
-const UNSTARTED_HOPS: usize = CONTEXT_FRAMES + 1;
+const UNSTARTED_HOPS: usize = MAX_CONTEXT_FRAMES + 1;
 
 impl Analyzer {
     /// Takes over the stream of `old`, which may have another STFT, and resets that.

@@ -1,5 +1,7 @@
 //! Fading from one stream to another.
 
+#![allow(deprecated, reason = "this module implements the deprecated type")]
+
 use crate::dsp::fade::raised_cosine;
 
 /// Fades from an old stream to a new one.
@@ -9,6 +11,7 @@ use crate::dsp::fade::raised_cosine;
 /// [`Processor::resume`](crate::Processor::resume), which does not. Nothing here allocates.
 ///
 /// ```
+/// # #![allow(deprecated)]
 /// use phaseret_engine::Crossfade;
 ///
 /// let mut fade = Crossfade::new(2, 1);
@@ -18,6 +21,7 @@ use crate::dsp::fade::raised_cosine;
 /// assert!(new.is_sorted() && fade.remaining() == 0);
 /// # Ok::<(), phaseret_engine::ProcessError>(())
 /// ```
+#[deprecated(note = "use `Processor::resume`, which changes settings without a dip in level")]
 #[derive(Clone, Debug)]
 pub struct Crossfade {
     remaining: usize,

@@ -5,6 +5,7 @@ mod dry;
 mod mixer;
 mod resume;
 
+#[allow(deprecated)]
 pub use self::crossfade::Crossfade;
 use self::dry::Dry;
 use self::mixer::Mixer;

@@ -6,6 +6,7 @@ use super::bands::MAX_BANDS;
 use super::method::MAX_LOOK_AHEAD;
 use super::{
     ChannelMode, Choice, Magnitudes, MelNorm, MelScale, Method, Settings, SettingsError, Window,
+    named_enum,
 };
 
 const MAX_FFT_SIZE: i64 = 65536;
@@ -60,128 +61,43 @@ impl fmt::Display for Value {
     }
 }
 
-/// The name of one of the [`Settings`].
-///
-/// ```
-/// use phaseret_engine::{Setting, Settings};
-///
-/// let hop = Setting::from_name("hop").expect("a setting");
-/// let mut settings = Settings::new();
-/// settings.set(hop, hop.parse("128")?)?;
-/// assert_eq!(settings.hop(), 128);
-/// # Ok::<(), phaseret_engine::SettingsError>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "`description` documents each")]
-pub enum Setting {
-    Method,
-    Window,
-    WindowLength,
-    FftSize,
-    Hop,
-    LookAhead,
-    Iterations,
-    Tolerance,
-    GaussSigma,
-    ChannelMode,
-    Seed,
-    Magnitudes,
-    PhaseTrust,
-    Bands,
-    Fmin,
-    Fmax,
-    MelScale,
-    MelNorm,
-    MelExponent,
+named_enum! {
+    /// The name of one of the [`Settings`].
+    ///
+    /// ```
+    /// use phaseret_engine::{Setting, Settings};
+    ///
+    /// let hop = Setting::from_name("hop").expect("a setting");
+    /// let mut settings = Settings::new();
+    /// settings.set(hop, hop.parse("128")?)?;
+    /// assert_eq!(settings.hop(), 128);
+    /// # Ok::<(), phaseret_engine::SettingsError>(())
+    /// ```
+    pub enum Setting {
+        Method = "method": "How the phase is reconstructed",
+        Window = "window": "Shape of the analysis window",
+        WindowLength = "window-length": "Length of the window in samples",
+        FftSize = "fft-size": "Size of the transform, at least the window length (0: the window length)",
+        Hop = "hop": "Samples from one frame to the next, less than the window length",
+        LookAhead = "look-ahead": "Future frames to wait for, each a hop of latency (-1: the method's default)",
+        Iterations = "iterations": "Most frame updates per hop in the iterative methods: more is cleaner and costs more CPU",
+        Tolerance = "tolerance": "Relative magnitude below which RTPGHI picks a random phase",
+        GaussSigma = "gauss-sigma": "Standard deviation of the gauss window in samples (0: ends at 1% of its height)",
+        ChannelMode = "channel-mode": "Whether channels keep their relative phase",
+        Seed = "seed": "Seed of the random phase below the tolerance, and of the noise in wide bands",
+        Magnitudes = "magnitudes": "How far lookback believes the magnitudes",
+        PhaseTrust = "phase-trust": "How strongly an initial phase keeps pulling in lookback (0: it is only the start); \
+            only phaseret invert and the libraries take such a phase",
+        Bands = "bands": "Mel bands that each frame is reduced to (0: keep all bins)",
+        Fmin = "fmin": "Where the lowest mel band starts, in Hz",
+        Fmax = "fmax": "Where the highest mel band ends, in Hz (0: half the rate)",
+        MelScale = "mel-scale": "How the mel bands are spaced",
+        MelNorm = "mel-norm": "How high the mel bands' triangles are",
+        MelExponent = "mel-exponent": "Whether mel bands sum amplitudes (1) or powers (2)",
+    }
 }
 
 impl Setting {
-    /// Every setting.
-    pub const ALL: &'static [Self] = &[
-        Self::Method,
-        Self::Window,
-        Self::WindowLength,
-        Self::FftSize,
-        Self::Hop,
-        Self::LookAhead,
-        Self::Iterations,
-        Self::Tolerance,
-        Self::GaussSigma,
-        Self::ChannelMode,
-        Self::Seed,
-        Self::Magnitudes,
-        Self::PhaseTrust,
-        Self::Bands,
-        Self::Fmin,
-        Self::Fmax,
-        Self::MelScale,
-        Self::MelNorm,
-        Self::MelExponent,
-    ];
-
-    const fn text(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Method => ("method", "How the phase is reconstructed"),
-            Self::Window => ("window", "Shape of the analysis window"),
-            Self::WindowLength => ("window-length", "Length of the window in samples"),
-            Self::FftSize => (
-                "fft-size",
-                "Size of the transform, at least the window length (0: the window length)",
-            ),
-            Self::Hop => ("hop", "Samples from one frame to the next, less than the window length"),
-            Self::LookAhead => (
-                "look-ahead",
-                "Future frames to wait for, each a hop of latency (-1: the method's default)",
-            ),
-            Self::Iterations => (
-                "iterations",
-                "Most frame updates per hop in the iterative methods: more is cleaner and costs more CPU",
-            ),
-            Self::Tolerance => {
-                ("tolerance", "Relative magnitude below which RTPGHI picks a random phase")
-            }
-            Self::GaussSigma => (
-                "gauss-sigma",
-                "Standard deviation of the gauss window in samples (0: ends at 1% of its height)",
-            ),
-            Self::ChannelMode => ("channel-mode", "Whether channels keep their relative phase"),
-            Self::Seed => (
-                "seed",
-                "Seed of the random phase below the tolerance, and of the noise in wide bands",
-            ),
-            Self::Magnitudes => ("magnitudes", "How far lookback believes the magnitudes"),
-            Self::PhaseTrust => (
-                "phase-trust",
-                "How strongly an initial phase keeps pulling in lookback (0: it is only the start); \
-                 only phaseret invert and the libraries take such a phase",
-            ),
-            Self::Bands => ("bands", "Mel bands that each frame is reduced to (0: keep all bins)"),
-            Self::Fmin => ("fmin", "Where the lowest mel band starts, in Hz"),
-            Self::Fmax => ("fmax", "Where the highest mel band ends, in Hz (0: half the rate)"),
-            Self::MelScale => ("mel-scale", "How the mel bands are spaced"),
-            Self::MelNorm => ("mel-norm", "How high the mel bands' triangles are"),
-            Self::MelExponent => {
-                ("mel-exponent", "Whether mel bands sum amplitudes (1) or powers (2)")
-            }
-        }
-    }
-
-    /// The name that users type.
-    pub const fn name(self) -> &'static str {
-        self.text().0
-    }
-
-    /// One line for a help text.
-    pub const fn description(self) -> &'static str {
-        self.text().1
-    }
-
-    /// The setting of that name.
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|setting| setting.name() == name)
-    }
-
     /// The values that it takes.
     pub fn kind(self) -> SettingKind {
         match self {
@@ -262,12 +178,6 @@ impl Setting {
     }
 }
 
-impl fmt::Display for Setting {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
 impl Settings {
     /// A setting as it was made: `fft-size` and `fmax` may be 0, and `look-ahead` -1.
     pub fn get(&self, setting: Setting) -> Value {
@@ -282,19 +192,15 @@ impl Settings {
             Setting::Iterations => count(self.iterations),
             Setting::Tolerance => Value::Real(self.tolerance),
             Setting::GaussSigma => Value::Real(self.gauss_sigma),
-            Setting::ChannelMode => {
-                Value::Choice(ChannelMode::CHOICES[self.channel_mode as usize].name())
-            }
+            Setting::ChannelMode => Value::Choice(self.channel_mode.name()),
             Setting::Seed => Value::Integer(self.seed.into()),
-            Setting::Magnitudes => {
-                Value::Choice(Magnitudes::CHOICES[self.magnitudes as usize].name())
-            }
+            Setting::Magnitudes => Value::Choice(self.magnitudes.name()),
             Setting::PhaseTrust => Value::Real(self.phase_trust),
             Setting::Bands => count(self.bands.count),
             Setting::Fmin => Value::Real(self.bands.fmin),
             Setting::Fmax => Value::Real(self.bands.fmax),
-            Setting::MelScale => Value::Choice(MelScale::CHOICES[self.bands.scale as usize].name()),
-            Setting::MelNorm => Value::Choice(MelNorm::CHOICES[self.bands.norm as usize].name()),
+            Setting::MelScale => Value::Choice(self.bands.scale.name()),
+            Setting::MelNorm => Value::Choice(self.bands.norm.name()),
             Setting::MelExponent => Value::Integer(self.bands.exponent.into()),
         }
     }
@@ -305,22 +211,20 @@ impl Settings {
     /// If the value is not of the setting's [`kind`](Setting::kind). Nothing is changed then.
     pub fn set(&mut self, setting: Setting, value: Value) -> Result<(), SettingsError> {
         setting.check(value)?;
-        let position = |choices: &[Choice], name: &str| {
-            choices.iter().position(|choice| choice.name() == name).unwrap_or_default()
-        };
+        let refusal = || setting.refuse(value);
         match (setting, value) {
             (Setting::Method, Value::Choice(name)) => {
-                self.method = Method::ALL[position(Method::CHOICES, name)];
+                self.method = Method::from_name(name).ok_or_else(refusal)?;
             }
             (Setting::Window, Value::Choice(name)) => {
-                self.window = Window::ALL[position(Window::CHOICES, name)];
+                self.window = Window::from_name(name).ok_or_else(refusal)?;
                 self.custom_window = None;
             }
             (Setting::ChannelMode, Value::Choice(name)) => {
-                self.channel_mode = ChannelMode::ALL[position(ChannelMode::CHOICES, name)];
+                self.channel_mode = ChannelMode::from_name(name).ok_or_else(refusal)?;
             }
             (Setting::Magnitudes, Value::Choice(name)) => {
-                self.magnitudes = Magnitudes::ALL[position(Magnitudes::CHOICES, name)];
+                self.magnitudes = Magnitudes::from_name(name).ok_or_else(refusal)?;
             }
             (Setting::WindowLength, Value::Integer(value)) => self.window_length = value as usize,
             (Setting::FftSize, Value::Integer(value)) => self.fft_size = value as usize,
@@ -337,13 +241,13 @@ impl Settings {
             (Setting::Fmin, Value::Real(value)) => self.bands.fmin = value,
             (Setting::Fmax, Value::Real(value)) => self.bands.fmax = value,
             (Setting::MelScale, Value::Choice(name)) => {
-                self.bands.scale = MelScale::ALL[position(MelScale::CHOICES, name)];
+                self.bands.scale = MelScale::from_name(name).ok_or_else(refusal)?;
             }
             (Setting::MelNorm, Value::Choice(name)) => {
-                self.bands.norm = MelNorm::ALL[position(MelNorm::CHOICES, name)];
+                self.bands.norm = MelNorm::from_name(name).ok_or_else(refusal)?;
             }
             (Setting::MelExponent, Value::Integer(value)) => self.bands.exponent = value as u32,
-            _ => return Err(setting.refuse(value)),
+            _ => return Err(refusal()),
         }
         Ok(())
     }

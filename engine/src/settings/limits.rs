@@ -20,6 +20,9 @@ pub const MAX_SAMPLE: f32 = (1u64 << 32) as f32;
 /// square still fits an `f32`.
 pub const MAX_MAGNITUDE: f32 = (1u64 << 54) as f32;
 
+/// The most frames that any method's first guess reads on either side of its own.
+pub(crate) const MAX_CONTEXT_FRAMES: usize = 3;
+
 pub(crate) const TEMPOS: RangeInclusive<f64> = 0.1..=10.0;
 
 /// In semitones.

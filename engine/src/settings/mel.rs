@@ -1,6 +1,6 @@
 //! Triangles that are evenly spaced on a mel scale.
 
-use super::{Band, Choice};
+use super::{Band, named_enum};
 
 /// Smaller weights count as zero: rounding must not decide whether the bin at `fmax` is covered.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -15,25 +15,17 @@ const STRIDE_RATIO: f64 = 6.4;
 /// HTK's scale turns from linear to logarithmic around this frequency.
 const HTK_CORNER: f64 = 700.0;
 
-/// How mel bands are spaced.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MelScale {
-    /// Linear up to 1 kHz and logarithmic above, as in librosa.
-    #[default]
-    Slaney,
-    /// 2595 log₁₀(1 + f / 700), as in torchaudio.
-    Htk,
+named_enum! {
+    /// How mel bands are spaced.
+    #[derive(Default)]
+    pub enum MelScale {
+        #[default]
+        Slaney = "slaney": "Linear up to 1 kHz and logarithmic above, as in librosa",
+        Htk = "htk": "2595 log10(1 + f / 700), as in torchaudio",
+    }
 }
 
 impl MelScale {
-    pub(crate) const ALL: &'static [Self] = &[Self::Slaney, Self::Htk];
-
-    pub(crate) const CHOICES: &'static [Choice] = &[
-        Choice::new("slaney", "Linear up to 1 kHz and logarithmic above, as in librosa"),
-        Choice::new("htk", "2595 log10(1 + f / 700), as in torchaudio"),
-    ];
-
     /// Only ratios of the results matter, so HTK's factor is left out.
     fn mels(self, hertz: f64) -> f64 {
         match self {
@@ -52,24 +44,14 @@ impl MelScale {
     }
 }
 
-/// How high the triangles of mel bands are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MelNorm {
-    /// Each has an area of 1 over hertz, as with librosa's `norm="slaney"`.
-    #[default]
-    Area,
-    /// Each has a peak of 1, as in torchaudio.
-    None,
-}
-
-impl MelNorm {
-    pub(crate) const ALL: &'static [Self] = &[Self::Area, Self::None];
-
-    pub(crate) const CHOICES: &'static [Choice] = &[
-        Choice::new("area", "Triangles of equal area, as with librosa's norm=slaney"),
-        Choice::new("none", "Triangles with a peak of 1, as in torchaudio"),
-    ];
+named_enum! {
+    /// How high the triangles of mel bands are.
+    #[derive(Default)]
+    pub enum MelNorm {
+        #[default]
+        Area = "area": "Triangles of equal area, as with librosa's norm=slaney",
+        None = "none": "Triangles with a peak of 1, as in torchaudio",
+    }
 }
 
 /// All that defines a mel filter bank. Frequencies are in hertz.

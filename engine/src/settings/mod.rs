@@ -8,7 +8,7 @@ mod choice;
 mod error;
 pub(crate) mod limits;
 mod mel;
-mod memory;
+
 mod method;
 mod validation;
 mod window;
@@ -17,60 +17,40 @@ pub(crate) use self::band::Band;
 use self::bands::Bands;
 pub use self::catalog::{Setting, SettingKind, Value};
 pub use self::choice::Choice;
+pub(crate) use self::choice::named_enum;
 pub use self::error::SettingsError;
 pub use self::mel::{MelNorm, MelScale};
-pub(crate) use self::method::CONTEXT_FRAMES;
+
 pub use self::method::Method;
 use self::window::CustomWindow;
 pub use self::window::Window;
 pub(crate) use self::window::overlap_weights;
 
-/// How the channels of one stream relate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ChannelMode {
-    /// Phase differences between channels are kept, and with them the stereo image.
-    /// Magnitudes alone have no such differences, so there they are drawn towards one phase.
-    #[default]
-    Linked,
-    /// Each channel is reconstructed as if it were alone.
-    Independent,
+named_enum! {
+    /// How the channels of one stream relate.
+    #[derive(Default)]
+    pub enum ChannelMode {
+        /// Where only magnitudes are given, all channels are drawn towards one phase.
+        #[default]
+        Linked = "linked": "Keep the phase between channels, and so the stereo image",
+        Independent = "independent": "Reconstruct each channel alone",
+    }
 }
 
-impl ChannelMode {
-    const ALL: &'static [Self] = &[Self::Linked, Self::Independent];
-
-    const CHOICES: &'static [Choice] = &[
-        Choice::new("linked", "Keep the phase between channels, and so the stereo image"),
-        Choice::new("independent", "Reconstruct each channel alone"),
-    ];
-}
-
-/// How far the magnitudes are to be believed. Only [`Method::Lookback`] doubts them.
-///
-/// Judging and restoration need a bell-shaped window, a hop of about a twentieth to half of it, and an
-/// FFT at most five times as long. With any other STFT, `Auto` means `Exact`, and `Rough` only
-/// fits loosely.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Magnitudes {
-    /// Decided from the stream, and again whenever its quality changes. It adds no latency.
-    #[default]
-    Auto,
-    /// They are some signal's, and are fitted as closely as the iterations allow.
-    Exact,
-    /// They are predicted, edited or damaged: they are restored first, and then fitted loosely.
-    Rough,
-}
-
-impl Magnitudes {
-    const ALL: &'static [Self] = &[Self::Auto, Self::Exact, Self::Rough];
-
-    const CHOICES: &'static [Choice] = &[
-        Choice::new("auto", "Decide from the stream, and follow it as it changes"),
-        Choice::new("exact", "They come straight from an STFT: fit them closely"),
-        Choice::new("rough", "They are predicted or edited: mend them, and fit them loosely"),
-    ];
+named_enum! {
+    /// How far the magnitudes are to be believed. Only [`Method::Lookback`] doubts them.
+    ///
+    /// Judging and restoration need a bell-shaped window, a hop of about a twentieth to half of it, and an
+    /// FFT at most five times as long. With any other STFT, `Auto` means `Exact`, and `Rough` only
+    /// fits loosely.
+    #[derive(Default)]
+    pub enum Magnitudes {
+        /// It adds no latency.
+        #[default]
+        Auto = "auto": "Decide from the stream, and follow it as it changes",
+        Exact = "exact": "They come straight from an STFT: fit them closely",
+        Rough = "rough": "They are predicted or edited: mend them, and fit them loosely",
+    }
 }
 
 /// The STFT's geometry and the way to reconstruct it.

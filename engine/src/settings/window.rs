@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use super::Choice;
+use super::named_enum;
 
 /// Height at which the default Gaussian is cut off, relative to its peak.
 const GAUSS_TRUNCATION: f64 = 0.01;
@@ -11,37 +11,20 @@ const GAUSS_TRUNCATION: f64 = 0.01;
 /// Smaller window values count as zero, so that their products are never denormal.
 const NEGLIGIBLE: f64 = 1e-9;
 
-/// A built-in window. All are periodic, with a peak of 1 at index `length / 2`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Window {
-    /// A truncated Gaussian, the only window for which the phase gradient is exact.
-    #[default]
-    Gauss,
-    /// The Hann window.
-    Hann,
-    /// The Hamming window.
-    Hamming,
-    /// The Blackman window.
-    Blackman,
+named_enum! {
+    /// A built-in window. All are periodic, with a peak of 1 at index `length / 2`.
+    #[derive(Default)]
+    pub enum Window {
+        /// It is the only window for which the phase gradient is exact.
+        #[default]
+        Gauss = "gauss": "Truncated Gaussian: the best reconstruction",
+        Hann = "hann": "Periodic Hann",
+        Hamming = "hamming": "Periodic Hamming",
+        Blackman = "blackman": "Periodic Blackman",
+    }
 }
 
 impl Window {
-    /// Every built-in window. New ones are added at the end.
-    pub const ALL: &'static [Self] = &[Self::Gauss, Self::Hann, Self::Hamming, Self::Blackman];
-
-    pub(crate) const CHOICES: &'static [Choice] = &[
-        Choice::new("gauss", "Truncated Gaussian: the best reconstruction"),
-        Choice::new("hann", "Periodic Hann"),
-        Choice::new("hamming", "Periodic Hamming"),
-        Choice::new("blackman", "Periodic Blackman"),
-    ];
-
-    /// The name that users type.
-    pub const fn name(self) -> &'static str {
-        Self::CHOICES[self as usize].name()
-    }
-
     /// Cosine coefficients and C_g (DAFx paper, Table 1), for the windows that are cosine sums.
     fn cosine_sum(self) -> Option<(&'static [f64], f64)> {
         match self {

@@ -1,79 +1,31 @@
 //! A stretch's settings by name, for hosts that present them as properties or ports.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::Stretch;
+use crate::settings::named_enum;
 
-/// The name of one of the settings in a [`Stretch`]. Each value is a number, and a switch is 0 or 1.
-///
-/// ```
-/// use phaseret_engine::{Stretch, StretchSetting};
-///
-/// let pitch = StretchSetting::from_name("pitch").expect("a setting");
-/// assert_eq!(Stretch::new().with(pitch, -3.0), Stretch::new().with_pitch(-3.0));
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "`description` documents each")]
-pub enum StretchSetting {
-    Tempo,
-    Pitch,
-    KeepFormants,
-    FormantShift,
-    HighQuality,
-    LowLatency,
+named_enum! {
+    /// The name of one of the settings in a [`Stretch`]. Each value is a number, and a switch is 0 or 1.
+    ///
+    /// ```
+    /// use phaseret_engine::{Stretch, StretchSetting};
+    ///
+    /// let pitch = StretchSetting::from_name("pitch").expect("a setting");
+    /// assert_eq!(Stretch::new().with(pitch, -3.0), Stretch::new().with_pitch(-3.0));
+    /// ```
+    pub enum StretchSetting {
+        Tempo = "tempo": "The speed: 2 halves the length",
+        Pitch = "pitch": "The change of pitch, in semitones",
+        KeepFormants = "keep-formants": "Leave a voice's resonances where they are when its pitch moves",
+        FormantShift = "formant-shift": "Move a voice's resonances by this many semitones, whatever the pitch; \
+            at 0, keep-formants decides",
+        HighQuality = "high-quality": "Use a longer window in the bass, which keeps low notes cleaner; the latency is 230 ms",
+        LowLatency = "low-latency": "Keep the latency under 70 ms, in place of high-quality; close bass notes get rougher",
+    }
 }
 
 impl StretchSetting {
-    /// Every setting. New ones are added at the end.
-    pub const ALL: &'static [Self] = &[
-        Self::Tempo,
-        Self::Pitch,
-        Self::KeepFormants,
-        Self::FormantShift,
-        Self::HighQuality,
-        Self::LowLatency,
-    ];
-
-    const fn text(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Tempo => ("tempo", "The speed: 2 halves the length"),
-            Self::Pitch => ("pitch", "The change of pitch, in semitones"),
-            Self::KeepFormants => {
-                ("keep-formants", "Leave a voice's resonances where they are when its pitch moves")
-            }
-            Self::FormantShift => (
-                "formant-shift",
-                "Move a voice's resonances by this many semitones, whatever the pitch; \
-                 at 0, keep-formants decides",
-            ),
-            Self::HighQuality => (
-                "high-quality",
-                "Use a longer window in the bass, which keeps low notes cleaner; the latency is 230 ms",
-            ),
-            Self::LowLatency => (
-                "low-latency",
-                "Keep the latency under 70 ms, in place of high-quality; close bass notes get rougher",
-            ),
-        }
-    }
-
-    /// The name that users type.
-    pub const fn name(self) -> &'static str {
-        self.text().0
-    }
-
-    /// One line for a help text.
-    pub const fn description(self) -> &'static str {
-        self.text().1
-    }
-
-    /// The setting of that name.
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|setting| setting.name() == name)
-    }
-
     /// The numbers that it takes, or `None` for a switch.
     pub const fn range(self) -> Option<RangeInclusive<f64>> {
         match self {
@@ -81,12 +33,6 @@ impl StretchSetting {
             Self::Pitch | Self::FormantShift => Some(Stretch::PITCHES),
             Self::KeepFormants | Self::HighQuality | Self::LowLatency => None,
         }
-    }
-}
-
-impl fmt::Display for StretchSetting {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
     }
 }
 

@@ -5,11 +5,11 @@ use std::f32::consts::TAU;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::HandoverFade;
+use super::{HandoverFade, methods};
+use crate::Frame;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load_u32, math};
 use crate::dsp::transform::Transform;
-use crate::{Frame, Method};
 
 /// Where the old output has less than this share of a bin's magnitude, it says nothing of its phase.
 const MIN_SHARE: f32 = 0.25;
@@ -38,7 +38,7 @@ impl HandoverPhase {
             centring: plan.centring(),
             window_length: settings.window_length(),
             bins: settings.bins(),
-            keeps_phase: settings.method() == Method::Original,
+            keeps_phase: methods::policy(settings).keeps_phase,
             until: i64::MIN,
             signal: buffer(settings.fft_size()),
             spectrum: Spectra::new(1, plan.blocks()),

@@ -8,9 +8,10 @@ mod frame;
 mod guess;
 mod handover;
 mod handover_phase;
+mod memory;
 mod methods;
-mod output_policy;
 mod overlap_add;
+mod policy;
 mod resume;
 mod verdict;
 
@@ -22,8 +23,8 @@ pub use self::guess::guess_magnitudes;
 pub(crate) use self::handover::HandoverFade;
 use self::handover_phase::HandoverPhase;
 use self::methods::{HopSettings, Reconstructor};
-use self::output_policy::HopPart;
 use self::overlap_add::{EVERYWHERE, Interleaved, OverlapAdd};
+use self::policy::HopPart;
 use self::resume::StoredFrame;
 pub use self::verdict::Verdict;
 use crate::dsp::plan::Plan;
@@ -89,11 +90,11 @@ impl Synthesizer {
     }
 
     pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
-        let (settings, policy) = (&plan.settings, methods::output_policy(&plan.settings));
+        let (settings, policy) = (&plan.settings, methods::policy(&plan.settings));
         let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
         let group = |first: usize| Group {
             channels: first..first + size,
-            frames: FrameHistory::new(plan, size),
+            frames: FrameHistory::new(plan, size, policy),
             reconstructor: methods::build(plan, size),
             overlap_add: OverlapAdd::new(plan, size, policy),
         };

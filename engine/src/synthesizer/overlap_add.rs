@@ -9,7 +9,7 @@ use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, Spectra, buffer, load, offsets, padded, store};
 use crate::dsp::transform::Transform;
 use crate::settings::overlap_weights;
-use crate::synthesizer::output_policy::{HopPart, OutputPolicy};
+use crate::synthesizer::policy::{HopPart, MethodPolicy};
 
 /// Below this share of the full weight, output fades rather than being amplified. That happens
 /// only at the ends of a stream, where frames are missing and errors would come out as a pop.
@@ -58,7 +58,7 @@ pub(crate) struct OverlapAdd {
 }
 
 impl OverlapAdd {
-    pub fn new(plan: &Plan, channels: usize, policy: OutputPolicy) -> Self {
+    pub fn new(plan: &Plan, channels: usize, policy: MethodPolicy) -> Self {
         let settings = &plan.settings;
         let (hop, oldest) = (settings.hop(), settings.look_ahead() + policy.look_back);
         let squares: Vec<f32> = plan.window.iter().map(|value| value * value).collect();

@@ -3,7 +3,6 @@
 mod defaults;
 mod dimensions;
 mod fit;
-mod groups;
 mod inspection;
 mod output_stage;
 mod padding;
@@ -14,12 +13,12 @@ mod report;
 mod resizer;
 mod source;
 mod stream;
+mod synthesizers;
 
 use std::fmt;
 
 use phaseret_engine::{ChannelMode, ProcessError, Setting};
 
-use self::groups::Phases;
 pub use self::inspection::check_shape;
 use self::inspection::{Inspection, LIVE_BLOCK, check_length, inspect};
 use self::phases::{InitialPhase, KnownPhase};
@@ -28,6 +27,7 @@ use self::report::ReportInputs;
 pub use self::report::{Report, normalizing_gain};
 use self::source::Source;
 pub use self::stream::Stream;
+use self::synthesizers::Phases;
 use crate::axes::Axes;
 use crate::diagnosis::{ValueStatistics, check_range};
 use crate::error::require;

@@ -3,9 +3,9 @@
 use phaseret_engine::{Method, ProcessError, Synthesizer};
 
 use super::fit::FitSums;
-use super::groups::{Block, ChannelGroups, Phases};
 use super::output_stage::OutputStage;
 use super::phase_use::PhaseUse;
+use super::synthesizers::{Block, Phases, Synthesizers};
 use crate::Recipe;
 use crate::error::Result;
 use crate::frames;
@@ -22,7 +22,7 @@ pub(super) struct Renderer {
     channels: usize,
     measures_fit: bool,
     /// Built for the first frame, when it is known whether phases are given.
-    groups: Option<ChannelGroups>,
+    synthesizers: Option<Synthesizers>,
     output_stage: OutputStage,
 }
 
@@ -43,7 +43,7 @@ impl Renderer {
             spectrum,
             channels,
             measures_fit: !recipe.skips_report,
-            groups: None,
+            synthesizers: None,
             output_stage,
         }
     }
@@ -54,19 +54,19 @@ impl Renderer {
         frames::block_frames(self.channels, self.spectrum).min(MAX_WORK.div_ceil(work))
     }
 
-    fn start(&self, phases: &Phases) -> Result<ChannelGroups> {
+    fn start(&self, phases: &Phases) -> Result<Synthesizers> {
         if self.framing.settings.method() == Method::Original && phases.known.is_none() {
             return Err(ProcessError::PhaseRequired.into());
         }
-        let mut groups =
-            ChannelGroups::new(&self.framing.settings, self.channels, self.measures_fit)?;
+        let mut synthesizers =
+            Synthesizers::new(&self.framing.settings, self.channels, self.measures_fit)?;
         if self.framing.knows_padding[0] {
-            groups.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
+            synthesizers.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
             if self.framing.padding.reflects() {
-                groups.declare(Synthesizer::declare_reflection);
+                synthesizers.declare(Synthesizer::declare_reflection);
             }
         }
-        Ok(groups)
+        Ok(synthesizers)
     }
 
     /// Takes whole frames of plain values, and returns the interleaved samples that are ready.
@@ -78,18 +78,19 @@ impl Renderer {
         } else if coding.sums_powers {
             values.iter_mut().for_each(|magnitude| *magnitude *= *magnitude);
         }
-        let groups = self.groups.take().map_or_else(|| self.start(&phases), Ok)?;
-        let samples = self.groups.insert(groups).synthesize(&Block { rows: values, phases })?;
+        let synthesizers = self.synthesizers.take().map_or_else(|| self.start(&phases), Ok)?;
+        let samples =
+            self.synthesizers.insert(synthesizers).synthesize(&Block { rows: values, phases })?;
         Ok(self.output_stage.cut(samples))
     }
 
     /// The samples after the last of so many frames, for a signal of this length.
     pub fn flush(&mut self, frames: u64, length: u64) -> Result<Vec<f32>> {
-        let Some(groups) = &mut self.groups else { return Ok(Vec::new()) };
+        let Some(synthesizers) = &mut self.synthesizers else { return Ok(Vec::new()) };
         if let Some(end) = self.framing.known_end(frames, length) {
-            groups.declare(|synthesizer| synthesizer.declare_end(end));
+            synthesizers.declare(|synthesizer| synthesizer.declare_end(end));
         }
-        Ok(self.output_stage.cut(groups.flush()?))
+        Ok(self.output_stage.cut(synthesizers.flush()?))
     }
 
     /// The next of what follows those, until the length is reached.
@@ -98,7 +99,7 @@ impl Renderer {
     }
 
     pub fn fit_sums(&self) -> FitSums {
-        self.groups.as_ref().map(ChannelGroups::fit_sums).unwrap_or_default()
+        self.synthesizers.as_ref().map(Synthesizers::fit_sums).unwrap_or_default()
     }
 
     /// The spectral convergence, where a poor one speaks against the input and not the method.
@@ -110,7 +111,7 @@ impl Renderer {
     }
 
     pub fn phase_use(&self) -> PhaseUse {
-        self.groups.as_ref().map(ChannelGroups::phase_use).unwrap_or_default()
+        self.synthesizers.as_ref().map(Synthesizers::phase_use).unwrap_or_default()
     }
 
     pub fn peak(&self) -> f32 {

@@ -1,9 +1,9 @@
 //! Frames to samples as a model emits them, with no end in sight.
 
-use super::groups::Phases;
 use super::inspection::Inspection;
 use super::renderer::Renderer;
 use super::source::Source;
+use super::synthesizers::Phases;
 use super::{check_length, defaults, inspect};
 use crate::axes::Axes;
 use crate::diagnosis::{ValueStatistics, check_range, implausible};

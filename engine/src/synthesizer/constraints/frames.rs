@@ -10,7 +10,8 @@ use super::{Constraints, FrameLayout, LogMagnitudes};
 use crate::Frame;
 use crate::dsp::bank::BandFitter;
 use crate::dsp::plan::Plan;
-use crate::settings::CONTEXT_FRAMES;
+use crate::settings::limits::MAX_CONTEXT_FRAMES;
+use crate::synthesizer::policy::MethodPolicy;
 
 /// The most recent frames, by age: 0 is the newest.
 pub(crate) struct FrameHistory {
@@ -21,12 +22,12 @@ pub(crate) struct FrameHistory {
 }
 
 impl FrameHistory {
-    pub fn new(plan: &Plan, channels: usize) -> Self {
-        let layout = Arc::new(FrameLayout::new(plan));
+    pub fn new(plan: &Plan, channels: usize, policy: MethodPolicy) -> Self {
+        let layout = Arc::new(FrameLayout::new(plan, policy));
         let slot = |_| (Constraints::new(Arc::clone(&layout), channels), false);
-        let read = plan.settings.look_ahead().clamp(1, CONTEXT_FRAMES) + 1 + CONTEXT_FRAMES;
+        let read = plan.settings.look_ahead().clamp(1, MAX_CONTEXT_FRAMES) + 1 + MAX_CONTEXT_FRAMES;
         Self {
-            slots: (0..plan.settings.editable_frames().max(read)).map(slot).collect(),
+            slots: (0..policy.editable_frames(&plan.settings).max(read)).map(slot).collect(),
             fitter: plan.bank.as_ref().map(BandFitter::new),
         }
     }

@@ -55,7 +55,7 @@ impl Hints {
         channels: Range<usize>,
         magnitudes: &[f32],
     ) {
-        if let Some(spectra) = frame.spectra.filter(|_| layout.keeps_phase) {
+        if let Some(spectra) = frame.spectra.filter(|_| layout.policy.keeps_phase) {
             self.values.copy_from(spectra, channels.start);
         }
         (self.strongest, self.least) = (PhaseKind::Unknown, PhaseKind::Initial);

@@ -23,11 +23,12 @@ pub(crate) use self::hints::{Hints, Seeds};
 use self::link::ChannelLink;
 pub(crate) use self::logs::LogMagnitudes;
 pub(crate) use self::projection::Step;
+use crate::Frame;
 use crate::dsp::bank::Bank;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load_u32, math};
 use crate::settings::limits::clean_magnitude;
-use crate::{Frame, Method};
+use crate::synthesizer::policy::MethodPolicy;
 
 /// What all frames of a stream have in common.
 struct FrameLayout {
@@ -41,14 +42,11 @@ struct FrameLayout {
     centring: Buffer<Turns>,
     /// Unit values with a phase of zero at the frame's centre.
     zero_phase: Spectra,
-    /// Whether the analysis may pass its phase on. Only `original` lets it.
-    keeps_phase: bool,
-    /// Whether linked channels may part. Only `lookback` lets them.
-    loosens_links: bool,
+    policy: MethodPolicy,
 }
 
 impl FrameLayout {
-    fn new(plan: &Plan) -> Self {
+    fn new(plan: &Plan, policy: MethodPolicy) -> Self {
         let centring = plan.centring();
         let mut zero_phase = Spectra::new(1, plan.blocks());
         dispatch!(plan.level, simd => for block in 0..plan.blocks() {
@@ -62,8 +60,7 @@ impl FrameLayout {
             even_size: plan.settings.fft_size().is_multiple_of(2),
             centring,
             zero_phase,
-            keeps_phase: plan.settings.method() == Method::Original,
-            loosens_links: plan.settings.method() == Method::Lookback,
+            policy,
         }
     }
 
@@ -94,7 +91,8 @@ impl Constraints {
             magnitudes: buffer(channels * blocks * LANES),
             levels: buffer(layout.levels(0..channels).len()),
             logs: vec![LogMagnitudes::new(blocks); channels],
-            link: (channels > 1).then(|| ChannelLink::new(channels, blocks, layout.loosens_links)),
+            link: (channels > 1)
+                .then(|| ChannelLink::new(channels, blocks, layout.policy.loosens_links)),
             hints: Hints::new(channels, blocks),
             layout,
         }

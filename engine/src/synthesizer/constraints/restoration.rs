@@ -9,9 +9,6 @@ use crate::dsp::bank::BandFitter;
 use crate::dsp::simd::{LANES, load, math, offsets, store};
 use crate::settings::limits::{ENERGY_SCALE, MIN_MAGNITUDE};
 
-/// The share of the restorer's gains that is applied. It sharpens too much once the level is held.
-const DAMPING: f32 = 0.8;
-
 impl Constraints {
     /// See [`FrameHistory::restore`](super::FrameHistory::restore).
     #[simd]
@@ -22,8 +19,8 @@ impl Constraints {
         fitter: Option<&mut BandFitter>,
     ) -> f32 {
         let [given, restored, change] = multiply(simd, &mut self.magnitudes, log_gains);
-        // The restorer raises blurred peaks as if the blur had cost energy. A model's blur has not.
-        // What it takes away is noise, or a floor, and that stays away.
+        // Sharpening a model's blurred peaks must not add energy, since the blur took none away.
+        // A loss of energy is kept, because what was removed is noise or a floor.
         let gain = if restored > given { (given / restored).sqrt() } else { 1.0 };
         for at in offsets(log_gains.len()) {
             let magnitude = (load(simd, &self.magnitudes, at) * gain).min(MAX_MAGNITUDE);
@@ -53,7 +50,7 @@ fn multiply<S: Simd>(simd: S, magnitudes: &mut [f32], log_gains: &[f32]) -> [f32
     let [mut before, mut after, mut change] = [f32x8::splat(simd, 0.0); 3];
     for at in offsets(log_gains.len()) {
         let given = load(simd, magnitudes, at);
-        let restored = (given * math::exp(load(simd, log_gains, at) * DAMPING)).min(MAX_MAGNITUDE);
+        let restored = (given * math::exp(load(simd, log_gains, at))).min(MAX_MAGNITUDE);
         store(restored, magnitudes, at);
         let (given, restored) = (given * ENERGY_SCALE, restored * ENERGY_SCALE);
         (before, after) = (given.mul_add(given, before), restored.mul_add(restored, after));

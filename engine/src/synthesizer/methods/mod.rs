@@ -23,8 +23,8 @@ use self::rtpghi::Rtpghi;
 use self::spsi::Spsi;
 use crate::dsp::plan::Plan;
 use crate::synthesizer::constraints::FrameHistory;
-use crate::synthesizer::output_policy::{HopPart, OutputPolicy};
 use crate::synthesizer::overlap_add::OverlapAdd;
+use crate::synthesizer::policy::{HopPart, MethodPolicy};
 use crate::{Method, Settings, Verdict};
 
 /// One method's state for one group of channels.
@@ -67,10 +67,11 @@ pub(crate) fn build(plan: &Plan, channels: usize) -> Box<dyn Reconstructor> {
     }
 }
 
-/// How the method treats the samples around the point of output.
-pub(crate) fn output_policy(settings: &Settings) -> OutputPolicy {
+/// What the method asks of the overlap-add and the constraints.
+pub(crate) fn policy(settings: &Settings) -> MethodPolicy {
     match settings.method() {
-        Method::Lookback => lookback::output_policy(settings),
-        _ => OutputPolicy::UNSENT_FRAMES,
+        Method::Lookback => lookback::policy(settings),
+        Method::Original => MethodPolicy { keeps_phase: true, ..MethodPolicy::DEFAULT },
+        _ => MethodPolicy::DEFAULT,
     }
 }

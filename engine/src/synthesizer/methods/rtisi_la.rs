@@ -6,8 +6,8 @@ use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, padded};
 use crate::settings::overlap_weights;
 use crate::synthesizer::constraints::FrameHistory;
-use crate::synthesizer::output_policy::OutputPolicy;
 use crate::synthesizer::overlap_add::OverlapAdd;
+use crate::synthesizer::policy::MethodPolicy;
 
 pub(super) struct RtisiLa {
     refiner: Refiner,
@@ -44,7 +44,7 @@ impl RtisiLa {
         share.reverse();
         let for_age = |age: usize, shape: &[f32]| {
             let share_at = |index: usize| index.checked_sub(age * hop).map_or(1.0, |at| share[at]);
-            let floor = OutputPolicy::UNSENT_FRAMES.weight_floor;
+            let floor = MethodPolicy::DEFAULT.weight_floor;
             let values: Vec<f32> =
                 (0..shape.len()).map(|index| shape[index] * share_at(index).max(floor)).collect();
             padded(&values, settings.fft_size())

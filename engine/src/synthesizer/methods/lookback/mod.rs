@@ -29,22 +29,37 @@ use self::update_budget::UpdateBudget;
 use super::parts::{Guesser, Refiner, UpdateWeights};
 use super::{HopSettings, Reconstructor};
 use crate::dsp::plan::Plan;
-use crate::settings::CONTEXT_FRAMES;
+use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::constraints::FrameHistory;
-use crate::synthesizer::output_policy::{HopPart, OutputPolicy};
 use crate::synthesizer::overlap_add::OverlapAdd;
+use crate::synthesizer::policy::{HopPart, MethodPolicy};
 use crate::{Settings, Verdict};
 
 /// A hop's updates are spread over its first few slices, so that no short callback gets them all.
 /// The ramp leaves those little freedom anyway. Spread over the whole hop, they would lose 0.5 dB.
 const MAX_PARTS: usize = 4;
 
-pub(super) fn output_policy(settings: &Settings) -> OutputPolicy {
+/// With more frames than this, each would get too few of the usual iterations.
+const MAX_LOOK_BACK: usize = 6;
+
+/// The number of frames that stay editable after their first hop is sent.
+fn look_back(settings: &Settings) -> usize {
+    let (length, hop) = (settings.window_length(), settings.hop());
+    // Once three eighths of a frame are sent, updating it gains little.
+    let worthwhile = (3 * length / (8 * hop)).min(MAX_LOOK_BACK);
+    // With a short look-ahead few other frames are under iteration, so even that little counts.
+    let least = if settings.look_ahead() <= 1 { (length / (2 * hop)).min(2) } else { 0 };
+    worthwhile.max(least)
+}
+
+pub(super) fn policy(settings: &Settings) -> MethodPolicy {
     let (length, hop) = (settings.window_length(), settings.hop());
     // At a coarse hop a guided start takes as long as all the updates, and spreading them would lose 0.5 dB.
     let has_guided_hop = 5 * hop >= length;
-    OutputPolicy {
-        look_back: settings.look_back(),
+    MethodPolicy {
+        look_back: look_back(settings),
+        loosens_links: true,
+        keeps_phase: false,
         // Without the ramp, changes would meet the sent samples in a step: a buzz at the hop rate.
         ramp: hop.min(length - hop) / 4,
         weight_floor: 7e-4,
@@ -79,7 +94,7 @@ impl Lookback {
         let settings = &plan.settings;
         let look_ahead = settings.look_ahead();
         // The first guess takes one frame of the look-ahead, if there is any.
-        let (youngest, oldest) = (look_ahead.min(1), look_ahead + settings.look_back());
+        let (youngest, oldest) = (look_ahead.min(1), look_ahead + look_back(settings));
         let detector = RoughnessDetector::new(plan, channels);
         let update_budget = UpdateBudget::new(plan, detector.is_some());
         let guide = learned::guide(plan, channels);
@@ -114,7 +129,7 @@ impl Lookback {
             .detector
             .as_mut()
             .and_then(|detector| detector.update(frames, hop_settings.iterations));
-        let wait = self.look_ahead.min(if restorer.is_some() { CONTEXT_FRAMES } else { 1 });
+        let wait = self.look_ahead.min(if restorer.is_some() { MAX_CONTEXT_FRAMES } else { 1 });
         let guide =
             self.guide.as_mut().filter(|_| hop_settings.iterations >= MIN_GUIDED_ITERATIONS);
         let (mut network, mut change) = (restorer.or(guide), None);

@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::dsp::fade::ramp;
 use crate::dsp::plan::Plan;
 use crate::dsp::transform::UnwindowedTransform;
-use crate::settings::CONTEXT_FRAMES;
+use crate::settings::limits::MAX_CONTEXT_FRAMES;
 
 /// In Hz.
 const LOWEST_PITCH: f32 = 60.0;
@@ -69,7 +69,7 @@ pub(super) struct PitchTracker {
     roots: Vec<f32>,
     means: [Vec<f32>; 2],
     /// By age.
-    history: [Pitch; CONTEXT_FRAMES + 2],
+    history: [Pitch; MAX_CONTEXT_FRAMES + 2],
 }
 
 impl PitchTracker {

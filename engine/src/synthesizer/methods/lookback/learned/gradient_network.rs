@@ -13,11 +13,13 @@ use super::predicted_gradient::{PREDICTED_VALUES, PredictedGradient};
 use super::quantized::BATCH;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, LANES, buffer};
-use crate::settings::CONTEXT_FRAMES;
+use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::constraints::FrameHistory;
 
 /// The most that a magnitude is restored by, as a logarithm.
 const MAX_LOG_GAIN: f32 = 3.0;
+/// The share of each log gain that is applied. All of it sharpens too much when the level is held.
+const DAMPING: f32 = 0.8;
 
 /// Bins may hold an attack if their log magnitude rises this fast, per width of the window.
 const ATTACK_RISE: f32 = 2.0;
@@ -40,7 +42,7 @@ pub(super) const RESTORER: Architecture = Architecture {
     patch_shape: PatchShape { bins: [3, 5, 9, 9, 9, 5, 3], curved: false },
     hidden: [48, 32, 24],
     experts: 10,
-    future: CONTEXT_FRAMES,
+    future: MAX_CONTEXT_FRAMES,
     restores: true,
     extent: 1.0,
 };
@@ -162,7 +164,7 @@ impl GradientNetwork {
                     *prediction = is_wanted[half].then(|| std::array::from_fn(output));
                     if let Some(log_gain) = log_gains.next() {
                         *log_gain = output(PREDICTED_VALUES)
-                            .map(|it| it.clamp(-MAX_LOG_GAIN, MAX_LOG_GAIN));
+                            .map(|it| it.clamp(-MAX_LOG_GAIN, MAX_LOG_GAIN) * DAMPING);
                     }
                 }
             }

@@ -5,10 +5,10 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::quantized::{BATCH, Unit};
-use crate::settings::CONTEXT_FRAMES;
+use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::constraints::{FrameHistory, LogMagnitudes};
 
-const ROWS: usize = 2 * CONTEXT_FRAMES + 1;
+const ROWS: usize = 2 * MAX_CONTEXT_FRAMES + 1;
 
 const LOG_RANGE: f32 = 8.0;
 pub(super) const LOG_SCALE: f32 = 0.5;
@@ -51,11 +51,15 @@ impl<'a> Patch<'a> {
     pub fn new(frames: &'a FrameHistory, age: usize, channel: usize) -> Option<Self> {
         let logs = |age: usize| frames.logs(age, channel);
         let mut rows =
-            std::array::from_fn(|row| (age + CONTEXT_FRAMES).checked_sub(row).and_then(logs));
-        for row in (0..CONTEXT_FRAMES).rev() {
+            std::array::from_fn(|row| (age + MAX_CONTEXT_FRAMES).checked_sub(row).and_then(logs));
+        for row in (0..MAX_CONTEXT_FRAMES).rev() {
             rows[row] = rows[row].or(rows[row + 1]);
         }
-        Some(Self { rows, previous: rows[CONTEXT_FRAMES - 1]?, current: rows[CONTEXT_FRAMES]? })
+        Some(Self {
+            rows,
+            previous: rows[MAX_CONTEXT_FRAMES - 1]?,
+            current: rows[MAX_CONTEXT_FRAMES]?,
+        })
     }
 
     /// For sixteen bins from `bin` on: the greatest of each, its two neighbours, and its own past.
@@ -68,7 +72,7 @@ impl<'a> Patch<'a> {
     /// The most that any of eight bins from `bin` on rises from the previous frame to this or the next.
     #[inline(always)]
     pub fn rise<S: Simd>(&self, simd: S, bin: usize) -> f32 {
-        let next = self.rows[CONTEXT_FRAMES + 1].unwrap_or(self.current);
+        let next = self.rows[MAX_CONTEXT_FRAMES + 1].unwrap_or(self.current);
         let later = next.get(simd, bin, 0).max(self.current.get(simd, bin, 0));
         (later - self.previous.get(simd, bin, 0)).reduce_max()
     }

@@ -1,10 +1,12 @@
-//! How a hop is sent: what stays editable, and in which parts.
+//! What a method asks of the parts that all methods share.
 
 use std::ops::Range;
 
-/// How a method treats the samples around the point of output.
+use crate::Settings;
+
+/// How the overlap-add and the constraints behave for one method.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct OutputPolicy {
+pub(crate) struct MethodPolicy {
     /// Frames that stay editable after their first hop is sent.
     pub look_back: usize,
     /// Unsent samples over which changes fade in, so that they join the sent ones smoothly.
@@ -13,11 +15,27 @@ pub(crate) struct OutputPolicy {
     pub weight_floor: f32,
     /// The parts in which a hop is sent.
     pub parts: usize,
+    /// Whether linked channels may differ in phase where only their magnitudes are known.
+    pub loosens_links: bool,
+    /// Whether the phase of the analysis is passed on to the method.
+    pub keeps_phase: bool,
 }
 
-impl OutputPolicy {
+impl MethodPolicy {
     /// The papers' rule: a frame is final once its first hop is sent.
-    pub const UNSENT_FRAMES: Self = Self { look_back: 0, ramp: 0, weight_floor: 1e-3, parts: 1 };
+    pub const DEFAULT: Self = Self {
+        look_back: 0,
+        ramp: 0,
+        weight_floor: 1e-3,
+        parts: 1,
+        loosens_links: false,
+        keeps_phase: false,
+    };
+
+    /// The number of frames that are still being refined.
+    pub fn editable_frames(self, settings: &Settings) -> usize {
+        settings.look_ahead() + self.look_back + 1
+    }
 }
 
 /// One of the parts in which a hop is sent. All but the last are of one short [`SLICE`](Self::SLICE).

@@ -1,7 +1,7 @@
 //! How much memory settings need.
 
-use super::limits::MAX_MEMORY;
-use super::{Settings, SettingsError};
+use super::methods;
+use crate::{MAX_MEMORY, Settings, SettingsError};
 
 impl Settings {
     /// An upper bound, in bytes, on what a [`Processor`](crate::Processor) allocates.
@@ -23,7 +23,7 @@ impl Settings {
 
         self.validate()?;
         SettingsError::check_channels(channels)?;
-        let frames = self.editable_frames().max(MIN_FRAMES) as u64;
+        let frames = methods::policy(self).editable_frames(self).max(MIN_FRAMES) as u64;
         // The margin stands for alignment and bookkeeping, which matter at small sizes.
         let spectrum = (self.bins() as u64 + 64).max(MIN_SPECTRUM);
         let per_channel =

@@ -1,13 +1,12 @@
-//! Groups of channels that are reconstructed apart, each on a core of its own.
+//! The synthesizers of an inversion, with what they measure on the way.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
-use std::thread;
 
-use phaseret_engine::{ChannelMode, Frame, Settings, Synthesizer};
+use phaseret_engine::{Frame, Settings, Synthesizer};
 
 use super::fit::{Fit, FitSums};
 use super::phase_use::PhaseUse;
+use crate::ChannelGroups;
 use crate::error::Result;
 
 /// The phases that go with a block of frames, in the engine's terms.
@@ -28,7 +27,6 @@ struct ChannelGroup {
     synthesizer: Synthesizer,
     fit: Option<Fit>,
     phase_use: PhaseUse,
-    output: Result<Vec<f32>>,
 }
 
 impl ChannelGroup {
@@ -70,33 +68,22 @@ impl ChannelGroup {
     }
 }
 
-/// Linked channels share one group.
-pub(super) struct ChannelGroups {
-    groups: Vec<ChannelGroup>,
+pub(super) struct Synthesizers {
+    groups: ChannelGroups<ChannelGroup>,
     channels: usize,
-    threads: usize,
 }
 
-impl ChannelGroups {
+impl Synthesizers {
     pub fn new(settings: &Settings, channels: usize, measures_fit: bool) -> Result<Self> {
-        // Each group would pass the memory limit by itself, so the whole is checked here.
-        settings.memory(channels)?;
-        let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
-        let group = |first: usize| {
+        let group = |channels: Range<usize>| -> Result<ChannelGroup> {
             Ok(ChannelGroup {
-                channels: first..first + size,
-                synthesizer: Synthesizer::new(settings, size)?,
-                fit: measures_fit.then(|| Fit::new(settings, size)).transpose()?,
+                synthesizer: Synthesizer::new(settings, channels.len())?,
+                fit: measures_fit.then(|| Fit::new(settings, channels.len())).transpose()?,
                 phase_use: PhaseUse::default(),
-                output: Ok(Vec::new()),
+                channels,
             })
         };
-        let groups = (0..channels).step_by(size).map(group).collect::<Result<Vec<_>>>()?;
-        let threads = match groups.len() {
-            1 => 1,
-            count => thread::available_parallelism().map_or(1, usize::from).min(count),
-        };
-        Ok(Self { groups, channels, threads })
+        Ok(Self { groups: ChannelGroups::new(settings, channels, group)?, channels })
     }
 
     /// Calls `declare` on every group's synthesizer.
@@ -106,11 +93,11 @@ impl ChannelGroups {
 
     pub fn synthesize(&mut self, block: &Block) -> Result<Vec<f32>> {
         let channels = self.channels;
-        self.run(|group| group.synthesize(block, channels))
+        self.groups.run(|group| group.synthesize(block, channels))
     }
 
     pub fn flush(&mut self) -> Result<Vec<f32>> {
-        self.run(ChannelGroup::flush)
+        self.groups.run(ChannelGroup::flush)
     }
 
     pub fn fit_sums(&self) -> FitSums {
@@ -122,33 +109,5 @@ impl ChannelGroups {
 
     pub fn phase_use(&self) -> PhaseUse {
         self.groups.iter().fold(PhaseUse::default(), |sum, group| sum + group.phase_use)
-    }
-
-    /// Runs `work` on every group, and interleaves the samples that they return. No thread outlives
-    /// the call, so a process may fork between calls.
-    fn run(
-        &mut self,
-        work: impl Fn(&mut ChannelGroup) -> Result<Vec<f32>> + Sync,
-    ) -> Result<Vec<f32>> {
-        if let [only] = &mut self.groups[..] {
-            return work(only);
-        }
-        let waiting = Mutex::new(self.groups.iter_mut());
-        let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let serve = || std::iter::from_fn(next).for_each(|group| group.output = work(group));
-        thread::scope(|scope| {
-            // If the system refuses a thread, the others do its share.
-            (1..self.threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, serve)));
-            serve();
-        });
-        let outputs = self
-            .groups
-            .iter_mut()
-            .map(|group| std::mem::replace(&mut group.output, Ok(Vec::new())));
-        let channels = outputs.collect::<Result<Vec<_>>>()?;
-        let length = channels.first().map_or(0, Vec::len);
-        Ok((0..length)
-            .flat_map(|index| channels.iter().map(move |channel| channel[index]))
-            .collect())
     }
 }

@@ -1,0 +1,70 @@
+//! Groups of channels that are processed apart, each on a core of its own.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+
+use phaseret_engine::{ChannelMode, Settings, SettingsError};
+
+/// One `T` for all channels if they are linked, and otherwise one for each channel.
+///
+/// It is exported for the `phaseret` command only, and is not part of the interface.
+pub struct ChannelGroups<T> {
+    groups: Vec<T>,
+    threads: usize,
+}
+
+impl<T: Send> ChannelGroups<T> {
+    /// `build` takes the channels of one group.
+    pub fn new<E: From<SettingsError>>(
+        settings: &Settings,
+        channels: usize,
+        mut build: impl FnMut(Range<usize>) -> Result<T, E>,
+    ) -> Result<Self, E> {
+        // Each group alone could be within the memory limit while their sum is not.
+        settings.memory(channels)?;
+        let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
+        let groups = (0..channels).step_by(size).map(|first| build(first..first + size));
+        let groups = groups.collect::<Result<Vec<T>, E>>()?;
+        let threads = match groups.len() {
+            1 => 1,
+            count => thread::available_parallelism().map_or(1, usize::from).min(count),
+        };
+        Ok(Self { groups, threads })
+    }
+
+    /// The groups, in the order of their channels.
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.groups.iter()
+    }
+
+    /// The same, for changing them.
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.groups.iter_mut()
+    }
+
+    /// Runs `work` on every group, and interleaves the samples that they return. No thread outlives
+    /// the call, so a process may fork between calls.
+    pub fn run<E: Send>(
+        &mut self,
+        work: impl Fn(&mut T) -> Result<Vec<f32>, E> + Sync,
+    ) -> Result<Vec<f32>, E> {
+        if let [only] = &mut self.groups[..] {
+            return work(only);
+        }
+        let mut outputs = Vec::from_iter(self.groups.iter().map(|_| Ok(Vec::new())));
+        let waiting = Mutex::new(self.groups.iter_mut().zip(&mut outputs));
+        let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let serve = || std::iter::from_fn(next).for_each(|(group, output)| *output = work(group));
+        thread::scope(|scope| {
+            // If the system refuses a thread, the others do its share.
+            (1..self.threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, serve)));
+            serve();
+        });
+        let channels = outputs.into_iter().collect::<Result<Vec<_>, E>>()?;
+        let length = channels.first().map_or(0, Vec::len);
+        Ok((0..length)
+            .flat_map(|index| channels.iter().map(move |channel| channel[index]))
+            .collect())
+    }
+}
