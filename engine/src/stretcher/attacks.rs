@@ -4,7 +4,7 @@ use fearless_simd::Level;
 
 use super::history::SampleHistory;
 use super::sizes::{Sizes, fast_size};
-use super::spectral::{Periodogram, centred_hann, parabolic_peak};
+use super::spectral::{Periodogram, TINY_POWER, centred_hann, parabolic_peak};
 use crate::dsp::simd::Buffer;
 
 /// In ticks: a window of 12 ms every 3 ms.
@@ -32,6 +32,20 @@ const MIN_GAP: usize = 47;
 
 /// In ticks: the samples around an attack that are looked at one by one.
 const FINE_SPAN: usize = 24;
+
+/// In ticks before and after the frames' estimate, which tends to be early: where the attack can lie.
+const MAX_EARLIER: usize = 3;
+const MAX_LATER: usize = 5;
+/// In ticks: the time constant over which the energies before and after a sample are summed.
+const ENERGY_TIME: f32 = 2.0;
+/// A band's or a sample's power must exceed its threshold by this factor, 3 dB, to count as rising.
+const MIN_GROWTH: f32 = 2.0;
+/// A band's threshold is at least this share of the frame's power, -50 dB, so that leakage from a loud
+/// band is no attack. It is also at least this absolute power, -110 dB, so that dither is none.
+const RELATIVE_FLOOR: f32 = 1e-5;
+const ABSOLUTE_FLOOR: f32 = 1e-11;
+/// In frames: how far around a peak of the rise its steepest point is sought. It spans one window.
+const NEAR: usize = 3;
 
 type Bands = [f32; BANDS];
 
@@ -101,7 +115,7 @@ impl AttackDetector {
 
         let age = COMING + 1;
         let rise = self.frames[age].rise;
-        let is_peak = self.frames[COMING..=age + 3].iter().all(|frame| frame.rise <= rise);
+        let is_peak = self.frames[COMING..=age + NEAR].iter().all(|frame| frame.rise <= rise);
         if rise <= MIN_RISE || !is_peak {
             return None;
         }
@@ -127,22 +141,24 @@ impl AttackDetector {
                 .for_each(|(sum, two)| *sum += (two[1] - two[0]).powi(2));
         }
         // Each is the energy on one side of a sample, fading with the distance.
-        let (fading, mut before, mut after) = (1.0 - 0.5 / self.tick as f32, 0.0, 0.0);
+        let (fading, mut before, mut after) =
+            (1.0 - ENERGY_TIME.recip() / self.tick as f32, 0.0, 0.0);
         for (rise, energy) in self.rises.iter_mut().zip(&self.energy).rev() {
             after = fading * after + energy;
             *rise = after;
         }
         for (rise, energy) in self.rises.iter_mut().zip(&self.energy) {
-            *rise -= 2.0 * before;
+            *rise -= MIN_GROWTH * before;
             before = fading * before + energy;
         }
-        let tried = (FINE_SPAN / 2 - 3) * self.tick..(FINE_SPAN / 2 + 5) * self.tick;
+        let tried =
+            (FINE_SPAN / 2 - MAX_EARLIER) * self.tick..(FINE_SPAN / 2 + MAX_LATER) * self.tick;
         start + tried.max_by(|&a, &b| self.rises[a].total_cmp(&self.rises[b])).unwrap_or(0) as i64
     }
 
     fn measure_rise(&mut self, age: usize) {
         let (frames, power) = (&self.frames, self.frames[age].power);
-        let floor = 1e-5 * power.iter().sum::<f32>() + 1e-11;
+        let floor = RELATIVE_FLOOR * power.iter().sum::<f32>() + ABSOLUTE_FLOOR;
         let loudest = |band: usize, frames: &[BandPowers]| {
             frames.iter().map(|frame| frame.power[band]).fold(0.0, f32::max)
         };
@@ -150,27 +166,37 @@ impl AttackDetector {
             let past = loudest(band, &frames[age + PAST.start()..=age + PAST.end()]);
             past + floor + COMING_SHARE * loudest(band, &frames[..=age])
         });
-        let rises =
-            power.iter().zip(threshold).filter(|&(power, threshold)| *power > 2.0 * threshold);
+        let rises = power
+            .iter()
+            .zip(threshold)
+            .filter(|&(power, threshold)| *power > MIN_GROWTH * threshold);
         let rise: f32 =
-            rises.map(|(power, threshold)| 10.0 * (0.5 * power / threshold).log10()).sum();
+            rises.map(|(power, threshold)| 10.0 * (power / MIN_GROWTH / threshold).log10()).sum();
         (self.frames[age].threshold, self.frames[age].rise) = (threshold, rise / self.bands as f32);
     }
 
     /// Where the bands that have risen climb fastest, in frames after the one of this age.
     fn steepest(&self, age: usize) -> f32 {
         let (near, BandPowers { power, threshold, .. }) =
-            (&self.frames[age - 3..=age + 3], &self.frames[age]);
+            (&self.frames[age - NEAR..=age + NEAR], &self.frames[age]);
         let weights: Bands = std::array::from_fn(|band| {
             let loudest = near.iter().map(|frame| frame.power[band]).fold(0.0, f32::max);
-            (1.0 - 2.0 * threshold[band] / (power[band] + 1e-20)).max(0.0)
+            (1.0 - MIN_GROWTH * threshold[band] / (power[band] + TINY_POWER)).max(0.0)
                 / (loudest + threshold[band])
         });
         let height = |step: usize| -> f32 {
-            near[6 - step].power.iter().zip(weights).map(|(power, weight)| power * weight).sum()
+            near[2 * NEAR - step]
+                .power
+                .iter()
+                .zip(weights)
+                .map(|(power, weight)| power * weight)
+                .sum()
         };
-        let slopes: [f32; 6] = std::array::from_fn(|step| height(step + 1) - height(step));
-        let step = (1..5).max_by(|&a, &b| slopes[a].total_cmp(&slopes[b])).unwrap_or(2);
-        step as f32 - 2.5 + parabolic_peak([slopes[step - 1], slopes[step], slopes[step + 1]])
+        let slopes: [f32; 2 * NEAR] = std::array::from_fn(|step| height(step + 1) - height(step));
+        let step =
+            (1..2 * NEAR - 1).max_by(|&a, &b| slopes[a].total_cmp(&slopes[b])).unwrap_or(NEAR - 1);
+        // Each slope lies midway between two frames.
+        step as f32 - (NEAR as f32 - 0.5)
+            + parabolic_peak([slopes[step - 1], slopes[step], slopes[step + 1]])
     }
 }

@@ -12,6 +12,11 @@ use crate::dsp::simd::{Buffer, LANES, buffer};
 
 /// The most samples that are finished at once.
 const PIECE: usize = 256;
+/// The least sum of windows that is divided by. It is only reached where no frame has been added.
+const MIN_WEIGHT: f32 = 1e-9;
+/// The buffers' length, in multiples of what is kept on one side of a centre. With one more than the two
+/// sides, their contents seldom have to move.
+const BUFFER_SIDES: usize = 3;
 
 /// One band's sums of frames and of their windows, at its own sample rate. Windows change from frame
 /// to frame, so each sample is divided by its own sum.
@@ -30,11 +35,12 @@ pub(super) struct BandSum {
 impl BandSum {
     /// No frame's centre is much more than half of `span` after the front.
     fn new(band: Band, channels: usize, span: usize) -> Self {
+        // Half a span holds a frame, and a quarter more the samples that still wait for the resampler.
         let past = 3 * span / 4 / band.decimation;
         Self {
             band,
-            sums: (0..channels).map(|_| buffer(3 * past)).collect(),
-            weights: buffer(3 * past),
+            sums: (0..channels).map(|_| buffer(BUFFER_SIDES * past)).collect(),
+            weights: buffer(BUFFER_SIDES * past),
             origin: 0,
             past: past as i64,
             interpolator: (band.decimation > 1).then(|| Interpolator::new(band.decimation)),
@@ -84,7 +90,7 @@ impl BandSum {
             None => start..start + samples.len() as i64,
         });
         let pairs = self.sums[channel][span.clone()].iter().zip(&self.weights[span]);
-        let quotients = pairs.map(|(sum, weight)| sum / weight.max(1e-9));
+        let quotients = pairs.map(|(sum, weight)| sum / weight.max(MIN_WEIGHT));
         if let Some(interpolator) = &self.interpolator {
             self.quotients.iter_mut().zip(quotients).for_each(|(slot, value)| *slot = value);
             interpolator.add(simd, start, &self.quotients, samples);

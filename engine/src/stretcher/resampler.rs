@@ -8,8 +8,15 @@ use rubato::{
 
 use super::history::SampleHistory;
 use super::overlap::Overlap;
+use crate::dsp::simd::LANES;
 
+/// The filter's length, and its limit in ticks. At low rates a long one would take too much of the latency.
 const MAX_TAPS: usize = 64;
+const MAX_FILTER_TICKS: usize = 4;
+/// In samples: one for rounding a position, and one for rubato's own step ahead.
+const READ_MARGIN: usize = 2;
+/// In bins of a transform as long as the filter: half the main lobe of its window, Blackman and Harris's.
+const TRANSITION_BINS: f64 = 4.0;
 
 /// The filter's steps between two samples. A line between them is off by -94 dB at most.
 const PHASES: usize = 256;
@@ -41,8 +48,7 @@ pub(super) struct Resampler {
 impl Resampler {
     /// A chunk is a tick long. [`reset`](Self::reset) it before use.
     pub fn new(channels: usize, tick: usize) -> Self {
-        // At low rates a long filter would take too much of the latency.
-        let taps = (4 * tick).next_multiple_of(8).min(MAX_TAPS);
+        let taps = (MAX_FILTER_TICKS * tick).next_multiple_of(LANES).min(MAX_TAPS);
         let shape = SincInterpolationParameters::new(taps, WindowFunction::BlackmanHarris)
             .f_cutoff(1.0)
             .oversampling_factor(PHASES)
@@ -63,12 +69,12 @@ impl Resampler {
 
     /// The samples that it reads past a position.
     pub fn half_length(&self) -> usize {
-        self.taps / 2 + 2
+        self.taps / 2 + READ_MARGIN
     }
 
     /// The share of the spectrum whose images the filter stops.
     pub fn bandwidth(&self) -> f64 {
-        1.0 - 4.0 / self.taps as f64
+        1.0 - TRANSITION_BINS / self.taps as f64
     }
 
     /// Starts after the output sample `last`, which lies at `position` in the stretched sound. That is

@@ -76,6 +76,19 @@ pub(super) struct LatencyBudget {
     pub windows: [usize; BANDS],
 }
 
+// These three are in ticks. `input` covers the later half of the windows and the crossover's delay, and
+// any rest lets attacks be seen coming. `output` limits the earlier half of the synthesis windows.
+
+/// 70 ms. Only the centre of each frame is played, which costs less quality than a shorter analysis.
+const LOW_LATENCY: LatencyBudget = LatencyBudget { input: 72, output: 24, windows: [128, 115, 64] };
+/// 119 ms, as much as comparable live stretchers take. The middle and the treble have their full windows.
+const NORMAL_LATENCY: LatencyBudget =
+    LatencyBudget { input: 98, output: 66, windows: [162, 128, 64] };
+/// 234 ms, with which the bass has its full window too.
+const HIGH_LATENCY: LatencyBudget =
+    LatencyBudget { input: 190, output: 132, windows: LONGEST_WINDOWS };
+
+/// Whether it has no prime factor above 5.
 fn is_smooth(size: usize) -> bool {
     let without = |rest: usize, factor: usize| {
         std::iter::successors(Some(rest), |rest| rest.is_multiple_of(factor).then(|| rest / factor))
@@ -128,10 +141,10 @@ impl Sizes {
     }
 
     pub fn latency_budget(self, latency: Latency) -> LatencyBudget {
-        let (input, output, windows) = match latency {
-            Latency::Low => (72, 24, [128, 115, 64]),
-            Latency::Normal => (98, 66, [162, 128, 64]),
-            Latency::High => (190, 132, LONGEST_WINDOWS),
+        let LatencyBudget { input, output, windows } = match latency {
+            Latency::Low => LOW_LATENCY,
+            Latency::Normal => NORMAL_LATENCY,
+            Latency::High => HIGH_LATENCY,
         };
         let windows = windows.map(|ticks| ticks * self.tick);
         LatencyBudget { input: input * self.tick, output: output * self.tick, windows }

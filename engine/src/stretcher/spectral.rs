@@ -7,11 +7,18 @@ use crate::Window;
 use crate::dsp::simd::{Buffer, LANES, Spectra, buffer, load, store};
 use crate::dsp::transform::Transform;
 
+/// Added to a divisor, or to the argument of a logarithm, so that silence gives a finite result.
+pub(super) const TINY: f32 = 1e-30;
+/// The same where the dividend can be large, and would overflow `f32` with less.
+pub(super) const TINY_POWER: f32 = 1e-20;
+/// The mean of the square of Hann's window.
+const HANN_POWER: f32 = 3.0 / 8.0;
+
 /// Hann's window in the middle of `span` samples, of which it has every `decimation`th. Its level
 /// gives noise the same power in a bin at any length and decimation.
 pub(super) fn centred_hann(length: usize, span: usize, decimation: usize) -> Buffer<f32> {
     let (size, length) = (span / decimation, length / (2 * decimation) * 2);
-    let gain = (8.0 * decimation as f32 / (3.0 * length as f32)).sqrt();
+    let gain = (decimation as f32 / (HANN_POWER * length as f32)).sqrt();
     let mut window = buffer(size);
     let slots = window[size / 2 - length / 2..].iter_mut();
     slots.zip(Window::Hann.samples(length, 0.0)).for_each(|(slot, value)| *slot = value * gain);
@@ -71,7 +78,7 @@ fn add_power<S: Simd>(simd: S, spectrum: &Spectra, power: &mut [f32]) {
 
 /// Where a parabola through three values peaks, from -1 to 1.
 pub(super) fn parabolic_peak([before, middle, after]: [f32; 3]) -> f32 {
-    (0.5 * (before - after) / (before - 2.0 * middle + after).min(-1e-30)).clamp(-1.0, 1.0)
+    (0.5 * (before - after) / (before - 2.0 * middle + after).min(-TINY)).clamp(-1.0, 1.0)
 }
 
 /// The sum of `term` over all values.

@@ -22,7 +22,16 @@ const STEADY_SPEECH: Range<f32> = 1.5..2.5;
 /// In holds: how long before one the reading begins to make for it.
 const APPROACH: f64 = 3.0;
 
-/// More than fit into the latency.
+/// The most of the input between two attacks that their holds may use, so that the rest still moves on.
+const MAX_HELD_INPUT: f64 = 0.8;
+/// To lose a lead, the input is read slower than the schedule by at most this share, so never backwards.
+const MAX_SLOW_DOWN: f64 = 0.6;
+/// With no attack near, the lead shrinks by this share of the rate's distance from 1. A hold's lead is
+/// then gone after twice the hold's length.
+const RETURN_SHARE: f64 = 0.5;
+/// In input samples for each stretched one: the least that it shrinks by, so that it also does at rate 1.
+const MIN_RETURN_SPEED: f64 = 0.05;
+/// More attacks than fit into the latency.
 const MAX_COMING: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -125,10 +134,10 @@ impl TimeWarp {
         let longest = self.hold * (1.0 - steadiness) / (rate - 1.0).max(1.0);
         // Two holds must leave some input between them.
         let gap = next.map_or(f64::MAX, |next| next.due - self.last.due);
-        let hold = longest.min(0.5 * share.min(0.8 * rate.min(1.0)) * gap);
+        let hold = longest.min(0.5 * share.min(MAX_HELD_INPUT * rate.min(1.0)) * gap);
         if let Some(next) = next {
             // An attack that is seen late gets a shorter hold, and not a jump.
-            let room = share.min(0.6 * rate.min(1.0)) * (next.due - self.previous);
+            let room = share.min(MAX_SLOW_DOWN * rate.min(1.0)) * (next.due - self.previous);
             self.start.get_or_insert(next.due - hold.min(room));
         }
 
@@ -144,9 +153,9 @@ impl TimeWarp {
             }
             _ => {
                 // Back to the schedule, and never by reading backwards.
-                let speed = (0.5 * (rate - 1.0).abs())
-                    .max(0.05)
-                    .min(rate * if self.lead < 0.0 { MAX_SPEED_UP - 1.0 } else { 0.6 });
+                let speed = (RETURN_SHARE * (rate - 1.0).abs())
+                    .max(MIN_RETURN_SPEED)
+                    .min(rate * if self.lead < 0.0 { MAX_SPEED_UP - 1.0 } else { MAX_SLOW_DOWN });
                 self.lead - self.lead.clamp(-speed * step, speed * step)
             }
         };

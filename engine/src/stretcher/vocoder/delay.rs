@@ -11,7 +11,7 @@ use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::simd::{Complex, LANES, Spectra, Turns, load, load_u32, math, offsets, store_u32};
 use crate::stretcher::sizes::{MIDDLE, Sizes};
-use crate::stretcher::spectral::parabolic_peak;
+use crate::stretcher::spectral::{TINY, parabolic_peak};
 
 /// A signal of 22 kHz, since a delay must be right to a fraction of the highest bin's period.
 const SIZE: usize = 2048;
@@ -118,7 +118,7 @@ fn phase_error<S: Simd>(
 /// What a least-squares step adds to `delay`.
 #[inline(always)]
 fn correction<S: Simd>(simd: S, frame: &VocoderFrame, angles: &[Turns], delay: f32) -> f32 {
-    let (mut slope, mut curvature) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1e-30));
+    let (mut slope, mut curvature) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, TINY));
     for bin in offsets(angles.len()) {
         let radians = math::unwrap(load_u32(simd, &frame.frequency, bin)) * TAU;
         let lever = load(simd, &frame.power, bin) * radians;

@@ -4,6 +4,7 @@ use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::stretcher::sizes::{Sizes, TREBLE};
+use crate::stretcher::spectral::TINY;
 
 /// A shift within this of 1, which is under two cents, needs neither.
 const UNSHIFTED: f64 = 1e-3;
@@ -16,6 +17,11 @@ const MAX_BOOST: f32 = 30.0;
 
 /// It may change a frame's level by 6 dB, as harmonics move on and off the formants.
 const MAX_LEVEL_CHANGE: f32 = 2.0;
+
+/// In harmonic spacings: the envelope is flat below this, since nothing shows it under the fundamental.
+const LOWEST_HARMONIC: f64 = 1.5;
+/// The envelope's least power, as a share of the frame's: -100 dB.
+const ENVELOPE_FLOOR: f64 = 1e-10;
 
 pub(super) struct Gains {
     /// The share of the spectrum that the resampler can take.
@@ -88,7 +94,7 @@ impl Gains {
         grid.resample(&frame.power, self.span, &mut self.power);
         self.find_envelope((span / period).into());
         // Fewer harmonics fit under the envelope at a higher pitch, so each must be stronger.
-        let (density_gain, mut before, mut after) = (ratio.sqrt() as f32, 1e-30f32, 1e-30f32);
+        let (density_gain, mut before, mut after) = (ratio.sqrt() as f32, TINY, TINY);
         for (band, range) in grid.ranges.iter().enumerate() {
             let width = grid.spacings[band] * span;
             for bin in range.clone() {
@@ -119,8 +125,9 @@ impl Gains {
             *slot = sum;
         }
         self.sums[power.len()..].fill(sum);
-        // Nothing is known of the formants under the fundamental.
-        let (floor, lowest) = (1e-10 * sum + 1e-30, (1.5 * spacing) as usize);
+
+        let (floor, lowest) =
+            (ENVELOPE_FLOOR * sum + f64::from(TINY), (LOWEST_HARMONIC * spacing) as usize);
         let [low, high] = [-0.5, 0.5].map(|side| {
             let edge = lowest as f64 + 0.5 + side * spacing;
             let (sums, share) = (&self.sums[edge as usize..], edge.fract());

@@ -9,6 +9,7 @@ use super::delay::fitted_bins;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer, load, load_u32, math, offsets, store};
+use crate::stretcher::spectral::TINY;
 
 /// As a share of the frequency, a tick: 0.3 octaves a second, which speech and vibrato exceed.
 const VOICE_RATE: f32 = 1.5e-4;
@@ -37,7 +38,7 @@ impl Glide {
     pub fn measure<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, grid: &Grid, step: i64) {
         let scale = (VOICE_RATE * (step as f32 / self.tick).max(1.0)).recip();
         let counted = fitted_bins(grid);
-        let [mut changes, mut heights, mut moving, mut all] = [f32x8::splat(simd, 1e-30); 4];
+        let [mut changes, mut heights, mut moving, mut all] = [f32x8::splat(simd, TINY); 4];
         for bin in offsets(grid.len()) {
             let now = load_u32(simd, &frame.frequency, bin);
             let change =

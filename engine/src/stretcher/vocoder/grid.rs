@@ -8,6 +8,9 @@ use crate::dsp::simd::{Buffer, LANES, buffer};
 use crate::stretcher::crossover::Crossover;
 use crate::stretcher::sizes::{BANDS, Sizes};
 
+/// A ratio of two bin spacings that is this close to a whole number is one, but for rounding.
+const RATIO_ROUNDING: f32 = 1e-3;
+
 pub(super) struct Grid {
     /// Where each band's bins stand in the row.
     pub ranges: [Range<usize>; BANDS],
@@ -63,7 +66,7 @@ impl Grid {
         for (range, spacing) in self.ranges.iter().zip(self.spacings) {
             let width = spacing * span as f32;
             let step = width.round() as usize;
-            if (width - step as f32).abs() < 1e-3 && step > 0 && !range.is_empty() {
+            if (width - step as f32).abs() < RATIO_ROUNDING && step > 0 && !range.is_empty() {
                 // Each of this band's bins is one of the transform's.
                 let first = (self.frequencies[range.start] * span as f32).round() as usize;
                 let slots = even.iter_mut().skip(first).step_by(step);

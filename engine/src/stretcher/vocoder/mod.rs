@@ -56,6 +56,8 @@ const OVERHANG: f64 = 1.2;
 /// In turns a tick: how fast a sound that is no longer stretched goes back to the input's own phase.
 /// It takes a little over a second, and detunes by 0.4 Hz meanwhile.
 const RELAXING: f64 = 3e-4;
+/// A rate this close to 1 differs from it by rounding alone.
+const RATE_ROUNDING: f64 = 1e-6;
 
 /// How much of a window is played. A faster sound changes sooner, so less of each frame holds.
 pub(super) fn synthesis_length(analysis_length: usize, rate: f64) -> usize {
@@ -64,7 +66,7 @@ pub(super) fn synthesis_length(analysis_length: usize, rate: f64) -> usize {
 
 /// Whether the input passes at another speed, by more than rounding.
 fn is_stretching(rate: f64) -> bool {
-    (rate - 1.0).abs() >= 1e-6
+    (rate - 1.0).abs() >= RATE_ROUNDING
 }
 
 /// What one frame is to be.

@@ -8,7 +8,7 @@ use super::correlator::{Correlator, FIRST_BIN};
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::stretcher::sizes::{MIDDLE, Sizes};
-use crate::stretcher::spectral::sum_of;
+use crate::stretcher::spectral::{TINY, TINY_POWER, sum_of};
 
 /// The lowest bins make a signal of 11 kHz, in which periods are sought.
 const SIZE: usize = 1024;
@@ -48,7 +48,7 @@ impl PeriodFinder {
 
     pub fn find(&mut self, frame: &VocoderFrame, grid: &Grid) -> Period {
         let step = self.span as f32 / SIZE as f32;
-        let energy = frame.energies.iter().sum::<f32>() + 1e-30;
+        let energy = frame.energies.iter().sum::<f32>() + TINY;
         // Each band's window tapers the correlation by that band's share.
         let mut tapers = [0.0; LAGS.end];
         for (own, window) in frame.energies.into_iter().zip(frame.windows) {
@@ -63,7 +63,7 @@ impl PeriodFinder {
         // What lies outside those bins counts against the periodicity.
         let inside = sum_of(&power[FIRST_BIN..], |power| power) / (energy * self.span as f32);
         let correlation = self.correlation.invert();
-        let scale = (correlation[0] + 1e-20).recip();
+        let scale = (correlation[0] + TINY_POWER).recip();
         let (mut highest, mut best) = (0.0f32, (f32::MIN, LAGS.start));
         for lag in LAGS {
             let own = correlation[lag] * scale / tapers[lag].max(MIN_TAPER);

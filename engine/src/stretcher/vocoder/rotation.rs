@@ -19,6 +19,8 @@ const WIDENING: f32 = 0.35;
 /// In turns from bin to bin. A greater step is no delay, but the change of sign between a window's
 /// side lobes. Widening that would roughen a steady tone, most of all on a crossover.
 const MAX_DELAY: f32 = 0.3;
+/// The least and the most stretch that widening follows. More would move sound out of the window.
+const WIDENED_STRETCHES: [f32; 2] = [0.25, 2.0];
 
 pub(super) struct Rotation {
     paths: IntegrationPaths,
@@ -65,8 +67,9 @@ impl Rotation {
     #[simd]
     pub fn advance<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, step: i64, hop: i64) {
         let stretching = if hop == step { 1.0 } else { hop as f32 / step.max(1) as f32 };
+        let [least, most] = WIDENED_STRETCHES;
         let (slip, widening) =
-            ((hop - step) as Turns, WIDENING * (stretching.clamp(0.25, 2.0) - 1.0));
+            ((hop - step) as Turns, WIDENING * (stretching.clamp(least, most) - 1.0));
         std::mem::swap(&mut self.paths.past, &mut self.paths.current);
         self.paths.current[..self.bins].copy_from_slice(&frame.power[..self.bins]);
         for bin in offsets(self.bins) {

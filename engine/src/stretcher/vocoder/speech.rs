@@ -11,7 +11,7 @@ use super::grid::Grid;
 use crate::dsp::fade::ramp;
 use crate::stretcher::envelope;
 use crate::stretcher::sizes::{MIDDLE, Sizes, TICKS_PER_SECOND};
-use crate::stretcher::spectral::sum_of;
+use crate::stretcher::spectral::{TINY, TINY_POWER, sum_of};
 
 // Each range goes from where a sign counts for nothing to where it counts in full.
 
@@ -50,9 +50,6 @@ const START_TIME: f32 = 0.046;
 const USUAL_VOICED_SHARE: f32 = 0.55;
 const GUESS_WEIGHT: f32 = 0.3;
 
-/// Added to each energy, so that its logarithm is finite.
-const SILENCE: f32 = 1e-30;
-
 /// What is measured of one frame elsewhere.
 pub(super) struct VoiceFeatures {
     pub periodicity: f32,
@@ -72,8 +69,8 @@ impl WeightedMean {
     fn add(&mut self, value: f32, amplitude: f32, age: f32) -> f32 {
         let (kept, weight) = ((-age).exp(), amplitude * age);
         // The small terms keep denormals out.
-        self.sum = kept * self.sum + weight * value + 1e-30;
-        self.weight = kept * self.weight + weight + 1e-20;
+        self.sum = kept * self.sum + weight * value + TINY;
+        self.weight = kept * self.weight + weight + TINY_POWER;
         self.sum / self.weight
     }
 }
@@ -109,7 +106,7 @@ impl SpeechDetector {
     /// voice until the frames say otherwise.
     pub fn guess(&mut self, energies: impl Iterator<Item = f32>) {
         let seconds = envelope::BLOCK as f32 / TICKS_PER_SECOND as f32;
-        let depths = energies.map(|energy| self.pause_depth(energy + SILENCE, seconds));
+        let depths = energies.map(|energy| self.pause_depth(energy + TINY, seconds));
         self.score = ramp(depths.last().unwrap_or_default(), PAUSE_DEPTH);
         let weight = self.score * GUESS_WEIGHT * 10f32.powf(self.peak / 20.0);
         self.voiced = WeightedMean { sum: USUAL_VOICED_SHARE * weight, weight };
@@ -126,7 +123,7 @@ impl SpeechDetector {
     ) {
         let seconds = step.max(0) as f32 / self.sample_rate;
         // Without the treble, a hissing consonant is a pause too.
-        let energy = frame.energies[..=MIDDLE].iter().sum::<f32>() + SILENCE;
+        let energy = frame.energies[..=MIDDLE].iter().sum::<f32>() + TINY;
         let amplitude = energy.sqrt();
         let voiced = ramp(features.periodicity, PERIODICITY)
             * ramp(occupied_bins(frame, grid, energy), OCCUPIED_BINS)

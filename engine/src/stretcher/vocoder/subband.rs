@@ -43,7 +43,7 @@ pub(super) struct Subband {
 #[inline(always)]
 fn bins_at<S: Simd>(simd: S, spectra: &Spectra, channel: usize, bin: usize) -> Complex<S> {
     let (re, im) = spectra.channel(channel).parts();
-    Complex::new(load(simd, re, bin), load(simd, im, bin))
+    Complex::load(simd, re, im, bin)
 }
 
 impl Subband {

@@ -33,6 +33,8 @@ const MEMORY: f32 = 0.2;
 
 /// Lengths whose costs are about this close are blended, so that the choice does not flicker.
 const SOFTNESS: f32 = 0.03;
+/// The logarithm of a length's least weight in that mean, which keeps denormals out.
+const MIN_LOG_WEIGHT: f32 = -30.0;
 
 /// For each band, the lowest frequency that has a say, as a share of its lower edge. The treble's
 /// filter has a wide slope, and a note on that slope needs a long window in both its bands.
@@ -136,7 +138,7 @@ impl WindowSelector {
         let least = candidates.iter().map(|candidate| candidate.cost).fold(f32::MAX, f32::min);
         let (mut octaves, mut weights) = (0.0, 0.0);
         for candidate in candidates {
-            let weight = ((least - candidate.cost) / SOFTNESS).max(-30.0).exp();
+            let weight = ((least - candidate.cost) / SOFTNESS).max(MIN_LOG_WEIGHT).exp();
             octaves += weight * (candidate.length as f32).log2();
             weights += weight;
         }
