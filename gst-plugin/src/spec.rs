@@ -1,4 +1,4 @@
-//! What an element is, apart from the driver that all share.
+//! The parts in which the elements differ.
 
 use gst::glib;
 use phaseret_engine::Setting;

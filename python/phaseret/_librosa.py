@@ -48,7 +48,7 @@ def griffinlim(
 
     The arguments are librosa's, and so are the result's shape, type and level. The method is not
     Griffin-Lim but phaseret's own, `lookback`. It reads a first phase from the magnitudes, refines it
-    frame by frame, and mends magnitudes that a model has predicted. The same input always gives the same
+    frame by frame, and restores magnitudes that a model has predicted. The same input always gives the same
     sound.
 
     Args:

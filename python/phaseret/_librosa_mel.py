@@ -44,7 +44,7 @@ def mel_to_audio(
     """Turns a mel spectrogram into sound. It stands in for `librosa.feature.inverse.mel_to_audio`.
 
     The arguments are librosa's, and so are the result's shape, type and level. The method is phaseret's
-    own: it finds the phase and what lies within each band together, and mends bands that a model has
+    own: it finds the phase and what lies within each band together, and restores bands that a model has
     predicted. There is no Griffin-Lim in it, and so no `momentum` or `init`.
 
     Args:

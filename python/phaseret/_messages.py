@@ -24,7 +24,7 @@ _OPTION = re.compile(
 
 
 class PhaseretWarning(UserWarning):
-    """A doubt about the input, with which the result may be wrong."""
+    """Something about the input suggests that the result may be wrong."""
 
 
 def in_mid_stream(name: str) -> TypeError:
@@ -63,7 +63,7 @@ def spelled(dialect: Dialect = plain) -> Iterator[None]:
 
 
 def tell(said: Iterable[tuple[bool, str]], dialect: Dialect = plain) -> None:
-    """Warns of each doubt once, on behalf of the caller's caller, and logs the rest."""
+    """Issues each warning once, on behalf of the caller's caller, and logs the rest."""
     for is_warning, text in dict.fromkeys(said):
         if is_warning:
             warnings.warn(_spell(text, dialect), PhaseretWarning, stacklevel=3)

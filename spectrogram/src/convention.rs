@@ -1,4 +1,4 @@
-//! How each library makes a spectrogram: one row of one table.
+//! How each library and front end makes a spectrogram.
 
 use phaseret_engine::{MelNorm, MelScale};
 
@@ -131,7 +131,7 @@ impl Convention {
         self.spec().front_end.map(|_| self.spec().mel.rate)
     }
 
-    /// Each row says how a library differs from librosa.
+    /// Each entry lists only how it differs from librosa's, or from that of a related convention.
     pub(crate) fn spec(self) -> ConventionSpec {
         match self {
             Self::Librosa => LIBROSA,

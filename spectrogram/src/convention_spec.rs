@@ -1,4 +1,4 @@
-//! What sets one library or front end apart from another.
+//! The fields in which the STFTs of libraries and front ends differ.
 
 use phaseret_engine::{MelNorm, MelScale};
 
@@ -7,7 +7,7 @@ use crate::{Layout, Normalization, Scale, Taper};
 /// The FFT size that goes with a window length.
 #[derive(Clone, Copy)]
 pub(crate) enum FftSize {
-    /// The row's default, or more if the window needs it.
+    /// The convention's default, or more if the window needs it.
     Fixed,
     Window,
     NextPowerOfTwo,

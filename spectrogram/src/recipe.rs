@@ -51,32 +51,34 @@ impl Recipe {
         Self::default()
     }
 
-    /// Sets whose framing, padding and scaling it is. Everything else that is set overrides that.
+    /// Sets the library or model that the spectrogram comes from. Any other setting overrides its
+    /// defaults.
     #[must_use]
     pub fn with_convention(self, convention: Convention) -> Self {
         Self { convention: Some(convention), ..self }
     }
 
-    /// Sets what the values are.
+    /// Sets the scale of the values, such as amplitudes or decibels.
     #[must_use]
     pub fn with_scale(self, scale: Scale) -> Self {
         Self { scale: Some(scale), ..self }
     }
 
-    /// Sets the order of the axes, which is then never doubted.
+    /// Sets the order of the axes. The check for swapped axes is then skipped.
     #[must_use]
     pub fn with_layout(self, layout: Layout) -> Self {
         Self { layout: Some(layout), ..self }
     }
 
-    /// Has the first frame start at the first sample, as `center=False` does.
+    /// Makes the first frame start at the first sample, as `center=False` does.
     #[must_use]
     pub fn without_centring(self) -> Self {
         Self { is_uncentred: true, ..self }
     }
 
-    /// Has an [`Inversion`](crate::Inversion) fit the ends of the sound to their padding, which fits the
-    /// outermost frames much better. An end that looks cut out of a longer spectrogram stays open.
+    /// Makes an [`Inversion`](crate::Inversion) take the padding at the ends into account, which fits
+    /// the outermost frames much better. It is not applied to an end that looks cut out of a longer
+    /// spectrogram.
     #[must_use]
     pub fn fitting_ends(self) -> Self {
         Self { fits_ends: true, ..self }
@@ -119,7 +121,7 @@ impl Recipe {
         Self { mean: Some(mean.into()), ..self }
     }
 
-    /// The same for the standard deviation.
+    /// Sets the `std` in `(value - mean) / std`. It takes one value, or one for each row.
     #[must_use]
     pub fn with_std(self, deviation: &[f32]) -> Self {
         Self { deviation: Some(deviation.into()), ..self }
@@ -203,9 +205,9 @@ impl Recipe {
         Self { gain: decibels, ..self }
     }
 
-    /// Has [`invert`](crate::invert) bring the peak to -1 dB, before any gain. An
-    /// [`Inversion`](crate::Inversion) knows no peak until its end, and leaves that to
-    /// [`normalizing_gain`](crate::normalizing_gain).
+    /// Makes [`invert`](crate::invert) bring the peak to -1 dB, before any gain. With an
+    /// [`Inversion`](crate::Inversion), apply [`normalizing_gain`](crate::normalizing_gain) at the
+    /// end yourself.
     #[must_use]
     pub fn normalizing(self) -> Self {
         Self { normalizes: true, ..self }

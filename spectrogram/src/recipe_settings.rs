@@ -69,13 +69,13 @@ impl Recipe {
         self.with_setting_of(Setting::Seed, Settings::new().with_seed(seed))
     }
 
-    /// Sets whether the magnitudes are taken as exact, or are mended.
+    /// Sets whether the magnitudes are taken as exact, or are corrected first.
     #[must_use]
     pub fn with_magnitudes(self, magnitudes: Magnitudes) -> Self {
         self.with_setting_of(Setting::Magnitudes, Settings::new().with_magnitudes(magnitudes))
     }
 
-    /// Sets how strongly an initial phase keeps pulling, from 0 to 1.
+    /// Sets the weight of an initial phase in each update, from 0 to 1.
     #[must_use]
     pub fn with_phase_trust(self, trust: f64) -> Self {
         self.with_setting_of(Setting::PhaseTrust, Settings::new().with_phase_trust(trust))
@@ -105,7 +105,7 @@ impl Recipe {
         self.with_setting_of(Setting::MelScale, Settings::new().with_mel_scale(scale))
     }
 
-    /// Sets how high the mel bands' triangles are.
+    /// Sets how the mel bands' triangles are normalised.
     #[must_use]
     pub fn with_mel_norm(self, norm: MelNorm) -> Self {
         self.with_setting_of(Setting::MelNorm, Settings::new().with_mel_norm(norm))

@@ -14,7 +14,7 @@ pub struct Sound {
     pub samples: Vec<f32>,
     /// The channels in them.
     pub channels: usize,
-    /// How it went, with all that was decided or doubted on the way.
+    /// The fit and the peak, with all notes and warnings.
     pub report: Report,
 }
 

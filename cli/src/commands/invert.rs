@@ -22,7 +22,7 @@ Examples:
       After np.save(\"s.npy\", abs(librosa.stft(x)))
   phaseret invert s.npy out.flac --rate 16000 --hop 160 --window-length 800 --scale db
   phaseret invert s.npy out.wav --rate 22050 --fft-size 1024 --db-range=-80,0 --normalize
-      A model's 512 bins, as decibels squeezed into 0 to 1
+      A model's 512 bins, as decibels scaled to 0 to 1
   phaseret invert mel.npy out.wav --convention tacotron2
   phaseret invert mel.npy out.wav --mel --rate 16000 --fft-size 512 --hop 160 --scale db
       Mel bands: a model's own, and librosa's after power_to_db

@@ -13,8 +13,8 @@ pub struct AnalyzedFrame<'a> {
 }
 
 impl<'a> AnalyzedFrame<'a> {
-    /// n: the frame is centred on sample `n * hop`. The first frames have negative indices.
-    /// [`Analyzer::resume`](crate::Analyzer::resume) starts the count again.
+    /// The frame's number. Its centre is the sample `index * hop`, so the first frames have negative
+    /// numbers. [`Analyzer::resume`](crate::Analyzer::resume) starts the count again.
     pub fn index(&self) -> i64 {
         self.index
     }
@@ -24,8 +24,8 @@ impl<'a> AnalyzedFrame<'a> {
         self.magnitudes
     }
 
-    /// What a [`Frame`](crate::Frame) of the same settings takes: each channel's
-    /// [bands](crate::Settings::with_bands), or without any the magnitudes.
+    /// The values to give to a [`Frame`](crate::Frame) with the same settings: each channel's
+    /// [bands](crate::Settings::with_bands) if there are any, and otherwise the magnitudes.
     pub fn rows(&self) -> &'a [f32] {
         self.rows
     }

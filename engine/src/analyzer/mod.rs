@@ -69,7 +69,7 @@ impl Analyzer {
         Ok(Self { bank_forward: plan.bank_forward(channels), ..Self::from_plan(&plan, channels) })
     }
 
-    /// It gives no bands, since a mix must come before them.
+    /// Its frames hold bins even if the plan has bands, because a processor must mix the bins first.
     pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
         let settings = &plan.settings;
         let mut analyzer = Self {
@@ -205,7 +205,8 @@ impl Analyzer {
         count
     }
 
-    /// The same without any frames. They can only go on after a [`rewind`](Self::rewind).
+    /// Passes over at most `limit` samples of the backlog, and makes no frames of them. Frames can
+    /// only go on after a [`rewind`](Self::rewind).
     pub(crate) fn skip(&mut self, limit: usize) -> usize {
         let count = limit.min(self.backlog());
         self.position += count as i64;

@@ -12,11 +12,11 @@ use crate::{Magnitudes, Settings, SettingsError};
 /// What the stages of one stream are built from.
 pub(crate) struct Plan {
     pub settings: Settings,
-    /// The setting, unless the magnitudes' source settles it.
+    /// The `magnitudes` setting, or `Exact` where they come straight from an analysis.
     pub magnitudes: Magnitudes,
     /// The vector instructions in use.
     pub level: Level,
-    /// g, `window_length` samples.
+    /// The analysis window (g in the papers), `window_length` samples long.
     pub window: Vec<f32>,
     /// Each stage clones this, and so shares its tables.
     pub transform: Transform,
@@ -57,12 +57,12 @@ impl Plan {
         self.settings.bins().div_ceil(LANES)
     }
 
-    /// Σ g².
+    /// The sum of the window's squares.
     pub fn window_energy(&self) -> f32 {
         self.window.iter().map(|value| value * value).sum()
     }
 
-    /// aM/γ: the ratio of a hop to a bin, each in units of the window's own width.
+    /// The ratio of a hop to a bin, each in units of the window's own width (aM/γ in the papers).
     pub fn aspect(&self) -> f64 {
         self.settings.hop() as f64 * self.settings.fft_size() as f64 / self.settings.gamma()
     }

@@ -4,7 +4,7 @@ use fearless_simd::{mask32x8, prelude::*, u32x8};
 
 use crate::dsp::simd::{Buffer, Turns, buffer, load_u32, offsets, store_u32};
 
-/// Eight bins' claim on a neighbour's phase.
+/// For eight bins: whether each takes its phase from a neighbour, and with what step.
 #[derive(Clone, Copy)]
 pub(crate) struct PhaseSource<S: Simd> {
     pub taken: mask32x8<S>,

@@ -1,11 +1,11 @@
-//! The latest stretch of a stream, by position.
+//! A ring buffer that is addressed by position in the stream.
 
 use std::ops::Range;
 
 use crate::dsp::fade::raised_cosine;
 
-/// The samples kept for a successor with a longer window or latency. One that reaches further back
-/// hears a sound that fades in there.
+/// In samples: the history that is kept for a change to a longer window or latency. If the new
+/// settings need more, the history fades in at its start.
 pub(crate) const HISTORY: usize = 16384;
 
 /// The samples over which a copy fades in, where the stream's beginning has been overwritten.

@@ -1,4 +1,4 @@
-//! The way through a bypassed processor.
+//! The dry path of a bypassed processor.
 
 use super::mixer::Mixer;
 use crate::dsp::ring_buffer::RingBuffer;
@@ -40,7 +40,7 @@ impl Dry {
         output
     }
 
-    /// Opens the handover, with the input from `given` on as the draft.
+    /// Begins a handover, whose provisional output is the input from `given` on.
     pub fn open(
         &mut self,
         handover: &mut HandoverFade,

@@ -33,7 +33,8 @@ impl Processor {
         self.take_over(old, shift, |_| ())
     }
 
-    /// The same for a host that takes the latency out, and so must neither skip nor repeat.
+    /// Like [`resume`](Self::resume), for a host that compensates for the latency, and so must
+    /// neither skip nor repeat samples.
     ///
     /// If the latency shrinks, `on_output` gets the interleaved samples that are due at once. If it
     /// grows, the output goes back, and this returns by how many samples of each channel: drop that
@@ -58,8 +59,8 @@ impl Processor {
     /// Switches between the reconstruction and a plain delay of the same latency, which costs next
     /// to no CPU. A [`mixing`](Self::mixing) processor then gives the ordinary mix.
     ///
-    /// The way to the input's own phase is a short fade. The way back is as for
-    /// [`resume`](Self::resume).
+    /// Switching the bypass on is a short fade. Switching it off keeps the phase, as
+    /// [`resume`](Self::resume) does.
     pub fn set_bypass(&mut self, bypass: bool) {
         if bypass == self.is_bypassed {
             return;
@@ -107,7 +108,7 @@ impl Processor {
         Ok(())
     }
 
-    /// Leaves a draft of the coming output at the handover.
+    /// Begins a handover with provisional samples of the coming output.
     fn begin_handover(&mut self) {
         let given = self.output_position();
         if !self.is_bypassed {

@@ -49,8 +49,8 @@ pub(super) struct CustomBank {
 }
 
 impl Settings {
-    /// Has frames hold this many mel bands in place of the bins, and in place of any custom bank. At
-    /// 0, the default, they hold the bins. Mel bands need [the rate](Self::with_sample_rate).
+    /// Sets the number of mel bands that a frame holds in place of bins, and removes any custom bank.
+    /// At 0, the default, frames hold bins. Mel bands need [the sample rate](Self::with_sample_rate).
     ///
     /// ```
     /// use phaseret_engine::{Settings, Window, invert};
@@ -72,7 +72,7 @@ impl Settings {
         self
     }
 
-    /// Has frames hold the bands of the user's own filter bank. `weights` has all
+    /// Sets a custom filter bank, whose bands a frame then holds. `weights` has all
     /// [`bins`](Self::bins) of the first band, then those of the second, and so on.
     ///
     /// No weight may be negative, and the average bin may lie in up to 32 bands. Bands without any
@@ -114,7 +114,7 @@ impl Settings {
         self
     }
 
-    /// Sets how high their triangles are.
+    /// Sets how the mel bands' triangles are normalised.
     #[must_use]
     pub fn with_mel_norm(mut self, norm: MelNorm) -> Self {
         self.bands.norm = norm;
@@ -158,7 +158,7 @@ impl Settings {
         self.bands.scale
     }
 
-    /// How high their triangles are.
+    /// How the mel bands' triangles are normalised.
     pub fn mel_norm(&self) -> MelNorm {
         self.bands.norm
     }

@@ -85,8 +85,8 @@ named_enum! {
         GaussSigma = "gauss-sigma": "Standard deviation of the gauss window in samples (0: ends at 1% of its height)",
         ChannelMode = "channel-mode": "Whether channels keep their relative phase",
         Seed = "seed": "Seed of the random phase below the tolerance, and of the noise in wide bands",
-        Magnitudes = "magnitudes": "How far lookback believes the magnitudes",
-        PhaseTrust = "phase-trust": "How strongly an initial phase keeps pulling in lookback (0: it is only the start); \
+        Magnitudes = "magnitudes": "Whether lookback takes the magnitudes as exact, or corrects them first",
+        PhaseTrust = "phase-trust": "Weight of an initial phase in each update of lookback (0: it is only the start); \
             only phaseret invert and the libraries take such a phase",
         Bands = "bands": "Mel bands that each frame is reduced to (0: keep all bins)",
         Fmin = "fmin": "Where the lowest mel band starts, in Hz",

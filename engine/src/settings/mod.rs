@@ -38,11 +38,12 @@ named_enum! {
 }
 
 named_enum! {
-    /// How far the magnitudes are to be believed. Only [`Method::Lookback`] doubts them.
+    /// Whether the magnitudes are exact, or have errors that should be corrected first. Only
+    /// [`Method::Lookback`] uses this setting.
     ///
-    /// Judging and restoration need a bell-shaped window, a hop of about a twentieth to half of it, and an
-    /// FFT at most five times as long. With any other STFT, `Auto` means `Exact`, and `Rough` only
-    /// fits loosely.
+    /// Detecting and correcting errors needs a bell-shaped window, a hop from about a twentieth to
+    /// half of its length, and an FFT at most five times as long as it. With any other STFT, `Auto`
+    /// means `Exact`, and `Rough` only makes fewer updates.
     #[derive(Default)]
     pub enum Magnitudes {
         /// It adds no latency.
@@ -128,7 +129,7 @@ impl Settings {
         Self { window, custom_window: None, ..self }
     }
 
-    /// Sets the user's own window and its length, and fits γ to it.
+    /// Sets a custom window, and the window length to that of `samples`.
     ///
     /// The samples lie from -1 to 1, with the centre at index `samples.len() / 2`.
     #[must_use]
@@ -137,25 +138,26 @@ impl Settings {
         Self { custom_window, window_length: samples.len(), ..self }
     }
 
-    /// Sets len(g), from 16 to 65536 samples.
+    /// Sets the window's length, from 16 to 65536 samples.
     #[must_use]
     pub fn with_window_length(self, window_length: usize) -> Self {
         Self { window_length, ..self }
     }
 
-    /// Sets M, from the window length to 65536; 0 follows the window length.
+    /// Sets the size of the FFT, from the window length to 65536 samples. 0 means the window length.
     #[must_use]
     pub fn with_fft_size(self, fft_size: usize) -> Self {
         Self { fft_size, ..self }
     }
 
-    /// Sets a, the samples from one frame to the next: at least 1, and less than the window length.
+    /// Sets the samples from one frame to the next: at least 1, and less than the window length.
     #[must_use]
     pub fn with_hop(self, hop: usize) -> Self {
         Self { hop, ..self }
     }
 
-    /// Sets N_LA, the future frames to wait for; `None` takes the method's default.
+    /// Sets the number of future frames to wait for. Each adds a hop of latency. `None` takes the
+    /// method's default.
     #[must_use]
     pub fn with_look_ahead(self, look_ahead: impl Into<Option<usize>>) -> Self {
         Self { look_ahead: look_ahead.into(), ..self }
@@ -179,7 +181,7 @@ impl Settings {
         Self { gauss_sigma, ..self }
     }
 
-    /// Sets how channels relate.
+    /// Sets whether the channels keep their relative phase.
     #[must_use]
     pub fn with_channel_mode(self, channel_mode: ChannelMode) -> Self {
         Self { channel_mode, ..self }
@@ -191,14 +193,14 @@ impl Settings {
         Self { seed, ..self }
     }
 
-    /// Sets how far the magnitudes are to be believed.
+    /// Sets whether the magnitudes are taken as exact, or are corrected first.
     #[must_use]
     pub fn with_magnitudes(self, magnitudes: Magnitudes) -> Self {
         Self { magnitudes, ..self }
     }
 
-    /// Sets how strongly an [initial phase](crate::Frame::with_initial_phase) keeps pulling in
-    /// [`Method::Lookback`], from 0 to 1. At 0 the iteration only starts from it.
+    /// Sets the weight, from 0 to 1, that an [initial phase](crate::Frame::with_initial_phase) has in
+    /// each update of [`Method::Lookback`]. At 0 it is only the starting point.
     #[must_use]
     pub fn with_phase_trust(self, phase_trust: f64) -> Self {
         Self { phase_trust, ..self }
@@ -214,12 +216,12 @@ impl Settings {
         self.custom_window.is_none().then_some(self.window)
     }
 
-    /// len(g), in samples.
+    /// The window's length, in samples.
     pub fn window_length(&self) -> usize {
         self.window_length
     }
 
-    /// M, the size of the transform in use.
+    /// The size of the FFT, in samples.
     pub fn fft_size(&self) -> usize {
         if self.fft_size == 0 { self.window_length } else { self.fft_size }
     }
@@ -229,22 +231,22 @@ impl Settings {
         self.fft_size() / 2 + 1
     }
 
-    /// a, in samples.
+    /// The samples from one frame to the next.
     pub fn hop(&self) -> usize {
         self.hop
     }
 
-    /// N_LA, the look-ahead in use, in frames.
+    /// The number of future frames that it waits for.
     pub fn look_ahead(&self) -> usize {
         self.look_ahead.unwrap_or(self.method.default_look_ahead())
     }
 
-    /// The frame updates per hop.
+    /// The most frame updates per hop.
     pub fn iterations(&self) -> usize {
         self.iterations
     }
 
-    /// RTPGHI's relative threshold.
+    /// The relative magnitude below which RTPGHI picks a random phase.
     pub fn tolerance(&self) -> f64 {
         self.tolerance
     }
@@ -254,7 +256,7 @@ impl Settings {
         self.gauss_sigma
     }
 
-    /// How channels relate.
+    /// Whether the channels keep their relative phase.
     pub fn channel_mode(&self) -> ChannelMode {
         self.channel_mode
     }
@@ -264,12 +266,12 @@ impl Settings {
         self.seed
     }
 
-    /// How far the magnitudes are to be believed.
+    /// Whether the magnitudes are taken as exact, or are corrected first.
     pub fn magnitudes(&self) -> Magnitudes {
         self.magnitudes
     }
 
-    /// How strongly an initial phase keeps pulling.
+    /// The weight of an initial phase in each update.
     pub fn phase_trust(&self) -> f64 {
         self.phase_trust
     }
@@ -301,7 +303,8 @@ impl Settings {
         })
     }
 
-    /// γ, the window's time-frequency ratio in samples².
+    /// The window's time-frequency ratio (γ in the papers), in samples². Its root is the window's
+    /// width.
     pub(crate) fn gamma(&self) -> f64 {
         match &self.custom_window {
             Some(custom) => custom.gamma,

@@ -1,4 +1,5 @@
-//! Finding attacks: where bands rise well over their past, and come near their coming level.
+//! Onset detection. An attack is where bands rise well above their recent level, and are close to
+//! their coming one.
 
 use fearless_simd::Level;
 
@@ -15,16 +16,17 @@ const HOP: usize = 4;
 const BAND_STARTS: [usize; BANDS] = [0, 3, 6, 9, 13, 18, 24, 32, 42, 55, 72, 94, 122, 160];
 const BANDS: usize = 14;
 
-/// In frames before the one that is judged: its past. Nearer frames share its samples.
+/// In frames before the one under test: those that it is compared with. Nearer ones overlap it.
 const PAST: std::ops::RangeInclusive<usize> = 3..=10;
 
-/// The frames after it. A band must come within 15 dB of them, or it is only on its way up.
+/// The frames after it that are waited for. A band must have this share of their power, -15 dB, or it
+/// is still rising.
 const COMING: usize = 4;
 const COMING_SHARE: f32 = 0.03;
 
 const KEPT: usize = COMING + *PAST.end() + 1;
 
-/// In decibels over twice the threshold, on the average over the bands.
+/// The least rise of an attack: in decibels beyond [`MIN_GROWTH`], averaged over the bands.
 const MIN_RISE: f32 = 3.0;
 
 /// In ticks. Attacks closer than 34 ms are one.
@@ -52,7 +54,7 @@ type Bands = [f32; BANDS];
 #[derive(Clone, Copy, Default)]
 struct BandPowers {
     power: Bands,
-    /// What each band has to outdo.
+    /// The power that each band must exceed to count as rising.
     threshold: Bands,
     rise: f32,
 }

@@ -6,7 +6,7 @@ use crate::dsp::ring_buffer::RingBuffer;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::settings::limits::clean_sample;
 
-/// Each channel for itself, so that a frame is a plain copy.
+/// One ring buffer for each channel, so that reading a frame is a plain copy.
 pub(super) struct SampleHistory {
     rings: Vec<RingBuffer>,
     excerpt: Buffer<f32>,

@@ -4,7 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 /// The modified Bessel function I₀, by its series.
 fn bessel(x: f64) -> f64 {
-    let terms = (1..32).scan(1.0, |term, k| {
+    /// Enough for double precision at every β in use.
+    const TERMS: i32 = 32;
+    let terms = (1..TERMS).scan(1.0, |term, k| {
         *term *= (0.5 * x / f64::from(k)).powi(2);
         Some(*term)
     });

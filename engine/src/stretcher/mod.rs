@@ -1,8 +1,11 @@
 //! Another tempo and pitch.
 //!
-//! Input goes to the `history`, where `attacks` are found and the `crossover` splits it into bands.
-//! The `schedule` and the `time_warp` say where each frame is read, the `vocoder` adds it to the
-//! `overlap`, and the `resampler` plays that. After a `seek`, the `splice` joins the new sound on.
+//! The input is kept in a `history`, where `attacks` are found and the `crossover` splits it into
+//! bands. The `schedule` and the `time_warp` say where each frame is read. The `vocoder` adds the
+//! frame to the `overlap`, and the `resampler` plays that at the new pitch. After a `seek`, the
+//! `splice` joins the new sound to the old.
+//!
+//! Lengths are counted in *ticks* of 0.73 ms, so that they mean the same at every sample rate.
 
 mod attacks;
 mod catalog;
@@ -148,7 +151,7 @@ impl Stretcher {
         self
     }
 
-    /// The same for the pitch.
+    /// Resets, and from then on takes the pitch from `map`, whatever the [`Stretch`] says.
     #[must_use]
     pub fn with_pitch_map(mut self, map: PitchMap) -> Self {
         self.schedule.pitch_map = Some(map);
@@ -156,7 +159,7 @@ impl Stretcher {
         self
     }
 
-    /// What it does to the input that comes next.
+    /// The tempo and pitch that apply to the next input.
     pub fn stretch(&self) -> &Stretch {
         &self.stretch
     }
@@ -170,12 +173,13 @@ impl Stretcher {
     /// each block then gives as many samples as it brings. The pitch makes no difference.
     ///
     /// It is the sum of [`input_latency`](Self::input_latency) and
-    /// [`output_latency`](Self::output_latency), which other tempos tell apart.
+    /// [`output_latency`](Self::output_latency). At other tempos, use those two.
     pub fn latency(&self) -> usize {
         self.input_latency() + self.output_latency()
     }
 
-    /// How many samples of each channel the input since the start or the last seek comes to, given or not.
+    /// The total output, in samples of each channel, for the input since the start or the last seek.
+    /// It includes the samples that have not come out yet.
     pub fn output_length(&self) -> u64 {
         self.schedule.output_after(self.history.end()).round() as u64
     }

@@ -13,8 +13,8 @@ fn bounded(length: usize) -> i64 {
 }
 
 impl Stretcher {
-    /// How many samples of each channel the next [`pull`](Self::pull) must bring, to give
-    /// `output_length` of each. Ask after any [`adjust`](Self::adjust) or [`seek`](Self::seek).
+    /// The samples of each channel that the next [`pull`](Self::pull) needs as input, to give
+    /// `output_length` of each. Call it after any [`adjust`](Self::adjust) or [`seek`](Self::seek).
     ///
     /// It is about `output_length` times the tempo, and at tempo 1 exactly that. The first pull of a
     /// stream or after a seek also needs the input for the [`latency`](Self::latency).
@@ -84,7 +84,7 @@ impl Stretcher {
         Ok(())
     }
 
-    /// The same with a buffer for each channel.
+    /// Like [`pull`](Self::pull), with one buffer for each channel.
     ///
     /// # Errors
     /// If either side has another number of buffers than there are channels, their lengths differ, or

@@ -13,7 +13,7 @@ use crate::dsp::simd::LANES;
 /// The filter's length, and its limit in ticks. At low rates a long one would take too much of the latency.
 const MAX_TAPS: usize = 64;
 const MAX_FILTER_TICKS: usize = 4;
-/// In samples: one for rounding a position, and one for rubato's own step ahead.
+/// In samples past half the filter: a margin for rounding positions to whole samples.
 const READ_MARGIN: usize = 2;
 /// In bins of a transform as long as the filter: half the main lobe of its window, Blackman and Harris's.
 const TRANSITION_BINS: f64 = 4.0;

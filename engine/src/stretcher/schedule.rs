@@ -49,7 +49,7 @@ pub(super) struct Schedule {
     since: Instant,
     semitones: f64,
     target_semitones: f64,
-    /// Each stands in for the tempo or the pitch that was set.
+    /// Each map, if present, replaces the tempo or the pitch that was set.
     pub time_map: Option<TimeMap>,
     pub pitch_map: Option<PitchMap>,
     /// The maps' input position at the stream's first sample.

@@ -12,7 +12,7 @@ use crate::ProcessError;
 impl Stretcher {
     /// The most samples of each channel that [`seek`](Self::seek) looks at: a second.
     ///
-    /// Music needs only the last 200 ms. The rest tells a lone voice by its pauses.
+    /// Music needs only the last 200 ms. The rest is used to recognise a lone voice by its pauses.
     pub fn pre_roll(&self) -> usize {
         envelope::BLOCKS * envelope::BLOCK * self.sizes.tick
     }
@@ -54,7 +54,7 @@ impl Stretcher {
         Ok(())
     }
 
-    /// The same with a buffer for each channel.
+    /// Like [`seek`](Self::seek), with one buffer for each channel.
     ///
     /// # Errors
     /// If there is another number of buffers than of channels, or their lengths differ.

@@ -79,9 +79,9 @@ pub(super) struct LatencyBudget {
 // These three are in ticks. `input` covers the later half of the windows and the crossover's delay, and
 // any rest lets attacks be seen coming. `output` limits the earlier half of the synthesis windows.
 
-/// 70 ms. Only the centre of each frame is played, which costs less quality than a shorter analysis.
+/// 70 ms. The analysis windows stay nearly as long, and only the centre of each frame is played.
 const LOW_LATENCY: LatencyBudget = LatencyBudget { input: 72, output: 24, windows: [128, 115, 64] };
-/// 119 ms, as much as comparable live stretchers take. The middle and the treble have their full windows.
+/// 119 ms, the default. The middle and the treble have their full windows.
 const NORMAL_LATENCY: LatencyBudget =
     LatencyBudget { input: 98, output: 66, windows: [162, 128, 64] };
 /// 234 ms, with which the bass has its full window too.
@@ -122,7 +122,7 @@ impl Sizes {
         Self { tick, bands: std::array::from_fn(band) }
     }
 
-    /// The bass's: the longest transform, and the coarsest grid of samples.
+    /// In samples: the longest transform, which is that of the bass.
     pub fn span(self) -> usize {
         self.bands[0].span
     }

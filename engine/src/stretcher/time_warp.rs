@@ -1,8 +1,8 @@
 //! Where in the input each frame is read.
 //!
-//! Around an attack the input is read at its own speed, which keeps the attack's shape. The attack
-//! itself stays on time, so the reading runs ahead of the schedule or behind it, and makes that up
-//! between attacks.
+//! Around an attack the input is read at its own speed, which keeps the attack's shape. That span is
+//! a *hold*. The attack itself stays on time, so the read position gains a *lead* over the schedule,
+//! or falls behind it, and returns between attacks.
 
 use std::collections::VecDeque;
 use std::ops::{Range, RangeInclusive};
@@ -13,13 +13,13 @@ use crate::dsp::fade::ramp;
 /// In ticks: 25 ms on either side of an attack.
 const HOLD: f64 = 35.0;
 
-/// To make up for holds, a fast reading goes at most this many times as fast as the schedule.
+/// To catch up after a hold, the input is read at most this many times as fast as the schedule says.
 const MAX_SPEED_UP: f64 = 1.33;
 
 /// The rates over which a lone voice loses its holds, so that fast speech keeps a steady pace.
 const STEADY_SPEECH: Range<f32> = 1.5..2.5;
 
-/// In holds: how long before one the reading begins to make for it.
+/// In lengths of a hold: how long before one the read position starts to move towards it.
 const APPROACH: f64 = 3.0;
 
 /// The most of the input between two attacks that their holds may use, so that the rest still moves on.
@@ -43,7 +43,7 @@ struct Attack {
 }
 
 impl Attack {
-    /// The reading that passes through it at the input's own speed.
+    /// The read position on the line that passes through the attack at the input's own speed.
     fn line(self, stretched: f64) -> f64 {
         self.at + (stretched - self.due)
     }
@@ -66,7 +66,7 @@ pub(super) struct TimeWarp {
     /// The last frame on the stretched clock, and how far it was read ahead of the schedule.
     previous: f64,
     lead: f64,
-    /// Of the input, once it is known.
+    /// The input's length in samples, once it is known.
     end: i64,
 }
 
@@ -90,8 +90,8 @@ impl TimeWarp {
         (self.last, self.start, self.previous, self.lead) = (Attack::default(), None, 0.0, 0.0);
     }
 
-    /// The same for a stream that starts anywhere in a sound, with a frame at `first` on the stretched
-    /// clock. That frame is read as if the reading had been under way.
+    /// Resets for a stream that starts in the middle of a sound, with its first frame at `first` on
+    /// the stretched clock. That frame is read as if the stream had been running.
     pub fn seek(&mut self, first: f64) {
         self.reset();
         self.last = Attack { at: f64::NEG_INFINITY, due: f64::NEG_INFINITY };
@@ -111,8 +111,8 @@ impl TimeWarp {
         self.end = at as i64;
     }
 
-    /// The reading for the next frame, with its lead over the schedule kept within `leads`.
-    /// `lone_voice_score` is how surely the sound is a lone voice, from 0 to 1.
+    /// The read position of the next frame, with its lead over the schedule kept within `leads`.
+    /// `lone_voice_score` goes from 0 to 1 for a sound that is surely one voice alone.
     pub fn advance(
         &mut self,
         point: SchedulePoint,

@@ -1,4 +1,4 @@
-//! Where one engine's output passes into the next one's.
+//! The fade from one engine's output to that of the next, after a change of settings.
 
 use std::ops::Range;
 
@@ -6,14 +6,15 @@ use crate::dsp::fade::raised_cosine;
 use crate::dsp::ring_buffer::{HISTORY, RingBuffer};
 use crate::{MAX_CHANNELS, Settings};
 
-/// The longest fade. Both sides have nearly the same phase, so it only hides their errors.
+/// In samples: the longest fade. Both sides have nearly the same phase, so it only hides their
+/// errors.
 const FADE: i64 = 1024;
 
-/// Records the output. At a change, it also takes the old engine's draft of what was to follow, and
-/// fades from that to the new engine's output.
+/// Records the output. At a change it also stores the old engine's *provisional* samples, which are
+/// not final yet, and fades from those to the new engine's output.
 pub(crate) struct HandoverFade {
     ring: RingBuffer,
-    /// The longest draft.
+    /// The most provisional samples.
     max_provisional: i64,
     /// Output before these positions is the ring buffer's, and after them the engine's.
     fade: Range<i64>,
@@ -31,7 +32,7 @@ impl HandoverFade {
         self.fade = i64::MIN..i64::MIN;
     }
 
-    /// The output so far, and any draft.
+    /// The output so far, followed by any provisional samples.
     pub fn ring(&self) -> &RingBuffer {
         &self.ring
     }
@@ -64,8 +65,8 @@ impl HandoverFade {
 
     /// Prepares a change, at which `given` is the position of the next output.
     ///
-    /// The engine has joined everything before `provisional.start`, and has a good idea of the samples in
-    /// `provisional`. `read_provisional` writes those from a position on, a `scratch` at a time.
+    /// All output before `provisional.start` has been recorded. `read_provisional` writes the samples
+    /// in `provisional` from a position on, one `scratch` at a time.
     pub fn open(
         &mut self,
         given: i64,
@@ -75,7 +76,7 @@ impl HandoverFade {
     ) {
         let (start, channels) = (provisional.start.max(self.fade.start), self.ring.channels());
         let end = provisional.end.clamp(start, start + self.max_provisional);
-        // An engine that has only just taken over may know less than the draft that it was given.
+        // An engine that has only just taken over may know less than the samples that it inherited.
         if provisional.start > self.fade.start || end >= self.fade.end {
             for position in (start..end).step_by(scratch.len() / channels) {
                 let length = scratch.len().min((end - position) as usize * channels);

@@ -50,8 +50,8 @@ impl HandoverPhase {
         self.until = i64::MIN;
     }
 
-    /// The latest centre of a frame that lies on the handover's ring buffer for three quarters. With less, its
-    /// phase would place the sound too early in the frame.
+    /// The latest centre of a frame of which the handover holds three quarters. With less, the
+    /// frame's phase would place the sound too early.
     pub fn last_covered(&self, handover: &HandoverFade) -> i64 {
         handover.ring().end() - (self.window_length / 4) as i64
     }

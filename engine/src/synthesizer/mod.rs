@@ -1,7 +1,8 @@
 //! Magnitude frames to samples.
 //!
-//! A `frame` becomes what is `constraints`. One of the `methods` finds its phase and adds it to the `overlap_add`,
-//! whose samples leave through the `handover`. After a change, the `handover_phase` carries the old phase over.
+//! Each `frame` is stored as `constraints`. One of the `methods` finds a phase that meets them, and
+//! adds the result to the `overlap_add`. After a change of settings, `handover_phase` carries the old
+//! phase over, and the `handover` fades to the new output.
 
 mod constraints;
 mod frame;
@@ -154,12 +155,11 @@ impl Synthesizer {
         self.faults
     }
 
-    /// What [`Method::Lookback`](crate::Method::Lookback) makes of the latest magnitudes: of
-    /// independent channels, the worst.
+    /// Whether [`Method::Lookback`](crate::Method::Lookback) finds the latest magnitudes exact, rough
+    /// or misread. With independent channels it is the worst channel's verdict.
     ///
     /// It is `None` for other methods, for [`Magnitudes::Exact`](crate::Magnitudes::Exact), for an
-    /// STFT [too unusual to judge](crate::Magnitudes), and until there have been five frames and a
-    /// sound.
+    /// [unusual STFT](crate::Magnitudes), and until five frames have come that are not all silent.
     pub fn verdict(&self) -> Option<Verdict> {
         self.groups.iter().filter_map(|group| group.reconstructor.verdict()).max()
     }
@@ -167,8 +167,8 @@ impl Synthesizer {
     /// Whether [`Method::Lookback`](crate::Method::Lookback) has ignored the latest frame's
     /// [initial phase](Frame::with_initial_phase), in any channel, as that of another sound.
     ///
-    /// It never does without iterations or without `phase-trust`, nor once the phases since the
-    /// last frame without one have proved to suit their magnitudes.
+    /// It never ignores one if `iterations` or `phase-trust` is 0. Once the phases have proved to
+    /// suit the magnitudes, it keeps them until a frame comes without any.
     pub fn ignored_initial_phase(&self) -> bool {
         self.groups.iter().any(|group| group.frames.is_initial_phase_ignored())
     }

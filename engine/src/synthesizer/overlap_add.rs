@@ -49,11 +49,12 @@ pub(crate) struct OverlapAdd {
     pub is_reflected: bool,
 
     signals: Vec<Buffer<f32>>,
-    /// Σ g².
+    /// The sum of the squared windows of the frames so far.
     weight: Buffer<f32>,
     /// How much of a change each sample accepts: 0 if it is sent or known to be silent.
     editable: Buffer<f32>,
-    /// Freedom over floored weight: what a windowed frame is multiplied by when it is added.
+    /// `editable` divided by the floored weight: what a windowed frame is multiplied by when it is
+    /// added.
     gain: Buffer<f32>,
 }
 
@@ -143,7 +144,7 @@ impl OverlapAdd {
         (self.oldest - age) * self.hop
     }
 
-    /// Counts in a new frame whose spectrum, so far, is zero.
+    /// Adds the window of a new frame, whose spectrum is zero so far, to the weight.
     pub fn open_frame(&mut self, age: usize) {
         let start = self.start_of(age);
         dispatch!(self.level, simd => self.add_weight(simd, start));
@@ -167,7 +168,8 @@ impl OverlapAdd {
         }
     }
 
-    /// The spectra of the signal at a frame's place, under `window` or else under g.
+    /// The spectra of the signal at a frame's place, under `window` or else under the analysis
+    /// window.
     pub fn analyse(&mut self, age: usize, window: Option<&[f32]>, spectra: &mut Spectra) {
         if self.is_reflected {
             self.reflect();

@@ -109,13 +109,13 @@ impl Synthesizer {
         });
     }
 
-    /// For output that does not come from frames.
+    /// For the bypass, whose output does not come from frames.
     pub(crate) fn handover_mut(&mut self) -> &mut HandoverFade {
         &mut self.handover
     }
 
-    /// Takes what `old` knows of the stream, after its handover has been opened. Its output moves
-    /// `shift` samples later in the stream.
+    /// Takes over the stream of `old`, which has begun its handover. The output moves `shift` samples
+    /// later in the stream.
     pub(crate) fn inherit(&mut self, old: &Self, shift: i64) {
         self.handover.inherit(&old.handover, shift);
         self.faults = old.faults;

@@ -1,10 +1,10 @@
-//! The way of a property from its setter to the stream, which may refuse it.
+//! Properties between their setter and the stream, which validates them and may refuse them.
 
 use phaseret_engine::Settings;
 
 use super::{Controls, Gains, copy_settings, differences};
 
-/// The stream's last answer.
+/// The result of the last validation.
 #[derive(Clone)]
 struct Validation {
     requested: Controls,
@@ -12,7 +12,7 @@ struct Validation {
     channels: usize,
 }
 
-/// What the user must be told of a validation.
+/// The warnings and refusals of a validation.
 #[derive(Default)]
 pub struct Rejections {
     pub warnings: Vec<String>,

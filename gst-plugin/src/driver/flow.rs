@@ -52,7 +52,8 @@ impl Driver {
                 self.tell_stream(element, |stream| stream.retime_gap(&mut gap, tempo));
                 forward(gap)
             }
-            // Whoever makes the sound go on waits for these, so they cannot wait for that sound.
+            // The application waits for these before it sends more sound, so they cannot be held back
+            // for it.
             EventType::SegmentDone | EventType::StreamGroupDone => forward(event),
             _ => {
                 let push = || self.tell_stream(element, |stream| stream.push_event(event, tempo));

@@ -1,4 +1,4 @@
-//! The elements. Each is a [`ElementSpec`] that the one [`Driver`](crate::driver::Driver) plays.
+//! The elements. Each is an [`ElementSpec`] that the shared [`Driver`](crate::driver::Driver) runs.
 
 mod subclass;
 

@@ -1,4 +1,4 @@
-//! Output buffers, with all that came between and on the input's back at its sample.
+//! Output buffers, with the input's events, flags and metas each put back at its own sample.
 
 use std::collections::VecDeque;
 

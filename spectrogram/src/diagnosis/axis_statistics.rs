@@ -1,17 +1,17 @@
-//! What the magnitudes themselves say about their axes.
+//! Statistics that tell which axis of an array is frequency, and whether its rows are bins or bands.
 
-/// How much the lean counts beside the falls.
+/// The weight of the axes' centroids in the evidence, beside that of their falling steps.
 const CENTROID_WEIGHT: f64 = 0.8;
 
-/// The evidence that clears a doubtful shape, and that which speaks against one that looks right.
+/// Above the first, the evidence confirms the layout. Under the second, it refutes it.
 const CONFIRMING_EVIDENCE: f64 = 0.05;
 const REFUTING_EVIDENCE: f64 = -0.133;
 
-/// Noise is as grainy in all bins of an STFT, and smoother in the wider of mel bands. With under this
-/// ratio of the upper rows' fluctuation to the lower rows', they are bands.
+/// Noise fluctuates equally in all bins of an STFT, and less in wider mel bands. The rows are bands
+/// if the ratio of the upper rows' fluctuation to the lower rows' is under this.
 const MAX_MEL_FLUCTUATION: f64 = 0.8;
 
-/// Grain is measured only if at least this share of the cells is clear of any floor.
+/// Fluctuation is measured only if at least this share of the cells is above any floor.
 const MIN_CLEAR_SHARE: f64 = 0.6;
 
 /// Mirrored rows differ by less than this share of what neighbours do, through rounding alone.
@@ -78,8 +78,8 @@ impl AxisStatistics {
 
     /// Whether the rows are frequencies, and not the frames, if that can be told.
     ///
-    /// Sound leans to the low end of its frequency axis. If it dies away it leans to the start of its
-    /// time axis too, but along that it falls at nearly every step.
+    /// Most sound has its centroid low on the frequency axis. A decaying sound has it early on the
+    /// time axis too, but along that axis it falls at nearly every step.
     pub fn are_rows_frequencies(&self) -> Option<bool> {
         let centroid_difference =
             self.by_frame / self.by_row.iter().sum::<f64>() / self.frames - self.mean_row();

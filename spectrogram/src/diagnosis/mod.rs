@@ -1,6 +1,7 @@
 //! Finding mistakes: in the shape, in the values, and in the sound that comes of them.
 //!
-//! The table in `tests/tests/cli/verdicts.rs` holds the guesses to real arrays. A new one needs a row there.
+//! The table in `tests/tests/cli/verdicts.rs` tests these heuristics on real arrays. Add a row for
+//! each new one.
 
 mod advice;
 mod axis_statistics;

@@ -1,4 +1,4 @@
-//! What an array's shape says of its rows, and whether its content bears that out.
+//! Checks that an array's shape suits the recipe, and that its values agree with that shape.
 
 use phaseret_engine::Setting;
 
@@ -256,7 +256,8 @@ impl<'a> ShapeCheck<'a> {
         }
     }
 
-    /// Refuses what the content shows to be wrong, or cannot clear of suspicion. Returns what is in doubt.
+    /// Refuses the array if its values contradict the shape, or do not confirm an unlikely one.
+    /// Returns any warnings.
     pub fn confirm(
         &self,
         statistics @ ValueStatistics { axis_statistics, summary, .. }: &ValueStatistics,

@@ -95,7 +95,7 @@ pub(crate) fn check_range(
     Ok(())
 }
 
-/// Refuses integers that seem to be decibels, and returns what else is in doubt.
+/// Refuses integers that seem to be decibels, and returns any warnings.
 pub(crate) fn check_values(
     statistics: &ValueStatistics,
     element: Element,

@@ -30,7 +30,7 @@ pub(super) struct FitSums {
     /// Sums of squares, whose ratio is the square of the spectral convergence.
     error: f64,
     energy: f64,
-    /// The frames that the engine has judged, and those that it found rough or misread.
+    /// The numbers of frames that have a verdict, and of those that are rough or misread.
     with_verdict: f64,
     rough: f64,
     misread: f64,

@@ -1,4 +1,4 @@
-//! All that is settled about an array before any sound is made from it.
+//! The checks on an array, and the choices that follow from it, before any sound is made.
 
 use super::defaults;
 use super::dimensions::{Dimensions, samples_in};

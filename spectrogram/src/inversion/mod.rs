@@ -176,7 +176,7 @@ impl<'a> Inversion<'a> {
         self.source.is_live()
     }
 
-    /// What it has decided or doubts, before any sound.
+    /// The notes and warnings from checking the array, which are known before any sound is made.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }
@@ -213,7 +213,7 @@ impl<'a> Inversion<'a> {
         })
     }
 
-    /// How it has gone so far.
+    /// The fit, the peak and any warnings, for the sound so far.
     pub fn report(&self) -> Report {
         let inputs = ReportInputs {
             recipe: &self.recipe,

@@ -1,4 +1,4 @@
-//! Plain values to the finished sound, once all is settled about them.
+//! Turns checked, plain values into the finished sound.
 
 use phaseret_engine::{Method, ProcessError, Synthesizer};
 

@@ -1,4 +1,4 @@
-//! What is to be said of the finished sound.
+//! The report on the finished sound.
 
 use phaseret_engine::quality::decibels;
 use phaseret_engine::{ChannelMode, Magnitudes, Settings};
@@ -15,7 +15,7 @@ const NORMAL_PEAK: f32 = 0.891_250_9;
 const NEARLY_SILENT: f64 = -50.0;
 const QUIET: f64 = -12.0;
 
-/// In dB: mended bands are never fitted as well.
+/// In dB: restored bands never fit as well as this.
 const CLOSE_FIT: f64 = -30.0;
 
 /// What to multiply the samples of an [`Inversion`](crate::Inversion) by, given their `peak`, to do

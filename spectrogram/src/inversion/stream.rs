@@ -87,8 +87,9 @@ impl Stream {
         self.run.as_ref().map(|run| run.axes.channels)
     }
 
-    /// Takes the next frames, and calls `on_samples` with the interleaved samples that they make ready.
-    /// Returns what is decided or in doubt, for the first frames, and once if the sound is implausible.
+    /// Takes the next frames, and calls `on_samples` with the interleaved samples that become ready.
+    /// Returns the notes and warnings about the first frames, and later one warning if the sound is
+    /// implausible.
     ///
     /// # Errors
     /// If the array is refused, which leaves the stream as it was; or those of the source and of

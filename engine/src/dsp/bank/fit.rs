@@ -10,11 +10,11 @@ use crate::MAX_MAGNITUDE;
 use crate::dsp::simd::{Buffer, LANES, buffer, load, offsets, store};
 use crate::settings::limits::MIN_MAGNITUDE;
 
-/// Quality is flat around both.
+/// Steps of the iteration, for a first guess and for each update. Quality changes little near these.
 const GUESS_STEPS: usize = 15;
 const UPDATE_STEPS: usize = 2;
 
-/// A bank, with the room to use it on one channel at a time.
+/// A filter bank with scratch buffers, for one channel at a time.
 pub(crate) struct BandFitter {
     pub bank: Arc<Bank>,
     ratios: Buffer<f32>,

@@ -1,4 +1,4 @@
-//! Frames of magnitudes to frames of bands.
+//! Applies a filter bank: frames of magnitudes to frames of bands.
 
 use std::sync::Arc;
 

@@ -33,7 +33,7 @@ pub(crate) struct Bank {
 }
 
 impl Bank {
-    /// That of valid settings, if they have bands.
+    /// The bank of valid settings, or `None` if they have no bands.
     pub fn of(settings: &Settings) -> Result<Option<Self>, SettingsError> {
         let (bands, sums_powers) = (settings.band_list()?, settings.mel_exponent() == 2);
         Ok((!bands.is_empty()).then(|| Self::new(&bands, settings.bins(), sums_powers)))

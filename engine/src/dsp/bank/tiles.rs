@@ -6,8 +6,9 @@ use crate::dsp::simd::LANES;
 /// Smaller shares of a band count as zero, so that their products are never denormal.
 const MIN_SHARE: f64 = 1e-7;
 
-/// No sound ends as sharply as a bank does. So a bin that lies in no band, but beside one, follows
-/// that band by this share, and fades with every step. At 1, nothing would keep it from growing.
+/// A bin that lies just outside all bands takes this share of the nearest band's correction, because
+/// real spectra do not end abruptly. It is under 1 so that the bin fades and cannot grow without
+/// limit.
 const EDGE_SHARE: f32 = 0.8;
 
 /// Where a band meets one vector of bins.

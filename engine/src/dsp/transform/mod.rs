@@ -24,7 +24,7 @@ enum Kernel {
 pub(crate) struct Transform {
     kernel: Kernel,
     level: Level,
-    /// g, padded with zeros.
+    /// The window, padded with zeros to the FFT size.
     analysis_window: Arc<Buffer<f32>>,
     /// The same, divided by the kernel's round-trip gain.
     synthesis_window: Arc<Buffer<f32>>,
@@ -48,7 +48,7 @@ impl Transform {
         }
     }
 
-    /// The DFT of `signal` under `window`, or under g if that is `None`.
+    /// The DFT of `signal` under `window`, or under the analysis window if that is `None`.
     pub fn analyse(&mut self, signal: &[f32], window: Option<&[f32]>, spectrum: BlocksMut<'_>) {
         let window = window.unwrap_or(&self.analysis_window);
         dispatch!(self.level, simd => match &mut self.kernel {
@@ -57,8 +57,8 @@ impl Transform {
         });
     }
 
-    /// Adds `gain` × g × the inverse DFT of `spectrum` to `signal`. Destroys `spectrum`, and
-    /// ignores the imaginary parts of DC and Nyquist.
+    /// Adds the windowed inverse DFT of `spectrum`, times `gain`, to `signal`. Destroys `spectrum`,
+    /// and ignores the imaginary parts of DC and Nyquist.
     pub fn add_inverse(&mut self, spectrum: BlocksMut<'_>, gain: &[f32], signal: &mut [f32]) {
         let window = &self.synthesis_window[..];
         dispatch!(self.level, simd => match &mut self.kernel {

@@ -1,4 +1,4 @@
-//! Drawing the angles towards those of a pure delay.
+//! Moving the bins' rotations towards those of a pure delay.
 
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
@@ -22,10 +22,10 @@ const FITTED_BINS: usize = 600;
 /// In that signal's samples: half the longest period, either way.
 const DELAYS: RangeInclusive<i32> = -200..=200;
 
-/// How hard angles are drawn. At 1 they go half of the way.
+/// The weight of the delay's angles beside the bins' own. At 1 they move half of the way.
 pub(super) struct Strength<'a> {
     pub on_all: f32,
-    /// It is added for each bin by its share in `gliding`.
+    /// An extra weight, which each bin gets in proportion to its value in `gliding`.
     pub on_gliding: f32,
     pub gliding: &'a [f32],
 }
@@ -102,7 +102,7 @@ impl DelayFit {
     }
 }
 
-/// The way from eight angles to those of a delay, as points on the unit circle.
+/// The difference between eight angles and those of a delay, as points on the unit circle.
 #[inline(always)]
 fn phase_error<S: Simd>(
     simd: S,

@@ -1,7 +1,8 @@
-//! A frame of the stretched sound is a frame of the input, with each bin turned.
+//! The phase vocoder: a frame of the stretched sound is a frame of the input, with each bin's phase
+//! rotated.
 //!
-//! Each `subband` has its own window, but all share one `grid` of bins with one `rotation`. So a
-//! partial on a crossover is turned alike in both its bands, and does not cancel.
+//! Each `subband` has its own window, but all share one `grid` of bins and one `rotation`. So a
+//! partial on a crossover is rotated alike in both its bands, and does not cancel.
 
 mod attack_mask;
 mod continuity;
@@ -69,7 +70,7 @@ fn is_stretching(rate: f64) -> bool {
     (rate - 1.0).abs() >= RATE_ROUNDING
 }
 
-/// What one frame is to be.
+/// Where one frame is read and played, and the limits on its windows.
 pub(super) struct FrameRequest {
     pub source: ReadPosition,
     /// On the stretched clock.
@@ -89,7 +90,7 @@ pub(super) struct Vocoder {
     level: Level,
     sizes: Sizes,
     resolutions: [Resolution; 2],
-    /// Which of them the latest frame has.
+    /// Whether the latest frame has the coarse resolution.
     is_coarse: bool,
     selectors: [WindowSelector; BANDS],
     frame: VocoderFrame,

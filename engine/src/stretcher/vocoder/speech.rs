@@ -1,8 +1,8 @@
 //! Telling one voice that is alone from all other sound.
 //!
 //! Such a voice is best played as a plain delay of itself, under one window. That would ruin any note
-//! beside it, so three signs must agree: the sound is periodic and glides, a long window makes it no
-//! sparser, and it has pauses in which nothing else goes on.
+//! beside it, so three features must agree: the sound is periodic and glides, a long window makes it
+//! no sparser, and it has pauses in which nothing else sounds.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::stretcher::envelope;
 use crate::stretcher::sizes::{MIDDLE, Sizes, TICKS_PER_SECOND};
 use crate::stretcher::spectral::{TINY, TINY_POWER, sum_of};
 
-// Each range goes from where a sign counts for nothing to where it counts in full.
+// Each range goes from where a feature scores 0 to where it scores 1.
 
 /// For a frame to be voiced.
 const PERIODICITY: Range<f32> = 0.7..0.8;

@@ -1,7 +1,8 @@
 //! Keeping a voice's pulses.
 //!
-//! The harmonics of a voice line up once a period. Angles that each go their own way lose that, and
-//! the voice sounds hollow. A pure delay keeps it, so periodic frames lean towards the nearest one.
+//! The harmonics of a voice line up once a period. Rotating each by itself loses that, and the voice
+//! sounds hollow. A pure delay keeps it, so the rotations of periodic frames are moved towards the
+//! nearest delay.
 
 use std::ops::Range;
 
@@ -17,8 +18,9 @@ use crate::dsp::fade::ramp;
 use crate::dsp::simd::Turns;
 use crate::stretcher::sizes::{MIDDLE, Sizes};
 
-/// The pull for each tick of a hop, and the periodicities over which it sets in. Among other sounds
-/// it is gentle, and only for gliding bins: it would draw a chord's notes towards pure intervals.
+/// The strength of that alignment for each tick of a hop, and the periodicities over which it sets
+/// in. Among other sounds it is weak and only for gliding bins, or it would detune a chord towards
+/// pure intervals.
 const STRENGTH: f32 = 0.03;
 const PERIODICITY: Range<f32> = 0.7..1.0;
 
@@ -26,16 +28,17 @@ const PERIODICITY: Range<f32> = 0.7..1.0;
 const LONE_STRENGTH: f32 = 0.25;
 const LONE_PERIODICITY: Range<f32> = 0.4..0.6;
 
-/// In a voice's glide rates: from here on, a lone voice gets its whole pull.
+/// As a share of a typical voice's glide rate: from here on, a lone voice gets the full strength.
 const LONE_GLIDE_RATE: f32 = 0.33;
 
-/// A weaker pull is not worth fitting a delay for.
+/// Under this strength, fitting a delay is not worth its time.
 const MIN_STRENGTH: f32 = 0.003;
 
 /// In ticks: 48 ms, the window of all bands for a lone voice.
 const LONE_WINDOW: f32 = 66.0;
 
-/// The share of the gentle pull that is left out under twice that window, which several voices need.
+/// The share by which the weak alignment is reduced under a window twice that long, which several
+/// voices need.
 const LONG_WINDOW_RELIEF: f32 = 0.4;
 
 /// A window with fewer periods takes each pulse for an attack. It is lengthened to hold them, up to

@@ -36,11 +36,11 @@ const SOFTNESS: f32 = 0.03;
 /// The logarithm of a length's least weight in that mean, which keeps denormals out.
 const MIN_LOG_WEIGHT: f32 = -30.0;
 
-/// For each band, the lowest frequency that has a say, as a share of its lower edge. The treble's
+/// For each band, the lowest frequency that is measured, as a share of its lower edge. The treble's
 /// filter has a wide slope, and a note on that slope needs a long window in both its bands.
 const LOWEST: [f64; BANDS] = [1.0, 1.0, 0.77];
 
-/// In cycles per tick: 16 kHz. What lies above is not heard, and has no say.
+/// In cycles per tick: 16 kHz. What lies above is hardly heard, and is not measured.
 const HIGHEST: f64 = 11.6;
 
 /// A shorter transform would be no faster, and would leave the band too few bins.
@@ -105,7 +105,7 @@ impl WindowSelector {
         self.valid_until = i64::MIN;
     }
 
-    /// By how much the longest window beats its half.
+    /// How much lower the cost of the longest window is than that of its half.
     pub fn long_window_gain(&self) -> f32 {
         self.candidates[1].cost - self.candidates[0].cost
     }

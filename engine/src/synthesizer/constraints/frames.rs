@@ -1,4 +1,4 @@
-//! The frames in flight.
+//! The constraints of the latest frames.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -59,12 +59,12 @@ impl FrameHistory {
         dispatch!(constraints.layout.level, simd => constraints.restore(simd, log_gains, self.fitter.as_mut()))
     }
 
-    /// Has the newest frame rebuilt as if it had come without an initial phase.
+    /// Marks the newest frame's initial phase as ignored.
     pub fn ignore_initial_phase(&mut self) {
         self.slots[0].0.hints.ignore_initial();
     }
 
-    /// Whether that has happened to the newest frame.
+    /// Whether the newest frame's initial phase is ignored.
     pub fn is_initial_phase_ignored(&self) -> bool {
         self.get(0).is_some_and(|constraints| constraints.hints.least() > PhaseKind::Initial)
     }

@@ -9,7 +9,8 @@ use super::FrameLayout;
 use crate::Frame;
 use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math};
 
-/// How firmly a bin's phase is given. Stored as a `u32`, to be compared a vector at a time.
+/// How a bin's phase is given, from the weakest kind up. It is stored as a `u32`, for vector
+/// comparisons.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum PhaseKind {
     Unknown,
@@ -20,9 +21,9 @@ pub(crate) enum PhaseKind {
 /// One frame's given phases, laid out like [`Spectra`].
 pub(crate) struct Hints {
     present: bool,
-    /// Of any bin.
+    /// The strongest kind of any bin.
     strongest: PhaseKind,
-    /// Phases that are less firm than this are ignored.
+    /// Phases of a weaker kind than this are ignored.
     least: PhaseKind,
     stride: usize,
     kind: Buffer<u32>,

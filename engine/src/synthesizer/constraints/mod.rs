@@ -1,4 +1,5 @@
-//! What is known about each frame in flight, and the projection onto it.
+//! The constraints on each frame (magnitudes or bands, given phases, linked channels), and the
+//! projection onto them.
 
 mod bands;
 mod bank_inverse;

@@ -91,7 +91,7 @@ fn project_vector<V: Vector>(
     step.accept(simd, index, fitted, magnitude);
 }
 
-/// The given phases of at least one firmness.
+/// The given phases of the kind `least` or stronger, which the projection does not change.
 #[derive(Clone, Copy)]
 pub(super) struct FixedPhases<'a> {
     kind: Option<&'a [u32]>,
@@ -100,7 +100,8 @@ pub(super) struct FixedPhases<'a> {
 }
 
 impl FixedPhases<'_> {
-    /// Draws `estimate` towards the given phases. Those that are pinned are replaced later anyway.
+    /// Adds `share` of each bin's value under its given phase to `estimate`. Fixed bins are replaced
+    /// later anyway.
     #[inline(always)]
     pub fn pull<S: Simd>(
         self,
@@ -136,8 +137,8 @@ impl Constraints {
             }
         }
         let fixed_phases = self.fixed_phases(self.hints.least());
-        // A first guess is made for each channel alone, so its differences are errors, not signal:
-        // the probe is not whitened.
+        // A first guess is made for each channel alone, so its differences are errors and not signal.
+        // The reference is therefore not whitened.
         dispatch!(self.layout.level, simd => match &self.link {
             Some(link) if link.is_loose => {
                 self.project_linked(simd, Towards(spectra.all_mut()), fixed_phases, link, link.direction.all());
@@ -215,7 +216,7 @@ impl Constraints {
         }
     }
 
-    /// c · exp(i arg Σ conj(p) t), for the channel vector c, the probe p and the estimate t.
+    /// c · exp(i arg Σ conj(r) t), for the channel vector c, the reference r and the estimate t.
     #[inline(always)]
     fn project_linked<S: Simd>(
         &self,

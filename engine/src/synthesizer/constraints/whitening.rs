@@ -1,9 +1,10 @@
-//! Giving each independent part of a linked signal a say in the common phase.
+//! Whitening linked channels, so that the side signal counts as much as the mid signal in their
+//! common phase.
 //!
-//! In a nearly mono mix the plain projection hears only the mid signal. The side signal then comes
-//! out far worse, and its evidence on the phase is wasted. So the projection measures distance
-//! with the channels decorrelated and near to equal level. Only neighbouring pairs are
-//! decorrelated, as stereo and surround layouts have them, which keeps the cost linear.
+//! In a nearly mono mix the plain projection fits only the mid signal, and the side signal comes out
+//! far worse. So the projection measures distance with the channels decorrelated and at nearly equal
+//! levels. Only neighbouring pairs are decorrelated, as stereo and surround layouts have them, which
+//! keeps the cost linear.
 
 use fearless_simd::{f32x8, prelude::*};
 
@@ -12,8 +13,8 @@ use crate::dsp::simd::{Blocks, Complex, LANES, Spectra, load};
 /// Parts more than 60 dB under the whole frame are not raised further.
 const MIN_SHARE: f32 = 1e-6;
 
-/// How far the parts are evened out. At 1, faint reverberation outvotes a strong bass in the lowest
-/// bins, which must agree with their own mirror images, and the mid loses more than the side gains.
+/// The exponent of the whitening. At 1, faint reverberation outweighs a strong bass in the lowest
+/// bins, and the mid signal loses more than the side gains.
 const STRENGTH: f32 = 0.75;
 
 /// Two channels, turned by an angle. An odd last channel is paired with itself.

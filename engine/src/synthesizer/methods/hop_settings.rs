@@ -2,7 +2,7 @@
 
 use crate::Settings;
 
-/// Enough to tell how well a frame fits.
+/// For a hop whose output is discarded. It takes two to measure how well a frame fits.
 const DISCARDED_HOP_ITERATIONS: usize = 2;
 
 /// What a method is told with every hop, and so need not be built for.

@@ -1,4 +1,5 @@
-//! The reconstruction methods. A new one is a file here, and a line in [`build`] and in [`Method`].
+//! The reconstruction methods. To add one, write a file here, and list it in [`build`] and in
+//! [`Method`].
 
 mod group_delay;
 mod gsrtisi_la;
@@ -44,7 +45,7 @@ pub(crate) trait Reconstructor: Send + Sync {
     /// Forgets whatever does not follow from the frames.
     fn reset(&mut self) {}
 
-    /// What it makes of the latest magnitudes, if it judges them.
+    /// Its classification of the latest magnitudes, if it makes one.
     fn verdict(&self) -> Option<Verdict> {
         None
     }

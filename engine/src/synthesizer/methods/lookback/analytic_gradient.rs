@@ -1,10 +1,11 @@
-//! The usual first guess: RTPGHI with a gradient that knows where it can be trusted.
+//! The first guess without a network: RTPGHI with a corrected gradient, and a measure of its
+//! reliability.
 //!
-//! Under a Gaussian window the log magnitude has a known, constant Laplacian, except at the
-//! STFT's zeros. Where the measured one differs, a zero is near, or the window's cut-off end is
-//! felt, and the plain differences go wrong. That excess is used twice: to lean each slope
-//! towards its stronger neighbour, and to steer the integration around the place. Without a next
-//! frame, the known Laplacian instead supplies the curvature in time that a causal slope lacks.
+//! Under a Gaussian window the log magnitude has a known, constant Laplacian, except at the STFT's
+//! zeros. Where the measured one differs by an *excess*, a zero is near or the window's truncation
+//! shows, and centred differences go wrong. The excess is used twice: to move each slope towards the
+//! one-sided difference on its stronger side, and to make the integration avoid the place. Without a
+//! next frame, the known Laplacian supplies the curvature in time that a causal slope lacks.
 
 use std::f64::consts::TAU;
 
@@ -30,8 +31,8 @@ const EXCESS_PENALTY: f32 = 0.6;
 /// In the least-squares step, a step's weight is the strength of its weaker end to this power.
 const POWER: f32 = 4.0;
 
-/// Of a step between neighbours, over that of one from the past, where hop and bin are equally
-/// wide. A tear between neighbours lasts, while a turn against the past costs once.
+/// Weight of a step across frequency, relative to one across time, where hop and bin are equally
+/// wide. It is higher because an error between bins persists in later frames.
 const NEIGHBOUR_WEIGHT: f64 = 3.2;
 
 const BIN_ZERO_WEIGHT: f32 = 4.0;

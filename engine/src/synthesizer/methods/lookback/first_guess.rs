@@ -1,4 +1,4 @@
-//! `lookback`'s first guess, from a formula or from what a network has read.
+//! `lookback`'s first guess, from the analytic gradient or from a network's prediction of it.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
@@ -14,7 +14,7 @@ pub(super) struct FirstGuess {
     solver: PhaseSolver,
     analytic: AnalyticGradient,
     pub predictions: PredictedGradient,
-    /// Whether the readings are those of the frame to be guessed.
+    /// Whether `predictions` are those of the frame to be guessed.
     pub is_predicted: bool,
 }
 

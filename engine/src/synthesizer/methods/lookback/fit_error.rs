@@ -1,4 +1,4 @@
-//! How far the sound so far is from what is known of one frame.
+//! The error between the sound so far and one frame's magnitudes or bands.
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
@@ -15,7 +15,7 @@ const POOR_BAND_FIT: f32 = -26.0;
 pub(super) struct FitError {
     level: Level,
     magnitudes: Buffer<f32>,
-    /// If only bands are known: the way to them, and room for their levels.
+    /// If only bands are known: the filter bank, and a buffer for their levels.
     bands: Option<(BandFitter, Buffer<f32>)>,
 }
 

@@ -1,10 +1,9 @@
-//! Weighing all the evidence that RTPGHI's single paths leave out.
+//! The least-squares phase over all steps, of which RTPGHI's paths use only one for each bin.
 //!
-//! RTPGHI gives each bin one source. Bands that continue their own pasts therefore drift apart for
-//! good, and nothing holds bin 0, which must be real. Iterating restores neither, since both need
-//! whole bands to turn. This step turns them: it takes the least-squares compromise between every
-//! bin's step from its past, every step between neighbours, and a real bin 0. RTPGHI's result
-//! settles the whole turns.
+//! RTPGHI gives each bin one source. Bands that each continue their own past therefore drift apart,
+//! and nothing keeps bin 0 real. Iteration corrects neither, since both need whole bands to rotate.
+//! This step minimises the weighted squared error of every bin's step from its past, of every step
+//! between neighbours, and of the phase of bin 0. RTPGHI's result supplies the phase unwrapping.
 
 use fearless_simd::{f32x8, prelude::*};
 

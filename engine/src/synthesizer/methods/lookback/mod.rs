@@ -1,4 +1,4 @@
-//! `lookback`: freeze samples, not frames.
+//! `lookback`: the iteration goes on for a frame after its first samples have been sent.
 //!
 //! The papers finish a frame when its first hop is sent, though most of its samples are still
 //! unsent. This method keeps updating such frames with the sent samples held fixed, which costs no
@@ -35,8 +35,9 @@ use crate::synthesizer::overlap_add::OverlapAdd;
 use crate::synthesizer::policy::{HopPart, MethodPolicy};
 use crate::{Settings, Verdict};
 
-/// A hop's updates are spread over its first few slices, so that no short callback gets them all.
-/// The ramp leaves those little freedom anyway. Spread over the whole hop, they would lose 0.5 dB.
+/// A hop's updates are spread over its first few slices, so that no short callback gets them all. The
+/// ramp lets those samples change little anyway. Spread over the whole hop, the updates would lose
+/// 0.5 dB.
 const MAX_PARTS: usize = 4;
 
 /// With more frames than this, each would get too few of the usual iterations.

@@ -1,9 +1,9 @@
-//! Deciding, hop by hop, whether the magnitudes are to be believed.
+//! Decides, hop by hop, whether the magnitudes are rough and should be restored.
 //!
-//! The estimator alone can be fooled by a sound unlike any that it knows. So the magnitudes only count
-//! as rough once the iteration, which believes them until then, has failed to fit them too.
-//! Blurred bands are fitted as well as exact ones, so where the estimator is reliable on bands, it need only
-//! keep to its estimate.
+//! The distortion estimator can be wrong about a sound unlike any that it was trained on. So
+//! magnitudes only count as rough once the iteration has also failed to fit them. That check does not
+//! work on bands, since blurred ones fit as well as exact ones. There the estimate must instead stay
+//! high for several frames.
 
 use super::fit_error::FitError;
 use super::learned::{self, DistortionEstimator, GradientNetwork};
@@ -17,10 +17,11 @@ const ROUGH_FROM: f32 = -21.0;
 /// Lower, so that the decision does not flicker.
 const ROUGH_UNTIL: f32 = -25.0;
 
-/// The dB of poor fit, summed over frames, that confirm the estimator; and the most that one frame adds.
+/// In dB: the excess error, summed over frames, that confirms the estimate; and the most that one
+/// frame adds.
 const CONFIRMATION: f32 = 15.0;
 const MAX_EXCESS: f32 = 10.0;
-/// Where the estimator's own roughness counts instead.
+/// In dB: the most that one frame adds where the estimate is summed in place of the error.
 const MAX_OWN_EXCESS: f32 = 3.0;
 
 /// From this share of the window on, the hop beats with a voice's pulses, which makes exact bands look
@@ -30,7 +31,7 @@ const LONG_HOP: f64 = 0.35;
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Exact,
-    /// The estimator calls them rough, and has been confirmed by this much.
+    /// The estimate says rough, and this many dB of the confirmation have been gathered.
     Unconfirmed(f32),
     Rough,
 }
@@ -46,7 +47,7 @@ pub(super) struct RoughnessDetector {
 }
 
 impl RoughnessDetector {
-    /// `None` if the magnitudes are exact, or cannot be judged.
+    /// `None` if the magnitudes are declared exact, or the networks were not trained for this STFT.
     pub fn new(plan: &Plan, channels: usize) -> Option<Self> {
         if plan.magnitudes == Magnitudes::Exact {
             return None;

@@ -8,7 +8,7 @@ use crate::synthesizer::methods::parts::UpdateWeights;
 /// Up to this look-ahead the youngest frame soon decides the output, and gets every other update.
 const SHORT_LOOK_AHEAD: usize = 2;
 
-/// From this one on, a frame that is shaken early has time to settle.
+/// From this look-ahead on, a frame has time to converge after large early steps.
 const LONG_LOOK_AHEAD: usize = 6;
 
 /// The hops in a window for which [`UpdateSchedule::FINE_HOP`] was found.
@@ -43,7 +43,8 @@ impl UpdateSchedule {
     pub const GENERAL: Self = Self { by_age: &[weights(0.45, 0.55, 0.25)], usual_share: None };
 
     /// This and the next come from a numerical search, and reach the fit of [`Self::GENERAL`] with
-    /// fewer updates. Both push hardest on the second frame, the first that its neighbours hold on both sides.
+    /// fewer updates. Both take the largest steps on the second frame, the first that has neighbours
+    /// on both sides.
     const FINE_HOP: Self = Self {
         by_age: &[
             weights(0.45, 0.55, 0.25),

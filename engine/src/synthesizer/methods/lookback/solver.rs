@@ -1,4 +1,4 @@
-//! What turns slopes into phases, whether a formula or a network has read them.
+//! The parts that turn a gradient into phases, whether it is analytic or predicted.
 
 use super::least_squares::LeastSquaresPhase;
 use crate::dsp::plan::Plan;

@@ -1,22 +1,22 @@
-//! Weighted least squares on a chain of unknowns, by cyclic reduction.
+//! A tridiagonal weighted least-squares problem, solved by cyclic reduction.
 //!
-//! Each unknown is drawn to a value of its own, and to a given difference from the next. Removing
-//! every other unknown leaves a chain of the same kind and half the length. Unlike a scan, that
-//! works on whole vectors, and it only ever adds weights, so their huge range does no harm.
+//! Each unknown has a target value, and a target difference from the next. Eliminating every other
+//! unknown leaves a problem of the same kind and half the size. Unlike the Thomas algorithm, that
+//! works on whole vectors. It also never subtracts weights, so their huge range costs no precision.
 
 use fearless_simd::{f32x8, prelude::*};
 
 use crate::dsp::simd::{Buffer, LANES, buffer, load, store};
 
-/// Links weaken at each halving. This keeps them clear of denormals.
+/// Couplings weaken at each halving. This keeps them clear of denormals.
 const MIN_COUPLING: f32 = 1e-6;
 
 /// Eight unknowns' terms of the sum of squares.
 #[derive(Clone, Copy)]
 pub(super) struct Terms<V> {
-    /// Of the unknown's own value. It is far above [`MIN_COUPLING`].
+    /// The weight of the unknown's target value. It is far above [`MIN_COUPLING`].
     pub weight: V,
-    /// That weight times that value.
+    /// The target value times its weight.
     pub weighted_target: V,
     /// The weight of the difference to the next unknown, and that difference.
     pub coupling: V,
@@ -25,7 +25,7 @@ pub(super) struct Terms<V> {
 
 type Stored = Terms<[f32; LANES]>;
 
-/// Past the end of the chain.
+/// The terms of the padding after the last unknown.
 const UNCONNECTED: Stored = Terms {
     weight: [1.0; LANES],
     weighted_target: [0.0; LANES],
@@ -71,7 +71,7 @@ impl<S: Simd> Terms<f32x8<S>> {
     }
 }
 
-/// The chain at one length.
+/// The problem at one size.
 struct Level {
     terms: Vec<Stored>,
     /// Each odd unknown is the first of these, plus the others times its two neighbours.
@@ -81,7 +81,7 @@ struct Level {
 
 pub(super) struct TridiagonalSolver {
     length: usize,
-    /// From the whole chain down to one unknown.
+    /// From the whole problem down to one unknown.
     levels: Vec<Level>,
 }
 

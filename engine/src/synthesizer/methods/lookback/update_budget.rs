@@ -1,4 +1,4 @@
-//! How many updates pay.
+//! How many updates a hop gets.
 //!
 //! Fitting rough magnitudes closely would only fit what is left of their errors. On exact ones, a few
 //! frames hold most of the error, and the others need less work.
@@ -21,8 +21,8 @@ const MIN_BAND_UPDATES: usize = 3;
 /// The updates for magnitudes that are declared rough, but cannot be restored.
 const UNRESTORED_UPDATES: usize = 2;
 
-/// On exact magnitudes, the first few of a hop are always made, and at most so many more are optional.
-/// Whoever asks for far more wants the quality.
+/// On exact magnitudes, a hop always gets the first number of updates, and at most the second number
+/// are skipped. So a much higher `iterations` still has its full effect.
 const REQUIRED_UPDATES: usize = 8;
 const MAX_OPTIONAL_UPDATES: usize = 24;
 

@@ -7,7 +7,7 @@ use crate::dsp::paths::IntegrationPaths;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{LANES, Turns, load_u32, store, store_u32};
 
-/// What a gradient says about eight bins.
+/// The phase steps of eight bins, and how little they are to be trusted.
 pub(crate) struct PhaseSteps<S: Simd> {
     pub time_step: u32x8<S>,
     /// To the bin above.

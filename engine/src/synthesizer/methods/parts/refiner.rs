@@ -18,11 +18,13 @@ pub(crate) struct UpdateWeights {
     pub momentum: f32,
     /// The vectors of bins, from the lowest, that get momentum.
     pub momentum_blocks: usize,
-    /// The share of the frame's disagreement with the signal that it keeps pushing with.
+    /// The leak of ADMM's dual variable: the share of the frame's difference from the signal that is
+    /// kept.
     pub memory: f32,
-    /// The share of the projection's own correction by which the update goes past it.
+    /// The over-relaxation: the share of the projection's correction by which the update goes past
+    /// it.
     pub overshoot: f32,
-    /// How strongly an initial phase pulls.
+    /// The weight of an initial phase.
     pub phase_trust: f32,
     /// With bands, the share of the magnitudes that comes from the smooth guess. Unless a frame starts
     /// with a fine structure of its own, a band's energy gathers in a few bins without it.
@@ -84,7 +86,7 @@ impl Refiner {
         self.youngest..self.youngest + self.estimates.len() - 1
     }
 
-    /// Ages the drafts, and starts the youngest from its initial phase or else from nothing.
+    /// Ages the estimates, and starts the youngest from its initial phase, or else from zero.
     pub fn start_blank(&mut self, frames: &FrameHistory, overlap_add: &mut OverlapAdd) {
         self.age();
         let Some(constraints) = frames.get(self.youngest) else { return };
@@ -99,7 +101,7 @@ impl Refiner {
         }
     }
 
-    /// Ages the drafts, and starts the youngest from a guess that continues its predecessor.
+    /// Ages the estimates, and starts the youngest from a guess that continues its predecessor.
     pub fn start_guessed(
         &mut self,
         frames: &FrameHistory,
@@ -159,7 +161,8 @@ impl Refiner {
         })
     }
 
-    /// Analyses the overlap-add at one frame, under `window` or else under g, and refits the frame.
+    /// Analyses the signal at one frame, under `window` or else under the analysis window, and refits
+    /// the frame.
     pub fn update(
         &mut self,
         frames: &FrameHistory,

@@ -20,7 +20,7 @@ const TOP: Range<f32> = 1500.0..750.0;
 /// In Hz: the ripple is measured against the mean over this much on either side, taken twice.
 const SMOOTHING_RADIUS: f32 = 112.0;
 
-/// A ripple whose mean square is under this is too shallow to be believed.
+/// A ripple whose mean square is under this is too shallow to indicate a pitch.
 const SHALLOW_RIPPLE: f32 = 0.01;
 
 /// The heights of the peak from which a frame counts as partly voiced, and as fully.

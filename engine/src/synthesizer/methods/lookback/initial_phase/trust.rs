@@ -1,4 +1,4 @@
-//! Holding on to an initial phase more firmly where the magnitudes are the worse of the two.
+//! Raises the weight of an initial phase where the magnitudes are less accurate than it is.
 //!
 //! The sound differs from the given frames in magnitude and in phase. If the magnitudes are a
 //! source's own, the updates move the phase and end with a close fit. If they are a poor mask's, most

@@ -1,4 +1,4 @@
-//! What the networks are told of the bands that a guess was made from, as in `training/bands.py`.
+//! The networks' inputs that describe the bands around each bin: their width, overlap and exponent.
 
 use super::Geometry;
 use super::quantized::{BATCH, Unit};

@@ -40,14 +40,14 @@ const BAND_DRAWS: usize = 5;
 const FEATURE_GAIN: f32 = 3.0;
 const ROUGHNESS_OFFSET: f32 = -3.0;
 
-/// What the estimator makes of the latest frames.
+/// The estimated distortion of the latest frames.
 #[derive(Clone, Copy, Default)]
 pub(in crate::synthesizer::methods::lookback) struct Distortion {
     /// The relative error of the magnitudes, in dB.
     pub roughness: f32,
     /// Whether they look exact, but of another geometry or scale.
     pub misread: bool,
-    /// The kind of damage, in terms that only the restorer understands.
+    /// A learned embedding of the kind of distortion, which the restorer takes as input.
     pub(super) features: [f32; FEATURES],
 }
 

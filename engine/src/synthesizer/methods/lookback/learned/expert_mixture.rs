@@ -1,4 +1,5 @@
-//! A network whose weights are a sum of experts', in shares that a second network sets.
+//! A mixture of experts: the weights are a sum of several sets, in shares that a gating network
+//! predicts.
 //!
 //! So one small network serves every geometry and every kind of damage as if trained for it.
 
@@ -14,9 +15,9 @@ pub(super) struct ExpertMixture {
     gating: Perceptron,
     /// For each layer: its number of rows, and that layer of every expert.
     layers: Vec<(usize, &'static [[[u8; 4]; LANES]])>,
-    /// What the network's weights were last blended for. It starts as NaN, which equals nothing.
+    /// The conditions that the weights were last mixed for. They start as NaN, which equals nothing.
     conditions: Vec<f32>,
-    /// Room for one blended layer.
+    /// Scratch for one mixed layer.
     rows: Vec<Row>,
 }
 

@@ -1,4 +1,4 @@
-//! The STFT, as the networks are told of it.
+//! The STFT's geometry, as inputs of the gating networks.
 
 use std::ops::RangeInclusive;
 

@@ -1,4 +1,4 @@
-//! Running a network over a whole frame.
+//! Predicts the phase gradient of a whole frame, and for rough magnitudes their correction too.
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
@@ -24,7 +24,7 @@ const DAMPING: f32 = 0.8;
 /// Bins may hold an attack if their log magnitude rises this fast, per width of the window.
 const ATTACK_RISE: f32 = 2.0;
 
-/// The shape of a network, as in `training/networks.py`.
+/// The shape of a network, as in `training/features.py`.
 pub(super) struct Architecture {
     patch_shape: PatchShape,
     hidden: [usize; 3],
@@ -115,13 +115,14 @@ impl GradientNetwork {
         }
     }
 
-    /// Tells a restorer what damage to expect.
+    /// Gives a restorer the estimated distortion.
     pub fn set_distortion(&mut self, distortion: &Distortion) {
         self.conditions[Geometry::CONDITIONS + self.architecture.future..]
             .copy_from_slice(&distortion.features);
     }
 
-    /// Reads the frame at `age`. A restorer also restores it, and returns the relative change in dB.
+    /// Predicts the gradient of the frame at `age`. A restorer also corrects its magnitudes, and
+    /// returns the relative change in dB.
     pub fn predict(
         &mut self,
         frames: &mut FrameHistory,

@@ -1,9 +1,10 @@
-//! Small networks of three kinds, for where a formula reads the magnitudes badly.
+//! Small trained networks, for input on which the analytic gradient is poor.
 //!
-//! The estimator says how rough a stream is. The restorer restores rough magnitudes and reads their phase
-//! gradient. The guide reads that of exact ones whose frames lie far apart. Each sees only a patch
-//! of neighbouring bins, relative to their level. Each has weights of its own for a guess from
-//! bands, where the guide serves at every hop. `training/` makes them all.
+//! The *distortion estimator* measures how rough a stream's magnitudes are. The *restorer* corrects
+//! rough magnitudes and predicts their phase gradient. The *guide* predicts the gradient of exact
+//! magnitudes at long hops. Each sees only a patch of neighbouring bins, relative to their level, and
+//! has a second set of weights for input of bands. The README in this folder says how they were
+//! trained.
 
 mod band_features;
 mod distortion;

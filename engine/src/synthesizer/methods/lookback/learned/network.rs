@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use crate::dsp::simd::LANES;
 
-/// The hidden units of the networks that steer and that give a verdict.
+/// The hidden units of the gating networks, and of the distortion estimator's output network.
 const HIDDEN_UNITS: usize = 32;
 
 /// One input's weights, or the biases, for a strip of eight outputs. A layer has, for each strip, a

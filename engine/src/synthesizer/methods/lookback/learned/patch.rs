@@ -1,6 +1,7 @@
 //! What a network sees of the spectrogram: the log magnitudes around a bin, less their level.
 //!
-//! The constants and the order of the inputs are those of `training/examples.py`.
+//! `training/features.py` computes the same inputs, and `expected_features.txt` holds both to one
+//! result.
 
 use fearless_simd::{f32x16, prelude::*};
 

@@ -1,4 +1,4 @@
-//! The slopes and confidences that a network has read from a frame, as evidence on its phase.
+//! Integrates the slopes that a network has predicted, each weighted by the network's confidence.
 
 use fearless_simd::{f32x8, prelude::*};
 
@@ -21,10 +21,11 @@ const POWER: f32 = 1.1;
 /// The log magnitude that a step loses for each unit of confidence that it lacks.
 const CONFIDENCE_PENALTY: f32 = 2.45;
 
-/// And for coming from the past: a tear between neighbours lasts, while a turn costs once.
+/// The log magnitude that a step across time loses, because an error between bins persists in later
+/// frames and so matters more.
 const PAST_PENALTY: f32 = 1.45;
 
-/// Of a step from the plain gradient: about what a network has on noise.
+/// The same for a step that was not predicted: about what the network's confidence gives on noise.
 const UNPREDICTED_PENALTY: f32 = 8.0;
 
 /// The most confidence that training asks for.
@@ -59,7 +60,7 @@ impl PredictedGradient {
         for (block, prediction) in self.0[frames.channel].iter().enumerate() {
             let bin = block * LANES;
             let current = frames.current.get(simd, bin, 0);
-            // A step is as strong as its weaker end, less the network's doubt.
+            // A step is as strong as its weaker end, less a penalty for low confidence.
             let previous = frames.previous.unwrap_or(frames.current).get(simd, bin, 0);
             let past_drop = (previous - current).max(0.0) + PAST_PENALTY;
             let drop_above = (current - frames.current.get(simd, bin, 1)).max(0.0);
