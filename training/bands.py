@@ -66,11 +66,14 @@ def draw_bank(rng: Generator) -> Bank:
     while len(geometry.window) < rng.choice([400, 800, 800]):
         geometry = draw_geometry(rng)
     weights = triangles(rng, geometry)
-    weights = weights[weights.any(1)]
+    return new_bank(geometry, weights[weights.any(1)], int(rng.choice([1, 1, 2])))
+
+
+def new_bank(geometry: Geometry, weights: np.ndarray, exponent: int) -> Bank:
     of_band = (weights / weights.sum(1, keepdims=True)).astype(np.float32)
     edge = ndimage.binary_dilation(of_band > 0, [[1, 1, 1]]) & ~of_band.any(0)
     of_bin = of_band / (of_band.sum(0) + TINY) + EDGE_SHARE * edge / np.maximum(edge.sum(0), 1)
-    return Bank(geometry, of_band, of_bin.astype(np.float32), int(rng.choice([1, 1, 2])))
+    return Bank(geometry, of_band, of_bin.astype(np.float32), exponent)
 
 
 def prediction(rng: Generator, levels: np.ndarray) -> np.ndarray:

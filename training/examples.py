@@ -5,14 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy import ndimage
 
 from cases import Case
+from features import Patches
 
-# A patch reaches this far either way. The engine's learned/patch.rs has the same constants.
-FRAME_REACH, BIN_REACH = 3, 4
-MIN_MAGNITUDE = 2.0**-50
-LOG_RANGE, LOG_SCALE = 8.0, 0.5
 # Patches are drawn with a chance of their level to this power, and the engine weighs them so.
 EMPHASIS = 0.7
 
@@ -39,23 +35,11 @@ class Example(NamedTuple):
 
 def cut_patches(rng: Generator, case: Case, count: int) -> Example:
     declared, given, wanted, truth, actual, misread, band_features = case
-    logs = np.pad(np.log(np.maximum(given, MIN_MAGNITUDE)), [(0, 0), (BIN_REACH, BIN_REACH)], "reflect")
-    # A patch's level is the greatest of the centre, its two neighbours, and the bin's own past.
-    levels = ndimage.maximum_filter1d(logs, 3)[MARGIN:-MARGIN, BIN_REACH:-BIN_REACH]
-    levels = np.maximum(levels, logs[MARGIN - 1 : -MARGIN - 1, BIN_REACH:-BIN_REACH])
+    patches = Patches(given)
+    levels = patches.levels[MARGIN:-MARGIN]
     chances = np.cumsum(np.exp(EMPHASIS * levels), dtype=float)
     frames, bins = np.divmod(np.searchsorted(chances, rng.random(count) * chances[-1]), given.shape[1])
     level, frames = levels[frames, bins], frames + MARGIN
-
-    shape = (2 * FRAME_REACH + 1, 2 * BIN_REACH + 1)
-    patch = np.lib.stride_tricks.sliding_window_view(logs, shape)[frames - FRAME_REACH, bins].reshape(
-        count, -1
-    )
-    patch = np.clip(patch - level[:, None], -LOG_RANGE, LOG_RANGE) * LOG_SCALE
-    depth = np.clip(level - logs.max(1)[frames], -LOG_RANGE, 0) * LOG_SCALE
-    inputs = np.column_stack([patch, depth, bins == 0, np.maximum(0, 1 - bins / BIN_REACH)])
-    if band_features is not None:
-        inputs = np.column_stack([inputs, band_features[bins]])
 
     here, above = truth[frames, bins], truth[frames, np.minimum(bins + 1, given.shape[1] - 1)]
     carrier = np.exp(2j * np.pi * bins * actual.hop / actual.size)
@@ -70,7 +54,7 @@ def cut_patches(rng: Generator, case: Case, count: int) -> Example:
         np.array(declared.hop * declared.size / declared.width**2, np.float32),
         np.array(MISREAD_ROUGHNESS if misread else min(roughness, 0), np.float32),
         np.array(misread, np.float32),
-        inputs.astype(np.float16),
+        patches.inputs(frames, bins, band_features).astype(np.float16),
         np.column_stack([*steps, *sizes[:2]]).astype(np.float16),
     )
 

@@ -26,6 +26,11 @@ class Geometry:
         return [2 * np.log(2 * bin_step), 2 * np.log(2 * hop_step), shape, 12 * self.window[0]]
 
 
+def cosine_window(terms: tuple[float, ...], length: int) -> np.ndarray:
+    offset = np.arange(length) / length - 0.5
+    return np.asarray(sum(term * np.cos(2 * np.pi * order * offset) for order, term in enumerate(terms)))
+
+
 def draw_geometry(rng: Generator) -> Geometry:
     """Nearly half of them are the usual Hann window with a hop of a quarter."""
     length = int(rng.choice([256, 400, 512, 512, 800, 1024, 1024, 1024, 2048]))
@@ -34,7 +39,7 @@ def draw_geometry(rng: Generator) -> Geometry:
     kind = 0 if usual else rng.choice([0, 0, 0, 0, 1, 2, 3, 3, 4])
     if kind < len(COSINE_WINDOWS):
         terms, width = COSINE_WINDOWS[kind]
-        window = sum(term * np.cos(2 * np.pi * order * offset) for order, term in enumerate(terms))
+        window = cosine_window(terms, length)
     elif kind == 3:
         width = rng.choice([0.413, rng.uniform(0.3, 0.5)])
         window = np.exp(-np.pi * (offset / width) ** 2)

@@ -6,41 +6,15 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from numpy.random import Generator
 
-from examples import BIN_REACH, FRAME_REACH, LOG_SCALE, Example
+from examples import Example
+from features import ESTIMATOR, FEATURES, FRAME_REACH, GEOMETRY, LOG_SCALE, RESTORER, Architecture
 
 # Each layer's weights as (inputs + 1, outputs): the last row is the bias.
 Layers = list[jax.Array]
 
-GEOMETRY, FEATURES, GATING_WIDTH, BAND_FEATURES = 4, 16, 32, 3
-
-
-class Architecture(NamedTuple):
-    # For each frame of the patch, from the oldest: how many bins it reaches either way, or -1.
-    reaches: tuple[int, ...]
-    widths: tuple[int, ...]
-    outputs: int
-    conditions: int
-    experts: int
-    # Whether it sees something close to the roots of the magnitudes, in place of their logarithms.
-    curved: bool = False
-    band_features: int = 0
-
-    def taps(self) -> np.ndarray:
-        """The columns of an example's inputs that the network sees."""
-        bins = abs(np.arange(-BIN_REACH, BIN_REACH + 1))
-        seen = bins <= np.array(self.reaches)[:, None]
-        return np.flatnonzero([*seen.flat, *[True] * (3 + self.band_features)])
-
-
-ESTIMATOR = Architecture((-1, 1, 2, 3, 2, 1, -1), (32, 16), FEATURES, GEOMETRY, 4)
-RESTORER = Architecture((1, 2, 4, 4, 4, 2, 1), (48, 32, 24), 5, GEOMETRY + FRAME_REACH + FEATURES, 10)
-GUIDE = Architecture((-1, 2, 3, 3, 3, -1, -1), (32, 24, 16), 4, GEOMETRY + 1, 4, curved=True)
-BAND_GUIDE = Architecture(
-    (-1, 3, 4, 4, 4, -1, -1), (64, 48, 32), 4, GEOMETRY + 1, 4, band_features=BAND_FEATURES
-)
+GATING_WIDTH = 32
 
 
 class ExpertMixture(NamedTuple):
@@ -63,11 +37,11 @@ def new_layers(rng: Generator, widths: Sequence[int], last_gain: float = 1) -> L
     return [jnp.asarray(layer, jnp.float32) for layer in layers]
 
 
-def new_mixture(rng: Generator, shape: Architecture, last_gain: float) -> ExpertMixture:
-    widths = [len(shape.taps()), *shape.widths, shape.outputs]
-    experts = [new_layers(rng, widths, last_gain) for _ in range(shape.experts)]
-    gains = jnp.array([1] + [0.3] * (shape.experts - 1))[:, None, None]
-    gating = new_layers(rng, [shape.conditions, GATING_WIDTH, shape.experts - 1], 0.3)
+def new_mixture(rng: Generator, architecture: Architecture, last_gain: float) -> ExpertMixture:
+    widths = [len(architecture.taps()), *architecture.widths, architecture.outputs]
+    experts = [new_layers(rng, widths, last_gain) for _ in range(architecture.experts)]
+    gains = jnp.array([1] + [0.3] * (architecture.experts - 1))[:, None, None]
+    gating = new_layers(rng, [architecture.conditions, GATING_WIDTH, architecture.experts - 1], 0.3)
     return ExpertMixture(gating, [jnp.stack(layer) * gains for layer in zip(*experts)])
 
 
@@ -94,17 +68,8 @@ def run_mixture(mixture: ExpertMixture, conditions: jax.Array, inputs: jax.Array
     return run([jnp.tensordot(shares, layer, 1) for layer in mixture.experts], inputs)
 
 
-def visible(shape: Architecture, batch: Example, future: jax.Array) -> jax.Array:
-    """The inputs, with zeros for frames that are more than `future` ahead."""
-    shape = shape._replace(
-        band_features=batch.inputs.shape[-1] - (2 * FRAME_REACH + 1) * (2 * BIN_REACH + 1) - 3
-    )
-    frames = shape.taps() // (2 * BIN_REACH + 1) - FRAME_REACH
-    hidden = (frames > future[:, None, None]) & (frames <= FRAME_REACH)
-    inputs = jnp.asarray(batch.inputs[..., shape.taps()], jnp.float32)
-    if shape.curved:
-        inputs = jnp.where(frames <= FRAME_REACH, 2 * (1 + jnp.minimum(inputs, 2) / 4) ** 4 - 1, inputs)
-    return jnp.where(hidden, 0, inputs)
+def visible(architecture: Architecture, batch: Example, future: jax.Array) -> jax.Array:
+    return architecture.select(jnp.asarray(batch.inputs, jnp.float32), future)
 
 
 def missing(future: jax.Array, most: int) -> jax.Array:
@@ -123,9 +88,13 @@ def phase_loss(outputs: jax.Array, batch: Example) -> jax.Array:
     return jnp.mean(surprise * jnp.minimum(targets[..., 3:], 1.5) ** 0.7)
 
 
-def guide_loss(shape: Architecture, guide: ExpertMixture, batch: Example, future: jax.Array) -> jax.Array:
+def guide_loss(
+    architecture: Architecture, guide: ExpertMixture, batch: Example, future: jax.Array
+) -> jax.Array:
     conditions = jnp.concatenate([batch.geometry, missing(future, 1)], 1)
-    return jnp.array([phase_loss(run_mixture(guide, conditions, visible(shape, batch, future)), batch)])
+    return jnp.array(
+        [phase_loss(run_mixture(guide, conditions, visible(architecture, batch, future)), batch)]
+    )
 
 
 def rough_loss(rough: Rough, batch: Example, future: jax.Array) -> jax.Array:

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.random import Generator
 
+import features
 import networks
 import optimizer
 from bands import band_case, draw_bank, exact_band_case
@@ -77,9 +78,9 @@ def save(weights: networks.ExpertMixture | networks.Rough, path: Path) -> None:
 
 
 def train_guide(
-    rng: Generator, shape: networks.Architecture, examples: Example, steps: int
+    rng: Generator, architecture: features.Architecture, examples: Example, steps: int
 ) -> networks.ExpertMixture:
-    guide, loss = networks.new_mixture(rng, shape, 0.1), partial(networks.guide_loss, shape)
+    guide, loss = networks.new_mixture(rng, architecture, 0.1), partial(networks.guide_loss, architecture)
     return fit(rng, guide, loss, examples, [0] + [1] * 6, steps)
 
 
@@ -93,16 +94,16 @@ def train(network: str, count: int, steps: int) -> networks.ExpertMixture | netw
     sounds = library(rng)
     if network == "guide":
         examples = draw_examples(rng, lambda: exact_case(rng, sounds), count, 192)
-        return train_guide(rng, networks.GUIDE, examples, steps)
+        return train_guide(rng, features.GUIDE, examples, steps)
     if network == "rough":
         return train_rough(rng, 0, draw_examples(rng, lambda: any_case(rng, sounds), count, 288), steps)
     banks = [draw_bank(rng) for _ in range(2000)]
     if network == "bands":
         examples = draw_examples(rng, lambda: band_case(rng, sounds, banks), count, 288)
-        return train_rough(rng, networks.BAND_FEATURES, examples, steps)
+        return train_rough(rng, features.BAND_FEATURES, examples, steps)
     spoken = with_voices(rng, sounds)
     examples = draw_examples(rng, lambda: exact_band_case(rng, spoken, banks), count, 192)
-    return train_guide(rng, networks.BAND_GUIDE, examples, steps)
+    return train_guide(rng, features.BAND_GUIDE, examples, steps)
 
 
 def main() -> None:

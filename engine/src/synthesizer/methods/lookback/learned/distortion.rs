@@ -17,7 +17,8 @@ use crate::settings::limits::MIN_MAGNITUDE;
 use crate::synthesizer::constraints::FrameHistory;
 
 pub(super) const FEATURES: usize = 16;
-const PATCH_SHAPE: PatchShape = PatchShape { bins: [0, 3, 5, 7, 5, 3, 0], curved: false };
+pub(super) const PATCH_SHAPE: PatchShape =
+    PatchShape { bins: [0, 3, 5, 7, 5, 3, 0], curved: false };
 const HIDDEN: [usize; 2] = [32, 16];
 const EXPERTS: usize = 4;
 

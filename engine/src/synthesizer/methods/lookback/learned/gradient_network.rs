@@ -26,7 +26,7 @@ const ATTACK_RISE: f32 = 2.0;
 
 /// The shape of a network, as in `training/features.py`.
 pub(super) struct Architecture {
-    patch_shape: PatchShape,
+    pub(super) patch_shape: PatchShape,
     hidden: [usize; 3],
     experts: usize,
     /// The frames after the bin's own that it reads, if they are there.

@@ -9,6 +9,8 @@
 mod band_features;
 mod distortion;
 mod expert_mixture;
+#[cfg(test)]
+mod features_test;
 mod geometry;
 mod gradient_network;
 mod network;
