@@ -158,7 +158,7 @@ fn where_dark_is_loud_a_black_column_is_as_loud_as_the_next_shade() {
             "from PIL import Image
 picture = Image.new('L', (40, 513), 255); picture.paste({shade}, (20, 0, 21, 513)); picture.save('click.png')"
         ));
-        // A lone column belongs to no sound, and mending it would hide the level that was read.
+        // A lone column belongs to no sound, and restoring it would hide the level that was read.
         folder.shell("phaseret invert click.png out.wav --rate 44100 --db-range=0,-80 --magnitudes exact");
         let sound = folder.wav("out.wav");
         10.0 * phaseret_tests::signals::dot(&sound, &sound).log10()

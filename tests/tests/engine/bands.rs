@@ -228,7 +228,7 @@ fn rough_bands_are_noticed_and_come_out_nearer_to_the_true_ones() {
 }
 
 #[test]
-fn mended_bands_keep_their_treble() {
+fn restored_bands_keep_their_treble() {
     let (settings, sound) = (tacotron().with_magnitudes(Magnitudes::Rough), speech(22050));
     let frames = rows(&settings, &sound);
     let found = rows(&settings, &rebuild(&settings, &noisy(&frames, 2.0), sound.len()));

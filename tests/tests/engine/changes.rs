@@ -189,7 +189,7 @@ fn adjusting_equals_building_with_the_new_settings() {
 }
 
 #[test]
-fn a_ramp_of_iterations_costs_nothing() {
+fn a_ramp_of_iterations_has_no_dip_and_costs_under_a_decibel() {
     let ramp =
         Vec::from_iter((24..124).map(|iterations| Settings::new().with_iterations(iterations)));
     for frequency in TONES {

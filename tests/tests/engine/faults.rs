@@ -38,7 +38,7 @@ fn faulty_samples_are_counted_and_act_as_silence() {
 }
 
 #[test]
-fn quality_is_back_a_few_windows_after_a_fault() {
+fn quality_is_back_to_within_4_decibels_some_windows_after_a_fault() {
     let clean = recording("guit_em9", 1.0);
     for settings in musical() {
         let error_from = |start: usize, input: &[f32]| {

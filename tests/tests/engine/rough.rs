@@ -19,25 +19,26 @@ fn sound_of(settings: &Settings, frames: &[Vec<f32>], length: usize) -> Vec<f32>
     synthesize(settings, 1, frames.iter().map(|frame| Frame::new(frame)), length)
 }
 
-/// How many dB nearer to the true sound `settings` come than believing the magnitudes does: on
-/// their own grid, and under half the window, which also hears how the phases line up.
+/// How many dB nearer to the true sound `settings` come than taking the magnitudes as exact does: on
+/// their own grid, and under half the window, which also shows how the phases line up.
 fn gains(settings: &Settings, clips: &[Vec<f32>], damage: Damage) -> [f64; 2] {
     let shorter = settings.window_length() / 2;
     let grids = [settings.clone(), geometry(Window::Hann, 0, shorter / 4, shorter)];
     let gains = Vec::from_iter(clips.iter().map(|clip| {
         let given = damage(&magnitudes(settings, clip));
-        let [doubted, believed] = [settings, &settings.clone().with_magnitudes(Magnitudes::Exact)]
+        let [restored, as_exact] = [settings, &settings.clone().with_magnitudes(Magnitudes::Exact)]
             .map(|settings| sound_of(settings, &given, clip.len()));
         grids
             .each_ref()
-            .map(|grid| error_db(grid, clip, &believed) - error_db(grid, clip, &doubted))
+            .map(|grid| error_db(grid, clip, &as_exact) - error_db(grid, clip, &restored))
     }));
     [0, 1].map(|grid| mean(gains.iter().map(|gain| gain[grid])))
 }
 
 #[test]
-fn noise_and_blur_are_mended_with_no_setting() {
-    // Heavy noise or blur must lose half its power. Slight noise must do no real harm on any grid.
+fn noise_and_blur_are_reduced_with_no_setting() {
+    // The least gain in dB, on each grid. Noise of 3 dB and blur on both axes must lose half their
+    // power. Noise of 1 dB may come out 0.5 dB worse on the shorter grid.
     let cases: [(&str, Damage, [f64; 2]); 5] = [
         ("1 dB of noise", |frames| noisy(frames, 1.0), [0.5, -0.5]),
         ("3 dB of noise", |frames| noisy(frames, 3.0), [3.0, 1.0]),
@@ -64,7 +65,7 @@ fn noise_and_blur_are_mended_with_no_setting() {
 }
 
 #[test]
-fn mending_works_at_other_sizes_and_without_look_ahead() {
+fn restoration_works_at_other_sizes_and_without_look_ahead() {
     let clips = material();
     for settings in [
         Settings::new(),
@@ -82,7 +83,7 @@ fn mending_works_at_other_sizes_and_without_look_ahead() {
 }
 
 #[test]
-fn slight_damage_is_not_made_worse() {
+fn slight_damage_costs_under_a_decibel_more_than_if_taken_as_exact() {
     let cases: [Damage; 3] = [
         |frames| mapped(frames, |value| 10f32.powf((value.log10() * 64.0).round() / 64.0)),
         |frames| {
@@ -115,9 +116,8 @@ fn exact_magnitudes_are_left_alone() {
     for (index, clip) in material().into_iter().chain(made).enumerate() {
         for settings in [Settings::new(), usual(), geometry(Window::Hann, 1024, 160, 800)] {
             let given = magnitudes(&settings, &clip);
-            let [auto, exact] = [Magnitudes::Auto, Magnitudes::Exact].map(|belief| {
-                sound_of(&settings.clone().with_magnitudes(belief), &given, clip.len())
-            });
+            let [auto, exact] = [Magnitudes::Auto, Magnitudes::Exact]
+                .map(|mode| sound_of(&settings.clone().with_magnitudes(mode), &given, clip.len()));
             assert!(auto == exact, "clip {index}, {settings:?}");
         }
     }
@@ -141,8 +141,8 @@ fn the_verdict_and_the_quality_follow_a_stream_that_changes() {
         synthesizer.process(Frame::new(frame), &mut hop).unwrap();
         synthesizer.verdict()
     }));
-    let [auto, believed] = [Magnitudes::Auto, Magnitudes::Exact]
-        .map(|belief| sound_of(&settings.clone().with_magnitudes(belief), &given, clip.len()));
+    let [auto, as_exact] = [Magnitudes::Auto, Magnitudes::Exact]
+        .map(|mode| sound_of(&settings.clone().with_magnitudes(mode), &given, clip.len()));
     for (index, expected) in
         [Verdict::Exact, Verdict::Rough, Verdict::Rough, Verdict::Exact].into_iter().enumerate()
     {
@@ -153,10 +153,10 @@ fn the_verdict_and_the_quality_follow_a_stream_that_changes() {
             "part {index}"
         );
         let late = frames.start * 256..(frames.end - 4) * 256;
-        let [auto, believed] = [&auto, &believed]
+        let [auto, as_exact] = [&auto, &as_exact]
             .map(|sound| error_db(&settings, &clip[late.clone()], &sound[late.clone()]));
-        let limit = if expected == Verdict::Rough { believed - 2.0 } else { -28.0 };
-        assert!(auto < limit, "part {index}: {auto} against {believed}");
+        let limit = if expected == Verdict::Rough { as_exact - 2.0 } else { -28.0 };
+        assert!(auto < limit, "part {index}: {auto} against {as_exact}");
     }
     assert!(peak(&auto) < 2.0 * peak(&clip));
 }
@@ -186,7 +186,7 @@ fn edits_are_not_undone() {
 }
 
 #[test]
-fn mending_keeps_the_level() {
+fn restoration_keeps_the_level() {
     let banded = crate::bands::tacotron();
     for (settings, clip) in
         [usual(), banded].iter().flat_map(|it| material().map(|clip| (it, clip)))
@@ -199,7 +199,7 @@ fn mending_keeps_the_level() {
 }
 
 #[test]
-fn mending_does_not_depend_on_the_level() {
+fn restoration_does_not_depend_on_the_level() {
     let [_, _, drums, _] = material();
     let [normal, quiet, loud] = [1.0, 1e-6, 32768.0].map(|gain| {
         let clip = scaled(&drums, gain);
@@ -225,9 +225,9 @@ fn any_values_give_finite_sound_in_any_geometry() {
         (Window::Gauss, 129, 8, 129),
         (Window::Gauss, 64, 1, 64),
     ] {
-        for belief in [Magnitudes::Auto, Magnitudes::Rough] {
+        for mode in [Magnitudes::Auto, Magnitudes::Rough] {
             let settings =
-                geometry(window, size, hop, length).with_magnitudes(belief).with_look_ahead(3);
+                geometry(window, size, hop, length).with_magnitudes(mode).with_look_ahead(3);
             let values = Vec::from_iter(
                 (0..2 * 200 * settings.bins()).map(|_| *rng.choice(&extremes).unwrap()),
             );
@@ -238,12 +238,12 @@ fn any_values_give_finite_sound_in_any_geometry() {
 }
 
 #[test]
-fn the_papers_methods_believe_any_magnitudes() {
+fn the_papers_methods_take_any_magnitudes_as_exact() {
     let given = noisy(&magnitudes(&usual(), &noise(5000, 2)), 3.0).concat();
     for &method in Method::ALL.iter().filter(|&&method| method != Method::Original) {
-        let [rough, exact] = [Magnitudes::Rough, Magnitudes::Exact].map(|belief| {
+        let [rough, exact] = [Magnitudes::Rough, Magnitudes::Exact].map(|mode| {
             invert(
-                &usual().with_method(method).with_look_ahead(None).with_magnitudes(belief),
+                &usual().with_method(method).with_look_ahead(None).with_magnitudes(mode),
                 1,
                 &given,
             )
@@ -254,7 +254,7 @@ fn the_papers_methods_believe_any_magnitudes() {
 }
 
 #[test]
-fn mending_never_allocates_stays_within_the_stated_memory_and_is_forgotten_on_reset() {
+fn restoration_never_allocates_stays_within_the_stated_memory_and_is_forgotten_on_reset() {
     for (size, mode) in [256, 2048, 8192]
         .into_iter()
         .flat_map(|size| [(size, ChannelMode::Linked), (size, ChannelMode::Independent)])

@@ -130,7 +130,7 @@ fn a_jump_between_other_notes_has_no_click() {
 }
 
 #[test]
-fn the_seams_of_a_loop_in_a_recording_are_no_sharper_than_the_sound_around_them() {
+fn loop_points_in_a_recording_bend_under_1_5_times_as_sharply_as_the_sound_around_them() {
     for name in ["guit_em9", "ambi_choir", "bass_woodsy_c", "ambi_piano"] {
         let song = recording(name, 1.5);
         for tempo in [0.7, 1.0, 1.4] {

@@ -95,7 +95,7 @@ fn an_unmasked_mixture_comes_back() {
 }
 
 #[test]
-fn poor_masks_keep_the_phase_and_do_as_well_as_the_inverse_stft() {
+fn poor_masks_keep_the_phase_and_come_within_half_a_decibel_of_the_inverse_stft() {
     /// From a magnitude of the mixture, and the noise's mean one.
     type Mask = fn(f32, f32) -> f32;
     let masks: [(&str, Mask); 2] = [

@@ -114,7 +114,7 @@ fn from_magnitudes(
 }
 
 #[test]
-fn magnitudes_alone_give_the_fit_of_independent_channels_and_the_image_of_linked_ones() {
+fn linking_magnitudes_keeps_the_image_and_costs_under_2_4_decibels_of_fit() {
     let results = ["guit_em9", "loop_safari", "loop_compus", "loop_industrial"].map(|name| {
         let [left, right, ..] =
             views(&decode(&recording_path(name), "gain -3 rate 22050 trim 0 2"));
@@ -146,7 +146,7 @@ fn equal_channels_stay_equal_whether_exact_or_rough() {
 
 /// A mono kick under wide reverberation, which must not outvote it in the lowest bins.
 #[test]
-fn linking_costs_nothing_on_wide_noisy_stereo() {
+fn linking_costs_under_a_decibel_on_wide_noisy_stereo() {
     let input = decode(&recording_path("loop_industrial"), "");
     let [linked, independent] = [ChannelMode::Linked, ChannelMode::Independent].map(|mode| {
         let settings = Settings::new().with_channel_mode(mode);

@@ -245,7 +245,7 @@ fn formants_move_with_the_pitch_unless_they_are_kept_or_shifted() {
 }
 
 #[test]
-fn keeping_formants_does_not_lose_a_tone_that_has_none() {
+fn keeping_formants_leaves_a_pure_tone_in_tune_and_at_about_half_its_amplitude_or_more() {
     for pitch in [-24.0, -12.0, 7.0, 12.0, 24.0] {
         let (stretch, input) =
             (Stretch::new().with_pitch(pitch).with_keep_formants(true), tone(40_000, 0.01));
