@@ -30,7 +30,7 @@ foreach program, subcommands : programs
     folders += get_option('mandir') / 'man1'
   endforeach
   # bash looks for a file with the program's own name, which the build folder already has.
-  meson.add_install_script('scripts/meson-install-as', meson.current_build_dir() / program + '.bash',
+  meson.add_install_script('build-aux/meson-install-as', meson.current_build_dir() / program + '.bash',
     datadir / 'bash-completion/completions' / program)
 endforeach
 
@@ -84,7 +84,7 @@ endif
 # Cargo knows what is out of date, so it is always asked.
 custom_target('cargo-build',
   output: outputs,
-  command: [find_program('scripts/meson-cargo'), cargo, meson.current_source_dir(), meson.current_build_dir(), profile, packages],
+  command: [find_program('build-aux/meson-cargo'), cargo, meson.current_source_dir(), meson.current_build_dir(), profile, packages],
   build_always_stale: true,
   build_by_default: true,
   console: true,

@@ -1,6 +1,6 @@
 //! Gives the shared library the name that programs look for.
 
-/// It rises only if a released program would stop working. `meson.build` and `scripts/meson-cargo` have it too.
+/// It rises only if a released program would stop working. `meson.build` and `build-aux/meson-cargo` have it too.
 const ABI_VERSION: u32 = 0;
 
 fn main() {

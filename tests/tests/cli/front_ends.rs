@@ -1,6 +1,6 @@
 //! Mel front ends in NumPy.
 
-/// The front ends, from their descriptions; scripts/check-mel checks their own code. `load` gives a WAV
+/// The front ends, from their descriptions; `comparisons/run check-mel` checks their own code. `load` gives a WAV
 /// file's rate and samples, and `misfit` the error in dB of some amplitudes.
 pub const FRONT_ENDS: &str = "
 from scipy.fft import dct

@@ -28,7 +28,7 @@ use phaseret_tests::programs::{built, run, succeed, text};
 use phaseret_tests::signals::{channel, error_db, recording_path};
 
 /// What every Python snippet starts with: `x` is a second of stereo guitar, and `stft` follows
-/// librosa, or torch with `mode="reflect"`. scripts/compare-librosa checks the libraries themselves.
+/// librosa, or torch with `mode="reflect"`. `comparisons/run check-libraries` checks the real ones.
 const PRELUDE: &str = r#"
 import numpy as np
 x = np.fromfile("x.f32", "<f4").reshape(-1, 2).T

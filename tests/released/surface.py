@@ -126,7 +126,7 @@ def main() -> None:
         *flag_facts(built / "phaseret"),
         *flag_facts(built / "phaseret-jack"),
         *plugin_facts(built / "libgstphaseret.so"),
-        *header_facts(Path(__file__).parents[1] / "capi/phaseret.h", built / "libphaseret.so"),
+        *header_facts(Path(__file__).parents[2] / "capi/phaseret.h", built / "libphaseret.so"),
         *bundle_facts(built),
     ]
     if len(sys.argv) == 2:

@@ -15,11 +15,12 @@ import librosa
 import numpy as np
 
 import phaseret
+from compare_python import SAMPLES
 from comparing import print_head, print_row
 from stretchers import COMMANDS, cpu_share, program, signalsmith
 
 RATE, LIBROSA_RATE, TURNS = 44100, 22050, 9
-SAMPLES = ["guit_em9", "ambi_choir", "loop_amen_full", "loop_garzul", "loop_tabla", "perc_bell"]
+
 
 # Returns the CPU time that it takes, in percent of one core for each second of sound.
 Job = Callable[[], float]

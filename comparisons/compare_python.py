@@ -1,7 +1,6 @@
 """Times the Python package beside librosa and torchaudio, all at their defaults, as a Markdown table."""
 
 import importlib
-import importlib.util
 import sys
 import time
 from collections.abc import Callable
@@ -56,11 +55,9 @@ def main() -> None:
         "`librosa.griffinlim`": librosa.griffinlim,
         "`phaseret.griffinlim`": phaseret.griffinlim,
         "`phaseret.griffinlim`, `n_iter=2`": partial(phaseret.griffinlim, n_iter=2),
+        "torchaudio's `GriffinLim`": torchaudio_griffinlim,
     }
-    if importlib.util.find_spec("torchaudio"):
-        on_magnitudes["torchaudio's `GriffinLim`"] = torchaudio_griffinlim
-    else:
-        print("torchaudio is not installed, and so not measured", file=sys.stderr)
+
     on_bands: dict[str, Invert] = {
         "librosa's `mel_to_audio`": librosa.feature.inverse.mel_to_audio,
         "`phaseret.mel_to_audio`": phaseret.mel_to_audio,
