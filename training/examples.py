@@ -26,7 +26,7 @@ class Example(NamedTuple):
     roughness: np.ndarray
     # 1 if they are exact, but of another geometry or scale.
     misread: np.ndarray
-    # (patches, inputs): the patch, then three for its place, then any band_features.
+    # (patches, inputs): the patch, then three for its place, then those of the bands, if any.
     inputs: np.ndarray
     # (patches, 4): the phase steps from the past and to the next bin, in radians; then the given
     # and the wanted magnitude, relative to the patch's level.

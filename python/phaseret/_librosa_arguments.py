@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 FFT_SIZES = range(16, 65536 + 1)
 _MAX_ITERATIONS = 4096
 # With fewer, a poor fit says little, and measuring it would take much of the time.
-_MIN_JUDGED_ITERATIONS = 8
+_MIN_ITERATIONS_FOR_REPORT = 8
 
 _NAMES = {"hop": "hop_length", "window_length": "win_length", "fft_size": "n_fft", "rate": "sr"}
 _SHARED_NAMES = {"window", "length", "fmin", "fmax"}
@@ -76,7 +76,7 @@ def own_keywords(pad_mode: object, n_iter: int) -> dict[str, object]:
         "convention": "torch" if pad_mode == "reflect" else "librosa",
         # Any other padding is found with the rest of the sound.
         "fit_ends": pad_mode in ("constant", "reflect"),
-        "report": bool(n_iter >= _MIN_JUDGED_ITERATIONS),
+        "report": bool(n_iter >= _MIN_ITERATIONS_FOR_REPORT),
     }
 
 

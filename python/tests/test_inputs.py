@@ -106,7 +106,7 @@ def test_a_mistake_names_its_fix_in_pythons_spelling(S, call, kind, message):
     assert caught.type is kind and "<" not in str(caught.value) and "--" not in str(caught.value)
 
 
-def test_a_doubt_is_one_warning_at_the_callers_line(S, guitar):
+def test_a_notice_is_one_warning_at_the_callers_line(S, guitar):
     calls = [
         (lambda: phaseret.invert(np.stack([S[:512]] * 3), batch=True), "fft_size=1024"),
         (lambda: phaseret.griffinlim(S**2), "hop_length.* may be wrong"),

@@ -253,7 +253,7 @@ impl OverlapAdd {
     }
 }
 
-/// Samples of all channels, among which a overlap-add has those from `first` on.
+/// Samples of all channels, among which an overlap-add has those from `first` on.
 pub(crate) struct Interleaved<'a> {
     pub samples: &'a mut [f32],
     pub channels: usize,

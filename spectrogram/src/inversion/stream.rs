@@ -13,7 +13,7 @@ use crate::frames::FrameReader;
 use crate::{Array, Element, Error, Notice, Recipe, Shape, SourceError};
 
 /// The fit of fewer frames says little.
-const MIN_JUDGED_FRAMES: u64 = 32;
+const MIN_FRAMES_FOR_FIT: u64 = 32;
 
 /// A stream from its first frame on.
 struct Run {
@@ -163,7 +163,7 @@ impl Run {
         let fit = self
             .renderer
             .meaningful_convergence()
-            .filter(|_| self.axes.frames >= MIN_JUDGED_FRAMES);
+            .filter(|_| self.axes.frames >= MIN_FRAMES_FOR_FIT);
         let warning = implausible(&self.recipe, statistics, self.renderer.peak(), fit);
         warning.filter(|_| !std::mem::replace(&mut self.has_warned, true))
     }

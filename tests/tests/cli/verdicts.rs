@@ -131,10 +131,10 @@ fn check(rows: &[Row], make_sound: &str) {
             "phaseret invert {index}.npy out.wav --iterations 8 {rate} {flags}"
         )));
         let said = text(&output.stderr);
-        let is_doubt =
+        let is_warning =
             |line: &str| line.starts_with("warning") && !line.contains("samples are over");
         let found = match output.status.code() {
-            Some(0) if said.lines().any(is_doubt) => Warned,
+            Some(0) if said.lines().any(is_warning) => Warned,
             Some(0) => Accepted,
             code => (code == Some(1)).then_some(Refused).expect(&said),
         };
@@ -191,9 +191,9 @@ fn the_content_tells_the_axes_of_most_recordings_and_seldom_misleads() {
                 analyze(&sound[..(frames - 1) * hop], 1, &made.with_layout(layout)).unwrap();
             let quick =
                 Recipe::new().with_setting(Setting::Method, Value::Choice("spsi")).without_report();
-            let is_doubt = |notice: &Notice| notice.message.to_string().contains("swapped");
+            let is_warning = |notice: &Notice| notice.message.to_string().contains("swapped");
             invert(&array.values, &array.shape, &quick)
-                .is_ok_and(|sound| !sound.report.notices.iter().any(is_doubt))
+                .is_ok_and(|sound| !sound.report.notices.iter().any(is_warning))
         };
         100 * sounds.iter().filter(is_accepted).count() / sounds.len()
     };

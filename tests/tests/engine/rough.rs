@@ -1,4 +1,4 @@
-//! Magnitudes that belong to no signal, judged against the sound behind them.
+//! Magnitudes that belong to no signal, compared with the sound behind them.
 
 use phaseret_engine::{
     ChannelMode, Frame, MAX_MAGNITUDE, Magnitudes, Method, Settings, Synthesizer, Verdict, Window,

@@ -38,7 +38,7 @@ fn a_change_of_latency_is_announced() {
 }
 
 #[test]
-fn settings_are_judged_together_whatever_their_order() {
+fn settings_are_validated_together_whatever_their_order() {
     for order in
         [[("window-length", "128"), ("hop", "32")], [("hop", "32"), ("window-length", "128")]]
     {

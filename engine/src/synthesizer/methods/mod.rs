@@ -40,7 +40,7 @@ pub(crate) trait Reconstructor: Send + Sync {
     );
 
     /// Called before each part of that hop is sent, for a method that spreads its work over them.
-    fn refine(&mut self, _frames: &FrameHistory, _canvas: &mut OverlapAdd, _part: HopPart) {}
+    fn refine(&mut self, _frames: &FrameHistory, _overlap_add: &mut OverlapAdd, _part: HopPart) {}
 
     /// Forgets whatever does not follow from the frames.
     fn reset(&mut self) {}

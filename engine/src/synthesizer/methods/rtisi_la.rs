@@ -37,8 +37,8 @@ impl RtisiLa {
         let earlier_envelope: Vec<f32> =
             envelope.iter().zip(&dual).map(|(sum, own)| sum - own).collect();
 
-        // RTISI-LA analyses the plain overlap-add. The overlap-add has divided that by the share of the
-        // window sum that is in, so each window multiplies it back.
+        // RTISI-LA analyses the plain sum of the frames. `OverlapAdd` has divided that by the share of
+        // the window sum that is in, so each window multiplies it back.
         let mut share =
             sum_of_delays(window.iter().zip(&dual).map(|(g, dual)| g * dual).rev(), hop);
         share.reverse();

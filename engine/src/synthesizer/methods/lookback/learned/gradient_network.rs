@@ -31,7 +31,7 @@ pub(super) struct Architecture {
     experts: usize,
     /// The frames after the bin's own that it reads, if they are there.
     future: usize,
-    /// Whether it is told the estimator's estimate, and has one more output: a gain for the magnitude.
+    /// Whether it is told the estimated distortion, and has one more output: a gain for the magnitude.
     restores: bool,
     /// The share of the bins, from the lowest up, that it always reads. Above, it reads only attacks.
     extent: f32,
