@@ -8,7 +8,7 @@ use super::sizes::{Sizes, fast_size};
 use super::spectral::{Periodogram, TINY_POWER, centred_hann, parabolic_peak};
 use crate::dsp::simd::Buffer;
 
-/// In ticks: a window of 12 ms every 3 ms.
+/// The detector's window and hop, in ticks: 12 ms every 3 ms.
 const WINDOW: usize = 16;
 const HOP: usize = 4;
 
@@ -16,11 +16,11 @@ const HOP: usize = 4;
 const BAND_STARTS: [usize; BANDS] = [0, 3, 6, 9, 13, 18, 24, 32, 42, 55, 72, 94, 122, 160];
 const BANDS: usize = 14;
 
-/// In frames before the one under test: those that it is compared with. Nearer ones overlap it.
+/// The earlier frames that a candidate is compared with, counted back from it. Nearer ones overlap it.
 const PAST: std::ops::RangeInclusive<usize> = 3..=10;
 
-/// The frames after it that are waited for. A band must have this share of their power, -15 dB, or it
-/// is still rising.
+/// The number of later frames that a candidate waits for. A band must have `COMING_SHARE` of their
+/// power (-15 dB), or it is still rising.
 const COMING: usize = 4;
 const COMING_SHARE: f32 = 0.03;
 
@@ -32,7 +32,7 @@ const MIN_RISE: f32 = 3.0;
 /// In ticks. Attacks closer than 34 ms are one.
 const MIN_GAP: usize = 47;
 
-/// In ticks: the samples around an attack that are looked at one by one.
+/// The span around an attack that is searched sample by sample, in ticks.
 const FINE_SPAN: usize = 24;
 
 /// In ticks before and after the frames' estimate, which tends to be early: where the attack can lie.
@@ -142,7 +142,7 @@ impl AttackDetector {
                 .zip(pairs)
                 .for_each(|(sum, two)| *sum += (two[1] - two[0]).powi(2));
         }
-        // Each is the energy on one side of a sample, fading with the distance.
+        // `before` and `after` are the energies on either side of a sample, with exponential weights.
         let (fading, mut before, mut after) =
             (1.0 - ENERGY_TIME.recip() / self.tick as f32, 0.0, 0.0);
         for (rise, energy) in self.rises.iter_mut().zip(&self.energy).rev() {

@@ -7,7 +7,7 @@ use fearless_simd_macros::simd;
 
 use super::history::SampleHistory;
 use super::lowpass::Lowpass;
-use super::sizes::{BANDS, MIDDLE, Sizes};
+use super::sizes::{BANDS, BASS, MIDDLE, Sizes};
 use crate::dsp::simd::{Buffer, LANES, buffer, load, load_wide, offsets, store};
 
 /// For each filter, its reach in ticks and Kaiser's β. Both are down by over 120 dB wherever their
@@ -149,7 +149,7 @@ impl Crossover {
     /// The share of the amplitude that a band gets at a frequency between its edges.
     pub fn gain(&self, band: usize, frequency: f64) -> f64 {
         match band {
-            0 => self.lower.gain(frequency),
+            BASS => self.lower.gain(frequency),
             MIDDLE => self.upper.gain(frequency) - self.lower.gain(frequency),
             _ => 1.0 - self.upper.gain(frequency),
         }

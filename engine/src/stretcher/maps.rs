@@ -2,7 +2,8 @@
 
 use crate::settings::limits::{PITCHES, TEMPOS};
 
-/// By this share a tempo between two points may pass its limits, as decimal times round.
+/// The relative margin by which a tempo between two points may exceed its limits, because times are
+/// rounded to decimals.
 const ROUNDING: f64 = 1e-9;
 
 /// Why the points of a [`TimeMap`] or a [`PitchMap`] were refused.

@@ -41,7 +41,7 @@ use self::resampler::Resampler;
 use self::schedule::{Schedule, SchedulePoint};
 use self::settings::Latency;
 pub use self::settings::Stretch;
-use self::sizes::{LatencyBudget, MIDDLE, Sizes};
+use self::sizes::{BASS, LatencyBudget, MIDDLE, Sizes};
 use self::splice::Splice;
 use self::time_warp::TimeWarp;
 use self::vocoder::{FrameRequest, Vocoder, synthesis_length};
@@ -115,7 +115,7 @@ impl Stretcher {
         }
         let sizes = Sizes::new(sample_rate);
         SettingsError::check_memory(sizes.memory(channels))?;
-        // The furthest back that a frame reaches: at the highest tempo, and with the longest lag.
+        // A frame reaches furthest back at the highest tempo, with the longest lag.
         let LatencyBudget { input, output, .. } = sizes.latency_budget(Latency::High);
         let fastest = *Stretch::TEMPOS.end() as usize;
         let past = input + fastest * output + MAX_LAG * sizes.tick + sizes.span();
@@ -313,11 +313,11 @@ impl Stretcher {
         }
     }
 
-    /// Frames are added as late as they can be, so that the time warp knows of as many attacks as it can.
+    /// Frames are added as late as possible, so that the time warp has seen more of the coming attacks.
     fn make_chunk(&mut self) {
         let (last, budget) = (self.resampler.next_last() as f64, self.latency_budget());
         let SchedulePoint { at, rate, .. } = self.schedule.at_output(last);
-        let (position, longest) = (at.stretched, synthesis_length(budget.windows[0], rate));
+        let (position, longest) = (at.stretched, synthesis_length(budget.windows[BASS], rate));
         let latest = self.schedule.at_output(last + (budget.output - self.sizes.tick) as f64);
         let wanted = position + (self.resampler.half_length() + longest / 2) as f64;
         let horizon = wanted.min(latest.at.stretched);
@@ -340,7 +340,7 @@ impl Stretcher {
             ((budget.output - tick) as f64 * point.shift) as usize - self.resampler.half_length();
         let open = (self.next_frame - self.overlap.front()) as usize;
         let edges = [-0.5, 0.5].map(|side| {
-            let edge = self.next_frame as f64 + side * budget.windows[0] as f64;
+            let edge = self.next_frame as f64 + side * budget.windows[BASS] as f64;
             self.schedule.at_stretched(edge.max(0.0)).shift
         });
         let request = FrameRequest {

@@ -14,8 +14,8 @@ use crate::dsp::simd::{Buffer, LANES, buffer};
 const PIECE: usize = 256;
 /// The least sum of windows that is divided by. It is only reached where no frame has been added.
 const MIN_WEIGHT: f32 = 1e-9;
-/// The buffers' length, in multiples of what is kept on one side of a centre. With one more than the two
-/// sides, their contents seldom have to move.
+/// The buffers' length, as a multiple of what is kept on one side of a frame's centre. Two would
+/// do, but with three their contents seldom have to move.
 const BUFFER_SIDES: usize = 3;
 
 /// One band's sums of frames and of their windows, at its own sample rate. Windows change from frame
@@ -33,7 +33,7 @@ pub(super) struct BandSum {
 }
 
 impl BandSum {
-    /// No frame's centre is much more than half of `span` after the front.
+    /// A frame's centre must not be much more than half of `span` after the last finished sample.
     fn new(band: Band, channels: usize, span: usize) -> Self {
         // Half a span holds a frame, and a quarter more the samples that still wait for the resampler.
         let past = 3 * span / 4 / band.decimation;

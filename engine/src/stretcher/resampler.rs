@@ -29,14 +29,14 @@ const WHOLE: f64 = 1e-4;
 
 /// Makes output a chunk at a time, and ends each chunk on a given position of the stretched sound.
 ///
-/// Its filter only interpolates, so it is the same at every pitch, and on whole samples a copy can
-/// stand in for it. The vocoder takes out what would alias.
+/// Its filter only interpolates, so it is the same at every pitch, and a plain copy can replace it
+/// at whole-sample positions. The vocoder removes what would alias.
 pub(super) struct Resampler {
     filter: Async<f32>,
     taps: usize,
     chunk: usize,
     rows: Vec<Vec<f32>>,
-    /// The position of the filter's next input, unless it rests.
+    /// The position of the filter's next input. It is `None` while a copy replaces the filter.
     fed: Option<i64>,
     /// The latest chunk, interleaved.
     samples: Vec<f32>,
@@ -77,8 +77,8 @@ impl Resampler {
         1.0 - TRANSITION_BINS / self.taps as f64
     }
 
-    /// Starts after the output sample `last`, which lies at `position` in the stretched sound. That is
-    /// whole chunks before the stream's first sample, so that one of them ends there.
+    /// Starts after the output sample `last`, which lies at `position` in the stretched sound.
+    /// `last` must be a whole number of chunks before the stream's first sample.
     pub fn reset(&mut self, last: i64, position: f64) {
         (self.last, self.position, self.fed) = (last, position, None);
     }
@@ -132,7 +132,7 @@ impl Resampler {
         let (present, chunks) = (self.position, self.taps.div_ceil(self.chunk));
         let start = present.floor() - (chunks * self.chunk) as f64;
         self.filter.reset();
-        // rubato starts half its filter before its first input, but for one step of the filter.
+        // rubato's first output lies half a filter before its first input, less one of the filter's steps.
         self.fed = Some(start as i64 + self.taps as i64 / 2);
         self.position = start + 1.0 / PHASES as f64;
         for chunk in 1..=chunks {

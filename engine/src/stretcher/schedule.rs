@@ -14,7 +14,8 @@ const GLIDE: f64 = 0.1;
 /// In semitones. A glide that is this close has arrived.
 const ARRIVED: f64 = 1e-3;
 
-/// How fast the stretched clock falls in step with the output's at pitch 0. It is half a cent.
+/// At pitch 0, the most that the speed changes to align the stretched clock with the output's
+/// samples, as a ratio. It is half a cent.
 const ALIGNING: f64 = 3e-4;
 
 /// In samples: over a year. A map is read no further out, where a sample would be lost in rounding.
@@ -154,7 +155,7 @@ impl Schedule {
 
         let (last, output) = (self.end(), self.output_after(position));
         let (length, lead) = (output - last.output, last.stretched - last.output);
-        // A whole number of samples between the two clocks makes the resampler a plain copy.
+        // With a whole number of samples between the two clocks, the resampler is a plain copy.
         let lead = if self.semitones == 0.0 {
             lead.round().clamp(lead - ALIGNING * length, lead + ALIGNING * length)
         } else {

@@ -5,6 +5,7 @@
 
 use super::input::{Input, ReadChannel};
 use super::schedule::SchedulePoint;
+use super::sizes::BASS;
 use super::splice::LEAD_IN;
 use super::{Stretcher, envelope};
 use crate::ProcessError;
@@ -17,10 +18,11 @@ impl Stretcher {
         envelope::BLOCKS * envelope::BLOCK * self.sizes.tick
     }
 
-    /// The lead-in's input, and what its first frame reaches back to. It is whole ticks.
+    /// The input samples that the lead-in needs, including its first frame's window. It is rounded
+    /// up to whole ticks.
     fn filtered_length(&self, tempo: f64) -> usize {
         let lead_in = (tempo * (LEAD_IN * self.sizes.tick) as f64) as usize;
-        let window = self.sizes.bands[0].longest_window;
+        let window = self.sizes.bands[BASS].longest_window;
         (lead_in + window / 2 + self.crossover.delay()).next_multiple_of(self.sizes.tick)
     }
 
@@ -73,7 +75,7 @@ impl Stretcher {
         self.schedule.seek(cue);
         let lead_in = -((LEAD_IN * self.sizes.tick) as i64);
         let SchedulePoint { at, rate, shift } = self.schedule.at_output(lead_in as f64);
-        // Each band's samples must lie on the same places in all frames.
+        // A frame's centre must fall on a decimated sample of every band.
         let decimation = self.sizes.decimation() as i64;
         self.next_frame = (at.stretched as i64).div_euclid(decimation) * decimation;
         self.time_warp.seek(self.next_frame as f64);
@@ -85,7 +87,7 @@ impl Stretcher {
         } else {
             self.vocoder.guess_voice(envelope::energies(before, self.channels(), self.sizes.tick));
         }
-        self.overlap.reset(self.next_frame - self.latency_budget().windows[0] as i64 / 2);
+        self.overlap.reset(self.next_frame - self.latency_budget().windows[BASS] as i64 / 2);
         self.resampler.reset(lead_in, at.stretched);
         (self.cue, self.given) = (cue, 0);
     }

@@ -13,6 +13,7 @@ pub(super) const MAX_TICK: usize = 512;
 
 /// The bass, the middle and the treble.
 pub(super) const BANDS: usize = 3;
+pub(super) const BASS: usize = 0;
 pub(super) const MIDDLE: usize = 1;
 pub(super) const TREBLE: usize = 2;
 
@@ -124,16 +125,16 @@ impl Sizes {
 
     /// In samples: the longest transform, which is that of the bass.
     pub fn span(self) -> usize {
-        self.bands[0].span
+        self.bands[BASS].span
     }
 
     pub fn decimation(self) -> usize {
-        self.bands[0].decimation
+        self.bands[BASS].decimation
     }
 
     /// An upper bound on a stretcher's bytes. At 48 kHz each channel takes about 1 MB.
     pub fn memory(self, channels: usize) -> usize {
-        /// In the longest transform's lengths, and in values for what does not grow with the rate.
+        /// The first two count buffers as long as the longest transform, and `FIXED` counts values.
         const PER_CHANNEL: usize = 29;
         const SHARED: usize = 64;
         const FIXED: usize = 1 << 20;

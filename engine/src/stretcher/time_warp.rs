@@ -16,10 +16,11 @@ const HOLD: f64 = 35.0;
 /// To catch up after a hold, the input is read at most this many times as fast as the schedule says.
 const MAX_SPEED_UP: f64 = 1.33;
 
-/// The rates over which a lone voice loses its holds, so that fast speech keeps a steady pace.
+/// Over this range of rates, the holds of a lone voice shrink to nothing, so that fast speech keeps
+/// a steady pace.
 const STEADY_SPEECH: Range<f32> = 1.5..2.5;
 
-/// In lengths of a hold: how long before one the read position starts to move towards it.
+/// How early the read position starts to move towards a hold, as a multiple of the hold's length.
 const APPROACH: f64 = 3.0;
 
 /// The most of the input between two attacks that their holds may use, so that the rest still moves on.
@@ -129,7 +130,8 @@ impl TimeWarp {
         let (next, step) = (self.coming.front().copied(), now - self.previous);
         // The share of the time that may go to holds, so that the rest needs no more speed-up.
         let share = (MAX_SPEED_UP - 1.0) / (MAX_SPEED_UP - rate.max(1.0).recip());
-        // A hold moves the sound beside it by (rate - 1) times its length, so it shrinks past 2.
+        // A hold shifts the sound beside it by (rate - 1) times its length, so above rate 2 it is
+        // shortened.
         let steadiness = lone_voice_score * f64::from(ramp(rate as f32, STEADY_SPEECH));
         let longest = self.hold * (1.0 - steadiness) / (rate - 1.0).max(1.0);
         // Two holds must leave some input between them.

@@ -7,11 +7,12 @@ use crate::dsp::simd::{Buffer, buffer};
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::sizes::BANDS;
 
-/// In window lengths before the attack: a frame there all but misses it.
+/// How far before an attack the reference frame is centred, in window lengths. There it barely
+/// overlaps the attack.
 const BEFORE: f64 = 0.4;
 
-/// For each band: a bin whose power has grown by this much is the attack's. With less, a drum would
-/// take the phase of a bass note under it.
+/// For each band, the factor by which a bin's power must grow to count as part of the attack. With
+/// a lower one, a drum would reset the phase of a bass note under it.
 const GROWTH: [f32; BANDS] = [10.0, 4.0, 4.0];
 
 pub(super) struct AttackMask {

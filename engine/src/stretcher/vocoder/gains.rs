@@ -6,7 +6,7 @@ use crate::dsp::simd::{Buffer, buffer};
 use crate::stretcher::sizes::{Sizes, TREBLE};
 use crate::stretcher::spectral::TINY;
 
-/// A shift within this of 1, which is under two cents, needs neither.
+/// A frequency ratio this close to 1 (under two cents) needs no band limit and no formant correction.
 const UNSHIFTED: f64 = 1e-3;
 
 /// The share of the band over which the gain falls to nothing.
@@ -32,8 +32,8 @@ pub(super) struct Gains {
     /// The envelope has the even bins of a transform that covers so many samples.
     span: usize,
     power: Vec<f32>,
-    /// The power under each of those bins' lower edge, and on past the last. Single precision would
-    /// lose the faint top.
+    /// The cumulative power below each of those bins' lower edge, continued past the last bin.
+    /// Single precision would lose the faint treble.
     sums: Vec<f64>,
     envelope: Vec<f32>,
 }
@@ -117,7 +117,7 @@ impl Gains {
         }
     }
 
-    /// The level over one spacing of the harmonics, which evens those out and no more.
+    /// Averages the power over one spacing of the harmonics, which is just enough to smooth them away.
     fn find_envelope(&mut self, spacing: f64) {
         let (power, mut sum) = (&self.power, 0.0);
         for (slot, &power) in self.sums[1..].iter_mut().zip(power) {

@@ -11,7 +11,8 @@ use super::grid::Grid;
 use crate::dsp::simd::{Buffer, buffer, load, load_u32, math, offsets, store};
 use crate::stretcher::spectral::TINY;
 
-/// As a share of the frequency, a tick: 0.3 octaves a second, which speech and vibrato exceed.
+/// A voice's glide rate, as a share of the frequency per tick. It is 0.3 octaves a second, which
+/// speech and vibrato exceed.
 const VOICE_RATE: f32 = 1.5e-4;
 
 /// In cycles per tick: 300 Hz. It is added to each frequency, or a little noise on a bass note would
@@ -24,7 +25,7 @@ pub(super) struct Glide {
     pub bins: Buffer<f32>,
     /// The share of the power that moves so, in the bins that a delay is fitted to.
     pub share: f32,
-    /// The mean rate, in a voice's rates.
+    /// The mean glide rate, as a multiple of `VOICE_RATE`.
     pub rate: f32,
 }
 

@@ -42,7 +42,7 @@ impl Grid {
         self.frequencies.len()
     }
 
-    /// The same in whole vectors' values.
+    /// The number of bins, rounded up to whole vectors.
     pub fn padded_len(&self) -> usize {
         self.len().next_multiple_of(LANES)
     }

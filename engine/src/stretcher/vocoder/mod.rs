@@ -50,8 +50,8 @@ const MAX_HOP: usize = 12;
 /// bins lie too far apart to follow a low voice's harmonics.
 const MAX_COARSE_WINDOW: usize = 26;
 
-/// The filters leave a band less input than the latency has. Its window may reach past the end of
-/// that by a fifth, where less than 0.1% of its energy lies.
+/// The factor by which a band's window may reach past its available input, which the filters' delay
+/// has shortened. Less than 0.1% of the window's energy lies in that part.
 const OVERHANG: f64 = 1.2;
 
 /// In turns a tick: how fast a sound that is no longer stretched goes back to the input's own phase.
@@ -60,7 +60,8 @@ const RELAXING: f64 = 3e-4;
 /// A rate this close to 1 differs from it by rounding alone.
 const RATE_ROUNDING: f64 = 1e-6;
 
-/// How much of a window is played. A faster sound changes sooner, so less of each frame holds.
+/// The length of the synthesis window, in samples. It is shorter at fast rates, where the sound
+/// changes sooner.
 pub(super) fn synthesis_length(analysis_length: usize, rate: f64) -> usize {
     (analysis_length as f64 / rate.max(1.0).sqrt()) as usize
 }
@@ -142,7 +143,8 @@ impl Vocoder {
         (self.voice.period, self.previous) = (Period::default(), None);
     }
 
-    /// After a restart at this `rate`: lets the notes of `input` follow on from `played` at `cut`.
+    /// After a restart at this `rate`, gives the notes of `input` the phases that they have in
+    /// `played` at `cut`.
     pub fn match_phases(
         &mut self,
         rate: f64,
@@ -229,7 +231,7 @@ impl Vocoder {
         let (frame, grid) = (&self.frame, &self.resolutions[usize::from(self.is_coarse)].grid);
         self.voice.follow(frame, grid, step, self.selectors[MIDDLE].long_window_gain());
         dispatch!(self.level, simd => self.rotation.advance(simd, frame, step, hop));
-        // Before the angles spread, so that each bin is drawn as far as its peak is.
+        // This comes before the angles spread from the peaks, so that each bin moves as far as its peak.
         if is_stretched {
             self.voice.align(frame, grid, hop, self.rotation.angles());
         }
@@ -266,11 +268,11 @@ impl Vocoder {
         for (band, sum) in output.bands.iter_mut().enumerate() {
             let (window_banks, length) = (&resolution.window_banks[band], self.frame.windows[band]);
             let played = synthesis_length(length, request.rate).min(request.longest_synthesis);
-            let windows = [length, played].map(|length| window_banks.within(length));
+            let windows @ [_, synthesis] = [length, played].map(|it| window_banks.within(it));
             resolution.subbands[band].synthesize(&self.factors, windows, request.centre, sum);
-            hop = hop.min(windows[1].length / OVERLAPS[band]);
+            hop = hop.min(synthesis.length / OVERLAPS[band]);
         }
-        // Each band's samples must lie on the same places in all frames.
+        // A frame's centre must fall on a decimated sample of every band.
         (hop / self.sizes.decimation()).max(1) * self.sizes.decimation()
     }
 }

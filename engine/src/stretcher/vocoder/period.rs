@@ -16,10 +16,12 @@ const SIZE: usize = 1024;
 /// In its samples: 550 down to 58 Hz.
 const LAGS: Range<usize> = 20..190;
 
-/// A period's multiples fit as well as it does, so each sample more costs this much.
+/// What each sample of lag subtracts from a candidate's correlation. Without it, multiples of the
+/// period would fit equally well.
 const LAG_COST: f32 = 0.001;
 
-/// A window's own correlation is undone down to this. Further would bring up chance.
+/// The correlation is divided by the window's own, but by no less than this. More gain would
+/// amplify chance peaks.
 const MIN_TAPER: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,7 +62,7 @@ impl PeriodFinder {
         let mut spectrum = self.correlation.spectrum();
         let power = &mut spectrum.parts().0[..SIZE / 2];
         grid.resample(&frame.power, self.span, power);
-        // What lies outside those bins counts against the periodicity.
+        // Energy outside those bins lowers the periodicity.
         let inside = sum_of(&power[FIRST_BIN..], |power| power) / (energy * self.span as f32);
         let correlation = self.correlation.invert();
         let scale = (correlation[0] + TINY_POWER).recip();

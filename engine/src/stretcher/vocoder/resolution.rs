@@ -9,7 +9,7 @@ use super::grid::Grid;
 use super::subband::Subband;
 use super::windows::WindowBank;
 use crate::stretcher::crossover::Crossover;
-use crate::stretcher::sizes::{BANDS, Sizes, TREBLE};
+use crate::stretcher::sizes::{BANDS, BASS, Sizes, TREBLE};
 
 pub(super) struct Resolution {
     pub grid: Grid,
@@ -25,7 +25,7 @@ impl Resolution {
         let mut coarse = fine;
         coarse.bands[TREBLE].span /= 2;
         coarse.bands[TREBLE].longest_window /= 2;
-        let channels = crossover.bands[0].channels();
+        let channels = crossover.bands[BASS].channels();
         let [mut fine, mut coarse] = [fine, coarse].map(|sizes| {
             let grid = Grid::new(sizes, crossover);
             Self {

@@ -12,19 +12,20 @@ use super::resolution::Resolution;
 use crate::dsp::paths::IntegrationPaths;
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets, store_u32};
 
-/// The share of the stretch that is applied to each bin's distance in time from the frame's centre.
-/// All of it would suit a glide best, but throws sound out of the window.
+/// The share of the stretch that is applied to each bin's group delay. The full stretch would suit
+/// a glide best, but moves sound out of the window.
 const WIDENING: f32 = 0.35;
 
-/// In turns from bin to bin. A greater step is no delay, but the change of sign between a window's
-/// side lobes. Widening that would roughen a steady tone, most of all on a crossover.
+/// The largest phase step between bins that counts as a group delay, in turns. A larger one is the
+/// change of sign between a window's side lobes. Widening that would roughen a steady tone, most of
+/// all on a crossover.
 const MAX_DELAY: f32 = 0.3;
 /// The least and the most stretch that widening follows. More would move sound out of the window.
 const WIDENED_STRETCHES: [f32; 2] = [0.25, 2.0];
 
 pub(super) struct Rotation {
     paths: IntegrationPaths,
-    /// In whole vectors' values, like all loops here.
+    /// The number of bins, rounded up to whole vectors.
     bins: usize,
     angles: Buffer<Turns>,
 }
@@ -46,7 +47,7 @@ impl Rotation {
         &mut self.angles[..self.bins]
     }
 
-    /// Goes on at this resolution, after the other.
+    /// Moves the state from the other resolution's grid to this one's.
     pub fn switch_to(&mut self, resolution: &Resolution) {
         resolution.adopt(&mut self.angles);
         resolution.adopt(&mut self.paths.current);

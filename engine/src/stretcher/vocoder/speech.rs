@@ -15,7 +15,7 @@ use crate::stretcher::spectral::{TINY, TINY_POWER, sum_of};
 
 // Each range goes from where a feature scores 0 to where it scores 1.
 
-/// For a frame to be voiced.
+/// The periodicity over which a frame comes to count as voiced.
 const PERIODICITY: Range<f32> = 0.7..0.8;
 
 /// The bins that hold a frame's power, at its window's own resolution. A lone sine has three.
@@ -45,8 +45,8 @@ const SCORE_TIME: f32 = 0.018;
 /// In seconds. Until then the windows reach before the stream's start, which is no pause.
 const START_TIME: f32 = 0.046;
 
-/// A guess takes the past for speech with this voiced share. It counts as much as the loudest sound
-/// would in so many time constants.
+/// After a seek, the past is assumed to be speech with this voiced share. That guess weighs as much
+/// as the loudest sound would over `GUESS_WEIGHT` time constants.
 const USUAL_VOICED_SHARE: f32 = 0.55;
 const GUESS_WEIGHT: f32 = 0.3;
 
@@ -80,7 +80,7 @@ pub(super) struct SpeechDetector {
     sample_rate: f32,
     /// In seconds of input.
     time: f32,
-    /// In decibels.
+    /// The recent peak and pause levels, in decibels.
     peak: f32,
     pause: f32,
     voiced: WeightedMean,
@@ -150,7 +150,7 @@ impl SpeechDetector {
     }
 }
 
-/// Of the bass and the middle, which have this energy.
+/// The effective number of bins that hold the power of the bass and the middle, whose sum is `energy`.
 fn occupied_bins(frame: &VocoderFrame, grid: &Grid, energy: f32) -> f32 {
     let magnitudes = |band: usize| {
         sum_of(&frame.power[grid.ranges[band].clone()], f32::sqrt) * grid.spacings[band]

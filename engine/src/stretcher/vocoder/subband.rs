@@ -35,7 +35,7 @@ pub(super) struct Subband {
     /// The same, one decimated sample later.
     later: Spectra,
     factors: Spectra,
-    /// For a look at other moments through the same windows.
+    /// Analyses other positions of the input with the same windows.
     pub periodogram: Periodogram,
 }
 
@@ -64,7 +64,8 @@ impl Subband {
         }
     }
 
-    /// Fills in its part of `frame`, and spoils a few bins of the next band's.
+    /// Fills in this band's part of `frame`. It overwrites a few bins of the next band, so bands
+    /// must come from the lowest up.
     pub fn analyse(
         &mut self,
         history: &mut SampleHistory,

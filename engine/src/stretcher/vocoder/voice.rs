@@ -41,8 +41,8 @@ const LONE_WINDOW: f32 = 66.0;
 /// voices need.
 const LONG_WINDOW_RELIEF: f32 = 0.4;
 
-/// A window with fewer periods takes each pulse for an attack. It is lengthened to hold them, up to
-/// so many ticks, where the frame is at least so periodic.
+/// A window that holds fewer periods than this takes each pulse for an attack. It is lengthened to
+/// hold them, up to `MAX_LENGTHENED` ticks, from a periodicity of `LENGTHENING_PERIODICITY`.
 const MIN_PERIODS: f32 = 3.5;
 const MAX_LENGTHENED: f32 = 41.0;
 const LENGTHENING_PERIODICITY: f32 = 0.85;
@@ -100,7 +100,7 @@ impl Voice {
     pub fn follow(&mut self, frame: &VocoderFrame, grid: &Grid, step: i64, long_window_gain: f32) {
         self.period = self.finder.find(frame, grid);
         let periodicity = self.period.periodicity;
-        // Under this, nothing depends on the glide.
+        // At a lower periodicity the glide is not used, so it is not measured.
         if periodicity > LONE_PERIODICITY.start {
             dispatch!(self.level, simd => self.glide.measure(simd, frame, grid, step));
         }
@@ -109,7 +109,7 @@ impl Voice {
         self.speech.follow(frame, grid, &features, step);
     }
 
-    /// Draws that frame's `angles` towards a delay, by as much as a `hop` is worth.
+    /// Moves that frame's `angles` towards a pure delay, by an amount that grows with `hop`.
     pub fn align(&mut self, frame: &VocoderFrame, grid: &Grid, hop: i64, angles: &mut [Turns]) {
         let (tick, periodicity) = (self.sizes.tick as f32, self.period.periodicity);
         let (ticks, gliding) = (hop as f32 / tick, |rate| ramp(self.glide.rate, 0.0..rate).powi(2));

@@ -20,15 +20,15 @@ const CANDIDATES: usize = 3;
 const BIASES: [[f32; CANDIDATES]; BANDS] =
     [[0.01, 0.0, 0.05], [0.0; CANDIDATES], [0.16, 0.08, 0.0]];
 
-/// A window that has more power than the shortest reaches a sound that is not here yet, or no longer,
-/// and would smear it. Each doubling of the power within this range of doublings costs so much.
+/// A window with more power than the shortest one overlaps an earlier or later sound, and would
+/// smear it. Within the range `EXCESS`, in doublings of the power, each doubling adds `EXCESS_COST`.
 const EXCESS: Range<f32> = 1.5..5.5;
 const EXCESS_COST: f32 = 0.2;
 
 /// In ticks: how long a choice holds.
 const INTERVAL: usize = 32;
 
-/// The share of the last choice's costs in the next.
+/// The weight of the previous choice's costs in the next choice.
 const MEMORY: f32 = 0.2;
 
 /// Lengths whose costs are about this close are blended, so that the choice does not flicker.

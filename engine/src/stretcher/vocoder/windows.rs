@@ -6,8 +6,8 @@ use crate::stretcher::spectral::centred_hann;
 
 pub(super) const PER_OCTAVE: usize = 6;
 
-/// In ticks. So short a window only serves for synthesis, where a low pitch leaves little of the
-/// latency.
+/// The shortest window, in ticks. It only serves for synthesis, when a low pitch leaves little of
+/// the latency.
 const SHORTEST: usize = 4;
 
 /// Hann's window of one length, at a band's sample rate and centred in its transform.
