@@ -37,7 +37,8 @@ impl LatencyPropagation<'_> {
             return range;
         }
         self.found[channel] = Some(None);
-        // A channel that we feed ourselves is a second pass, and not of a piece with the others.
+        // A channel that is fed by our own output is a second pass, so it does not share the
+        // others' latency.
         let connections = self.near.get(channel).filter(|_| self.near.len() == self.found.len());
         let before = match connections
             .filter(|connections| self.pool.is_none() || !connections.own.is_empty())
@@ -97,7 +98,7 @@ pub fn declare(
     };
     let near = Vec::from_iter(near.iter().map(connections));
     let ranges = far_ranges(&near, far.len(), latency, paths.is_pooled);
-    // MIDI acts on all outputs. It is no sound, so its source adds nothing to their latency.
+    // MIDI affects all outputs. It is not audio, so its source adds nothing to their latency.
     let midi = ports.midi.iter().filter(|_| matches!(mode, LatencyType::Playback));
     let all =
         far.iter().zip(ranges).chain(midi.zip(far_ranges(&near, 1, paths.midi_latency, true)));

@@ -9,7 +9,7 @@ use crate::server::{Graph, PortName};
 
 #[derive(Clone, PartialEq)]
 pub struct Pair {
-    /// The place among [`Ports::all`].
+    /// The index in [`Ports::all`].
     pub port: usize,
     pub peer: PortName,
 }
@@ -37,7 +37,7 @@ impl Role {
         })
     }
 
-    /// Our port for the peer of this role with so many before it.
+    /// Our port for the peer that has this `index` among those of this role.
     fn port(self, index: usize, ports: &Ports) -> Option<usize> {
         let (inputs, outputs) = (ports.inputs.len(), ports.outputs.len());
         match self {

@@ -64,7 +64,7 @@ pub fn run(options: &Options) -> Result<()> {
     let Program { console, session, .. } = program;
     drop(console);
     match session {
-        // A dead server would never answer a goodbye.
+        // Closing the client would wait forever for a dead server.
         Some(session) if session.server_is_gone() => std::mem::forget(session),
         Some(session) => session.close(),
         None => {}
@@ -167,7 +167,7 @@ impl Program<'_> {
             .for_each(|(session, command)| session.command(command));
     }
 
-    /// A server without real-time scheduling promises nothing, so there a failure is not told.
+    /// A failure is reported only under a real-time server, since any other gives no timing guarantee.
     fn lock_memory(&mut self) {
         let matters = self.session.as_ref().is_some_and(|session| session.graph().is_realtime());
         if system::lock_memory().is_err() && matters {

@@ -28,7 +28,7 @@ pub struct Session {
     notifications: Arc<Notifications>,
     shared: Arc<SharedState>,
     sender: Option<CommandSender>,
-    /// A shifter keeps it throughout.
+    /// The latency at the start, in samples. That of a pitch shifter never changes.
     first_latency: usize,
     period: u32,
 }

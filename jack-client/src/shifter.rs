@@ -27,7 +27,7 @@ pub struct PitchState {
     semitones: AtomicU64,
     first_semitones: f64,
     keeps_formants: AtomicBool,
-    /// In semitones. It applies while they are kept from following the pitch.
+    /// In semitones. It applies only while the formants do not follow the pitch.
     pub formant_shift: f64,
 }
 

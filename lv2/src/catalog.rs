@@ -32,7 +32,7 @@ pub const PLUGINS: [Plugin; 5] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
-    /// Each has its channel.
+    /// An audio port, with the index of its channel.
     Input(usize),
     Output(usize),
     Latency,
@@ -45,7 +45,7 @@ pub enum Control {
     Enabled,
     Stretch(StretchSetting),
     Retrieval(Setting),
-    /// Of this input.
+    /// The gain of the input with this index.
     Gain(usize),
 }
 

@@ -82,7 +82,8 @@ pub(crate) struct FrontEnd {
     /// How far under the largest stored value it puts another floor.
     pub depth: Option<f32>,
     pub drops_last_frame: bool,
-    /// For any sound, the least value lies between the first two, and the greatest is under the third.
+    /// Bounds for any sound: its least value lies between the first two, and its greatest is under
+    /// the third.
     pub plausible: Option<[f32; 3]>,
     /// The window's length and the hop, where they follow the rate.
     pub milliseconds: Option<[u64; 2]>,

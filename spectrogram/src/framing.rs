@@ -80,7 +80,8 @@ impl Framing {
             coding.scale,
             range.unwrap_or_default(),
         );
-        // Bands would not tell that the two sides of a mirror are alike, so for them it always counts.
+        // Bands do not show that reflected padding is symmetric, so with bands the mirror is always
+        // declared.
         let is_mirrored = padding.reflects() && (recipe.fits_ends || settings.bands() > 0);
         Ok(Self {
             segment,

@@ -22,7 +22,7 @@ impl Scale {
         matches!(self, Self::Decibels | Self::Log | Self::Log10)
     }
 
-    /// Whether it is of a band's sum as it is, where the others are of its amplitude.
+    /// Whether the scale applies to a band's sum itself. The other scales apply to its amplitude.
     pub(crate) fn is_of_sums(self) -> bool {
         matches!(self, Self::Log | Self::Log10 | Self::Log1p)
     }

@@ -35,11 +35,11 @@ impl Description {
     }
 }
 
-/// Places count the bytes of the values.
+/// Positions in it are byte offsets from the first value.
 pub struct Stored {
     pub description: Description,
     file: File,
-    /// Where place 0 lies in the file. Once values have been released, that is before its start.
+    /// The offset of the first value in the file. It can be negative once values have been released.
     origin: i128,
     /// The place up to which the file has them.
     held: u64,

@@ -74,7 +74,7 @@ impl LevelFlags {
     }
 }
 
-/// Says so if it is not 1.
+/// The gain that keeps `peak` from clipping. It prints a note if that is not 1.
 pub fn gain_not_to_clip(peak: f32) -> f32 {
     if peak <= 1.0 {
         return 1.0;

@@ -52,7 +52,8 @@ impl Preset {
             Self::Table2 => dafx_table(512),
             Self::Table3 => dafx_table(256),
             Self::Table4 => dafx_table(128),
-            // One iteration exists only without look-ahead: a pass takes one for each frame.
+            // A pass takes one iteration for each frame, so a single iteration is possible only
+            // without look-ahead.
             Self::Table5 => [spsi, rtpghi]
                 .into_iter()
                 .chain([1, 4, 8, 16].map(|n| trial(Method::RtisiLa, 0, n)))

@@ -37,7 +37,7 @@ pub struct Analyzer {
     hop: usize,
     latency: usize,
     centring: Buffer<Turns>,
-    /// The input, cleaned. The frames have taken it up to `position`.
+    /// The input, with faulty samples replaced by silence. The frames have read it up to `position`.
     ring: RingBuffer,
     /// Each channel's next frame, of which `filled` samples have come.
     history: Vec<Buffer<f32>>,

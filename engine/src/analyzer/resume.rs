@@ -4,7 +4,7 @@ use super::{AnalyzedFrame, Analyzer};
 use crate::ProcessError;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
 
-/// The most hops that a synthesizer waits before it starts a frame, and one for that frame.
+/// The most hops that a synthesizer waits before it starts a frame, plus one for the frame itself.
 const UNSTARTED_HOPS: usize = MAX_CONTEXT_FRAMES + 1;
 
 impl Analyzer {

@@ -42,13 +42,13 @@ impl IntegrationPaths {
         self.propagator.set_bins(bins);
     }
 
-    /// `phase` comes in as each bin's own past would have it.
+    /// On entry, `phase` holds each bin's phase as advanced from the previous frame.
     #[inline(always)]
     pub fn integrate<S: Simd>(&mut self, simd: S, phase: &mut [Turns]) {
         self.search::<S, 0>(simd, phase);
     }
 
-    /// The same where `current` holds the strength of each bin's step to the next, not its own.
+    /// Like `integrate`, but `current` holds the strength of the step from each bin to the next.
     #[inline(always)]
     pub fn integrate_by_steps<S: Simd>(&mut self, simd: S, phase: &mut [Turns]) {
         self.search::<S, 1>(simd, phase);

@@ -3,8 +3,9 @@
 /// The most past samples in a prediction. Each steady partial takes two.
 const MAX_ORDER: usize = 24;
 
-/// The order stops growing once the error has this share of the signal's energy. The first, -140 dB, keeps
-/// low partials in tune, but can fit rounding errors and swell. The second serves then.
+/// The filter's order stops growing once its error is this share of the signal's energy. The first
+/// value (-140 dB) keeps low partials in tune, but can fit rounding errors and make the prediction
+/// grow. The second is then used instead.
 const MIN_ERRORS: [f64; 2] = [1e-14, 1e-12];
 
 /// A prediction swells if its peak is this many times that of the known samples.

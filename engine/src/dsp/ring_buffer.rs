@@ -89,8 +89,8 @@ impl RingBuffer {
         self.held.start = self.held.start.max(self.held.end - self.capacity);
     }
 
-    /// The instants from `position` on that come before the held ones, and the held ones among the
-    /// first `count`.
+    /// Of the `count` samples per channel from `position` on, returns how many come before the
+    /// stored ones, and the stored ones as two slices.
     fn find(&self, position: i64, count: usize) -> (usize, [&[f32]; 2]) {
         let end = position + count as i64;
         let held = self.held.start.clamp(position, end)..self.held.end.clamp(position, end);

@@ -7,9 +7,10 @@ use crate::{AnalyzedFrame, Frame, MAX_GAIN, Method, ProcessError};
 /// Adds the channels' magnitudes, which cannot cancel as their waveforms can.
 pub(crate) struct Mixer {
     gains: Vec<f32>,
-    /// The gains that a bypass applies. They glide to the others, as overlapping frames make those do.
+    /// The gains that the bypass applies. They glide to the set gains, to match the smoothing that
+    /// overlapping frames give otherwise.
     gliding_gains: Vec<f32>,
-    /// The share of the way that they go with each sample.
+    /// The share of the remaining distance that they cover with each sample.
     glide: f32,
     magnitudes: Vec<f32>,
     /// The ordinary mix, which `original` plays for comparison.

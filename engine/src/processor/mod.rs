@@ -53,7 +53,7 @@ impl Processor {
     pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
         let mut plan = Plan::new(settings, channels)?;
         if plan.magnitudes == Magnitudes::Auto {
-            // They come straight from the analysis.
+            // The magnitudes come straight from the analysis, so they are exact.
             plan.magnitudes = Magnitudes::Exact;
         }
         Ok(Self::from_plan(plan, channels, None))
@@ -72,7 +72,7 @@ impl Processor {
     }
 
     fn from_plan(mut plan: Plan, input_channels: usize, mixer: Option<Mixer>) -> Self {
-        // `original` is what the bands are compared with.
+        // `original` is the reference for hearing what the bands lose, so it skips them.
         plan.bank.take_if(|_| plan.settings.method() == Method::Original);
         let output_channels = if mixer.is_some() { 1 } else { input_channels };
         let mut processor = Self {
@@ -162,7 +162,7 @@ impl Processor {
                 on_output(position, self.pass_dry(position, count));
                 continue;
             }
-            // As much of the hop is left as the next frame lacks.
+            // The hop has as many samples left to send as the next frame still needs.
             let (hop, channels) = (self.settings().hop(), self.output_channels());
             let made = self.synthesizer.output_from(hop - self.analyzer.missing());
             let count = self.analyzer.take(made.len() / channels);
@@ -275,7 +275,7 @@ fn to_frame<'a>(
         Some(mixer) => mixer.mix(frame),
         None => Frame { spectra: Some(frame.spectra), ..Frame::new(frame.magnitudes()) },
     };
-    // Bands say nothing of the phases between channels either.
+    // A model's bands carry no phases between channels, so those are dropped too.
     bank_forward
         .as_mut()
         .map_or(frame, |bank_forward| Frame::new(bank_forward.apply(frame.magnitudes)))

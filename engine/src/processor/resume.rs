@@ -65,7 +65,7 @@ impl Processor {
         if bypass == self.is_bypassed {
             return;
         }
-        // Before any input there is nothing to carry on.
+        // Before any input there is no sound to fade from.
         if self.analyzer.position() == 0 {
             self.is_bypassed = bypass;
             return;
@@ -118,8 +118,8 @@ impl Processor {
         self.dry.open(handover, given, self.analyzer.ring(), self.mixer.as_mut());
     }
 
-    /// The frame to start from, for output from `given` on and with input up to `received`. It is
-    /// complete, covers that output, and gets its phase from the old output.
+    /// The centre of the first frame after a change, for output from `given` on and input up to
+    /// `received`. That frame is complete, covers the output, and gets its phase from the old output.
     fn first_centre(&self, given: i64, received: i64) -> i64 {
         let complete = received - self.settings().analysis_latency() as i64;
         let latest = given.min(complete).min(self.synthesizer.latest_first_centre());

@@ -19,7 +19,7 @@ impl Band {
         self.weights.iter().copied().map(f64::from).sum()
     }
 
-    /// As many equal weights would average as well.
+    /// The band's effective width in bins: the number of equal weights that would reduce noise as much.
     pub fn span(&self) -> f32 {
         let squares: f64 = self.weights.iter().map(|&weight| f64::from(weight).powi(2)).sum();
         (self.total().powi(2) / squares) as f32

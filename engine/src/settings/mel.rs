@@ -5,10 +5,10 @@ use super::{Band, named_enum};
 /// Smaller weights count as zero: rounding must not decide whether the bin at `fmax` is covered.
 const NEGLIGIBLE: f64 = 1e-9;
 
-/// Slaney's scale is linear up to this frequency, which is this many mels.
+/// Slaney's scale is linear up to `KNEE_HERTZ`, which is `KNEE_MELS`.
 const KNEE_HERTZ: f64 = 1000.0;
 const KNEE_MELS: f64 = 15.0;
-/// Above it, so many mels multiply the frequency by so much.
+/// Above the knee, every `STRIDE_MELS` multiply the frequency by `STRIDE_RATIO`.
 const STRIDE_MELS: f64 = 27.0;
 const STRIDE_RATIO: f64 = 6.4;
 

@@ -50,7 +50,7 @@ named_enum! {
         #[default]
         Auto = "auto": "Decide from the stream, and follow it as it changes",
         Exact = "exact": "They come straight from an STFT: fit them closely",
-        Rough = "rough": "They are predicted or edited: mend them, and fit them loosely",
+        Rough = "rough": "They are predicted or edited: restore them, and fit them loosely",
     }
 }
 

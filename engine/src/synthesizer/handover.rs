@@ -16,7 +16,8 @@ pub(crate) struct HandoverFade {
     ring: RingBuffer,
     /// The most provisional samples.
     max_provisional: i64,
-    /// Output before these positions is the ring buffer's, and after them the engine's.
+    /// The positions of the fade. Earlier output comes from the ring buffer, and later output from
+    /// the engine.
     fade: Range<i64>,
 }
 
@@ -76,7 +77,8 @@ impl HandoverFade {
     ) {
         let (start, channels) = (provisional.start.max(self.fade.start), self.ring.channels());
         let end = provisional.end.clamp(start, start + self.max_provisional);
-        // An engine that has only just taken over may know less than the samples that it inherited.
+        // An engine that has only just taken over may cover less time than the samples that it
+        // inherited, which are then kept.
         if provisional.start > self.fade.start || end >= self.fade.end {
             for position in (start..end).step_by(scratch.len() / channels) {
                 let length = scratch.len().min((end - position) as usize * channels);

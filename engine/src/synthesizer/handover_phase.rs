@@ -50,13 +50,13 @@ impl HandoverPhase {
         self.until = i64::MIN;
     }
 
-    /// The latest centre of a frame of which the handover holds three quarters. With less, the
+    /// The centre of the last frame that the stored output covers by three quarters. With less, the
     /// frame's phase would place the sound too early.
     pub fn last_covered(&self, handover: &HandoverFade) -> i64 {
         handover.ring().end() - (self.window_length / 4) as i64
     }
 
-    /// Holds the frames up to the end of the fade, and the one at `first_centre` in any case.
+    /// Gives a phase to the frames up to the end of the fade, and always to the one at `first_centre`.
     pub fn hold(&mut self, handover: &HandoverFade, first_centre: i64) {
         self.until = self.last_covered(handover).min(handover.fade().end).max(first_centre);
     }

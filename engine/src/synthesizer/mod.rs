@@ -73,7 +73,7 @@ pub struct Synthesizer {
     /// The latest output, interleaved, and its position.
     hop: Vec<f32>,
     position: i64,
-    /// The part of it that is next to be made. After the last, the index equals the count.
+    /// The next part of the hop to be made. After the last part, its index equals the count.
     part: HopPart,
     handover: HandoverFade,
     handover_phase: HandoverPhase,

@@ -41,7 +41,7 @@ pub(crate) struct OverlapAdd {
     provisional_floor: f32,
     /// The stream position of index 0.
     origin: i64,
-    /// The same from the newest frame's centre.
+    /// The position of index 0 relative to the newest frame's centre.
     origin_from_centre: i64,
     /// The positions where the signal may be other than zero.
     support: Range<i64>,

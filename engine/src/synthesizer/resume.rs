@@ -70,7 +70,7 @@ impl Synthesizer {
         let replays = lead_in == 0 && self.settings.has_geometry_of(&old.settings);
         let ages = if replays { old.groups[0].frames.ages() } else { 0..0 };
         let first_centre = old.next_centre() - (i64::from(lead_in) + ages.len() as i64) * hop;
-        // Before this, too few of our frames overlap.
+        // Before this position, too few of the new frames overlap.
         let covered = first_centre - (window_length / 8) as i64;
         while !replays && old.joined_end() < covered {
             on_output(old.advance(None));
@@ -94,7 +94,7 @@ impl Synthesizer {
 
     /// Prepares a change, at which `given` is the position of the next output.
     pub(crate) fn begin_handover(&mut self, given: i64) {
-        // Even frames that hardly overlap leave something to fade from.
+        // Keep at least a sixteenth of a window to fade from, even if the frames hardly overlap.
         let least = self.joined_end() + (self.settings.window_length() / 16) as i64;
         let provisional =
             self.joined_end()..self.groups[0].overlap_add.provisional_end().max(least);

@@ -114,8 +114,8 @@ impl PendingSettings {
         rejections
     }
 
-    /// Takes the validation that a copy has come to. Refused gains are not kept waiting, since they
-    /// would hold up every single gain.
+    /// Takes over the result of validating a copy. Refused gains are dropped, since they would
+    /// block every later change of a single gain.
     pub fn adopt(&mut self, validated: Self) {
         self.validation = validated.validation;
         let Some(Validation { requested, accepted, .. }) = &mut self.validation else { return };

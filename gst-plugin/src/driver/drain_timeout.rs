@@ -12,10 +12,11 @@ use gst_base::prelude::*;
 
 use super::{Driver, lock, playing_time};
 
-/// The wait ends this long before the tail is due to play, and lasts at least as long.
+/// The wait ends this long before the tail is due to play. It is also the shortest wait.
 const MARGIN: ClockTime = ClockTime::from_mseconds(100);
 
-/// For sound that is announced, and for pipelines that run ahead of their clock or have none.
+/// The longest wait. It applies when more sound is announced, and in pipelines that run ahead of
+/// their clock or have none.
 const MAX_WAIT: ClockTime = ClockTime::SECOND;
 
 /// Whether more sound is to be expected.

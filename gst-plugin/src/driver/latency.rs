@@ -37,8 +37,8 @@ impl Default for HeldLatency {
 }
 
 impl HeldLatency {
-    /// A shorter latency makes many samples due at once. A live pipeline keeps the longer latency for
-    /// its own length again, or its mixers would drop those samples as late.
+    /// A shorter latency makes many samples due at once. A live pipeline keeps reporting the longer
+    /// latency for that long again, or its mixers would drop those samples as late.
     fn follow(&mut self, progress: &Progress, now: Option<ClockTime>, rate: u32) {
         self.playback_rate = progress.playback_rate;
         if (1..self.latency).contains(&progress.latency) {

@@ -31,8 +31,8 @@ impl Driver {
         if downstream {
             return common;
         }
-        // Left the choice, `audioconvert` passes S16 on and `audiotestsrc` rounds to it. Programs
-        // that watch the sink pad count on F32, so whoever offers that is asked for it.
+        // Given the choice, `audioconvert` passes S16 on and `audiotestsrc` rounds to it. Programs
+        // that watch the sink pad rely on F32, so F32 is chosen whenever upstream offers it.
         caps::in_format(&common, SampleFormat::F32).unwrap_or(common)
     }
 

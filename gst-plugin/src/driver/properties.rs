@@ -94,7 +94,7 @@ impl Driver {
     /// their time. It calls the setters, so it holds no lock.
     fn sync_controllers(&self, element: &BaseTransform, buffer: &gst::BufferRef, format: &Format) {
         let waiting = lock(&self.shared).pending.accepted().settings.analysis_latency();
-        // Frames are complete as they come, and a tempo or a pitch belongs to its input.
+        // Frames arrive complete, and a tempo or a pitch applies to its own input, so neither waits.
         let is_prompt = format.input.is_frame || self.spec.stretches;
         let waiting = duration(if is_prompt { 0 } else { waiting as u64 }, format.rate);
         let time = lock(&self.stream).stream_time(buffer.pts(), waiting);

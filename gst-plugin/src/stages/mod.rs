@@ -31,12 +31,13 @@ pub struct Chunk {
     /// Present on the first and on the last frames of a signal whose ends are known, and on the
     /// first of a new STFT.
     pub trim: Option<Trim>,
-    /// Samples that end where these start, and lie before the segment.
+    /// The samples just before the segment's start, which end where this chunk begins.
     pub pre_roll: Vec<f32>,
 }
 
 impl Chunk {
-    /// The stream time in it. That is negative if the trim reaches into the chunk before.
+    /// The samples of stream time that it covers. That is negative if the trim reaches into the
+    /// chunk before.
     pub fn samples(&self, unit: Unit) -> i64 {
         let trimmed = self.trim.map_or(0, |trim| trim.start + trim.end);
         (self.values.len() / unit.values * unit.samples) as i64 - trimmed as i64

@@ -53,7 +53,7 @@ impl Stage for Stretching {
         self.stretcher.adjust(&controls.stretch)
     }
 
-    /// Of the settings it only uses the rate, and a run has but one.
+    /// A stretcher uses only the rate from the settings, and the rate never changes within a run.
     fn resume(&mut self, _: &Settings, _: u32, _: &mut Chunk) -> Result<(), Error> {
         Ok(())
     }

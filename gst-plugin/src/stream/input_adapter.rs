@@ -24,7 +24,7 @@ pub struct InputAdapter {
     /// It runs forwards where there is a reverser.
     pub segment: Segment,
     pub reverser: Option<Reverser>,
-    /// Whether a buffer that brought nothing was flagged so.
+    /// Whether a dropped buffer had the DISCONT flag, which then passes to the next.
     pub is_discont: bool,
     /// In a stream of bytes, such as a file's, whose buffers end anywhere: the start of the next unit.
     remainder: Option<Vec<u8>>,

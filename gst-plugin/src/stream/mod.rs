@@ -234,7 +234,7 @@ impl Stream {
             return Ok(());
         };
         let is_flagged = is_flagged | std::mem::take(&mut self.input_adapter.is_discont);
-        // In reverse every chunk is flagged, whether or not it fits.
+        // In reverse playback every chunk has the DISCONT flag, even if it continues the sound.
         let is_flagged = match self.input_adapter.reverser {
             Some(_) => !self.in_run || !timeline.is_next(buffer.pts()),
             None => is_flagged,

@@ -11,8 +11,8 @@ use super::timeline::Segment;
 
 /// One clock of the input against the same of the output, in nanoseconds.
 ///
-/// From its knee on it has the present speed. Before that it has the mean speed so far, so that
-/// both clocks start together.
+/// From its knee on, the mapping has the present speed. Before that it has the mean speed so far,
+/// so that both clocks start together.
 #[derive(Clone, Copy)]
 pub struct TimeMapping {
     knee: (f64, f64),
@@ -73,8 +73,8 @@ impl TimeMapping {
 
 #[derive(Clone)]
 pub struct Retiming {
-    /// The part of the playback rate that is applied here. What the engine's range leaves of it
-    /// stays in the segment, for the sink.
+    /// The part of the playback rate that the element applies. Beyond the engine's range, the
+    /// remaining factor stays in the segment for the sink to apply.
     applied: f64,
     input: Segment,
     /// The segment as it was last announced, unless a flush has come since.

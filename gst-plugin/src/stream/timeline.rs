@@ -17,7 +17,7 @@ const ROUNDING: ClockTime = ClockTime::from_mseconds(2);
 const THRESHOLD: ClockTime = ClockTime::from_mseconds(40);
 const PATIENCE: ClockTime = ClockTime::SECOND;
 
-/// No jitter is as large as this.
+/// A timestamp that is off by this much is a jump at once, since no jitter is so large.
 const JUMP: ClockTime = ClockTime::from_mseconds(500);
 
 /// After this many buffers that each follow the one before, a small offset is a drifting clock.

@@ -22,7 +22,7 @@ pub trait Listener: Send + Sync {
     fn latency_asked(&self, graph: Graph<'_>, mode: LatencyType);
     fn wiring_changed(&self);
     fn xrun(&self);
-    /// The rules of a signal handler hold here.
+    /// It must be async-signal-safe, as a signal handler is.
     fn server_stopped(&self);
 }
 

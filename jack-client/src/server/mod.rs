@@ -1,4 +1,4 @@
-//! The way into libjack, with the calls that the `jack` crate lacks, or makes in a way that can panic or abort.
+//! Calls to libjack that the `jack` crate lacks, or makes in a way that can panic or abort.
 
 mod callbacks;
 mod graph;

@@ -1,4 +1,4 @@
-//! Getting in, under a name that is ours alone.
+//! Opening the client under a unique name.
 
 use anyhow::{Result, anyhow};
 use jack::{Client, ClientOptions, ClientStatus, PortFlags};

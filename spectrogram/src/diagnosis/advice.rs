@@ -3,7 +3,8 @@
 use crate::Layout::{self, BinsFrames, FramesBins};
 use crate::sums::{fold_in_lanes, sum_of};
 
-/// The ends of some values, and the moments of those that do not repeat, as floors and padding do.
+/// The minimum and the maximum of some values, with their mean and deviation. Those two leave out
+/// repeated values, such as floors and padding.
 #[derive(Clone, Copy)]
 pub(crate) struct Summary {
     pub least: f32,
@@ -51,7 +52,7 @@ impl Summary {
 }
 
 struct Candidate {
-    /// All the options for it, or else those that the user must look up.
+    /// The options that describe this candidate, or else the ones that the user must look up.
     options: &'static str,
     /// Empty for any number.
     bands: &'static [usize],
@@ -91,8 +92,9 @@ const CANDIDATES: [Candidate; 11] = {
 const MAX_DISTANCE: f32 = 4.0;
 
 impl Candidate {
-    /// In deviations. Twice or half the deviation counts as one more, and so does the other layout.
-    /// Models undershoot a floor, so that counts half. The very floor counts as two fewer.
+    /// How unlike this candidate the values are, in standard deviations. A deviation that is off by
+    /// a factor of 2 adds 1, and so does the other layout. Values under the floor count half,
+    /// because models undershoot it. A minimum exactly on the floor subtracts 2.
     fn distance(&self, layout: Layout, summary: Summary) -> f32 {
         let [floor, mean, deviation, most] = self.values;
         ((summary.mean() - mean).abs()

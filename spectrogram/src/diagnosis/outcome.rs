@@ -6,11 +6,12 @@ use super::ValueStatistics;
 use super::advice::looks_like_mfccs;
 use crate::{Notice, Recipe};
 
-/// In dB: a peak that no recording has, and one that not even its 16-bit sample values have.
+/// Peaks in dB over full scale. No recording reaches the first, and not even unscaled 16-bit
+/// samples reach the second.
 const FAR_OVER: f64 = 20.0;
 const OVER_SIXTEEN_BITS: f64 = 110.0;
 
-/// In dB. Even random magnitudes are fitted better.
+/// A spectral convergence in dB that means no fit at all. Even random magnitudes do better.
 const NO_FIT: f64 = -5.0;
 
 /// The warning for a `peak` far over full scale, or a spectral convergence of next to nothing.

@@ -15,7 +15,7 @@ const MAX_BINS: usize = 32769;
 /// More rows than this are never taken for mel bands, unless the recipe says so.
 const MAX_BANDS: usize = 512;
 
-/// Kaldi's default, which few keep.
+/// Kaldi's default number of bands, which most recipes change.
 const KALDI_BANDS: usize = 23;
 
 /// How likely it is that someone chose so many rows.
@@ -284,7 +284,7 @@ impl<'a> ShapeCheck<'a> {
              <convention=matlab>, and otherwise keep the rows from 0 Hz up"
         );
 
-        // The content is sometimes wrong, so it takes an odd shape too for a refusal.
+        // The statistics are sometimes wrong, so a refusal also needs an unusual shape.
         let (is_mel, mut notices) = (self.may_be_swapped_mel(statistics), Vec::new());
         let is_odd = matches!(own, Likelihood::Unusual | Likelihood::OneShort)
             && (is_mel || other > own && other != Likelihood::OneShort);

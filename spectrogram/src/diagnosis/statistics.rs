@@ -92,8 +92,8 @@ impl ValueStatistics {
         ends.map(|value| self.coding.decode(value) / self.coding.gain).fold(0.0, f32::max)
     }
 
-    /// Whether logarithms of bands have had their means taken out: each its own, or those of a corpus
-    /// together with its deviation. Real ones have a level and a tilt.
+    /// Whether logarithms of bands have been standardised, either by each band's own mean or by a
+    /// corpus's mean and deviation. Unchanged ones have an overall level and a spectral tilt.
     pub(super) fn looks_standardized(&self) -> bool {
         let ((sums, spectra), deviation) = (&self.by_band, f64::from(self.summary.deviation()));
         let squares = sums.iter().map(|sum| (sum / spectra).powi(2)).sum::<f64>();

@@ -13,12 +13,13 @@ use crate::framing::Framing;
 use crate::spectrum::Spectrum;
 use crate::{Array, Element, Error, Notice, Recipe, mel};
 
-/// Of frames that are still arriving, these are scanned before any sound is made, and these make
-/// one block of it.
+/// For an array that is still arriving: `LIVE_SCAN` frames are checked before any sound is made,
+/// and `LIVE_BLOCK` frames make one block of sound.
 const LIVE_SCAN: u64 = 16;
 pub(super) const LIVE_BLOCK: usize = 4;
 
-/// The most silence that a length may add: over six hours at 48 kHz. More is a slip of the finger.
+/// The most silence that a length may add, in samples: over six hours at 48 kHz. More is taken for
+/// a typing error.
 const MAX_PADDING: u64 = 1 << 30;
 
 pub(super) struct Inspection<'a> {

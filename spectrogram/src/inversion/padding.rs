@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use phaseret_engine::Settings;
 
-/// Padding takes about half the energy out of the outermost frame of a steady sound, and cutting none.
-/// A sound that only fades passes too, and loses little by it.
+/// The outermost frame counts as padded if it has less than this share of the energy further in.
+/// Padding halves the energy of a steady sound, and cutting leaves it whole. A sound that only
+/// fades also counts as padded, and loses little by it.
 const MAX_PADDED_SHARE: f32 = 0.8;
 
 /// The energies of the frames within a quarter of a window of either end.

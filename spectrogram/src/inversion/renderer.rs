@@ -102,7 +102,7 @@ impl Renderer {
         self.synthesizers.as_ref().map(Synthesizers::fit_sums).unwrap_or_default()
     }
 
-    /// The spectral convergence, where a poor one speaks against the input and not the method.
+    /// The spectral convergence, if the settings are good enough that a poor one must be the input's fault.
     pub fn meaningful_convergence(&self) -> Option<f64> {
         let settings = &self.framing.settings;
         self.fit_sums()

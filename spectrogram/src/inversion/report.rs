@@ -11,11 +11,12 @@ use crate::{Notice, Recipe};
 /// What normalizing brings the peak to: -1 dB.
 const NORMAL_PEAK: f32 = 0.891_250_9;
 
-/// In dB: a peak that is too quiet to be meant, and one that is if the level seems lost anyway.
+/// Peaks in dB. Under `NEARLY_SILENT` the level is surely a mistake. Under `QUIET` it is one if the
+/// array also seems to have lost its level.
 const NEARLY_SILENT: f64 = -50.0;
 const QUIET: f64 = -12.0;
 
-/// In dB: restored bands never fit as well as this.
+/// A spectral convergence in dB that restored bands never reach.
 const CLOSE_FIT: f64 = -30.0;
 
 /// What to multiply the samples of an [`Inversion`](crate::Inversion) by, given their `peak`, to do

@@ -14,7 +14,7 @@ fn locate(index: u64, count: u64, old: u64) -> (u64, f32) {
 }
 
 fn between(from: f32, to: f32, share: f32) -> f32 {
-    // This form keeps the logarithm of zero, and the guard keeps it from being multiplied by zero.
+    // A value may be -∞, the logarithm of zero. This form keeps it, and the guard avoids 0 × -∞.
     if share == 0.0 { from } else { (1.0 - share) * from + share * to }
 }
 

@@ -190,7 +190,7 @@ impl Run {
         Ok((source, statistics))
     }
 
-    /// That of the sound, if it ended here.
+    /// The length of the sound in samples, if it ended here.
     fn length(&self) -> u64 {
         self.recipe.length.unwrap_or(self.renderer.framing.signal_length(self.axes.frames.max(1)))
     }

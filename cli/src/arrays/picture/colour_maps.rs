@@ -25,10 +25,11 @@ pub const NAMES: [&str; 14] = [
 /// JPEG blurs the hue and keeps the brightness, so within a map the hue counts only this much.
 const HUE_WEIGHT: f32 = 0.3;
 
-/// A picture's mean distance from its map, as a share of white, is less even in a poor JPEG.
+/// The largest mean distance of a picture's pixels from its colour map, as a share of white. Even a
+/// poor JPEG stays under it.
 const MAX_DISTANCE: f32 = 0.06;
 
-/// No pixel counts as further than this, so that a few painted ones do not decide.
+/// A pixel's distance is capped at this, so that a few painted ones do not decide.
 const FAR: f32 = 0.25;
 
 const CACHE: usize = 1 << 16;

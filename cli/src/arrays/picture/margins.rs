@@ -63,7 +63,7 @@ impl Background {
         self.lines.push(columns.map(|(count, _)| *count += 1).count() as u32);
     }
 
-    /// A margin of the colour of silence may be silence, so there it takes labels to be sure.
+    /// A margin in the colour of silence may just be silence, so it only counts if it has labels.
     pub fn has_margins(&self, is_white_silent: bool) -> bool {
         let (width, height) = (self.columns.len(), self.lines.len());
         let [top, bottom] =

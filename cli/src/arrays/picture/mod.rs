@@ -23,8 +23,8 @@ use crate::terminal;
 /// About so many pixels decide what the colours mean.
 const SAMPLE: u64 = 2048;
 
-/// A pixel is coloured if its channels differ by more than this share of white. If more than this
-/// share of the pixels are, the brightness is no measure of level.
+/// A pixel is coloured if its channels differ by more than `MAX_TINT` of white. If a share of more
+/// than `MAX_COLOURED` is coloured, the brightness does not stand for the level.
 const MAX_TINT: f32 = 0.1;
 const MAX_COLOURED: f32 = 0.25;
 
@@ -42,7 +42,7 @@ impl Orientation {
     }
 }
 
-/// What the user has said of the shades.
+/// What the user's flags say about the shades.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shading {
     BrightIsLoud,
@@ -76,7 +76,7 @@ impl Palette {
             (red.max(green).max(blue) - red.min(green).min(blue)) * opacity > MAX_TINT
         };
         let is_grey = sample.iter().filter(is_coloured).count() as f32 <= MAX_COLOURED * count;
-        // White and black may be paper or paint.
+        // White and black pixels may be background or painted on, so they are left out.
         sample.retain(|&pixel| !is_white(pixel) && pixel[..3] != [0.0; 3]);
         Ok(ColourMap::recognise(&sample)?.map(Self::Mapped).or(is_grey.then_some(Self::Grey)))
     }

@@ -54,7 +54,7 @@ fn has_sbr(frame: &[u8]) -> bool {
 pub fn check_plain(parameters: &AudioCodecParameters, packets: &VecDeque<Packet>) -> Result<()> {
     let rate = parameters.sample_rate.unwrap_or_default();
     let is_high_efficiency = match parameters.extra_data.as_deref().unwrap_or_default() {
-        // The configuration goes on with a marker, and then says whether it is.
+        // After a sync marker, the next bit of the configuration says whether it is HE-AAC.
         [_, _, 0x56, 0xe5, flag, ..] => flag & 0x80 != 0,
         // ffmpeg can be certain, and one plain frame in a hundred looks like HE-AAC by chance.
         _ if rate <= MAX_CORE_RATE && ffmpeg::is_installed() => true,

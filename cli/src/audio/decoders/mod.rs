@@ -37,13 +37,14 @@ use super::{Metadata, Spec};
 use crate::input::spool;
 
 pub trait Decoder {
-    /// Appends the next interleaved samples, if only none, and says what they are. `None` is the end.
+    /// Appends the next interleaved samples, which may be none, and returns their format. `None` is
+    /// the end.
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<Option<Spec>>;
 
     /// The samples per channel, if the header says.
     fn length(&self) -> Option<u64>;
 
-    /// How many of those may be missing from a sound file.
+    /// How many samples per channel an intact file may lack, against its header.
     fn slack(&self) -> u64 {
         0
     }

@@ -1,7 +1,7 @@
 //! Cutting off what an encoder has added before and after the sound.
 
-/// No encoder pads by more samples than this. If more follow the stated end, that was wrong, as in
-/// files that were joined.
+/// The most samples that an encoder pads with. If more follow the stated end, the stated length is
+/// wrong, as in files that were joined.
 const MAX_PADDING: usize = 8192;
 
 /// Which part of an MP4 track is sound, in seconds.

@@ -12,7 +12,8 @@ use crate::audio::{SampleFormat, Spec};
 /// The body of RF64's chunk of sizes. A plain WAV that might have needed it keeps its place as junk.
 const SIZES_CHUNK: usize = 28;
 
-/// With a stated length under this many bytes, a wrong one is not expected to reach 4 GiB.
+/// A file whose stated length is under this many bytes is assumed to stay under 4 GiB, even if that
+/// length is wrong.
 const SURELY_SMALL: u64 = 1 << 31;
 
 /// What follows the format's number in an extensible header.
@@ -38,8 +39,8 @@ fn format_chunk(Spec { rate, channels, speakers }: Spec, format: SampleFormat) -
     let (tag, bits) =
         (if format == SampleFormat::F32 { 3u16 } else { 1 }, 8 * format.bytes() as u16);
     let block = (channels * format.bytes()) as u16;
-    // One channel is for all loudspeakers, whatever its source called it. More than two without a
-    // layout get none, since they may as well be stems.
+    // One channel is marked as the front centre, whatever its source called it. More than two
+    // without a layout get no mask, since they may be stems.
     let mask = match channels {
         1 => 0x4,
         2 => speakers.unwrap_or(0x3),

@@ -117,7 +117,7 @@ fn pixels_along(line: &[Pixel]) -> impl Iterator<Item = Pixel> {
 /// Above a point or below it, whichever is further from all that is `taken`.
 fn freest_place((x, y): Pixel, taken: &[Pixel]) -> Pixel {
     const DISTANCE: i32 = 16;
-    /// More room than this, squared, is no better.
+    /// A squared distance in pixels, beyond which more room is no better.
     const ENOUGH: i32 = 14 * 14;
     let room = |place: &Pixel| {
         let distances =

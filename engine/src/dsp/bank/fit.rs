@@ -64,7 +64,8 @@ impl BandFitter {
         self.approach(simd, levels, UPDATE_STEPS, magnitudes);
     }
 
-    /// Each step scales a bin by the mean of what its bands lack (Richardson and Lucy's iteration).
+    /// Richardson-Lucy iteration: each step multiplies a bin by the mean ratio of the wanted level
+    /// to the present one, over the bands that contain it.
     #[inline(always)]
     fn approach<S: Simd>(&mut self, simd: S, levels: &[f32], steps: usize, magnitudes: &mut [f32]) {
         /// Keeps the products within `f32`, and clear of denormals.

@@ -32,7 +32,7 @@ fn shares(band: &Band, bins: usize) -> impl Iterator<Item = (usize, f32, bool)> 
     span.map(move |bin| (bin, share(bin), share(bin.wrapping_sub(1)) + share(bin + 1) > 0.0))
 }
 
-/// By band, and within each by block.
+/// Returns the tiles sorted by band, and within a band by block.
 pub(super) fn lay_out(bands: &[Band], bins: usize) -> Vec<Tile> {
     let (mut coverage, mut neighbours) = (vec![0.0; bins], vec![0.0; bins]);
     for (bin, share, is_beside) in bands.iter().flat_map(|band| shares(band, bins)) {

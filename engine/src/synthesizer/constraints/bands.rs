@@ -50,8 +50,8 @@ fn project_onto_link<S: Simd>(simd: S, link: &ChannelLink, estimates: &mut Block
 }
 
 impl Constraints {
-    /// What [`project`](Self::project) is for magnitudes. It keeps the estimate's phase and fine
-    /// structure, but for the share `smoothing` of the magnitudes, which comes from the smooth guess.
+    /// Like [`project`](Self::project), for bands. It keeps the estimate's phase and fine
+    /// structure, but takes the share `smoothing` of each magnitude from the smooth guess.
     #[simd]
     pub fn project_bands<S: Simd>(
         &self,

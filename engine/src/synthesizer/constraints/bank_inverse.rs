@@ -34,7 +34,7 @@ impl BankInverse {
         let mut faults = 0;
         for (sums, levels) in inputs.zip(self.levels.chunks_exact_mut(bank.stride())) {
             for ((level, &sum), &total) in levels.iter_mut().zip(sums).zip(bank.totals()) {
-                // An empty band says nothing, whatever floor it was stored with.
+                // A band without weights is ignored, whatever floor it was stored with.
                 let mean = if total > 0.0 { sum / total } else { 0.0 };
                 let (clean, faulty) = clean_level(mean, bank.sums_powers);
                 *level = clean;

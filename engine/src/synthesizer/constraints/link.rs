@@ -95,7 +95,7 @@ impl ChannelLink {
             self.may_loosen && !self.is_measured && !is_panned(simd, magnitudes, &self.length);
         match spectra {
             Some(_) => whiten(simd, &self.direction, &self.length, &mut self.reference),
-            // A shared phase is itself a compromise, and what it gets wrong must not be magnified.
+            // The shared phase is only a guess, so it is not whitened: that would magnify its errors.
             None => self.reference.copy_from(&self.direction, 0),
         }
     }

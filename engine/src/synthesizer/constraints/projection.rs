@@ -161,13 +161,13 @@ impl Constraints {
         }
     }
 
-    /// The link, if it binds the updates and not only the first guess.
+    /// The link between channels, if it constrains the updates and not only the first guess.
     #[inline(always)]
     pub(super) fn firm_link(&self, trust: f32) -> Option<&ChannelLink> {
         self.link.as_ref().filter(|link| !link.is_loose && trust == 0.0)
     }
 
-    /// `phase_trust`, or 0 if no given phase pulls.
+    /// `phase_trust`, or 0 if the frame has no initial phase in use.
     #[inline(always)]
     pub(super) fn trust(&self, phase_trust: f32) -> f32 {
         let is_pulled = self.hints.least() == PhaseKind::Initial && self.hints.is_in_use();

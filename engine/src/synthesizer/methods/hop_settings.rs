@@ -2,10 +2,10 @@
 
 use crate::Settings;
 
-/// For a hop whose output is discarded. It takes two to measure how well a frame fits.
+/// The iterations for a hop whose output is discarded. Two are needed to measure how well a frame fits.
 const DISCARDED_HOP_ITERATIONS: usize = 2;
 
-/// What a method is told with every hop, and so need not be built for.
+/// The settings that a method receives with every hop, so that they can change without rebuilding it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HopSettings {
     pub iterations: usize,
@@ -23,7 +23,7 @@ impl HopSettings {
         }
     }
 
-    /// For a hop whose output nobody hears.
+    /// For a hop whose output is discarded.
     pub fn for_discarded_hop(self) -> Self {
         Self { iterations: self.iterations.min(DISCARDED_HOP_ITERATIONS), ..self }
     }

@@ -43,7 +43,7 @@ impl PhaseRule for Spsi {
                 load_u32(simd, &self.carrier, bin) + math::wrap(offset * self.turns_per_bin);
             let own_phase = load_u32(simd, phase, bin) + peak.select(advance, step);
 
-            // A valley goes with its higher side.
+            // A bin in a valley takes its phase from the higher neighbour.
             let from_below = below.simd_gt(own) & below.simd_ge(above);
             let from_above = above.simd_gt(own) & !from_below;
             let (below, above) =

@@ -130,7 +130,7 @@ fn dft7<T: Operand, const INVERSE: bool>(x: [T; 7]) -> [T; 7] {
 fn dft8<T: Operand, const INVERSE: bool>(x: [T; 8]) -> [T; 8] {
     let even = dft4::<T, INVERSE>([x[0], x[2], x[4], x[6]]);
     let odd = dft4::<T, INVERSE>([x[1], x[3], x[5], x[7]]);
-    // (1 - i) z is z turned back by an eighth and (1 + i) z is z turned on, both times √2.
+    // Multiplying by 1 - i or by 1 + i rotates by an eighth of a turn, back or forward, and scales by √2.
     let [first, _] = quarter_turn::<T, INVERSE>(odd[1], odd[1], 1.0);
     let [_, third] = quarter_turn::<T, INVERSE>(odd[3], odd[3], 1.0);
     let [second, sixth] = quarter_turn::<T, INVERSE>(even[2], odd[2], 1.0);

@@ -38,7 +38,7 @@ pub(super) struct Pass {
 pub(super) struct Groups {
     /// For each group, a vector for each column. Halved, for step 3's sake.
     pub twiddles: Buffer<f32>,
-    /// For each frequency, where step 1 leaves it.
+    /// For each frequency, the row that holds it after step 1.
     pub rows: Vec<u16>,
 }
 
@@ -73,7 +73,7 @@ fn factor(mut rows: usize) -> Option<(Vec<usize>, usize)> {
         _ => 8,
     };
     rows = rows.is_multiple_of(last).then_some(rows / last)?;
-    // A two that is left over goes with a three, in a pass that is not the outer one.
+    // A leftover factor of 2 is merged with a 3 into a radix of 6, which cannot be the outer pass.
     let six = (rows.trailing_zeros() % 2 == 1 && rows.is_multiple_of(3) && rows > 6).then_some(6);
     rows /= six.unwrap_or(1);
     let mut radices = Vec::new();
@@ -88,7 +88,8 @@ fn factor(mut rows: usize) -> Option<(Vec<usize>, usize)> {
 }
 
 impl Tables {
-    /// `None` unless `size` is whole rows, at least as many as a vector has `lanes`, in a number that has passes.
+    /// `None` unless `size` divides into at least `lanes` whole rows, and their number factors into
+    /// the supported radices.
     pub fn new(size: usize, width: usize, lanes: usize) -> Option<Self> {
         let (rows, bins) = (size / (2 * width), size / 2 + 1);
         if rows * 2 * width != size || rows < lanes {
@@ -125,7 +126,7 @@ impl Tables {
                 twiddles: vectors((0..rows).step_by(lanes).flat_map(group), lanes),
                 rows: (0..rows).map(row_of).collect(),
             },
-            // A quarter turn further than the bin's own.
+            // Each bin's twiddle is rotated by an extra quarter turn.
             untangle: vectors(untangled.map(|bin| root(4 * bin + size, 4 * size, 1.0)), lanes),
         })
     }

@@ -135,7 +135,8 @@ impl AnalyticGradient {
         for bin in offsets(phase.len()) {
             let (current, past) = (load(simd, &paths.current, bin), load(simd, &paths.past, bin));
             let above = current.slide::<1>(load(simd, &paths.current, (bin + LANES).min(last)));
-            // A growing sound's past counts for less again: what follows will outweigh it.
+            // Where the level rises, the step from the past gets less weight, because the new sound
+            // will outweigh the old.
             let from_past = weighting.weight(current.min(past) - (current - past).max(0.0));
             let coupling = weighting.weight(current.min(above)) * self.neighbour_weight;
             solver.least_squares.set(paths, phase, bin, [from_past, coupling]);

@@ -28,7 +28,7 @@ pub(super) struct LeastSquaresPhase {
 /// Turns strengths, which are log magnitudes, into weights.
 #[derive(Clone, Copy)]
 pub(super) struct Weighting {
-    /// No strength is far above this.
+    /// The frame's largest log magnitude. No strength is far above it.
     pub peak: f32,
     /// A weight goes with the magnitude to this power.
     pub power: f32,

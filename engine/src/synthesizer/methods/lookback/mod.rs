@@ -2,7 +2,7 @@
 //!
 //! The papers finish a frame when its first hop is sent, though most of its samples are still
 //! unsent. This method keeps updating such frames with the sent samples held fixed, which costs no
-//! latency. Its constants were tuned on one half of a corpus and confirmed on the other.
+//! latency. Its constants were tuned on the recordings that `docs/performance.md` describes.
 
 mod analytic_gradient;
 mod excitation;
@@ -86,7 +86,7 @@ pub(super) struct Lookback {
     /// For exact magnitudes, and for this hop.
     exact_schedule: UpdateSchedule,
     schedule: UpdateSchedule,
-    /// This hop's, as the user has set it.
+    /// The user's `phase-trust` for this hop.
     phase_trust: f32,
 }
 
@@ -169,7 +169,7 @@ impl Lookback {
             memory: usual.memory / factor,
             overshoot: usual.overshoot / factor,
             phase_trust: self.phase_trust * factor,
-            // Smoothing would wear the excitation's fine structure away, and momentum make it buzz.
+            // Smoothing would remove the excitation's fine structure, and momentum would make it buzz.
             smoothing: 0.0,
             momentum_blocks: self.excitation.as_ref().map_or(usize::MAX, Excitation::first_block),
         }
@@ -214,7 +214,7 @@ impl Reconstructor for Lookback {
         let has_phases = frames.have_given_phases();
         let is_exact = change.is_none() && !has_phases && self.update_budget.is_unlimited();
         self.schedule = if is_exact { self.exact_schedule } else { UpdateSchedule::GENERAL };
-        // Given phases hold the updates near to the truth.
+        // Given phases keep the updates close to the true sound, so their number need not be cut.
         let change = change.filter(|_| !has_phases);
         self.updates = 0..self.count_updates(frames, hop_settings.iterations, change);
     }
@@ -229,7 +229,7 @@ impl Reconstructor for Lookback {
         if !part.is_last() {
             return;
         }
-        // The youngest frame has too much freedom for its fit to mean much.
+        // The youngest frame overlaps too few others for its fit to mean much.
         let age = (self.ages().end - 1).min(self.youngest + 1);
         let Some(constraints) = frames.get(age) else { return };
         if let Some(detector) = &mut self.detector {

@@ -14,11 +14,11 @@ use crate::{Magnitudes, Verdict};
 
 /// The estimator's roughness, in dB, from which restoration pays: about 0.7 dB of noise.
 const ROUGH_FROM: f32 = -21.0;
-/// Lower, so that the decision does not flicker.
+/// The roughness at which restoration ends, in dB. It is lower, so that the decision does not flicker.
 const ROUGH_UNTIL: f32 = -25.0;
 
-/// In dB: the excess error, summed over frames, that confirms the estimate; and the most that one
-/// frame adds.
+/// In dB. The estimate is confirmed once the excess errors of the frames sum to `CONFIRMATION`. One
+/// frame adds at most `MAX_EXCESS`.
 const CONFIRMATION: f32 = 15.0;
 const MAX_EXCESS: f32 = 10.0;
 /// In dB: the most that one frame adds where the estimate is summed in place of the error.
@@ -86,7 +86,8 @@ impl RoughnessDetector {
             }
             _ => State::Rough,
         };
-        // A given phase says more than the restorer could, and suits the magnitudes as they are.
+        // A given phase is a better guide than the restorer's gradient, and it matches the
+        // unchanged magnitudes.
         let restores = self.declared || self.state == State::Rough && !frames.have_given_phases();
         restores.then_some(&mut self.restorer)
     }

@@ -52,7 +52,8 @@ impl UpdateSchedule {
             weights(0.6, 0.6, 0.2),
             weights(0.39, 0.45, 0.15),
         ],
-        // With less, or with more momentum on the youngest frame, a pure tone gets faint steps at the hop rate.
+        // With a lower share, or with more momentum on the youngest frame, a pure tone gets faint
+        // steps at the hop rate.
         usual_share: Some(0.75),
     };
 
@@ -79,7 +80,7 @@ impl UpdateSchedule {
         }
     }
 
-    /// For a frame that is so many older than the youngest.
+    /// The weights for a frame that is `relative_age` hops older than the youngest.
     pub fn weights(self, relative_age: usize) -> UpdateWeights {
         self.by_age[relative_age.min(self.by_age.len() - 1)]
     }

@@ -7,21 +7,21 @@ use crate::Magnitudes;
 use crate::dsp::plan::Plan;
 use crate::settings::limits::MIN_MAGNITUDE;
 
-/// Where restoration changes a frame by this many dB, one update a hop sounds best, and beyond that
-/// none. Each step towards exact magnitudes doubles their number.
+/// If restoration changes a frame by this many dB, one update a hop scores best, and above that
+/// none. The number doubles for every `DECIBELS_PER_DOUBLING` of smaller change.
 const ONE_UPDATE_CHANGE: f32 = -13.0;
 const DECIBELS_PER_DOUBLING: f32 = 2.5;
 
-/// Bands are easily fitted, errors and all, so there the updates end sooner.
+/// The same for bands. The updates fit their errors more easily, so fewer are made.
 const ONE_BAND_UPDATE_CHANGE: f32 = -30.0;
 
-/// It takes a few to bring the pulses and the noise to the bands' levels.
+/// A few updates are needed to bring the pulses and the noise to the bands' levels.
 const MIN_BAND_UPDATES: usize = 3;
 
 /// The updates for magnitudes that are declared rough, but cannot be restored.
 const UNRESTORED_UPDATES: usize = 2;
 
-/// On exact magnitudes, a hop always gets the first number of updates, and at most the second number
+/// On exact magnitudes, a hop always gets `REQUIRED_UPDATES`, and at most `MAX_OPTIONAL_UPDATES`
 /// are skipped. So a much higher `iterations` still has its full effect.
 const REQUIRED_UPDATES: usize = 8;
 const MAX_OPTIONAL_UPDATES: usize = 24;

@@ -190,7 +190,7 @@ fn refit<S: Simd>(
     analysis: &mut Spectra,
     bands: Option<&mut BandScratch>,
 ) {
-    // Without a last movement, there is no momentum.
+    // A frame's first update has no previous movement, and so no momentum.
     for channel in 0..analysis.channels() {
         let (now, mut before) = (analysis.channel(channel), estimate.analysed.channel_mut(channel));
         for block in weights.momentum_blocks..now.len() {

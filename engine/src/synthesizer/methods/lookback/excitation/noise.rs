@@ -19,7 +19,7 @@ pub(super) struct Noise {
 
 impl Noise {
     pub fn new(plan: &Plan) -> Self {
-        /// Of numbers that are spread evenly over a range of 1.
+        /// The variance of numbers that are spread evenly over a range of 1.
         const VARIANCE: f32 = 1.0 / 12.0;
         let seed = plan.settings.seed().into();
         Self {

@@ -13,7 +13,8 @@ use crate::settings::limits::MAX_CONTEXT_FRAMES;
 const LOWEST_PITCH: f32 = 60.0;
 const HIGHEST_PITCH: f32 = 700.0;
 
-/// In Hz: where the ripple begins to count and counts fully, and the same from above.
+/// In Hz. The ripple's weight rises from 0 to 1 over each range: upwards at the bottom, and
+/// downwards at the top.
 const BOTTOM: Range<f32> = 0.0..80.0;
 const TOP: Range<f32> = 1500.0..750.0;
 
@@ -29,11 +30,13 @@ const VOICED: Range<f32> = 0.3..0.75;
 /// The fastest glide, as a share of the pitch in one second. Anything faster is a jump.
 const MAX_GLIDE: f32 = 10.0;
 
-/// What a peak gains by continuing the last frame's voice, and the glides within which it gains any.
+/// The bonus for a peak that continues the previous frame's pitch. It falls to 0 at a distance of
+/// `CONTINUITY_RANGE` times the fastest glide.
 const CONTINUITY: f32 = 0.3;
 const CONTINUITY_RANGE: f32 = 3.0;
 
-/// Of each neighbour in a frame's voicing, so that a chance peak in noise counts for less.
+/// The weight of each neighbouring frame in a frame's voicing, so that a chance peak in noise
+/// counts for less.
 const NEIGHBOUR_SHARE: f32 = 0.15;
 
 #[derive(Clone, Copy, Default)]

@@ -13,17 +13,17 @@ use crate::synthesizer::methods::parts::Neighbours;
 /// In Hz: where the treble starts. Below, RTPGHI follows the harmonics better than pulses do.
 const TREBLE: Range<f32> = 1300.0..2300.0;
 
-/// The widths over which a band becomes too wide to show what it holds, in cycles per √γ. Under a
-/// Hann window, a bin is half of one. In the treble that is little more than a bin, since models
-/// predict no detail there.
+/// The range of widths over which a band stops resolving its content, in cycles per √γ. Under a
+/// Hann window, a bin is half of that unit. In the treble the limit is little more than a bin,
+/// because models predict no detail there.
 const WIDE: Range<f32> = 3.0..3.4;
 const WIDE_IN_TREBLE: Range<f32> = 0.55..0.75;
 
 /// In Hz: where a clear voice is half harmonics and half noise.
 const HALF_HARMONIC: f32 = 8000.0;
 
-/// From where a frame counts partly as an attack, and fully. The measure is the log magnitude's rise
-/// plus its downward curvature, over one √γ. A click has 2π or more.
+/// The range over which a frame comes to count as an attack. The measure is the log magnitude's
+/// rise plus its downward curvature, over one √γ. A click has 2π or more.
 const ATTACK: Range<f32> = 5.0..6.2;
 
 /// The window's width in hops, at a hop of a quarter of a Hann window.

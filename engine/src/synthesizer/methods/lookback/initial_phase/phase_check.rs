@@ -15,12 +15,12 @@ use crate::synthesizer::constraints::{Constraints, FrameHistory};
 /// have 0.2. Where a mask all but removes the sound, the slope can be negative.
 const MIN_SLOPE: f64 = 0.06;
 
-/// The standard errors by which the slope must be under that for the phase to be ignored, and over it
-/// for the phase to be kept for good.
+/// In standard errors. A slope that is `IGNORE_MARGIN` under that value has the phase ignored. One
+/// that is `KEEP_MARGIN` over it has the phase kept for good.
 const IGNORE_MARGIN: f64 = 1.0;
 const KEEP_MARGIN: f64 = 3.0;
 
-/// In frames.
+/// The time constant of the sums, in frames.
 const MEMORY: f64 = 64.0;
 
 /// Bins count by their magnitude to this power.

@@ -22,7 +22,7 @@ const STEEPNESS: f64 = 0.75;
 /// By then the result is the inverse STFT's.
 const MAX_FACTOR: f64 = 64.0;
 
-/// In frames.
+/// The time constant of the sums, in frames.
 const MEMORY: f64 = 32.0;
 
 pub(in crate::synthesizer::methods::lookback) struct TrustFactor {

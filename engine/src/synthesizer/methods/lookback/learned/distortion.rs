@@ -22,7 +22,7 @@ pub(super) const PATCH_SHAPE: PatchShape =
 const HIDDEN: [usize; 2] = [32, 16];
 const EXPERTS: usize = 4;
 
-/// The age of the youngest frame that has all its patch.
+/// The age of the youngest frame that has all the later frames that its patch needs.
 const AGE: usize = 2;
 
 /// Bins count by their level to this power.
@@ -34,7 +34,7 @@ const MEMORY: f32 = 32.0;
 /// One batch of bins in this many is drawn, within these limits for a frame.
 const SAMPLING: usize = 6;
 const DRAWS: [usize; 2] = [3, 10];
-/// For bands it draws this many times more, since it mostly decides alone there.
+/// With bands it samples this many times as many bins, because the fit cannot confirm its estimate there.
 const BAND_DRAWS: usize = 5;
 
 /// The networks' outputs are scaled and shifted by these.
@@ -63,9 +63,10 @@ pub(in crate::synthesizer::methods::lookback) struct DistortionEstimator {
     draws: f32,
     /// How much each batch of bins counts, for all channels.
     importance: Vec<f32>,
-    /// How near the next draw is, from 0 to 1. It runs on, so that every frame draws other bins.
+    /// The progress towards the next sampled batch, from 0 to 1. It carries over, so that every
+    /// frame samples other bins.
     due: f32,
-    /// The importance of all that the estimate rests on.
+    /// The total weight of the frames behind the estimate.
     total_weight: f32,
     distortion: Option<Distortion>,
 }

@@ -14,7 +14,7 @@ const ROWS: usize = 2 * MAX_CONTEXT_FRAMES + 1;
 const LOG_RANGE: f32 = 8.0;
 pub(super) const LOG_SCALE: f32 = 0.5;
 
-/// They tell the lowest bins from the others, since the spectrum is mirrored there.
+/// Two inputs that mark the four lowest bins, whose neighbours are mirrored about 0 Hz.
 const FIRST_PLACES: [[f32; 4]; 2] = [[1.0, 0.0, 0.0, 0.0], [1.0, 0.75, 0.5, 0.25]];
 
 /// What one network sees.
@@ -22,12 +22,13 @@ const FIRST_PLACES: [[f32; 4]; 2] = [[1.0, 0.0, 0.0, 0.0], [1.0, 0.75, 0.5, 0.25
 pub(super) struct PatchShape {
     /// For each frame from the oldest: how many bins, centred on the bin itself.
     pub bins: [usize; ROWS],
-    /// Whether the logarithms are bent into something close to the roots of the magnitudes.
+    /// Whether the log magnitudes are mapped to about the square roots of the magnitudes.
     pub curved: bool,
 }
 
 impl PatchShape {
-    /// The bins, then the depth under the frame's peak, and the place.
+    /// The number of inputs: the bins, the level relative to the frame's peak, and the marks of the
+    /// lowest bins.
     pub fn inputs(self) -> usize {
         self.bins.iter().sum::<usize>() + 1 + FIRST_PLACES.len()
     }

@@ -19,10 +19,10 @@ pub(super) type Unit = [f32; BATCH];
 #[repr(align(64))]
 struct Pair([i32; BATCH]);
 
-/// A unit's steps for a value of 1. It saturates at 32, which real sounds stay far below.
+/// The integer that stands for a unit's value of 1. Values saturate at 32, far above those of real sounds.
 const UNIT_SCALE: f32 = 1024.0;
 
-/// The same for a weight, at most. A sum can then reach 512 before it wraps.
+/// The largest integer that stands for a weight of 1. A sum can then reach 512 before it wraps.
 const MAX_WEIGHT_SCALE: f32 = 4096.0;
 
 const LARGEST: f32 = i16::MAX as f32;
@@ -198,7 +198,7 @@ mod tests {
     fn every_instruction_set_agrees_with_plain_arithmetic() {
         let widths = [11, 24, 16, 13];
         let mut weights = draw_weights(&widths);
-        // It is too large for the usual scale.
+        // This weight is too large for the usual scale.
         weights[3] = -11.0;
         let inputs: [Vec<f32>; BATCH] = std::array::from_fn(|bin| draw(widths[0], bin as u64));
         for level in test_levels() {
