@@ -43,7 +43,9 @@ def test_a_batch_uses_further_cores_and_leaves_no_thread(S):
 @pytest.mark.parametrize("call", ["invert(S, batch=S.ndim > 2, **slow)", "Synthesizer(**slow).push(S)"])
 @pytest.mark.parametrize("leading", ["", "4,"])
 def test_ctrl_c_stops_a_call_that_would_take_minutes(call, leading):
-    code = f"""import numpy as np, phaseret
+    # A shell starts a background job with SIGINT ignored, and the child would inherit that.
+    code = f"""import signal, numpy as np, phaseret
+signal.signal(signal.SIGINT, signal.default_int_handler)
 S = np.broadcast_to(np.random.rand(1025, 1), ({leading} 1025, 20000))
 slow = dict(iterations=4096, magnitudes="exact")
 print(flush=True)
