@@ -3,7 +3,7 @@
     surface.py BUILT            lists it, a fact a line, for the programs and libraries in that folder
     surface.py BUILT LIST...    fails unless each fact of such lists still holds
 
-A range or a set of caps may have grown since.
+A range or a set of caps may have grown since. An LV2 port keeps its range, and a new one must be optional.
 """
 
 import ctypes
@@ -87,8 +87,10 @@ def port_facts(uri: str, port: str) -> Iterator[str]:
     fields = dict(re.findall(r"\t(\w+): +(\S+)", port))
     subject, kinds = f"{uri} {fields['Symbol']}", sorted(re.findall(r"#(\w+Port)", port))
     yield f"port {subject} {port.split(':')[0]} {' '.join(kinds)} {fields.get('Default', '-')}"
+    if "#connectionOptional" not in port:
+        yield f"mandatory {subject} port"
     if "Minimum" in fields:
-        yield f"range {subject} {fields['Minimum']} {fields['Maximum']}"
+        yield f"port-range {subject} {fields['Minimum']} {fields['Maximum']}"
     if "Designation" in fields:
         yield f"designation {subject} {fields['Designation'].split('#')[1]}"
     for number, name in sorted(re.findall(r'(\d+) = "(.*)"', port)):
@@ -136,6 +138,11 @@ def main() -> None:
     facts = [line for line in lines if line and not line.startswith("#")]
     if broken := [fact for fact in facts if not holds(fact, present)]:
         sys.exit("These were released, and no longer hold:\n" + "\n".join(broken))
+    # A host that knows only the released ports must still be able to run each plug-in.
+    plugins = {fact.split()[1] for fact in facts if fact.startswith("mandatory ")}
+    mandatory = [fact for fact in present if fact.startswith("mandatory ") and fact.split()[1] in plugins]
+    if added := [fact for fact in mandatory if fact not in facts]:
+        sys.exit("New ports of a released plug-in must be optional:\n" + "\n".join(added))
     if not facts:
         sys.exit("The lists are empty.")
     print(f"All {len(facts)} released facts hold.")
