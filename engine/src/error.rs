@@ -1,7 +1,7 @@
 //! Errors of the audio path, and of whole-clip calls.
 
 use crate::settings::limits::{MAX_GAIN, PITCHES, TEMPOS};
-use crate::settings::{Method, SettingsError};
+use crate::settings::{Method, SettingsError, Stretch};
 
 /// A call that the audio path refused. The stream is as it was before the call.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -79,6 +79,40 @@ pub enum ProcessError {
         PITCHES.start(), PITCHES.end()
     )]
     InvalidFormantShift { semitones: f64 },
+
+    /// No tempo gives the sound that length.
+    #[error(
+        "a duration of {seconds} s is not allowed: the input lasts {input_seconds:.3} s, so use {:.3} to {:.3} s",
+        (1e3 * input_seconds / TEMPOS.end()).ceil() / 1e3,
+        (1e3 * input_seconds / TEMPOS.start()).floor() / 1e3
+    )]
+    InvalidDuration { seconds: f64, input_seconds: f64 },
+
+    /// A [`PitchShifter`](crate::PitchShifter) was given a tempo.
+    #[error(
+        "a pitch shifter gives as many samples as it takes, so it cannot play at a tempo of {tempo}: \
+         leave the tempo at 1, or use a stretcher"
+    )]
+    TempoUnsupported { tempo: f64 },
+}
+
+impl Stretch {
+    /// Checks the ranges.
+    ///
+    /// # Errors
+    /// If the tempo, the pitch or the formant shift is out of range, or not a number.
+    pub fn validate(&self) -> Result<(), ProcessError> {
+        if !Self::TEMPOS.contains(&self.tempo()) {
+            return Err(ProcessError::InvalidTempo { tempo: self.tempo() });
+        }
+        if !Self::PITCHES.contains(&self.pitch()) {
+            return Err(ProcessError::InvalidPitch { semitones: self.pitch() });
+        }
+        if !Self::PITCHES.contains(&self.formant_shift()) {
+            return Err(ProcessError::InvalidFormantShift { semitones: self.formant_shift() });
+        }
+        Ok(())
+    }
 }
 
 impl ProcessError {

@@ -2,10 +2,12 @@
 #![forbid(unsafe_code)]
 
 // Each group imports only from those above it.
+mod invariant;
 mod settings;
 
-mod dsp;
 mod error;
+
+mod dsp;
 
 mod analyzer;
 pub mod estimate;
@@ -17,15 +19,18 @@ mod processor;
 pub mod quality;
 
 pub use analyzer::{AnalyzedFrame, Analyzer};
+#[doc(hidden)]
+pub use dsp::fft_resampler::fft_resampler;
 pub use error::{Error, ProcessError};
 #[allow(deprecated)]
 pub use processor::Crossfade;
 pub use processor::{Processor, reconstruct};
 pub use settings::limits::{MAX_CHANNELS, MAX_GAIN, MAX_MAGNITUDE, MAX_MEMORY, MAX_SAMPLE};
 pub use settings::{
-    ChannelMode, Choice, Magnitudes, MelNorm, MelScale, Method, Setting, SettingKind, Settings,
-    SettingsError, Value, Window,
+    ChannelMode, Choice, Magnitudes, MelNorm, MelScale, Method, Parameter, Setting, SettingKind,
+    Settings, SettingsError, SliderTaper, Stretch, StretchSetting, Unit, Value, Window,
+    gain_from_decibels,
 };
-pub use stretcher::{MapError, PitchMap, Stretch, StretchSetting, Stretcher, TimeMap};
+pub use stretcher::{MapError, PitchMap, PitchShifter, Stretcher, TimeMap};
 pub use synthesizer::{Frame, Synthesizer, Verdict, guess_magnitudes, invert};
 pub use trimmer::Trimmer;

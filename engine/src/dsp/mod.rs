@@ -2,10 +2,12 @@
 
 pub mod bank;
 pub mod fade;
+pub mod fft_resampler;
 pub mod paths;
 pub mod plan;
 pub mod prediction;
 pub mod propagation;
 pub mod ring_buffer;
+pub mod samples;
 pub mod simd;
 pub mod transform;

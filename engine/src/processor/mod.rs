@@ -3,14 +3,17 @@
 mod crossfade;
 mod dry;
 mod mixer;
+mod planar;
 mod resume;
 
 #[allow(deprecated)]
 pub use self::crossfade::Crossfade;
 use self::dry::Dry;
 use self::mixer::Mixer;
+use self::planar::Interleaver;
 use crate::dsp::bank::BankForward;
 use crate::dsp::plan::Plan;
+use crate::dsp::samples::InterleavedOutput;
 use crate::{
     AnalyzedFrame, Analyzer, Error, Frame, Magnitudes, Method, ProcessError, Settings,
     SettingsError, Synthesizer,
@@ -43,6 +46,7 @@ pub struct Processor {
     input_channels: usize,
     is_bypassed: bool,
     dry: Dry,
+    interleaver: Interleaver,
 }
 
 impl Processor {
@@ -78,6 +82,7 @@ impl Processor {
         let mut processor = Self {
             analyzer: Analyzer::from_plan(&plan, input_channels),
             dry: Dry::new(input_channels, mixer.is_some()),
+            interleaver: Interleaver::new(input_channels),
             mixer,
             bank_forward: plan.bank_forward(output_channels),
             synthesizer: Synthesizer::from_plan(&plan, output_channels),
@@ -186,13 +191,14 @@ impl Processor {
     ///
     /// # Errors
     /// If the lengths do not fit the channel counts and each other.
-    pub fn process(&mut self, input: &[f32], mut output: &mut [f32]) -> Result<(), ProcessError> {
+    pub fn process(&mut self, input: &[f32], output: &mut [f32]) -> Result<(), ProcessError> {
         let (inputs, outputs) = (self.input_channels, self.output_channels());
         let length = ProcessError::count_whole("input", input.len(), inputs)?;
         ProcessError::check_length("output", output.len(), length * outputs)?;
+        let mut output = InterleavedOutput::new(output);
         for block in input.chunks(Analyzer::BLOCK * inputs) {
             self.analyzer.record(block);
-            self.catch_up(|_, samples| output = write_front(std::mem::take(&mut output), samples));
+            self.catch_up(|_, samples| output.write(samples));
         }
         Ok(())
     }
@@ -208,37 +214,36 @@ impl Processor {
             output.len(),
             self.latency() * self.output_channels(),
         )?;
-        if self.is_bypassed {
-            self.drain_dry(output);
-        } else {
-            self.drain_frames(output);
-        }
-        self.reset();
+        let mut output = InterleavedOutput::new(output);
+        self.drain(&mut |samples| output.write(samples));
         Ok(())
     }
 
-    fn drain_dry(&mut self, output: &mut [f32]) {
-        let channels = self.output_channels();
-        let positions = (self.output_position()..).step_by(dry::BLOCK);
-        for (block, position) in output.chunks_mut(dry::BLOCK * channels).zip(positions) {
-            block.copy_from_slice(self.pass_dry(position, block.len() / channels));
+    /// Gives at least the remaining [`latency`](Self::latency) samples, and resets.
+    fn drain(&mut self, on_output: &mut dyn FnMut(&[f32])) {
+        if self.is_bypassed {
+            for position in (self.output_position()..self.analyzer.position()).step_by(dry::BLOCK) {
+                on_output(self.pass_dry(position, dry::BLOCK));
+            }
+        } else {
+            self.drain_frames(on_output);
         }
+        self.reset();
     }
 
-    fn drain_frames(&mut self, output: &mut [f32]) {
-        let pending = self.analyzer.missing() * self.output_channels();
+    fn drain_frames(&mut self, on_output: &mut dyn FnMut(&[f32])) {
+        let missing = self.analyzer.missing();
+        let pending = missing * self.output_channels();
+        let mut hops_left = self.latency().saturating_sub(missing).div_ceil(self.settings().hop());
         let hop = self.synthesizer.finish_hop();
-        let mut rest = write_front(output, &hop[hop.len() - pending..]);
+        on_output(&hop[hop.len() - pending..]);
         self.synthesizer.declare_end(self.analyzer.position());
         self.analyzer.flush(|frame| {
-            let hop = self.synthesizer.advance(Some(to_frame(
-                frame,
-                &mut self.mixer,
-                &mut self.bank_forward,
-            )));
-            rest = write_front(std::mem::take(&mut rest), hop);
+            let frame = to_frame(frame, &mut self.mixer, &mut self.bank_forward);
+            on_output(self.synthesizer.advance(Some(frame)));
+            hops_left = hops_left.saturating_sub(1);
         });
-        self.synthesizer.drain(rest);
+        (0..hops_left).for_each(|_| on_output(self.synthesizer.advance(None)));
     }
 
     /// Resets, processes a whole interleaved clip, and trims the delay, so that the result is as
@@ -279,13 +284,6 @@ fn to_frame<'a>(
     bank_forward
         .as_mut()
         .map_or(frame, |bank_forward| Frame::new(bank_forward.apply(frame.magnitudes)))
-}
-
-/// Copies as much of `samples` as fits, and returns the rest of `output`.
-fn write_front<'a>(output: &'a mut [f32], samples: &[f32]) -> &'a mut [f32] {
-    let (front, rest) = output.split_at_mut(samples.len().min(output.len()));
-    front.copy_from_slice(&samples[..front.len()]);
-    rest
 }
 
 /// Discards the phase of a whole interleaved clip and rebuilds it, aligned with it. Allocates.

@@ -1,21 +1,27 @@
 //! What a change of settings asks of a running engine.
 
-use super::{Setting, Settings};
+use super::{Parameter, Setting, Settings};
 
 impl Settings {
     /// Whether an engine with these settings can take `other` in place, by
     /// [`adjust`](crate::Processor::adjust): they differ at most in `iterations`, `tolerance` and
     /// `phase-trust`, and those are in range.
     pub fn is_adjustable_to(&self, other: &Self) -> bool {
-        let mut adjusted = self.clone();
-        adjusted.copy_adjustable(other);
-        adjusted == *other && Setting::ALL.iter().all(|&setting| setting.allows(other.get(setting)))
+        let is_in_range = Setting::ALL.iter().all(|&setting| setting.allows(other.get(setting)));
+        is_in_range && {
+            let mut adjusted = self.clone();
+            adjusted.copy_adjustable(other);
+            adjusted == *other
+        }
     }
 
+    /// Takes the cheap settings of `other`. They must be in range, since a refusal allocates.
     pub(crate) fn copy_adjustable(&mut self, other: &Self) {
-        self.iterations = other.iterations;
-        self.tolerance = other.tolerance;
-        self.phase_trust = other.phase_trust;
+        for &setting in Setting::ALL {
+            if Parameter::Retrieval(setting).is_cheap() {
+                self.set(setting, other.get(setting)).ok();
+            }
+        }
     }
 
     /// Whether both describe the same frames.

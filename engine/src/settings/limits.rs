@@ -23,6 +23,9 @@ pub const MAX_MAGNITUDE: f32 = (1u64 << 54) as f32;
 /// The most frames that any method's first guess reads on either side of its own.
 pub(crate) const MAX_CONTEXT_FRAMES: usize = 3;
 
+/// In decibels. The highest is [`MAX_GAIN`].
+pub(crate) const GAINS_DB: RangeInclusive<f64> = -60.0..=60.0;
+
 pub(crate) const TEMPOS: RangeInclusive<f64> = 0.1..=10.0;
 
 /// In semitones.

@@ -8,20 +8,26 @@ mod choice;
 mod error;
 pub(crate) mod limits;
 mod mel;
-
 mod method;
+mod parameter;
+mod setting;
+mod stretch;
+mod stretch_setting;
 mod validation;
 mod window;
 
 pub(crate) use self::band::Band;
 use self::bands::Bands;
-pub use self::catalog::{Setting, SettingKind, Value};
 pub use self::choice::Choice;
 pub(crate) use self::choice::named_enum;
 pub use self::error::SettingsError;
 pub use self::mel::{MelNorm, MelScale};
-
 pub use self::method::Method;
+pub use self::parameter::{Parameter, SliderTaper, Unit, gain_from_decibels};
+pub use self::setting::{Setting, SettingKind, Value};
+pub(crate) use self::stretch::Latency;
+pub use self::stretch::Stretch;
+pub use self::stretch_setting::StretchSetting;
 use self::window::CustomWindow;
 pub use self::window::Window;
 pub(crate) use self::window::overlap_weights;

@@ -1,7 +1,7 @@
 //! The level of the sound before a cue, found without filters or frames, which would take too long.
 
-use super::input::{Input, ReadChannel};
 use super::sizes::MAX_TICK;
+use crate::dsp::samples::{Input, ReadChannel};
 use crate::settings::limits::clean_sample;
 
 /// In ticks: 24 ms, the time that counts most under a voice's window.

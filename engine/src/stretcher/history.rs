@@ -1,8 +1,10 @@
 //! The latest samples of a sound.
 
-use super::input::{Input, ReadChannel};
+use std::ops::Range;
+
 use super::sizes::Sizes;
 use crate::dsp::ring_buffer::RingBuffer;
+use crate::dsp::samples::{Input, ReadChannel};
 use crate::dsp::simd::{Buffer, buffer};
 use crate::settings::limits::clean_sample;
 
@@ -54,6 +56,15 @@ impl SampleHistory {
                 sample
             });
         }
+    }
+
+    /// The samples at these positions. Those that it does not hold are silence.
+    pub fn as_input(&self, positions: Range<i64>) -> Input<impl ReadChannel> {
+        let length = (positions.end - positions.start) as usize;
+        let read = move |channel: usize, offset: usize, slots: &mut [f32]| {
+            self.rings[channel].read(positions.start + offset as i64, slots);
+        };
+        Input { length, read }
     }
 
     /// `length` samples of one channel. Those that it does not hold are silence.

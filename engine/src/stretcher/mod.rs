@@ -2,18 +2,19 @@
 //!
 //! The input is kept in a `history`, where `attacks` are found and the `crossover` splits it into
 //! bands. The `schedule` and the `time_warp` say where each frame is read. The `vocoder` adds the
-//! frame to the `overlap`, and the `resampler` plays that at the new pitch. After a `seek`, the
-//! `splice` joins the new sound to the old.
+//! frame to the `overlap`, and the `resampler` plays that at the new pitch. The `bypass` can fade
+//! to the input instead. After a `seek`, the `splice` joins the new sound to the old. The `shifter`
+//! runs all of this on live sound.
 //!
 //! Lengths are counted in *ticks* of 0.73 ms, so that they mean the same at every sample rate.
 
 mod attacks;
-mod catalog;
+mod bypass;
 mod crossover;
 mod envelope;
 mod history;
-mod input;
 mod interpolator;
+mod length;
 mod lowpass;
 mod maps;
 mod overlap;
@@ -21,7 +22,7 @@ mod pull;
 mod resampler;
 mod schedule;
 mod seek;
-mod settings;
+mod shifter;
 mod sizes;
 mod spectral;
 mod splice;
@@ -31,21 +32,21 @@ mod vocoder;
 use fearless_simd::Level;
 
 use self::attacks::AttackDetector;
-pub use self::catalog::StretchSetting;
+use self::bypass::Bypass;
 use self::crossover::Crossover;
 use self::history::SampleHistory;
-use self::input::{Input, ReadChannel};
 pub use self::maps::{MapError, PitchMap, TimeMap};
 use self::overlap::Overlap;
 use self::resampler::Resampler;
-use self::schedule::{Schedule, SchedulePoint};
-use self::settings::Latency;
-pub use self::settings::Stretch;
+use self::schedule::Schedule;
+pub use self::shifter::PitchShifter;
 use self::sizes::{BASS, LatencyBudget, MIDDLE, Sizes};
-use self::splice::Splice;
+use self::splice::{LEAD_IN, Splice};
 use self::time_warp::TimeWarp;
 use self::vocoder::{FrameRequest, Vocoder, synthesis_length};
-use crate::{Error, ProcessError, SettingsError};
+use crate::dsp::samples::{Input, ReadChannel};
+use crate::settings::Latency;
+use crate::{Error, ProcessError, SettingsError, Stretch};
 
 /// In ticks: how far behind its schedule the input may be read.
 const MAX_LAG: usize = 160;
@@ -84,6 +85,7 @@ pub struct Stretcher {
     vocoder: Vocoder,
     overlap: Overlap,
     resampler: Resampler,
+    bypass: Bypass,
     splice: Splice,
     /// The caller's number for the input sample at position 0.
     cue: i64,
@@ -119,12 +121,14 @@ impl Stretcher {
         let LatencyBudget { input, output, .. } = sizes.latency_budget(Latency::High);
         let fastest = *Stretch::TEMPOS.end() as usize;
         let past = input + fastest * output + MAX_LAG * sizes.tick + sizes.span();
+        // A seek's lead-in is made when the input is a whole latency past the cue.
+        let bypass_delay = input + output + (LEAD_IN + 1) * sizes.tick;
         let crossover = Crossover::new(sizes, channels, past, level);
         let resampler = Resampler::new(channels, sizes.tick);
         let mut stretcher = Self {
             stretch: *stretch,
             sizes,
-            history: SampleHistory::short(sizes, channels),
+            history: SampleHistory::new(channels, bypass_delay, sizes.span() / 2),
             attacks: AttackDetector::new(sizes, level),
             schedule: Schedule::new(sizes.tick, past / sizes.tick, sample_rate),
             time_warp: TimeWarp::new(sizes.tick),
@@ -132,6 +136,7 @@ impl Stretcher {
             overlap: Overlap::new(sizes, channels, level),
             crossover,
             resampler,
+            bypass: Bypass::new(sizes.tick),
             splice: Splice::new(channels, sizes.tick),
             cue: 0,
             next_frame: 0,
@@ -147,6 +152,7 @@ impl Stretcher {
     #[must_use]
     pub fn with_time_map(mut self, map: TimeMap) -> Self {
         self.schedule.time_map = Some(map);
+        self.set_bypass(false);
         self.reset();
         self
     }
@@ -196,12 +202,32 @@ impl Stretcher {
     /// If the tempo or the pitch is out of range.
     pub fn adjust(&mut self, stretch: &Stretch) -> Result<(), ProcessError> {
         stretch.validate()?;
-        self.schedule.set(self.history.end(), stretch.tempo(), stretch.pitch());
         self.stretch = *stretch;
+        self.update_schedule();
         Ok(())
     }
 
-    /// Forgets the stream so far.
+    /// Whether the input is passed on unchanged.
+    pub fn is_bypassed(&self) -> bool {
+        self.bypass.is_on
+    }
+
+    /// Switches to the unchanged input, or back, with the same latency and the same CPU load.
+    ///
+    /// The output fades over in 15 ms. The tempo is 1 for the input from here on, and input that was
+    /// taken at another tempo plays to its end first. With a [time map](Self::with_time_map), which
+    /// fixes the tempo, there is no bypass.
+    pub fn set_bypass(&mut self, bypass: bool) {
+        self.bypass.is_on = bypass && self.schedule.time_map.is_none();
+        self.update_schedule();
+    }
+
+    fn update_schedule(&mut self) {
+        let tempo = if self.bypass.is_on { 1.0 } else { self.stretch.tempo() };
+        self.schedule.set(self.history.end(), tempo, self.stretch.pitch());
+    }
+
+    /// Forgets the stream so far. The settings and the bypass stay.
     pub fn reset(&mut self) {
         self.history.clear(0);
         self.attacks.reset();
@@ -316,8 +342,9 @@ impl Stretcher {
     /// Frames are added as late as possible, so that the time warp has seen more of the coming attacks.
     fn make_chunk(&mut self) {
         let (last, budget) = (self.resampler.next_last() as f64, self.latency_budget());
-        let SchedulePoint { at, rate, .. } = self.schedule.at_output(last);
-        let (position, longest) = (at.stretched, synthesis_length(budget.windows[BASS], rate));
+        let point = self.schedule.at_output(last);
+        let position = point.at.stretched;
+        let longest = synthesis_length(budget.windows[BASS], point.rate);
         let latest = self.schedule.at_output(last + (budget.output - self.sizes.tick) as f64);
         let wanted = position + (self.resampler.half_length() + longest / 2) as f64;
         let horizon = wanted.min(latest.at.stretched);
@@ -325,7 +352,11 @@ impl Stretcher {
             self.add_frame();
         }
         let start = self.resampler.end();
-        self.splice.process(start, self.resampler.advance(position, &mut self.overlap));
+        let chunk = self.resampler.advance(position, &mut self.overlap);
+        // Before a stream's start, the schedule does not have the stream's tempo yet.
+        let point = if last < 0.0 { self.schedule.at_output(0.0) } else { point };
+        self.bypass.process(start, chunk, point, &mut self.history);
+        self.splice.process(start, chunk);
     }
 
     fn add_frame(&mut self) {

@@ -1,9 +1,9 @@
 //! Output of a fixed length, as an audio callback needs it.
 
-use super::input::Input;
-use super::settings::Latency;
-use super::{Stretch, Stretcher};
-use crate::ProcessError;
+use super::Stretcher;
+use crate::dsp::samples::{Input, InterleavedOutput, PlanarOutput};
+use crate::settings::Latency;
+use crate::{ProcessError, Stretch};
 
 /// In samples: over a year. It keeps the arithmetic on a requested length in range.
 const MAX_REQUEST: u64 = 1 << 41;
@@ -72,15 +72,9 @@ impl Stretcher {
         let length = ProcessError::count_whole("output", output.len(), channels)?;
         let needed = self.input_needed(length);
         ProcessError::check_length("input", input.len(), needed.saturating_mul(channels))?;
-        let mut done = 0;
-        self.feed(
-            &Input::interleaved(input, channels)?,
-            self.given + length as i64,
-            &mut |piece| {
-                output[done..done + piece.len()].copy_from_slice(piece);
-                done += piece.len();
-            },
-        );
+        let input = Input::interleaved(input, channels)?;
+        let mut output = InterleavedOutput::new(output);
+        self.feed(&input, self.given + length as i64, &mut |piece| output.write(piece));
         Ok(())
     }
 
@@ -94,19 +88,11 @@ impl Stretcher {
         input: &[impl AsRef<[f32]>],
         output: &mut [impl AsMut<[f32]>],
     ) -> Result<(), ProcessError> {
-        let channels = self.channels();
-        let lengths = output.iter_mut().map(|buffer| buffer.as_mut().len());
-        let length = ProcessError::common_length("output", lengths, channels)?;
-        let input = Input::planar(input, channels)?;
+        let mut output = PlanarOutput::new(output, self.channels())?;
+        let length = output.length();
+        let input = Input::planar(input, self.channels())?;
         ProcessError::check_length("input", input.length, self.input_needed(length))?;
-        let mut done = 0;
-        self.feed(&input, self.given + length as i64, &mut |piece| {
-            for (channel, buffer) in output.iter_mut().enumerate() {
-                let pairs = buffer.as_mut()[done..].iter_mut().zip(piece.chunks_exact(channels));
-                pairs.for_each(|(slot, instant)| *slot = instant[channel]);
-            }
-            done += piece.len() / channels;
-        });
+        self.feed(&input, self.given + length as i64, &mut |piece| output.write(piece));
         Ok(())
     }
 

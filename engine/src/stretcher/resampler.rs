@@ -9,6 +9,7 @@ use rubato::{
 use super::history::SampleHistory;
 use super::overlap::Overlap;
 use crate::dsp::simd::LANES;
+use crate::invariant::invariant;
 
 /// The filter's length, and its limit in ticks. At low rates a long one would take too much of the latency.
 const MAX_TAPS: usize = 64;
@@ -153,7 +154,7 @@ impl Resampler {
         let is_done = input.ok().zip(output.ok()).is_some_and(|(input, mut output)| {
             self.filter.process_into_buffer(&input, &mut output, None).is_ok()
         });
-        debug_assert!(aimed.is_ok() && is_done, "the buffers fit every pitch in range");
+        invariant!(aimed.is_ok() && is_done, "the buffers fit every pitch in range");
         (self.position, self.fed) = (position, Some(fed + count as i64));
     }
 }

@@ -3,12 +3,12 @@
 //! The cue is 0 on every clock, and the pre-roll has negative positions. It only passes through the
 //! filters and the attack detector, which is cheap. Frames begin a short lead-in before the cue.
 
-use super::input::{Input, ReadChannel};
 use super::schedule::SchedulePoint;
 use super::sizes::BASS;
 use super::splice::LEAD_IN;
 use super::{Stretcher, envelope};
 use crate::ProcessError;
+use crate::dsp::samples::{Input, ReadChannel};
 
 impl Stretcher {
     /// The most samples of each channel that [`seek`](Self::seek) looks at: a second.
@@ -20,7 +20,7 @@ impl Stretcher {
 
     /// The input samples that the lead-in needs, including its first frame's window. It is rounded
     /// up to whole ticks.
-    fn filtered_length(&self, tempo: f64) -> usize {
+    pub(super) fn filtered_length(&self, tempo: f64) -> usize {
         let lead_in = (tempo * (LEAD_IN * self.sizes.tick) as f64) as usize;
         let window = self.sizes.bands[BASS].longest_window;
         (lead_in + window / 2 + self.crossover.delay()).next_multiple_of(self.sizes.tick)
@@ -34,7 +34,8 @@ impl Stretcher {
     ///
     /// If the stretcher has been playing, held notes go on in phase, and the step between the two
     /// sounds fades out over 5 ms. So a jump or a loop does not click, and an attack at the cue stays
-    /// sharp. For a start that owes nothing to the sound before, [`reset`](Self::reset) first.
+    /// sharp. A seek within those 5 ms fades the new sound in as well, so that scrubbing does not get
+    /// loud. For a start that owes nothing to the sound before, [`reset`](Self::reset) first.
     ///
     /// ```
     /// use phaseret_engine::{Stretch, Stretcher};
@@ -69,7 +70,7 @@ impl Stretcher {
         Ok(())
     }
 
-    fn jump(&mut self, cue: i64, before: &Input<dyn ReadChannel + '_>) {
+    pub(super) fn jump(&mut self, cue: i64, before: &Input<dyn ReadChannel + '_>) {
         let cut = self.schedule.at_output(self.given as f64).at.stretched;
         let was_playing = self.splice.cut(self.given);
         self.schedule.seek(cue);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::settings::Latency;
+use crate::settings::Latency;
 
 /// Every length is a whole number of ticks. A tick is 32 samples at 44.1 kHz, or 0.73 ms.
 pub(super) const TICKS_PER_SECOND: f64 = 44_100.0 / 32.0;
@@ -135,7 +135,7 @@ impl Sizes {
     /// An upper bound on a stretcher's bytes. At 48 kHz each channel takes about 1 MB.
     pub fn memory(self, channels: usize) -> usize {
         /// The first two count buffers as long as the longest transform, and `FIXED` counts values.
-        const PER_CHANNEL: usize = 29;
+        const PER_CHANNEL: usize = 30;
         const SHARED: usize = 64;
         const FIXED: usize = 1 << 20;
         size_of::<f32>() * (self.span() * (PER_CHANNEL * channels + SHARED) + FIXED)

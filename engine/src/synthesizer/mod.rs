@@ -305,7 +305,7 @@ impl Synthesizer {
     }
 
     /// Fills `output` with what follows the last frame, and resets.
-    pub(crate) fn drain(&mut self, output: &mut [f32]) {
+    fn drain(&mut self, output: &mut [f32]) {
         for part in output.chunks_mut(self.hop.len()) {
             part.copy_from_slice(&self.advance(None)[..part.len()]);
         }

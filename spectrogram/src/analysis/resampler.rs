@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use phaseret_engine::MAX_SAMPLE;
+use phaseret_engine::{MAX_SAMPLE, fft_resampler};
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
-use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
+use rubato::{Fft, Resampler as _};
 
 use crate::Error;
 use crate::error::{Result, require};
@@ -49,17 +49,8 @@ impl Resampler {
         // An even number of the rates' common periods makes the delay a whole number of samples.
         let is_period = |samples: &u64| (samples * u64::from(to)).is_multiple_of(from.into());
         let period = (1..from.into()).find(is_period).unwrap_or(from.into()) as usize;
-        let (chunk, window) = (CHUNK.next_multiple_of(2 * period), WindowFunction::BlackmanHarris2);
-        let filter = Fft::new_custom(
-            from as usize,
-            to as usize,
-            chunk,
-            1,
-            channels,
-            window,
-            FixedSync::Both,
-        )
-        .map_err(failure)?;
+        let chunk = CHUNK.next_multiple_of(2 * period);
+        let filter = fft_resampler(from as usize, to as usize, chunk, channels).map_err(failure)?;
         Ok(Some(Self {
             filter,
             rates: [from, to],

@@ -8,6 +8,7 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::dsp::simd::BlocksMut;
+use crate::invariant::invariant;
 
 #[derive(Clone)]
 pub(super) struct AnySize {
@@ -45,7 +46,7 @@ impl AnySize {
         }
         let done =
             self.forward.process_with_scratch(&mut self.frame, &mut self.bins, &mut self.scratch);
-        debug_assert!(done.is_ok(), "the plan made these buffers");
+        invariant!(done.is_ok(), "the plan made these buffers");
         let (re, im) = spectrum.parts();
         for ((re, im), bin) in re.iter_mut().zip(im).zip(&self.bins) {
             (*re, *im) = (bin.re, bin.im);
@@ -71,7 +72,7 @@ impl AnySize {
         }
         let done =
             self.inverse.process_with_scratch(&mut self.bins, &mut self.frame, &mut self.scratch);
-        debug_assert!(done.is_ok(), "the plan made these buffers, and the edge bins are real");
+        invariant!(done.is_ok(), "the plan made these buffers, and the edge bins are real");
         for (((sum, sample), weight), gain) in
             signal.iter_mut().zip(&self.frame).zip(window).zip(gain)
         {

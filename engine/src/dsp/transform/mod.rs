@@ -70,7 +70,8 @@ impl Transform {
 
 #[cfg(test)]
 mod tests {
-    use realfft::RealFftPlanner;
+    use rustfft::FftPlannerScalar;
+    use rustfft::num_complex::Complex64;
 
     use super::*;
     use crate::dsp::simd::{LANES, Spectra, test_levels};
@@ -86,7 +87,7 @@ mod tests {
     }
 
     #[test]
-    fn both_kernels_agree_with_realfft_in_double_precision() {
+    fn both_kernels_agree_with_rustfft_in_double_precision() {
         let mut rng = fastrand::Rng::with_seed(2);
         let sizes = (4..=16).map(|power| 1usize << power).chain([17, 1102, 1103, 17_640]);
         // Every way to factor the rows, and odd numbers of them.
@@ -97,10 +98,10 @@ mod tests {
             let mut transforms = test_levels().map(|level| Transform::new(&window, size, level));
             window.resize(size, 0.0);
 
-            let reference = RealFftPlanner::<f64>::new().plan_fft_forward(size);
-            let mut frame: Vec<f64> = (0..size).map(|i| (signal[i] * window[i]).into()).collect();
-            let mut expected = reference.make_output_vec();
-            reference.process(&mut frame, &mut expected).unwrap();
+            let frame = (0..size).map(|i| Complex64::from(f64::from(signal[i] * window[i])));
+            let mut expected = Vec::from_iter(frame);
+            FftPlannerScalar::new().plan_fft_forward(size).process(&mut expected);
+            expected.truncate(size / 2 + 1);
 
             for transform in &mut transforms {
                 let mut spectra = Spectra::new(1, expected.len().div_ceil(LANES));

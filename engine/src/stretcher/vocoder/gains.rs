@@ -15,8 +15,10 @@ const SLOPE: f32 = 0.03;
 /// Keeping formants raises no bin by more than 30 dB, or it would bring up noise.
 const MAX_BOOST: f32 = 30.0;
 
-/// It may change a frame's level by 6 dB, as harmonics move on and off the formants.
-const MAX_LEVEL_CHANGE: f32 = 2.0;
+/// A frame's level changes as harmonics move on and off the formants. It may fall by 6 dB, but rise
+/// by only 2.3 dB, so that no glide between two settings gets loud on its way.
+const LEAST_LEVEL: f32 = 0.5;
+const MOST_LEVEL: f32 = 1.3;
 
 /// In harmonic spacings: the envelope is flat below this, since nothing shows it under the fundamental.
 const LOWEST_HARMONIC: f64 = 1.5;
@@ -110,8 +112,8 @@ impl Gains {
         // A tone without harmonics is moved to where the envelope is silent. What is missing of the
         // level comes from the plain shift, since more gain would bring up noise.
         let change = (after / before).sqrt();
-        let (share, plain) =
-            ((MAX_LEVEL_CHANGE / change).min(1.0), (MAX_LEVEL_CHANGE.recip() - change).max(0.0));
+        let share = (MOST_LEVEL / change).min(1.0);
+        let plain = (LEAST_LEVEL - change).max(0.0);
         for (gain, factor) in self.values.iter_mut().zip(&self.factors) {
             *gain *= share * factor + plain;
         }

@@ -27,6 +27,7 @@ use self::layout::{Interleaved, Layout, Row};
 use self::tables::{Pass, Tables};
 use self::untangle::untangle;
 use crate::dsp::simd::{BlocksMut, Complex, LANES};
+use crate::invariant::invariant;
 
 /// Runs `pass` with the constant `N` set to `radix`, which is one of those listed.
 macro_rules! with_radix {
@@ -36,7 +37,7 @@ macro_rules! with_radix {
                 const N: usize = $listed;
                 $pass
             })*
-            radix => debug_assert!(false, "the tables have no radix {radix}"),
+            radix => invariant!(false, "the tables have no radix {radix}"),
         }
     };
 }

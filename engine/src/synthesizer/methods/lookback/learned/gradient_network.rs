@@ -13,6 +13,7 @@ use super::predicted_gradient::{PREDICTED_VALUES, PredictedGradient};
 use super::quantized::BATCH;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, LANES, buffer};
+use crate::invariant::invariant;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::constraints::FrameHistory;
 
@@ -102,7 +103,7 @@ impl GradientNetwork {
         .concat();
         let mixture =
             ExpertMixture::new(&widths, conditions.len(), architecture.experts, &mut weights);
-        debug_assert!(weights.is_used_up(), "the weights were trained for another design");
+        invariant!(weights.is_used_up(), "the weights were trained for another design");
         Self {
             level: plan.level,
             band_features,

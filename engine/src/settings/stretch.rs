@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::sizes::{LatencyBudget, Sizes};
-use crate::ProcessError;
-use crate::settings::limits;
+use super::limits;
 
 /// The tempo and pitch of a [`Stretcher`](crate::Stretcher). All of it can change while it runs.
 ///
@@ -27,7 +25,7 @@ pub struct Stretch {
 
 /// How long the windows may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Latency {
+pub(crate) enum Latency {
     Low,
     Normal,
     High,
@@ -84,7 +82,7 @@ impl Stretch {
     }
 
     /// Lengthens the window in the bass, which keeps low notes cleaner. The latency is then
-    /// about 230 ms. [Low latency](Self::with_low_latency) overrules it.
+    /// about twice as long. [Low latency](Self::with_low_latency) overrules it.
     #[must_use]
     pub const fn with_high_quality(self, is_high_quality: bool) -> Self {
         Self { is_high_quality, ..self }
@@ -126,14 +124,7 @@ impl Stretch {
         self.is_low_latency
     }
 
-    /// The samples by which the output trails the input at tempo 1, whatever the pitch.
-    pub fn latency(&self, sample_rate: u32) -> usize {
-        let LatencyBudget { input, output, .. } =
-            Sizes::new(sample_rate).latency_budget(self.latency_class());
-        input + output
-    }
-
-    pub(super) fn latency_class(&self) -> Latency {
+    pub(crate) fn latency_class(&self) -> Latency {
         match (self.is_low_latency, self.is_high_quality) {
             (true, _) => Latency::Low,
             (false, false) => Latency::Normal,
@@ -142,25 +133,8 @@ impl Stretch {
     }
 
     /// The factor by which formants move, unless they follow the pitch.
-    pub(super) fn formant_factor(&self) -> Option<f64> {
+    pub(crate) fn formant_factor(&self) -> Option<f64> {
         let is_set = self.keeps_formants || self.formant_shift != 0.0;
         is_set.then(|| (self.formant_shift / 12.0).exp2())
-    }
-
-    /// Checks the ranges.
-    ///
-    /// # Errors
-    /// If the tempo, the pitch or the formant shift is out of range, or not a number.
-    pub fn validate(&self) -> Result<(), ProcessError> {
-        if !Self::TEMPOS.contains(&self.tempo) {
-            return Err(ProcessError::InvalidTempo { tempo: self.tempo });
-        }
-        if !Self::PITCHES.contains(&self.pitch) {
-            return Err(ProcessError::InvalidPitch { semitones: self.pitch });
-        }
-        if !Self::PITCHES.contains(&self.formant_shift) {
-            return Err(ProcessError::InvalidFormantShift { semitones: self.formant_shift });
-        }
-        Ok(())
     }
 }

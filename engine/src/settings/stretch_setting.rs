@@ -1,9 +1,8 @@
-//! A stretch's settings by name, for hosts that present them as properties or ports.
+//! The settings of a [`Stretch`] by name.
 
 use std::ops::RangeInclusive;
 
-use super::Stretch;
-use crate::settings::named_enum;
+use super::{Parameter, SettingKind, Stretch, named_enum};
 
 named_enum! {
     /// The name of one of the settings in a [`Stretch`]. Each value is a number, and a switch is 0 or 1.
@@ -18,9 +17,8 @@ named_enum! {
         Tempo = "tempo": "The speed: 2 halves the length",
         Pitch = "pitch": "The change of pitch, in semitones",
         KeepFormants = "keep-formants": "Leave a voice's resonances where they are when its pitch moves",
-        FormantShift = "formant-shift": "Move a voice's resonances by this many semitones, whatever the pitch; \
-            at 0, keep-formants decides",
-        HighQuality = "high-quality": "Use a longer window in the bass, which keeps low notes cleaner; the latency is 230 ms",
+        FormantShift = "formant-shift": "Move a voice's resonances by this many semitones from where they were, whatever the pitch",
+        HighQuality = "high-quality": "Use a longer window in the bass, which keeps low notes cleaner, at twice the latency",
         LowLatency = "low-latency": "Keep the latency under 70 ms, in place of high-quality; close bass notes get rougher",
     }
 }
@@ -28,10 +26,9 @@ named_enum! {
 impl StretchSetting {
     /// The numbers that it takes, or `None` for a switch.
     pub const fn range(self) -> Option<RangeInclusive<f64>> {
-        match self {
-            Self::Tempo => Some(Stretch::TEMPOS),
-            Self::Pitch | Self::FormantShift => Some(Stretch::PITCHES),
-            Self::KeepFormants | Self::HighQuality | Self::LowLatency => None,
+        match Parameter::Stretch(self).kind() {
+            SettingKind::Real(range) => Some(range),
+            _ => None,
         }
     }
 }
@@ -59,6 +56,16 @@ impl Stretch {
             StretchSetting::FormantShift => self.with_formant_shift(value),
             StretchSetting::HighQuality => self.with_high_quality(value > 0.0),
             StretchSetting::LowLatency => self.with_low_latency(value > 0.0),
+        }
+    }
+
+    /// Like [`with`](Self::with), for a host in which a setting is either given or absent, as a flag
+    /// is. A formant shift that is given holds even at 0, so it turns `keep-formants` on.
+    #[must_use]
+    pub fn with_given(self, setting: StretchSetting, value: f64) -> Self {
+        match setting {
+            StretchSetting::FormantShift => self.with_keep_formants(true).with(setting, value),
+            _ => self.with(setting, value),
         }
     }
 }
