@@ -39,6 +39,9 @@ typedef struct phaseret_processor phaseret_processor;
 // The method, the STFT and any mel bands of a synthesizer or a processor. Those keep their own copy.
 typedef struct phaseret_settings phaseret_settings;
 
+// Shifts the pitch of live sound. Each call gives as many samples as it takes.
+typedef struct phaseret_shifter phaseret_shifter;
+
 // Changes tempo and pitch.
 typedef struct phaseret_stretcher phaseret_stretcher;
 
@@ -106,6 +109,36 @@ enum phaseret_status phaseret_settings_set(struct phaseret_settings *settings,
                                            const char *name,
                                            const char *value);
 
+// Makes a shifter for 1 to 64 channels, at pitch 0. The sample rate is in hertz.
+enum phaseret_status phaseret_shifter_new(uint32_t sample_rate,
+                                          size_t channels,
+                                          struct phaseret_shifter **shifter);
+
+// Frees it.
+void phaseret_shifter_free(struct phaseret_shifter *shifter);
+
+// Changes any of a stretcher's settings but the tempo. With another latency, the output skips or
+// repeats the difference without a click.
+enum phaseret_status phaseret_shifter_set(struct phaseret_shifter *shifter, const char *name, double value);
+
+// Switches to a plain delay of the same latency, or back, without a click.
+enum phaseret_status phaseret_shifter_set_bypass(struct phaseret_shifter *shifter, bool bypass);
+
+// Gives the samples by which the output trails the input.
+enum phaseret_status phaseret_shifter_latency(const struct phaseret_shifter *shifter, size_t *latency);
+
+// Takes any number of interleaved samples, and writes as many. `output` may be the same as `input`.
+enum phaseret_status phaseret_shifter_process(struct phaseret_shifter *shifter,
+                                              const float *input,
+                                              float *output,
+                                              size_t length);
+
+// Forgets the stream so far. The settings and the bypass stay.
+enum phaseret_status phaseret_shifter_reset(struct phaseret_shifter *shifter);
+
+// Gives how many NaN, infinite or huge samples were replaced by silence.
+enum phaseret_status phaseret_shifter_faults(const struct phaseret_shifter *shifter, uint64_t *count);
+
 // The cause and the fix of this thread's latest failure, in UTF-8. It is empty before the first, and
 // holds until the next.
 const char *phaseret_last_error(void);
@@ -124,7 +157,10 @@ enum phaseret_status phaseret_stretcher_set(struct phaseret_stretcher *stretcher
                                             const char *name,
                                             double value);
 
-// Forgets the stream so far. The settings stay.
+// Switches to the unchanged input at tempo 1, or back, without a click and with the same latency.
+enum phaseret_status phaseret_stretcher_set_bypass(struct phaseret_stretcher *stretcher, bool bypass);
+
+// Forgets the stream so far. The settings and the bypass stay.
 enum phaseret_status phaseret_stretcher_reset(struct phaseret_stretcher *stretcher);
 
 // Gives the input that the next pull takes, for so much output. Ask after any setting or seek.

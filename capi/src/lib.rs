@@ -7,8 +7,10 @@
 #![allow(clippy::missing_safety_doc, reason = "the header states one contract for all calls")]
 
 mod buffers;
+mod in_place;
 mod processor;
 mod settings;
+mod shifter;
 mod status;
 mod stretcher;
 mod synthesizer;

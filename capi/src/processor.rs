@@ -5,24 +5,21 @@ use std::mem::MaybeUninit;
 use phaseret_engine::Processor;
 
 use crate::buffers::{Buffer, check_length};
+use crate::in_place::InPlace;
 use crate::settings::SettingsHandle;
 use crate::status::{Status, create, given, put, with};
-
-/// The most samples of each channel that are copied at a time.
-const BLOCK: usize = 256;
 
 const ARGUMENT: &str = "processor";
 
 /// Rebuilds the phase of a stream of samples, or mixes its channels without comb filtering.
 pub struct ProcessorHandle {
     engine: Processor,
-    /// A copy of the input, which the output may overwrite.
-    block: Vec<f32>,
+    in_place: InPlace,
 }
 
 impl ProcessorHandle {
     fn new(engine: Processor) -> Self {
-        Self { block: vec![0.0; BLOCK * engine.input_channels()], engine }
+        Self { in_place: InPlace::new(engine.input_channels(), engine.output_channels()), engine }
     }
 }
 
@@ -73,22 +70,11 @@ pub unsafe extern "C" fn phaseret_processor_process(
     output: *mut f32,
     length: usize,
 ) -> Status {
-    with(processor, ARGUMENT, |ProcessorHandle { engine, block }| {
-        let (inputs, outputs) = (engine.input_channels(), engine.output_channels());
-        let input = Buffer::new(input, length, inputs, "input")?;
-        let output = Buffer::new(output, length, outputs, "output")?;
-        if !output.starts_with(input) {
-            output.check_apart(input)?;
+    with(processor, ARGUMENT, |ProcessorHandle { engine, in_place }| {
+        // SAFETY: the caller gives buffers of this length.
+        unsafe {
+            in_place.run(input, output, length, |input, output| engine.process(input, output))
         }
-        for start in (0..length).step_by(BLOCK) {
-            let block = &mut block[..BLOCK.min(length - start) * inputs];
-            // SAFETY: the caller gives a buffer of this length, and no output is borrowed now.
-            block.copy_from_slice(unsafe { input.part(start * inputs, block.len()).read() });
-            // SAFETY: the caller gives a buffer of this length, and no input is borrowed any more.
-            let output = unsafe { output.part(start * outputs, BLOCK * outputs).write() };
-            engine.process(block, output)?;
-        }
-        Ok(())
     })
 }
 

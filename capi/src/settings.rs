@@ -1,12 +1,12 @@
-//! `phaseret_settings`.
+//! Settings by name: `phaseret_settings`, and those of a stretch.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use phaseret_engine::{Setting, Settings};
+use phaseret_engine::{Setting, Settings, Stretch, StretchSetting};
 
 use crate::buffers::text;
-use crate::status::{Failure, Status, create, with};
+use crate::status::{Failure, Result, Status, create, with};
 
 /// The method, the STFT and any mel bands of a synthesizer or a processor. Those keep their own copy.
 pub struct SettingsHandle(pub(crate) Settings);
@@ -43,4 +43,23 @@ pub unsafe extern "C" fn phaseret_settings_set(
             Setting::from_name(name).ok_or_else(|| Failure::unknown_name(name, Setting::ALL))?;
         Ok(settings.set(setting, setting.parse(value)?)?)
     })
+}
+
+/// `stretch` with the setting of this name changed. Its range is not checked yet.
+///
+/// # Safety
+/// `name` is null or a C string.
+pub unsafe fn changed_stretch(
+    stretch: &Stretch,
+    name: *const c_char,
+    value: f64,
+) -> Result<Stretch> {
+    // SAFETY: the caller promises it.
+    let name = unsafe { text(name, "name")? };
+    let setting = StretchSetting::from_name(name)
+        .ok_or_else(|| Failure::unknown_name(name, StretchSetting::ALL))?;
+    if setting.range().is_none() && value != 0.0 && value != 1.0 {
+        return Err(Failure::setting(format_args!("{name}={value} is not allowed: use 0 or 1")));
+    }
+    Ok(stretch.with(setting, value))
 }

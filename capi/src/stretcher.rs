@@ -3,10 +3,11 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use phaseret_engine::{Stretch, StretchSetting, Stretcher};
+use phaseret_engine::{Stretch, Stretcher};
 
-use crate::buffers::{Buffer, check_length, planes, text};
-use crate::status::{Failure, Status, create, given, put, with};
+use crate::buffers::{Buffer, check_length, planes};
+use crate::settings::changed_stretch;
+use crate::status::{Status, create, given, put, with};
 
 /// Changes tempo and pitch.
 pub struct StretcherHandle(Stretcher);
@@ -41,19 +42,24 @@ pub unsafe extern "C" fn phaseret_stretcher_set(
 ) -> Status {
     with(stretcher, ARGUMENT, |StretcherHandle(stretcher)| {
         // SAFETY: the caller gives a C string.
-        let name = unsafe { text(name, "name")? };
-        let setting = StretchSetting::from_name(name)
-            .ok_or_else(|| Failure::unknown_name(name, StretchSetting::ALL))?;
-        if setting.range().is_none() && value != 0.0 && value != 1.0 {
-            return Err(Failure::setting(format_args!(
-                "{name}={value} is not allowed: use 0 or 1"
-            )));
-        }
-        Ok(stretcher.adjust(&stretcher.stretch().with(setting, value))?)
+        let stretch = unsafe { changed_stretch(stretcher.stretch(), name, value)? };
+        Ok(stretcher.adjust(&stretch)?)
     })
 }
 
-/// Forgets the stream so far. The settings stay.
+/// Switches to the unchanged input at tempo 1, or back, without a click and with the same latency.
+#[unsafe(no_mangle)]
+pub extern "C" fn phaseret_stretcher_set_bypass(
+    stretcher: Option<&mut StretcherHandle>,
+    bypass: bool,
+) -> Status {
+    with(stretcher, ARGUMENT, |StretcherHandle(stretcher)| {
+        stretcher.set_bypass(bypass);
+        Ok(())
+    })
+}
+
+/// Forgets the stream so far. The settings and the bypass stay.
 #[unsafe(no_mangle)]
 pub extern "C" fn phaseret_stretcher_reset(stretcher: Option<&mut StretcherHandle>) -> Status {
     with(stretcher, ARGUMENT, |StretcherHandle(stretcher)| {

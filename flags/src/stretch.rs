@@ -1,13 +1,13 @@
 //! Tempo and pitch as flags.
 
-use phaseret_engine::Stretch;
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use phaseret_engine::{Parameter, Stretch, StretchSetting, Unit};
 
-fn check(value: f64, set: fn(Stretch, f64) -> Stretch) -> Result<f64, String> {
-    set(Stretch::new(), value).validate().map(|()| value).map_err(|error| error.to_string())
-}
+const NO_HIGH_QUALITY: &str = "no-high-quality";
 
-fn parse_semitones(text: &str, set: fn(Stretch, f64) -> Stretch) -> Result<f64, String> {
-    check(text.parse().map_err(|_| "use a plain number, such as 1.25")?, set)
+fn check(setting: StretchSetting, value: f64) -> Result<f64, String> {
+    Stretch::new().with(setting, value).validate().map_err(|error| error.to_string())?;
+    Ok(value)
 }
 
 /// The value of `--tempo`: a number, or a fraction such as 128/120.
@@ -19,52 +19,79 @@ pub fn parse_tempo(text: &str) -> Result<f64, String> {
     let [Ok(above), Ok(below)] = [above, below].map(|part| part.trim().parse::<f64>()) else {
         return Err("use a plain number, such as 1.25, or a fraction, such as 128/120".to_owned());
     };
-    check(above / below, Stretch::with_tempo)
+    check(StretchSetting::Tempo, above / below)
 }
 
-// What both programs take. A doc comment here would replace their own descriptions.
-#[allow(missing_docs, reason = "see above")]
-#[derive(Clone, Copy, Debug, clap::Args)]
+/// All but the tempo, which only one of the programs can change.
+fn pitch_settings() -> impl Iterator<Item = StretchSetting> {
+    StretchSetting::ALL.iter().copied().filter(|&setting| setting != StretchSetting::Tempo)
+}
+
+fn setting_flag(setting: StretchSetting) -> Arg {
+    let flag = Arg::new(setting.name()).long(setting.name());
+    let Some(range) = setting.range() else {
+        return flag.help(setting.description()).action(ArgAction::SetTrue);
+    };
+    let is_in_semitones = Parameter::Stretch(setting).unit() == Some(Unit::Semitones);
+    let parse = move |text: &str| {
+        check(setting, text.parse().map_err(|_| "use a plain number, such as 1.25")?)
+    };
+    flag.help(format!("{}: {} to {}", setting.description(), range.start(), range.end()))
+        .value_name(if is_in_semitones { "SEMITONES" } else { "N" })
+        .allow_negative_numbers(true)
+        .value_parser(parse)
+}
+
+/// The settings of the pitch that the user gave. As clap arguments, it is one flag for each, and
+/// `--no-high-quality`.
+#[derive(Clone, Debug, Default)]
 pub struct PitchFlags {
-    /// Move the pitch by this many semitones, from -24 to 24
-    #[arg(long, value_name = "SEMITONES", allow_negative_numbers = true,
-          value_parser = |text: &str| parse_semitones(text, Stretch::with_pitch))]
-    pitch: Option<f64>,
-
-    /// Leave a voice's resonances where they are when its pitch moves
-    #[arg(long)]
-    keep_formants: bool,
-
-    /// Move a voice's resonances by this many semitones from where they were, whatever the pitch
-    #[arg(long, value_name = "SEMITONES", allow_negative_numbers = true,
-          value_parser = |text: &str| parse_semitones(text, Stretch::with_formant_shift))]
-    formant_shift: Option<f64>,
-
-    /// Use a longer window in the bass, which keeps low notes cleaner; the latency is 230 ms
-    #[arg(long, overrides_with = "no_high_quality")]
-    high_quality: bool,
-
-    /// Use the shorter bass window, with a latency of 120 ms
-    #[arg(long, overrides_with = "high_quality")]
-    no_high_quality: bool,
-
-    /// Keep the latency under 70 ms, in place of --high-quality; close bass notes get rougher
-    #[arg(long)]
-    low_latency: bool,
+    given: Vec<(StretchSetting, f64)>,
 }
 
 impl PitchFlags {
     /// Whether the user gave `--pitch` or `--formant-shift`.
     pub fn has_shift(&self) -> bool {
-        self.pitch.or(self.formant_shift).is_some()
+        let shifts = [StretchSetting::Pitch, StretchSetting::FormantShift];
+        self.given.iter().any(|(setting, _)| shifts.contains(setting))
     }
 
-    /// What they ask for, at tempo 1. `is_high_quality` is the program's default.
-    pub fn stretch(&self, is_high_quality: bool) -> Stretch {
-        (Stretch::new().with_pitch(self.pitch.unwrap_or_default()))
-            .with_keep_formants(self.keep_formants || self.formant_shift.is_some())
-            .with_formant_shift(self.formant_shift.unwrap_or_default())
-            .with_high_quality((is_high_quality || self.high_quality) && !self.no_high_quality)
-            .with_low_latency(self.low_latency)
+    /// The program's `defaults`, with the user's settings made.
+    pub fn apply(&self, defaults: Stretch) -> Stretch {
+        let give = |stretch: Stretch, &(setting, value): &_| stretch.with_given(setting, value);
+        self.given.iter().fold(defaults, give)
+    }
+}
+
+impl clap::FromArgMatches for PitchFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let value = |setting: StretchSetting| match setting.range() {
+            Some(_) => matches.get_one::<f64>(setting.name()).copied(),
+            None => matches.get_flag(setting.name()).then_some(1.0),
+        };
+        let given = pitch_settings().filter_map(|setting| Some((setting, value(setting)?)));
+        let undone =
+            matches.get_flag(NO_HIGH_QUALITY).then_some((StretchSetting::HighQuality, 0.0));
+        Ok(Self { given: given.chain(undone).collect() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.given.extend(Self::from_arg_matches(matches)?.given);
+        Ok(())
+    }
+}
+
+impl clap::Args for PitchFlags {
+    fn augment_args(command: Command) -> Command {
+        let no_high_quality = Arg::new(NO_HIGH_QUALITY)
+            .long(NO_HIGH_QUALITY)
+            .action(ArgAction::SetTrue)
+            .overrides_with(StretchSetting::HighQuality.name())
+            .help("Use the shorter bass window, with a latency of 120 ms");
+        command.args(pitch_settings().map(setting_flag)).arg(no_high_quality)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
     }
 }

@@ -1,10 +1,10 @@
 //! The parts in which the elements differ.
 
 use gst::glib;
-use phaseret_engine::Setting;
+use phaseret_engine::{Parameter, Setting};
 
 use crate::caps::Media;
-use crate::controls::{Controls, Gains, properties, stretch};
+use crate::controls::{Controls, Gains, properties};
 use crate::format::USUAL_RATE;
 use crate::stages::Build;
 
@@ -45,15 +45,24 @@ impl ElementSpec {
         pads.into_iter().map(template).collect::<Result<_, _>>().expect("the templates are valid")
     }
 
+    /// A mixer's gains have a property for each channel, so they are not among these.
+    fn has_parameter(&self, parameter: Parameter) -> bool {
+        match parameter {
+            Parameter::Retrieval(setting) => (self.has_setting)(setting),
+            Parameter::Stretch(_) => self.stretches,
+            Parameter::Bypass => {
+                self.input != Media::Magnitudes && self.output != Media::Magnitudes
+            }
+            _ => false,
+        }
+    }
+
     pub fn properties(&self) -> Vec<glib::ParamSpec> {
-        let settings = Setting::ALL.iter().copied().filter(|&setting| (self.has_setting)(setting));
+        let parameters = Parameter::all().filter(|&parameter| self.has_parameter(parameter));
         let has_phase = self.input != Media::Magnitudes;
-        let has_bypass = has_phase && self.output != Media::Magnitudes && !self.stretches;
         let latency = (self.latency)(&Controls::default(), USUAL_RATE);
-        (settings.filter_map(|setting| properties::setting_spec(setting, has_phase)))
+        (parameters.filter_map(|parameter| properties::parameter_spec(parameter, has_phase)))
             .chain([properties::latency_spec(latency as u32)])
-            .chain(has_bypass.then(properties::bypass_spec))
-            .chain(self.stretches.then(stretch::specs).into_iter().flatten())
             .chain((self.output == Media::MonoAudio).then(Gains::specs).into_iter().flatten())
             .collect()
     }

@@ -6,16 +6,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use jack::ProcessScope;
+use phaseret_engine::MAX_CHANNELS;
 
 use crate::effect::Effect;
 use crate::midi::Message;
 use crate::ports::Buffers;
 use crate::shifter::PitchState;
 use crate::system;
-
-/// The most samples of each channel at a time. Fixed blocks make any period work with the memory
-/// that there is.
-const BLOCK: usize = 256;
 
 /// The samples after which the thread should have its priority. PipeWire gets it a little late.
 const SETTLING: u64 = 48_000;
@@ -42,8 +39,6 @@ pub struct Audio {
     effect: Effect,
     shared: Arc<SharedState>,
     samples: u64,
-    interleaved_input: Vec<f32>,
-    interleaved_output: Vec<f32>,
 }
 
 impl Audio {
@@ -53,17 +48,7 @@ impl Audio {
         effect: Effect,
         shared: Arc<SharedState>,
     ) -> Self {
-        let interleaved_input = vec![0.0; BLOCK * buffers.inputs.len()];
-        let interleaved_output = vec![0.0; BLOCK * buffers.outputs.len()];
-        Self {
-            buffers,
-            controller,
-            effect,
-            shared,
-            samples: 0,
-            interleaved_input,
-            interleaved_output,
-        }
+        Self { buffers, controller, effect, shared, samples: 0 }
     }
 
     pub fn process(&mut self, scope: &ProcessScope) {
@@ -108,31 +93,25 @@ impl Audio {
     }
 
     fn process_range(&mut self, scope: &ProcessScope, samples: Range<usize>) {
-        for start in samples.clone().step_by(BLOCK) {
-            self.process_block(scope, start, BLOCK.min(samples.end - start));
+        let Buffers { inputs, outputs, .. } = &mut self.buffers;
+        let mut input: [&[f32]; MAX_CHANNELS] = [&[]; MAX_CHANNELS];
+        let mut output: [&mut [f32]; MAX_CHANNELS] = std::array::from_fn(|_| &mut [][..]);
+        let input = &mut input[..inputs.len()];
+        let output = &mut output[..outputs.len()];
+        for (slot, port) in input.iter_mut().zip(&*inputs) {
+            *slot = &port.as_slice(scope)[samples.clone()];
         }
-    }
+        for (slot, port) in output.iter_mut().zip(outputs) {
+            *slot = &mut port.as_mut_slice(scope)[samples.clone()];
+        }
 
-    fn process_block(&mut self, scope: &ProcessScope, start: usize, length: usize) {
-        let (inputs, outputs) = (self.buffers.inputs.len(), self.buffers.outputs.len());
-        let input = &mut self.interleaved_input[..length * inputs];
-        let output = &mut self.interleaved_output[..length * outputs];
-        for (channel, port) in self.buffers.inputs.iter().enumerate() {
-            let slots = input[channel..].iter_mut().step_by(inputs);
-            slots.zip(&port.as_slice(scope)[start..]).for_each(|(slot, &sample)| *slot = sample);
-        }
         let bypass = self.shared.bypass.load(Relaxed);
         if self.shared.is_leaving.load(Relaxed)
             || self.effect.process(bypass, &self.shared.pitch_state, input, output).is_err()
         {
-            output.fill(0.0);
+            output.iter_mut().for_each(|buffer| buffer.fill(0.0));
         }
-        for (channel, port) in self.buffers.outputs.iter_mut().enumerate() {
-            let samples = output[channel..].iter().step_by(outputs);
-            let slots = &mut port.as_mut_slice(scope)[start..];
-            slots.iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = sample);
-        }
-        let overs = output.iter().filter(|sample| sample.abs() > 1.0).count();
-        self.shared.overs.fetch_add(overs as u64, Relaxed);
+        let overs = output.iter().flat_map(|buffer| buffer.iter()).filter(|it| it.abs() > 1.0);
+        self.shared.overs.fetch_add(overs.count() as u64, Relaxed);
     }
 }

@@ -1,7 +1,7 @@
 //! What the client does to the sound: it rebuilds the phase, or shifts the pitch.
 
 use anyhow::Result;
-use phaseret_engine::{ChannelMode, ProcessError, Settings, Stretcher};
+use phaseret_engine::{ChannelMode, PitchShifter, ProcessError, Settings};
 
 use crate::latency::Paths;
 use crate::options::Options;
@@ -22,13 +22,13 @@ impl Effect {
         }
     }
 
-    /// Takes and gives interleaved samples.
+    /// Takes and gives a buffer for each channel.
     pub fn process(
         &mut self,
         bypass: bool,
         pitch_state: &PitchState,
-        input: &[f32],
-        output: &mut [f32],
+        input: &[&[f32]],
+        output: &mut [&mut [f32]],
     ) -> Result<(), ProcessError> {
         match self {
             Self::Rebuilding(switcher) => switcher.process(bypass, input, output),
@@ -52,14 +52,13 @@ impl Setup {
     pub fn new(options: &Options, settings: &Settings, sample_rate: u32) -> Result<Self> {
         let inputs = options.channels();
         if let Some(stretch) = options.stretch() {
-            let stretcher = Stretcher::new(&stretch, sample_rate, inputs)?;
+            let engine = PitchShifter::new(&stretch, sample_rate, inputs)?;
+            let latency = engine.latency();
+            let shifter = Shifter::new(engine, options.bend_range.into());
             return Ok(Self {
-                latency: stretcher.latency(),
-                paths: Paths { is_pooled: true, midi_latency: stretcher.latency() as u32 },
-                effect: Effect::Shifting(Box::new(Shifter::new(
-                    stretcher,
-                    options.bend_range.into(),
-                )?)),
+                latency,
+                paths: Paths { is_pooled: true, midi_latency: latency as u32 },
+                effect: Effect::Shifting(Box::new(shifter)),
                 sender: None,
                 inputs,
                 outputs: inputs,

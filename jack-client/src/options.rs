@@ -103,9 +103,9 @@ impl Options {
     /// With the rules for `--pitch` and `--formant-shift`, which only this program has.
     pub fn flags() -> clap::Command {
         let others = Setting::ALL.iter().map(|setting| setting.name()).chain(["mel", "mix"]);
-        let shifts = clap::ArgGroup::new("shift").args(["pitch", "formant_shift"]).multiple(true);
+        let shifts = clap::ArgGroup::new("shift").args(["pitch", "formant-shift"]).multiple(true);
         let command = Self::command().group(shifts.conflicts_with_all(others));
-        ["keep_formants", "high_quality", "no_high_quality", "low_latency", "bend_range"]
+        ["keep-formants", "high-quality", "no-high-quality", "low-latency", "bend_range"]
             .into_iter()
             .fold(command, |command, name| command.mut_arg(name, |flag| flag.requires("shift")))
     }
@@ -116,7 +116,7 @@ impl Options {
 
     /// Present if the pitch or the formants are to be shifted.
     pub fn stretch(&self) -> Option<Stretch> {
-        self.pitch.has_shift().then(|| self.pitch.stretch(false))
+        self.pitch.has_shift().then(|| self.pitch.apply(Stretch::new()))
     }
 
     pub fn takes_midi(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use phaseret_engine::{ProcessError, Stretch, Stretcher};
+use phaseret_engine::{Parameter, PitchShifter, ProcessError, Stretch, StretchSetting};
 
 use crate::midi::Message;
 
@@ -10,7 +10,7 @@ use crate::midi::Message;
 const MIDDLE_C: u8 = 60;
 
 fn within_range(semitones: f64) -> f64 {
-    semitones.clamp(*Stretch::PITCHES.start(), *Stretch::PITCHES.end())
+    Parameter::Stretch(StretchSetting::Pitch).nearest(semitones)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,21 +67,19 @@ impl PitchState {
 }
 
 pub struct Shifter {
-    stretcher: Stretcher,
+    engine: PitchShifter,
     /// In semitones: what the wheel adds at its end, and what it adds now.
     bend_range: f64,
     bend: f64,
 }
 
 impl Shifter {
-    pub fn new(mut stretcher: Stretcher, bend_range: f64) -> Result<Self, ProcessError> {
-        // With silence for its latency, each pull takes as many samples as it gives.
-        stretcher.pull(&vec![0.0; stretcher.input_needed(0) * stretcher.channels()], &mut [])?;
-        Ok(Self { stretcher, bend_range, bend: 0.0 })
+    pub fn new(engine: PitchShifter, bend_range: f64) -> Self {
+        Self { engine, bend_range, bend: 0.0 }
     }
 
     pub fn has_faults(&self) -> bool {
-        self.stretcher.faults() > 0
+        self.engine.faults() > 0
     }
 
     pub fn obey(&mut self, message: Message, pitch_state: &PitchState) {
@@ -97,20 +95,21 @@ impl Shifter {
         }
     }
 
-    /// Takes and gives interleaved samples. The bypass is a shift of 0, at which the input returns.
+    /// Takes and gives a buffer for each channel.
     pub fn process(
         &mut self,
         bypass: bool,
         pitch_state: &PitchState,
-        input: &[f32],
-        output: &mut [f32],
+        input: &[&[f32]],
+        output: &mut [&mut [f32]],
     ) -> Result<(), ProcessError> {
-        let pitch = if bypass { 0.0 } else { within_range(pitch_state.semitones() + self.bend) };
+        let pitch = within_range(pitch_state.semitones() + self.bend);
         let keeps_formants = pitch_state.keeps_formants();
-        let formant_shift = if keeps_formants && !bypass { pitch_state.formant_shift } else { 0.0 };
-        let stretch = self.stretcher.stretch().with_pitch(pitch).with_formant_shift(formant_shift);
-        self.stretcher.adjust(&stretch.with_keep_formants(keeps_formants))?;
-        self.stretcher.pull(input, output)
+        let formant_shift = if keeps_formants { pitch_state.formant_shift } else { 0.0 };
+        let stretch = self.engine.stretch().with_pitch(pitch).with_formant_shift(formant_shift);
+        self.engine.adjust(&stretch.with_keep_formants(keeps_formants))?;
+        self.engine.set_bypass(bypass);
+        self.engine.process_planar(input, output)
     }
 }
 
@@ -118,33 +117,34 @@ impl Shifter {
 mod tests {
     use super::*;
 
-    #[test]
-    fn it_delays_by_its_latency_and_obeys_midi_without_touching_the_heap() {
-        let stretcher = Stretcher::new(&Stretch::new(), 48_000, 1).unwrap();
-        let (latency, pitch_state) = (stretcher.latency(), PitchState::default());
-        let (mut shifter, mut output) = (Shifter::new(stretcher, 2.0).unwrap(), [f32::NAN; 9000]);
-        let heap = allocation_counter::measure(|| {
-            shifter.process(false, &pitch_state, &[0.5; 9000], &mut output).unwrap();
-            shifter.obey(Message::Note(127), &pitch_state);
-            shifter.obey(Message::Bend(1.0), &pitch_state);
-            shifter.process(false, &pitch_state, &[0.5; 9000], &mut [0.0; 9000]).unwrap();
-        });
-        assert_eq!(heap.count_total, 0);
-        assert_eq!(output.iter().position(|sample| sample.abs() > 1e-5), Some(latency));
-        assert_eq!(shifter.stretcher.stretch().pitch(), 24.0);
+    fn shifter(stretch: &Stretch) -> Shifter {
+        Shifter::new(PitchShifter::new(stretch, 48_000, 1).unwrap(), 2.0)
     }
 
     #[test]
-    fn the_bypass_and_the_formant_key_both_undo_a_formant_shift() {
+    fn it_delays_by_its_latency_and_obeys_midi_without_touching_the_heap() {
+        let (mut shifter, pitch_state) = (shifter(&Stretch::new()), PitchState::default());
+        let (input, mut output) = ([0.5; 9000], [f32::NAN; 9000]);
+        let heap = allocation_counter::measure(|| {
+            shifter.process(false, &pitch_state, &[&input], &mut [&mut output]).unwrap();
+            shifter.obey(Message::Note(127), &pitch_state);
+            shifter.obey(Message::Bend(1.0), &pitch_state);
+            shifter.process(false, &pitch_state, &[&input], &mut [&mut [0.0; 9000]]).unwrap();
+        });
+        assert_eq!(heap.count_total, 0);
+        let onset = output.iter().position(|sample| sample.abs() > 1e-5);
+        assert_eq!(onset, Some(shifter.engine.latency()));
+        assert_eq!(shifter.engine.stretch().pitch(), 24.0);
+    }
+
+    #[test]
+    fn the_formant_key_undoes_a_formant_shift() {
         let stretch = Stretch::new().with_keep_formants(true).with_formant_shift(3.0);
-        let mut shifter = Shifter::new(Stretcher::new(&stretch, 48_000, 1).unwrap(), 2.0).unwrap();
-        let pitch_state = PitchState::new(&stretch);
-        let mut shift = |bypass| {
-            shifter.process(bypass, &pitch_state, &[0.0], &mut [0.0]).unwrap();
-            shifter.stretcher.stretch().formant_shift()
-        };
-        assert_eq!([true, false].map(&mut shift), [0.0, 3.0]);
-        pitch_state.change(PitchChange::ToggleFormants);
-        assert_eq!(shift(false), 0.0);
+        let (mut shifter, pitch_state) = (shifter(&stretch), PitchState::new(&stretch));
+        for expected in [3.0, 0.0, 3.0] {
+            shifter.process(false, &pitch_state, &[&[0.0]], &mut [&mut [0.0]]).unwrap();
+            assert_eq!(shifter.engine.stretch().formant_shift(), expected);
+            pitch_state.change(PitchChange::ToggleFormants);
+        }
     }
 }

@@ -66,12 +66,12 @@ impl Switcher {
         self.current.faults() > 0
     }
 
-    /// Takes and gives interleaved samples.
+    /// Takes and gives a buffer for each channel.
     pub fn process(
         &mut self,
         bypass: bool,
-        input: &[f32],
-        output: &mut [f32],
+        input: &[&[f32]],
+        output: &mut [&mut [f32]],
     ) -> Result<(), ProcessError> {
         if let Ok(mut command) = self.fresh.pop() {
             let obeyed = match &mut command {
@@ -86,7 +86,7 @@ impl Switcher {
             obeyed?;
         }
         self.current.set_bypass(bypass);
-        self.current.process(input, output)
+        self.current.process_planar(input, output)
     }
 }
 
@@ -105,7 +105,7 @@ mod tests {
         sender.send(Command::Adjust(rtisi.clone().with_iterations(3)));
         let latencies = [false, true, false].map(|bypass| {
             let (latency, mut output) = (sender.tend(), [0.0; 3000]);
-            let process = || switcher.process(bypass, &[0.1; 3000], &mut output).unwrap();
+            let process = || switcher.process(bypass, &[&[0.1; 3000]], &mut [&mut output]).unwrap();
             let heap = allocation_counter::measure(process);
             assert_eq!((heap.count_total, heap.count_current), (0, 0));
             latency

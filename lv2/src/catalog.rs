@@ -1,11 +1,8 @@
-//! The plug-ins and their ports. The settings' names, ranges and defaults are the engine's.
+//! The plug-ins and their ports. All that a control means is in the engine's [`Parameter`].
 
 use std::ffi::CStr;
-use std::ops::RangeInclusive;
 
-use phaseret_engine::{
-    Choice, MAX_GAIN, Setting, SettingKind, Settings, Stretch, StretchSetting, Value,
-};
+use phaseret_engine::{Parameter, Setting, StretchSetting};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -30,6 +27,9 @@ pub const PLUGINS: [Plugin; 5] = [
     Plugin::new(c"urn:phaseret:mix", "Comb-free mix", Kind::Mix, 2),
 ];
 
+/// The most audio ports on either side of a plug-in.
+pub const MAX_CHANNELS: usize = 2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
     /// An audio port, with the index of its channel.
@@ -40,23 +40,43 @@ pub enum Port {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Control {
-    /// Off is the bypass.
-    Enabled,
-    Stretch(StretchSetting),
-    Retrieval(Setting),
-    /// The gain of the input with this index.
-    Gain(usize),
+pub struct Control {
+    pub parameter: Parameter,
+    /// The input that it belongs to, if each has its own.
+    pub channel: Option<usize>,
+    /// Its range is frozen, and far too wide for a slider.
+    pub is_hidden: bool,
+    /// It came after the plug-in's first release, so a host may leave it unconnected.
+    pub is_optional: bool,
 }
 
-/// The values of a control. A choice is its index.
-#[derive(Clone, Debug)]
-pub enum Domain {
-    Switch,
-    Choice(&'static [Choice]),
-    Integer(RangeInclusive<f64>),
-    Real(RangeInclusive<f64>),
-}
+// Hosts store each port's symbol or index, and LV2 allows only optional ports to be added under an old
+// URI. So these lists never change, but for new optional controls at their ends.
+
+const PITCH_CONTROLS: &[Control] = &[
+    Control::first(Parameter::Bypass),
+    Control::first(Parameter::Stretch(StretchSetting::Pitch)),
+    Control::first(Parameter::Stretch(StretchSetting::KeepFormants)),
+    Control::first(Parameter::Stretch(StretchSetting::FormantShift)),
+    Control::first(Parameter::Stretch(StretchSetting::HighQuality)),
+    Control::first(Parameter::Stretch(StretchSetting::LowLatency)),
+];
+
+const INVERT_CONTROLS: &[Control] = &[
+    Control::first(Parameter::Bypass),
+    Control::first(Parameter::Retrieval(Setting::Method)),
+    Control::first(Parameter::Retrieval(Setting::Iterations)).hidden(),
+];
+
+const MIX_CONTROLS: &[Control] = &[
+    Control::first(Parameter::Bypass),
+    Control::first(Parameter::Retrieval(Setting::Method)),
+    Control::first(Parameter::Retrieval(Setting::Iterations)).hidden(),
+    Control::first(Parameter::Gain).of_input(0).hidden(),
+    Control::first(Parameter::Gain).of_input(1).hidden(),
+    Control::optional(Parameter::GainDb).of_input(0),
+    Control::optional(Parameter::GainDb).of_input(1),
+];
 
 impl Plugin {
     const fn new(uri: &'static CStr, name: &'static str, kind: Kind, inputs: usize) -> Self {
@@ -67,88 +87,58 @@ impl Plugin {
         if self.kind == Kind::Mix { 1 } else { self.inputs }
     }
 
-    /// By index. Some hosts store those, so new ports go at the end.
+    /// In the order of their indices.
     pub fn ports(&self) -> Vec<Port> {
-        let mut controls = vec![Control::Enabled];
-        if self.kind == Kind::Pitch {
-            // A plug-in gives as many samples as it takes.
-            let live = StretchSetting::ALL.iter().filter(|&&it| it != StretchSetting::Tempo);
-            controls.extend(live.copied().map(Control::Stretch));
-        } else {
-            controls.extend([Setting::Method, Setting::Iterations].map(Control::Retrieval));
-        }
-        if self.kind == Kind::Mix {
-            controls.extend((0..self.inputs).map(Control::Gain));
-        }
+        let controls = match self.kind {
+            Kind::Pitch => PITCH_CONTROLS,
+            Kind::Invert => INVERT_CONTROLS,
+            Kind::Mix => MIX_CONTROLS,
+        };
         let audio = (0..self.inputs).map(Port::Input).chain((0..self.outputs()).map(Port::Output));
-        audio.chain([Port::Latency]).chain(controls.into_iter().map(Port::Control)).collect()
+        audio.chain([Port::Latency]).chain(controls.iter().copied().map(Port::Control)).collect()
     }
 }
 
 impl Control {
-    /// As the other hosts spell it, with hyphens.
-    pub fn name(self) -> String {
-        match self {
-            Self::Enabled => "enabled".to_owned(),
-            Self::Stretch(setting) => setting.name().to_owned(),
-            Self::Retrieval(setting) => setting.name().to_owned(),
-            Self::Gain(channel) => format!("gain-{channel}"),
-        }
+    /// A control of the plug-in's first release.
+    const fn first(parameter: Parameter) -> Self {
+        Self { parameter, channel: None, is_hidden: false, is_optional: false }
     }
 
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Enabled => "Off passes the input on with the same latency",
-            Self::Stretch(setting) => setting.description(),
-            Self::Retrieval(setting) => setting.description(),
-            Self::Gain(_) => "Linear gain of one input, counted from 0",
-        }
+    const fn optional(parameter: Parameter) -> Self {
+        Self { is_optional: true, ..Self::first(parameter) }
     }
 
-    pub fn domain(self) -> Domain {
-        match self {
-            Self::Enabled => Domain::Switch,
-            Self::Stretch(setting) => setting.range().map_or(Domain::Switch, Domain::Real),
-            Self::Retrieval(setting) => match setting.kind() {
-                SettingKind::Choice(choices) => Domain::Choice(choices),
-                SettingKind::Integer(it) => Domain::Integer(*it.start() as f64..=*it.end() as f64),
-                other => unreachable!("no port takes {other}"),
-            },
-            Self::Gain(_) => Domain::Real(0.0..=MAX_GAIN.into()),
-        }
+    const fn of_input(self, channel: usize) -> Self {
+        Self { channel: Some(channel), ..self }
     }
 
+    const fn hidden(self) -> Self {
+        Self { is_hidden: true, ..self }
+    }
+
+    /// LV2 has the bypass the other way round, under the name `enabled`.
+    pub fn is_enabled_port(self) -> bool {
+        self.parameter == Parameter::Bypass
+    }
+
+    pub fn symbol(self) -> String {
+        let name = if self.is_enabled_port() { "enabled" } else { self.parameter.name() };
+        let suffix = self.channel.map(|channel| format!("_{channel}")).unwrap_or_default();
+        name.replace('-', "_") + &suffix
+    }
+
+    /// The port's value until a host sets it.
     pub fn default(self) -> f64 {
-        match self {
-            Self::Enabled | Self::Gain(_) => 1.0,
-            Self::Stretch(setting) => Stretch::new().get(setting),
-            Self::Retrieval(setting) => match (Settings::new().get(setting), self.domain()) {
-                (Value::Integer(number), _) => number as f64,
-                (Value::Choice(name), Domain::Choice(choices)) => {
-                    choices.iter().take_while(|choice| choice.name() != name).count() as f64
-                }
-                (other, _) => unreachable!("no port takes {other}"),
-            },
-        }
-    }
-}
-
-impl Domain {
-    pub fn range(&self) -> RangeInclusive<f64> {
-        match self {
-            Self::Switch => 0.0..=1.0,
-            Self::Choice(choices) => 0.0..=(choices.len() - 1) as f64,
-            Self::Integer(range) | Self::Real(range) => range.clone(),
-        }
+        self.invert_bypass(self.parameter.default_value())
     }
 
-    /// Hosts may send any number, so this finds the nearest that is allowed.
-    pub fn nearest(&self, value: f64) -> f64 {
-        let (least, most) = self.range().into_inner();
-        match self {
-            Self::Switch => (value > 0.0).into(),
-            Self::Choice(_) | Self::Integer(_) => value.round().clamp(least, most),
-            Self::Real(_) => value.clamp(least, most),
-        }
+    /// The parameter's value for any number at the port.
+    pub fn value(self, at_port: f32) -> f64 {
+        self.invert_bypass(self.parameter.nearest(at_port.into()))
+    }
+
+    fn invert_bypass(self, value: f64) -> f64 {
+        if self.is_enabled_port() { 1.0 - value } else { value }
     }
 }

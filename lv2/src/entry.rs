@@ -1,8 +1,9 @@
 //! The functions that a host calls.
 //!
 //! They are sound by LV2's contract: a handle is one that `instantiate` returned, no two calls use it at
-//! once, and each connected port has room for a run's samples or for one value. `lv2_raw` declares them
-//! as safe functions, but only the descriptors here lead to them.
+//! once, and each connected port has room for a run's samples or for one value. `activate` touches only
+//! the control ports that are connected by then. `lv2_raw` declares them as safe functions, but only the
+//! descriptors here lead to them.
 
 #![allow(unsafe_code, reason = "the host's pointers")]
 
@@ -16,10 +17,12 @@ use lv2_raw::{LV2Descriptor, LV2Feature, LV2Handle};
 use crate::catalog::{PLUGINS, Plugin};
 use crate::instance::{Instance, PortData};
 
+type Connection = Option<NonNull<Cell<f32>>>;
+
 struct Handle {
     instance: Instance,
     /// By port.
-    connections: Vec<Option<NonNull<Cell<f32>>>>,
+    connections: Vec<Connection>,
 }
 
 struct Descriptors([LV2Descriptor; PLUGINS.len()]);
@@ -87,18 +90,23 @@ extern "C" fn connect_port(handle: LV2Handle, port: u32, data: *mut c_void) {
     });
 }
 
+/// The memory of a port, for `length` values.
+fn port_data(connection: &Connection, length: usize) -> PortData<'_> {
+    // SAFETY: see the contract above. Cells allow the ports to share memory.
+    let cells = |start: NonNull<_>| unsafe { std::slice::from_raw_parts(start.as_ptr(), length) };
+    connection.map(cells).unwrap_or_default()
+}
+
 extern "C" fn activate(handle: LV2Handle) {
-    with_handle(handle, |handle| handle.instance.reset());
+    with_handle(handle, |Handle { instance, connections }| {
+        let result = instance.activate(|port, length| port_data(&connections[port], length));
+        debug_assert!(result.is_ok(), "controls are in range");
+    });
 }
 
 extern "C" fn run(handle: LV2Handle, length: u32) {
     with_handle(handle, |Handle { instance, connections }| {
-        let data = |port: usize, length: usize| -> PortData<'_> {
-            // SAFETY: see the contract above. Cells allow the ports to share memory.
-            let cells =
-                |start: NonNull<_>| unsafe { std::slice::from_raw_parts(start.as_ptr(), length) };
-            connections[port].map(cells).unwrap_or_default()
-        };
+        let data = |port: usize, length: usize| port_data(&connections[port], length);
         let result = instance.run(length as usize, data);
         debug_assert!(result.is_ok(), "controls are in range, and blocks are whole");
     });

@@ -46,7 +46,8 @@ def time_stretch(
         ValueError, TypeError: For a mistake, with its fix.
     """
     _check_keywords(kwargs)
-    sounds, plan = Sounds(y, batch), Plan(_plan.sample_rate(sr), _plan.checked_tempo(rate, "rate"))
+    sounds = Sounds(y, batch)
+    plan = Plan(_plan.sample_rate(sr), _numbers.within(rate, "rate", *_native.limits("tempo")))
     # Python's rounding, as librosa has it, can be a sample short of the native part's.
     result = sounds.stretched(plan, round(sounds.length / plan.tempo))
     tell(sounds.said)
@@ -83,7 +84,7 @@ def pitch_shift(
     """
     _check_keywords(kwargs)
     sounds, octave = Sounds(y, batch), _numbers.count(bins_per_octave, "bins_per_octave", 1)
-    lowest, highest = (semitones * octave / 12 for semitones in _native.PITCHES)
+    lowest, highest = (semitones * octave / 12 for semitones in _native.limits("pitch"))
     semitones = 12 * _numbers.within(n_steps, "n_steps", lowest, highest) / octave
     plan = Plan(_plan.sample_rate(sr), 1.0, semitones, _plan.formant_shift(None, keep_formants))
     result = sounds.stretched(plan, sounds.length)

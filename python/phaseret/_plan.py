@@ -33,23 +33,27 @@ class Plan(NamedTuple):
     time_map: list[tuple[float, float]] | None = None
     pitch_map: list[tuple[float, float]] | None = None
 
+    @property
+    def settings(self) -> dict[str, float]:
+        """The settings that are given, by the engine's names."""
+        names = self._fields[1 : self._fields.index("time_map")]
+        values = {name.replace("_", "-"): getattr(self, name) for name in names}
+        return {name: value for name, value in values.items() if value is not None}
+
 
 def sample_rate(sr: object) -> int:
     return _ANY_SAMPLE_RATE if sr is None else round(_numbers.within(sr, "sr", 1, _MAX_SAMPLE_RATE))
 
 
-def checked_tempo(value: object, name: str = "tempo") -> float:
-    return _numbers.within(value, name, *_native.TEMPOS)
-
-
-def semitones(value: object, name: str) -> float:
-    return _numbers.within(value, name, *_native.PITCHES)
+def checked(value: object, name: str) -> float:
+    """A number within the limits of the engine's parameter of that name."""
+    return _numbers.within(value, name, *_native.limits(name.replace("_", "-")))
 
 
 def formant_shift(value: object, keep_formants: object) -> float | None:
     if value is None:
         return 0.0 if keep_formants else None
-    return semitones(value, "formant_shift")
+    return checked(value, "formant_shift")
 
 
 def amplitude(gain: object) -> float:
@@ -88,8 +92,8 @@ def make(
     at_most_one(pitch=pitch, pitch_map=pitch_map)
     return Plan(
         sample_rate(sr),
-        1.0 if tempo is None else checked_tempo(tempo),
-        0.0 if pitch is None else semitones(pitch, "pitch"),
+        1.0 if tempo is None else checked(tempo, "tempo"),
+        0.0 if pitch is None else checked(pitch, "pitch"),
         formants,
         bool(high_quality),
         bool(low_latency),

@@ -53,15 +53,8 @@ class Sounds:
 def _tempo_for(duration: object, samples: int, sr: object) -> float:
     if sr is None:
         raise TypeError("duration is in seconds, so it needs the sample rate: add sr")
-    rate, (slowest, fastest) = _plan.sample_rate(sr), _native.TEMPOS
-    seconds = _numbers.positive(duration, "duration")
-    tempo = samples / max(1, round(seconds * rate))
-    if not slowest <= tempo <= fastest:
-        shortest, longest = samples / rate / fastest, samples / rate / slowest
-        raise ValueError(
-            f"duration={duration} is not allowed: use {shortest:g} to {longest:g} s for this sound"
-        )
-    return tempo
+    with spelled():
+        return _native.tempo_for(_numbers.positive(duration, "duration"), samples, _plan.sample_rate(sr))
 
 
 def stretch(

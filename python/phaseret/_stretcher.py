@@ -69,7 +69,7 @@ class Stretcher:
     @tempo.setter
     def tempo(self, tempo: float) -> None:
         _plan.at_most_one(tempo=tempo, time_map=self._plan.time_map)
-        self._adjust(self._plan._replace(tempo=_plan.checked_tempo(tempo)))
+        self._adjust(self._plan._replace(tempo=_plan.checked(tempo, "tempo")))
 
     @property
     def pitch(self) -> float:
@@ -79,7 +79,7 @@ class Stretcher:
     @pitch.setter
     def pitch(self, pitch: float) -> None:
         _plan.at_most_one(pitch=pitch, pitch_map=self._plan.pitch_map)
-        self._adjust(self._plan._replace(pitch=_plan.semitones(pitch, "pitch")))
+        self._adjust(self._plan._replace(pitch=_plan.checked(pitch, "pitch")))
 
     @property
     def formant_shift(self) -> float | None:

@@ -15,8 +15,6 @@ mod stretch;
 
 #[pyo3::pymodule]
 mod _native {
-    use phaseret_engine::Stretch;
-
     #[pymodule_export]
     use crate::analysis::{analyze, filter_bank, guess_magnitudes};
     #[pymodule_export]
@@ -28,12 +26,8 @@ mod _native {
     #[pymodule_export]
     use crate::stream::Stream;
     #[pymodule_export]
-    use crate::stretch::{Stretcher, measure_stretch};
+    use crate::stretch::{Stretcher, limits, measure_stretch, tempo_for};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-    #[pymodule_export]
-    const TEMPOS: (f64, f64) = (*Stretch::TEMPOS.start(), *Stretch::TEMPOS.end());
-    #[pymodule_export]
-    const PITCHES: (f64, f64) = (*Stretch::PITCHES.start(), *Stretch::PITCHES.end());
 }

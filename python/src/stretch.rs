@@ -1,9 +1,11 @@
 //! Sound to sound of another tempo and pitch.
 
+use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use phaseret_engine::{MapError, PitchMap, Stretch, TimeMap};
+use phaseret_engine::{MapError, Parameter, PitchMap, Stretch, StretchSetting, TimeMap};
 use phaseret_spectrogram::Error;
+use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 
 use crate::errors::{Refusal, raised};
@@ -15,11 +17,8 @@ type Points = Option<Vec<(f64, f64)>>;
 #[derive(FromPyObject)]
 pub struct Plan {
     sample_rate: u32,
-    tempo: f64,
-    pitch: f64,
-    formant_shift: Option<f64>,
-    high_quality: bool,
-    low_latency: bool,
+    /// The given settings, by the engine's names.
+    settings: HashMap<String, f64>,
     time_map: Points,
     pitch_map: Points,
 }
@@ -35,11 +34,10 @@ fn to_map<M>(
 
 impl Plan {
     fn stretch(&self) -> Stretch {
-        (Stretch::new().with_tempo(self.tempo).with_pitch(self.pitch))
-            .with_keep_formants(self.formant_shift.is_some())
-            .with_formant_shift(self.formant_shift.unwrap_or_default())
-            .with_high_quality(self.high_quality)
-            .with_low_latency(self.low_latency)
+        StretchSetting::ALL.iter().fold(Stretch::new(), |stretch, &setting| {
+            let given = self.settings.get(setting.name());
+            given.map_or(stretch, |&value| stretch.with_given(setting, value))
+        })
     }
 
     fn maps(&self) -> PyResult<(Option<TimeMap>, Option<PitchMap>)> {
@@ -53,9 +51,23 @@ impl Plan {
 pub fn measure_stretch(plan: Plan, samples: u64) -> PyResult<(u64, usize)> {
     let length = match plan.maps()?.0 {
         Some(map) => map.output_length(samples, plan.sample_rate),
-        None => (samples as f64 / plan.tempo).round() as u64,
+        None => plan.stretch().output_length(samples),
     };
     Ok((length, plan.stretch().latency(plan.sample_rate)))
+}
+
+/// The tempo at which so many samples last `seconds`.
+#[pyfunction]
+pub fn tempo_for(seconds: f64, samples: u64, sample_rate: u32) -> PyResult<f64> {
+    Ok(Stretch::new().with_duration(seconds, samples, sample_rate).map_err(raised)?.tempo())
+}
+
+/// The least and the greatest value of the engine's parameter of that name.
+#[pyfunction]
+pub fn limits(name: &str) -> PyResult<(f64, f64)> {
+    let parameter =
+        Parameter::from_name(name).ok_or_else(|| PyKeyError::new_err(name.to_owned()))?;
+    Ok(parameter.limits().into_inner())
 }
 
 /// Each `receiver` is called with interleaved samples. The lock only lets Python share the type

@@ -106,7 +106,7 @@ def test_a_stream_warns_of_faulty_samples():
         ({"pitch": 2, "pitch_map": [(0, 1)]}, TypeError, "pitch and pitch_map"),
         ({"duration": 1, "sr": None}, TypeError, "add sr"),
         ({"time_map": [(1, 2)], "sr": None}, TypeError, "add sr"),
-        ({"duration": 100}, ValueError, "0.15 to 15 s"),
+        ({"duration": 100}, ValueError, "0.150 to 15.000 s"),
         ({"time_map": [1, 2]}, ValueError, "give pairs"),
         ({"time_map": [(1, 2), (2, 1)]}, ValueError, r"time_map\[1\].*must rise"),
         ({"pitch_map": [(0, 30)]}, ValueError, r"pitch_map\[0\].*-24 to 24"),

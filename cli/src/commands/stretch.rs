@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use phaseret_engine::{MapError, PitchMap, Stretch, Stretcher, TimeMap};
 use phaseret_flags::{FAULT_WARNING, PitchFlags, parse_tempo};
 
@@ -69,7 +69,7 @@ pub struct Options {
 
 pub fn adjust_help(command: clap::Command) -> clap::Command {
     let help = "Use a longer window in the bass, which keeps low notes cleaner [default]";
-    command.mut_arg("high_quality", |flag| flag.help(help))
+    command.mut_arg("high-quality", |flag| flag.help(help))
 }
 
 fn read_map<M>(
@@ -82,19 +82,6 @@ fn read_map<M>(
             .with_context(|| format!("cannot use {flag} {}", path.display()))
     };
     path.map(read).transpose()
-}
-
-/// The tempo that makes so many samples last `seconds`.
-fn tempo_for(seconds: f64, samples: u64, rate: u32) -> Result<f64> {
-    let tempo = samples as f64 / (seconds * f64::from(rate)).round();
-    let own = samples as f64 / f64::from(rate);
-    ensure!(
-        Stretch::TEMPOS.contains(&tempo),
-        "--duration {seconds} needs a tempo of {tempo:.3}: the input lasts {own:.3} s, so use {:.3} to {:.3}",
-        own / Stretch::TEMPOS.end(),
-        own / Stretch::TEMPOS.start()
-    );
-    Ok(tempo)
 }
 
 fn read_all(audio: &mut AudioReader, mut take: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
@@ -112,23 +99,27 @@ pub fn run(options: &Options) -> Result<()> {
     let mut audio = AudioReader::open(&options.input)?;
     let spec @ Spec { rate, channels, .. } = audio.spec();
 
-    let (mut tempo, mut length, mut decoded) = (options.tempo, audio.length(), None);
+    let defaults = Stretch::new().with_high_quality(true).with_tempo(options.tempo);
+    let mut stretch = options.pitch.apply(defaults);
+    let mut length = audio.length();
+    let mut decoded = None;
     if let Some(seconds) = options.duration {
         // A header's length may be missing, or wrong.
         let scratch = decoded.insert(Scratch::new(channels)?);
         read_all(&mut audio, |block| scratch.hold(block))?;
-        (tempo, length) = (tempo_for(seconds, scratch.length(), rate)?, Some(scratch.length()));
+        length = Some(scratch.length());
+        stretch = (stretch.with_duration(seconds, scratch.length(), rate))
+            .context("cannot use --duration")?;
     }
     let stretched = |samples: u64| match &time_map {
         Some(map) => map.output_length(samples, rate),
-        None => (samples as f64 / tempo).round() as u64,
+        None => stretch.output_length(samples),
     };
     let (output_length, mut metadata) = (length.map(stretched), audio.metadata());
     let output_time =
         |seconds: f64| stretched((seconds * f64::from(rate)) as u64) as f64 / f64::from(rate);
-    metadata.retime(output_time, time_map.is_none().then_some(tempo));
-    let mut stretcher =
-        Stretcher::new(&options.pitch.stretch(true).with_tempo(tempo), rate, channels)?;
+    metadata.retime(output_time, time_map.is_none().then_some(stretch.tempo()));
+    let mut stretcher = Stretcher::new(&stretch, rate, channels)?;
     if let Some(map) = time_map {
         stretcher = stretcher.with_time_map(map);
     }
@@ -142,14 +133,14 @@ pub fn run(options: &Options) -> Result<()> {
         AudioWriter::create(target, &inputs, spec, output_length, Delivery::Whole, metadata)?;
     let mut writer = LevelledWriter::new(options.level, writer, channels)?;
     let (progress, mut output) = (terminal::progress("stretching", length), Vec::new());
-    let stretch = |block: &[f32]| {
+    let process = |block: &[f32]| {
         stretcher.process(block, |samples| output.extend_from_slice(samples))?;
         progress.inc((block.len() / channels) as u64);
         writer.write(output.drain(..).as_slice())
     };
     match decoded {
-        Some(scratch) => scratch.replay(1.0, stretch)?,
-        None => read_all(&mut audio, stretch)?,
+        Some(scratch) => scratch.replay(1.0, process)?,
+        None => read_all(&mut audio, process)?,
     }
     stretcher.flush(|samples| output.extend_from_slice(samples));
     writer.write(&output)?;

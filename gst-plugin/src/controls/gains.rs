@@ -2,7 +2,9 @@
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;
-use phaseret_engine::{MAX_CHANNELS, MAX_GAIN};
+use phaseret_engine::{MAX_CHANNELS, Parameter};
+
+use super::properties::named_spec;
 
 const LIST: &str = "gains";
 const PREFIX: &str = "gain-";
@@ -56,15 +58,9 @@ impl Gains {
 
     pub fn specs() -> impl Iterator<Item = ParamSpec> {
         let gain = |channel: usize| {
-            glib::ParamSpecDouble::builder(&format!("{PREFIX}{channel}"))
-                .nick(&format!("Gain {channel}"))
-                .blurb("Linear gain of one input channel, counted from 0")
-                .minimum(0.0)
-                .maximum(MAX_GAIN.into())
-                .default_value(1.0)
-                .controllable()
-                .mutable_playing()
-                .build()
+            let nick = format!("{} {channel}", Parameter::Gain.label());
+            named_spec(Parameter::Gain, &format!("{PREFIX}{channel}"), &nick, true)
+                .expect("a number has a property")
         };
         let list = gst::ParamSpecArray::builder(LIST)
             .nick("Gains")

@@ -4,15 +4,13 @@ mod enum_types;
 mod gains;
 mod pending;
 pub mod properties;
-pub mod stretch;
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;
-use phaseret_engine::{Setting, SettingKind, Settings, Stretch, Value};
+use phaseret_engine::{Parameter, Setting, SettingKind, Settings, Stretch, Value};
 
 pub use self::gains::Gains;
 pub use self::pending::PendingSettings;
-use self::properties::BYPASS;
 
 /// The values of an element's properties.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,42 +22,59 @@ pub struct Controls {
 }
 
 impl Controls {
+    /// The tempo that applies, before any playback rate.
+    pub fn tempo(&self) -> f64 {
+        if self.bypass { 1.0 } else { self.stretch.tempo() }
+    }
+
     /// GObject has checked the value's type and range against the property's.
     pub fn set(&mut self, name: &str, value: &glib::Value) -> Option<()> {
-        if name == BYPASS {
-            self.bypass = value.get().ok()?;
-            return Some(());
-        }
-        if let Some(stretch) = stretch::set(self.stretch, name, value) {
-            self.stretch = stretch;
-            return Some(());
-        }
-        let Some(setting) = Setting::from_name(name) else { return self.gains.set(name, value) };
-        let value = match setting.kind() {
-            SettingKind::Choice(_) => {
-                setting.parse(glib::EnumValue::from_value(value)?.1.nick()).ok()?
+        match Parameter::from_name(name) {
+            Some(Parameter::Bypass) => self.bypass = value.get().ok()?,
+            Some(Parameter::Stretch(setting)) => {
+                let number = value.get::<f64>().or_else(|_| value.get::<bool>().map(f64::from));
+                let changed = self.stretch.with(setting, number.ok()?);
+                changed.validate().ok()?;
+                self.stretch = changed;
             }
-            SettingKind::Real(_) => Value::Real(value.get().ok()?),
-            _ => Value::Integer(value.transform::<i64>().ok()?.get().ok()?),
-        };
-        self.settings.set(setting, value).ok()
+            Some(Parameter::Retrieval(setting)) => {
+                self.settings.set(setting, setting_value(setting, value)?).ok()?;
+            }
+            _ => self.gains.set(name, value)?,
+        }
+        Some(())
     }
 
     pub fn get(&self, spec: &ParamSpec) -> Option<glib::Value> {
-        if spec.name() == BYPASS {
-            return Some(self.bypass.to_value());
-        }
-        let Some(setting) = Setting::from_name(spec.name()) else {
-            return stretch::get(self.stretch, spec.name()).or_else(|| self.gains.get(spec.name()));
-        };
-        match self.settings.get(setting) {
-            Value::Choice(name) => {
-                glib::EnumClass::with_type(spec.value_type())?.to_value_by_nick(name)
+        match Parameter::from_name(spec.name()) {
+            Some(Parameter::Bypass) => Some(self.bypass.to_value()),
+            Some(Parameter::Stretch(setting)) => {
+                let number = self.stretch.get(setting);
+                let is_switch = setting.range().is_none();
+                Some(if is_switch { (number > 0.0).to_value() } else { number.to_value() })
             }
-            Value::Integer(value) => value.to_value().transform_with_type(spec.value_type()).ok(),
-            Value::Real(value) => Some(value.to_value()),
-            _ => None,
+            Some(Parameter::Retrieval(setting)) => property_value(self.settings.get(setting), spec),
+            _ => self.gains.get(spec.name()),
         }
+    }
+}
+
+fn setting_value(setting: Setting, value: &glib::Value) -> Option<Value> {
+    match setting.kind() {
+        SettingKind::Choice(_) => setting.parse(glib::EnumValue::from_value(value)?.1.nick()).ok(),
+        SettingKind::Real(_) => value.get().ok().map(Value::Real),
+        _ => value.transform::<i64>().ok()?.get().ok().map(Value::Integer),
+    }
+}
+
+fn property_value(value: Value, spec: &ParamSpec) -> Option<glib::Value> {
+    match value {
+        Value::Choice(name) => {
+            glib::EnumClass::with_type(spec.value_type())?.to_value_by_nick(name)
+        }
+        Value::Integer(value) => value.to_value().transform_with_type(spec.value_type()).ok(),
+        Value::Real(value) => Some(value.to_value()),
+        _ => None,
     }
 }
 

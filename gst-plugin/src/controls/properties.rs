@@ -1,54 +1,64 @@
-//! The engine's settings as GObject properties, and the elements' own.
+//! The engine's parameters as GObject properties, and the elements' own.
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;
-use phaseret_engine::{Setting, SettingKind, Settings, Value};
+use phaseret_engine::{Parameter, SettingKind, StretchSetting};
 
 use super::enum_types;
 
 pub const LATENCY: &str = "latency-samples";
-pub const BYPASS: &str = "bypass";
 
-/// A name as a label.
-pub fn nick(name: &str) -> String {
-    name[..1].to_uppercase() + &name[1..].replace('-', " ")
+fn blurb(parameter: Parameter) -> &'static str {
+    match parameter {
+        Parameter::Stretch(StretchSetting::Tempo) => {
+            "The speed, on top of the playback rate: 2 halves the length"
+        }
+        _ => parameter.description(),
+    }
 }
 
 /// `has_phase` says whether the element's input is audio.
-pub fn setting_spec(setting: Setting, has_phase: bool) -> Option<ParamSpec> {
-    let (name, blurb) = (setting.name(), setting.description());
-    let nick = nick(name);
+pub fn parameter_spec(parameter: Parameter, has_phase: bool) -> Option<ParamSpec> {
+    named_spec(parameter, parameter.name(), &parameter.label(), has_phase)
+}
+
+/// The same under another name and nick.
+pub(super) fn named_spec(
+    parameter: Parameter,
+    name: &str,
+    nick: &str,
+    has_phase: bool,
+) -> Option<ParamSpec> {
+    let default = parameter.default_value();
     let mut flags = glib::ParamFlags::READWRITE | gst::PARAM_FLAG_MUTABLE_PLAYING;
-    // Automation must never move the latency.
-    if matches!(setting, Setting::Iterations | Setting::Tolerance) {
-        flags |= gst::PARAM_FLAG_CONTROLLABLE;
+    flags.set(gst::PARAM_FLAG_CONTROLLABLE, parameter.is_cheap());
+    macro_rules! builder {
+        ($spec:ty) => {
+            <$spec>::builder(name).nick(nick).blurb(blurb(parameter)).flags(flags)
+        };
     }
     macro_rules! number {
-        ($spec:ty, $range:ident, $default:ident) => {
-            <$spec>::builder(name)
-                .nick(&nick)
-                .blurb(blurb)
+        ($spec:ty, $range:ident) => {
+            builder!($spec)
                 .minimum(*$range.start() as _)
                 .maximum(*$range.end() as _)
-                .default_value($default as _)
-                .flags(flags)
+                .default_value(default as _)
                 .build()
         };
     }
-    Some(match (setting.kind(), Settings::new().get(setting)) {
-        (SettingKind::Choice(_), Value::Choice(default)) => {
+    Some(match (parameter.kind(), parameter) {
+        (SettingKind::Switch, _) => {
+            builder!(glib::ParamSpecBoolean).default_value(default > 0.0).build()
+        }
+        (SettingKind::Choice(_), Parameter::Retrieval(setting)) => {
             let class = enum_types::class(setting, has_phase)?;
-            enum_types::param_spec(setting, &class, class.value_by_nick(default)?, &nick, flags)
+            enum_types::param_spec(setting, &class, class.value(default as i32)?, nick, flags)
         }
-        (SettingKind::Integer(range), Value::Integer(default)) if *range.start() < 0 => {
-            number!(glib::ParamSpecInt, range, default)
+        (SettingKind::Integer(range), _) if *range.start() < 0 => {
+            number!(glib::ParamSpecInt, range)
         }
-        (SettingKind::Integer(range), Value::Integer(default)) => {
-            number!(glib::ParamSpecUInt, range, default)
-        }
-        (SettingKind::Real(range), Value::Real(default)) => {
-            number!(glib::ParamSpecDouble, range, default)
-        }
+        (SettingKind::Integer(range), _) => number!(glib::ParamSpecUInt, range),
+        (SettingKind::Real(range), _) => number!(glib::ParamSpecDouble, range),
         _ => return None,
     })
 }
@@ -59,14 +69,5 @@ pub fn latency_spec(default: u32) -> ParamSpec {
         .blurb("The latency that this element adds to a live pipeline, in samples")
         .default_value(default)
         .read_only()
-        .build()
-}
-
-pub fn bypass_spec() -> ParamSpec {
-    glib::ParamSpecBoolean::builder(BYPASS)
-        .nick("Bypass")
-        .blurb("Pass the input on with the same latency, at next to no CPU")
-        .controllable()
-        .mutable_playing()
         .build()
 }

@@ -4,9 +4,9 @@ use gst::prelude::*;
 use gst::{ClockTime, GenericFormattedValue, QueryViewMut, SeekType};
 use gst_base::BaseTransform;
 use gst_base::prelude::*;
+use phaseret_engine::StretchSetting;
 
 use super::{Driver, lock};
-use crate::controls::stretch::TEMPO;
 use crate::stream::TimeMapping;
 
 /// Durations that differ by less are the same.
@@ -27,7 +27,7 @@ impl Driver {
     fn positions(&self) -> Option<(TimeMapping, f64)> {
         let shared = lock(&self.shared);
         let retiming = shared.retiming.clone().or(self.spec.stretches.then(Default::default))?;
-        let tempo = shared.pending.expected().stretch.tempo();
+        let tempo = shared.pending.expected().tempo();
         Some((retiming.stream_time(tempo), retiming.remaining_rate()))
     }
 
@@ -88,7 +88,8 @@ impl Driver {
 
     /// A controller would flood players with this.
     pub(super) fn announce_tempo(&self, element: &BaseTransform) {
-        if lock(&self.shared).format.is_some() && element.control_binding(TEMPO).is_none() {
+        let is_controlled = element.control_binding(StretchSetting::Tempo.name()).is_some();
+        if lock(&self.shared).format.is_some() && !is_controlled {
             announce_duration(element);
         }
     }

@@ -29,8 +29,7 @@ impl Driver {
     /// Lets the stream see the properties that have been set.
     pub fn commit_properties(&self, element: &BaseTransform) {
         let mut shared = lock(&self.shared);
-        let is_new_tempo =
-            shared.pending.staged.stretch.tempo() != shared.pending.expected().stretch.tempo();
+        let is_new_tempo = shared.pending.staged.tempo() != shared.pending.expected().tempo();
         shared.pending.commit();
         drop(shared);
         if is_new_tempo {

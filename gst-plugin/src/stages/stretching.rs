@@ -50,7 +50,11 @@ impl Stage for Stretching {
     }
 
     fn adjust(&mut self, _: &Settings, controls: &Controls) -> Result<(), ProcessError> {
-        self.stretcher.adjust(&controls.stretch)
+        // This tempo includes the playback rate, which the bypass must keep.
+        let keeps_rate = controls.bypass && controls.stretch.tempo() != 1.0;
+        let unshifted = controls.stretch.with_pitch(0.0).with_formant_shift(0.0);
+        self.stretcher.set_bypass(controls.bypass && !keeps_rate);
+        self.stretcher.adjust(if keeps_rate { &unshifted } else { &controls.stretch })
     }
 
     /// A stretcher uses only the rate from the settings, and the rate never changes within a run.

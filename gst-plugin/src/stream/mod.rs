@@ -224,7 +224,7 @@ impl Stream {
         buffer: gst::Buffer,
         controls: &Controls,
     ) -> Result<(), gst::ErrorMessage> {
-        let stretch = controls.stretch.with_tempo(self.set_tempo(controls.stretch.tempo()));
+        let stretch = controls.stretch.with_tempo(self.set_tempo(controls.tempo()));
         let controls = &Controls { stretch, ..controls.clone() };
         let Some((format, timeline)) = &mut self.negotiated else { return Ok(()) };
         let is_flagged = buffer.flags().contains(gst::BufferFlags::DISCONT);

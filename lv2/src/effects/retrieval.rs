@@ -1,14 +1,25 @@
 //! A processor for each method, so that a change of method needs no allocation.
 
-use phaseret_engine::{Method, ProcessError, Processor, Setting, Settings, SettingsError};
+use phaseret_engine::{
+    MAX_GAIN, Method, Parameter, ProcessError, Processor, Setting, Settings, SettingsError,
+    gain_from_decibels,
+};
 
 use super::Effect;
-use crate::catalog::Control;
+use crate::catalog::{Control, MAX_CHANNELS};
+
+/// Each input of a mix has two gain ports, whose gains multiply.
+#[derive(Clone, Copy)]
+struct Gains {
+    linear: f64,
+    from_decibels: f64,
+}
 
 pub struct Retrieval {
     /// In the order of [`Method::ALL`].
     processors: Vec<Processor>,
     current: usize,
+    gains: [Gains; MAX_CHANNELS],
 }
 
 impl Retrieval {
@@ -17,7 +28,8 @@ impl Retrieval {
     ) -> Result<Self, SettingsError> {
         let processors =
             Method::ALL.iter().map(|&method| build(&Settings::new().with_method(method)));
-        Ok(Self { processors: processors.collect::<Result<_, _>>()?, current: 0 })
+        let gains = [Gains { linear: 1.0, from_decibels: 1.0 }; MAX_CHANNELS];
+        Ok(Self { processors: processors.collect::<Result<_, _>>()?, current: 0, gains })
     }
 
     /// The gains and the bypass carry over.
@@ -28,30 +40,43 @@ impl Retrieval {
             Err(_) => Ok(()),
         }
     }
+
+    fn set_gains(&mut self, channel: usize, gains: Gains) -> Result<(), ProcessError> {
+        self.gains[channel] = gains;
+        let gain = (gains.linear * gains.from_decibels) as f32;
+        self.processors[self.current].set_gain(channel, gain.min(MAX_GAIN))
+    }
 }
 
 impl Effect for Retrieval {
     fn set(&mut self, control: Control, value: f64) -> Result<(), ProcessError> {
-        let current = &mut self.processors[self.current];
-        match control {
-            Control::Retrieval(Setting::Method) => self.switch_to(value as usize),
-            Control::Retrieval(_) => self.processors.iter_mut().try_for_each(|processor| {
-                processor.adjust(&processor.settings().clone().with_iterations(value as usize))
-            }),
-            Control::Gain(channel) => current.set_gain(channel, value as f32),
-            _ => {
-                current.set_bypass(value == 0.0);
-                Ok(())
+        let channel = control.channel.unwrap_or_default();
+        let gains = self.gains[channel];
+        match control.parameter {
+            Parameter::Retrieval(Setting::Method) => self.switch_to(value as usize)?,
+            Parameter::Retrieval(Setting::Iterations) => {
+                for processor in &mut self.processors {
+                    processor
+                        .adjust(&processor.settings().clone().with_iterations(value as usize))?;
+                }
             }
+            Parameter::Gain => self.set_gains(channel, Gains { linear: value, ..gains })?,
+            Parameter::GainDb => {
+                let from_decibels = gain_from_decibels(value);
+                self.set_gains(channel, Gains { from_decibels, ..gains })?;
+            }
+            Parameter::Bypass => self.processors[self.current].set_bypass(value > 0.0),
+            other => debug_assert!(false, "no plug-in has {other}"),
         }
+        Ok(())
     }
 
     fn latency(&self) -> usize {
         self.processors[self.current].latency()
     }
 
-    fn process(&mut self, input: &[f32], output: &mut [f32]) -> Result<(), ProcessError> {
-        self.processors[self.current].process(input, output)
+    fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) -> Result<(), ProcessError> {
+        self.processors[self.current].process_planar(input, output)
     }
 
     fn reset(&mut self) {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use phaseret_engine::{Error, ProcessError};
 
-use crate::catalog::{Plugin, Port};
+use crate::catalog::{MAX_CHANNELS, Plugin, Port};
 use crate::effects::{self, Effect};
 
 /// The most samples of each channel at a time. Fixed blocks make any length work with the memory that
@@ -21,9 +21,9 @@ pub struct Instance {
     /// For each port that is a control: the host's value that the effect last took.
     taken: Vec<Option<f32>>,
     effect: Box<dyn Effect>,
-    /// Interleaved.
-    input: Vec<f32>,
-    output: Vec<f32>,
+    /// Copies of the audio ports, which may share their memory.
+    input: [[f32; BLOCK]; MAX_CHANNELS],
+    output: [[f32; BLOCK]; MAX_CHANNELS],
 }
 
 impl Instance {
@@ -34,13 +34,19 @@ impl Instance {
             taken: vec![None; ports.len()],
             ports,
             effect: effects::build(plugin, sample_rate)?,
-            input: vec![0.0; BLOCK * plugin.inputs],
-            output: vec![0.0; BLOCK * plugin.outputs()],
+            input: [[0.0; BLOCK]; MAX_CHANNELS],
+            output: [[0.0; BLOCK]; MAX_CHANNELS],
         })
     }
 
-    pub fn reset(&mut self) {
+    /// Forgets the sound so far. It reports the latency too, since PipeWire reads that before any run.
+    pub fn activate<'a>(
+        &mut self,
+        data: impl Fn(usize, usize) -> PortData<'a>,
+    ) -> Result<(), ProcessError> {
+        let result = self.run(0, data);
         self.effect.reset();
+        result
     }
 
     /// `data` gives the memory of the port with an index, for a number of values.
@@ -70,7 +76,7 @@ impl Instance {
                 && !cell.get().is_nan()
                 && taken.replace(cell.get()) != Some(cell.get())
             {
-                self.effect.set(control, control.domain().nearest(cell.get().into()))?;
+                self.effect.set(control, control.value(cell.get()))?;
             }
         }
         Ok(())
@@ -82,21 +88,21 @@ impl Instance {
         length: usize,
         samples: impl Fn(usize) -> PortData<'a>,
     ) -> Result<(), ProcessError> {
-        let (inputs, outputs) = (self.plugin.inputs, self.plugin.outputs());
-        let (input, output) =
-            (&mut self.input[..length * inputs], &mut self.output[..length * outputs]);
-        input.fill(0.0);
+        let input = self.input.each_mut().map(|row| &mut row[..length]);
+        let mut output = self.output.each_mut().map(|row| &mut row[..length]);
         for (index, port) in self.ports.iter().enumerate() {
             if let Port::Input(channel) = *port {
-                let pairs = input.chunks_exact_mut(inputs).zip(samples(index));
-                pairs.for_each(|(instant, cell)| instant[channel] = cell.get());
+                // A port that is not connected is silent.
+                let values = samples(index).iter().map(Cell::get).chain(std::iter::repeat(0.0));
+                input[channel].iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
             }
         }
-        self.effect.process(input, output)?;
+        let input = input.map(|row| &*row);
+        self.effect.process(&input[..self.plugin.inputs], &mut output[..self.plugin.outputs()])?;
         for (index, port) in self.ports.iter().enumerate() {
             if let Port::Output(channel) = *port {
-                let pairs = output.chunks_exact(outputs).zip(samples(index));
-                pairs.for_each(|(instant, cell)| cell.set(instant[channel]));
+                let pairs = samples(index).iter().zip(&*output[channel]);
+                pairs.for_each(|(cell, &value)| cell.set(value));
             }
         }
         Ok(())

@@ -2,8 +2,10 @@
 
 use std::f32::consts::TAU;
 
+use phaseret_engine::{Parameter, SettingKind};
+
 use super::*;
-use crate::catalog::{Domain, Kind, PLUGINS};
+use crate::catalog::{Kind, PLUGINS};
 
 /// In cycles per sample.
 const TONE: f32 = 0.005;
@@ -23,10 +25,14 @@ impl Host {
 
     fn value(&self, name: &str) -> &Cell<f32> {
         let is_named = |port: &Port| match port {
-            Port::Control(control) => control.name() == name,
+            Port::Control(control) => control.symbol() == name,
             other => *other == Port::Latency && name == "latency",
         };
         &self.values[self.instance.ports.iter().position(is_named).unwrap()]
+    }
+
+    fn activate(&mut self) {
+        self.instance.activate(|port, _| std::slice::from_ref(&self.values[port])).unwrap();
     }
 
     /// Gives each input these samples, and returns the first output. It must not allocate.
@@ -60,7 +66,7 @@ fn blocks_of_any_size_give_the_same_and_a_reset_starts_anew() {
         let mut host = Host::new(plugin);
         host.value(if plugin.kind == Kind::Pitch { "pitch" } else { "iterations" }).set(4.0);
         let whole = host.run(&input);
-        host.instance.reset();
+        host.activate();
         let (mut rest, mut pieces) = (&input[..], Vec::new());
         while let Some(block) = rest.split_off(..rng.usize(0..700) >> rng.u8(0..9)) {
             pieces.extend(host.run(block));
@@ -75,7 +81,7 @@ fn a_bypass_is_the_input_at_the_reported_latency_within_25_ms() {
     let input = noise(50_000);
     for plugin in &PLUGINS {
         let changes: &[(&str, f32)] = match plugin.kind {
-            Kind::Pitch => &[("pitch", 5.0), ("high-quality", 1.0), ("low-latency", 1.0)],
+            Kind::Pitch => &[("pitch", 5.0), ("high_quality", 1.0), ("low_latency", 1.0)],
             _ => &[("iterations", 2.0), ("method", 4.0), ("method", 3.0)],
         };
         let (mut host, gain) = (Host::new(plugin), (plugin.inputs / plugin.outputs()) as f32);
@@ -104,16 +110,18 @@ fn each_control_changes_without_a_click() {
             if plugin.kind == Kind::Pitch {
                 host.value("pitch").set(2.0);
             }
-            let other = match control.domain() {
-                Domain::Switch => 1.0 - default,
-                Domain::Real(_) if plugin.kind == Kind::Mix => 0.0,
+            let other = match (control.parameter, control.parameter.kind()) {
+                (Parameter::Gain | Parameter::GainDb, _) => {
+                    *control.parameter.limits().start() as f32
+                }
+                (_, SettingKind::Switch) => 1.0 - default,
                 // The last method is as clean as the default, and has another latency.
-                Domain::Choice(choices) => (choices.len() - 1) as f32,
+                (_, SettingKind::Choice(choices)) => (choices.len() - 1) as f32,
                 _ => 2.0,
             };
             let mut output = Vec::new();
             for (block, value) in input.chunks(15_037).zip([default, other].into_iter().cycle()) {
-                host.value(&control.name()).set(value);
+                host.value(&control.symbol()).set(value);
                 output.extend(host.run(block));
             }
             // A click would bend the sound far more than the tone itself does, at its loudest and highest.
@@ -138,5 +146,57 @@ fn any_value_at_any_port_is_survived() {
             assert!(host.run(&input[..rng.usize(..600)]).iter().all(|sample| sample.is_finite()));
         }
         host.instance.run(300, |_, _| &[]).unwrap();
+    }
+}
+
+#[test]
+fn the_latency_is_there_straight_after_activation_with_the_controls_as_they_are_set() {
+    for (plugin, name, value, latency) in [
+        (&PLUGINS[0], "pitch", 3.0, 5576.0),
+        (&PLUGINS[1], "low_latency", 1.0, 3264.0),
+        (&PLUGINS[2], "iterations", 3.0, 2304.0),
+        (&PLUGINS[4], "method", 3.0, 2560.0),
+    ] {
+        let mut host = Host::new(plugin);
+        // A host need not have connected anything yet.
+        host.instance.activate(|_, _| &[]).unwrap();
+        host.value(name).set(value);
+        host.activate();
+        assert_eq!(host.value("latency").get(), latency, "{plugin:?}");
+    }
+}
+
+#[test]
+fn the_two_gains_of_an_input_multiply_and_the_lowest_in_decibels_mutes() {
+    let mut host = Host::new(&PLUGINS[4]);
+    host.value("enabled").set(0.0);
+    host.value("gain_db_1").set(-60.0);
+    for (linear, decibels, gain) in [(1.0, 0.0, 1.0), (0.5, 20.0, 5.0), (1000.0, 6.0, 1000.0)] {
+        host.value("gain_0").set(linear);
+        host.value("gain_db_0").set(decibels);
+        host.activate();
+        let last = host.run(&[0.5; 3000])[2999];
+        assert!((last / (0.5 * gain) - 1.0).abs() < 1e-5, "{linear}, {decibels}: {last}");
+    }
+}
+
+#[test]
+fn a_switch_that_is_toggled_at_every_sample_is_under_3_decibels_louder() {
+    let input = tone(12_000);
+    let peak = |samples: &[f32]| samples.iter().fold(0.0, |peak, it| it.abs().max(peak));
+    for (plugin, name) in [(0, "enabled"), (0, "low_latency"), (2, "enabled"), (2, "method")] {
+        let mut host = Host::new(&PLUGINS[plugin]);
+        host.value(if plugin == 0 { "pitch" } else { "iterations" }).set(3.0);
+        let (before, rest) = input.split_at(8000);
+        let (during, after) = rest.split_at(600);
+        host.run(before);
+        let mut output = Vec::new();
+        for sample in during {
+            host.value(name).set(1.0 - host.value(name).get());
+            output.extend(host.run(&[*sample]));
+        }
+        output.extend(host.run(after));
+        let rise = 20.0 * (peak(&output) / peak(&input)).log10();
+        assert!(rise < 3.0, "{plugin}, {name}: {rise} dB");
     }
 }
