@@ -68,5 +68,5 @@ need_python() {
     need python3-venv
     venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/venv/bin
     [ -x "$venv/pip" ] || /usr/bin/python3 -m venv "${venv%/bin}"
-    "$venv/pip" install --quiet --disable-pip-version-check "$@" >&2
+    "$venv/pip" install --quiet --no-compile --disable-pip-version-check "$@" >&2
 }

@@ -1,29 +1,13 @@
-//! Prints the speed tables of docs/performance.md.
+//! Prints the tables of single frames in docs/performance.md.
 
 mod common;
-
-use std::time::Instant;
+mod timing;
 
 use common::{SIZES, cases, fft_pair, music, synthesis, usual};
-use phaseret_engine::{Magnitudes, Processor, Settings, Stretch, Stretcher};
-use phaseret_tests::signals::{RATE, decode, noise, recording_path};
+use phaseret_engine::{Magnitudes, Processor, Settings};
+use phaseret_tests::signals::{RATE, noise};
 use phaseret_tests::spectrograms::noisy;
-
-/// Each call's time in microseconds.
-fn times(calls: usize, mut work: impl FnMut()) -> Vec<f64> {
-    let time = |_| {
-        let started = Instant::now();
-        work();
-        started.elapsed().as_secs_f64() * 1e6
-    };
-    (0..calls).map(time).collect()
-}
-
-fn quantile(values: &[f64], share: f64) -> f64 {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    sorted[(share * (sorted.len() - 1) as f64).round() as usize]
-}
+use timing::{least_times, processing, quantile, times};
 
 /// Microseconds and FFT pairs for one call. Short turns let both feel the same clock speed.
 fn cost(mut work: impl FnMut(), mut pair: impl FnMut()) -> (f64, f64) {
@@ -35,29 +19,9 @@ fn cost(mut work: impl FnMut(), mut pair: impl FnMut()) -> (f64, f64) {
     (quantile(&microseconds, 0.5), quantile(&pairs, 0.5))
 }
 
-/// Processes the next block of `signal`, round and round.
-fn processing(
-    settings: &Settings,
-    channels: usize,
-    block: usize,
-    signal: Vec<f32>,
-) -> impl FnMut() + use<> {
-    let mut processor = Processor::new(settings, channels).unwrap();
-    let (mut output, mut starts) =
-        (vec![0.0; channels * block], (0..signal.len() / (channels * block)).cycle());
-    move || {
-        let start = starts.next().unwrap() * output.len();
-        processor.process(&signal[start..start + output.len()], &mut output).unwrap();
-    }
-}
-
-/// The times of one run, and each call's least time in five identical runs. The second leaves out
-/// what the operating system adds, and keeps whatever depends on the signal.
+/// The times of one run, and each call's least time in five identical runs.
 fn raw_and_own_times<W: FnMut()>(calls: usize, start: impl Fn() -> W) -> [Vec<f64>; 2] {
-    let runs: Vec<Vec<f64>> = (0..5).map(|_| times(calls, start())).collect();
-    let least =
-        (0..calls).map(|call| runs.iter().map(|run| run[call]).fold(f64::MAX, f64::min)).collect();
-    [runs[0].clone(), least]
+    [times(calls, start()), least_times(|| times(calls, start()))]
 }
 
 fn print_costs() {
@@ -133,87 +97,6 @@ fn print_worst_frames() {
     }
 }
 
-fn print_callbacks() {
-    const LENGTH: usize = 500_000;
-    let settings = Settings::new();
-    println!(
-        "\n| stereo at the defaults: share of a period at 48 kHz | mean | 99th percentile | worst |"
-    );
-    println!("| --- | --- | --- | --- |");
-    for period in [16, 32, 48, 64, 128, 256] {
-        let start = || processing(&settings, 2, period, noise(2 * LENGTH, 2));
-        let [_, own] = raw_and_own_times(LENGTH / period, start);
-        let mean = own.iter().sum::<f64>() / own.len() as f64;
-        let [mean, usual, worst] = [mean, quantile(&own, 0.99), quantile(&own, 1.0)]
-            .map(|time| 100.0 * time / (period as f64 / 48e3 * 1e6));
-        println!("| {period} samples | {mean:.1}% | {usual:.1}% | {worst:.1}% |");
-    }
-}
-
-fn print_shifting() {
-    const PERIOD: usize = 128;
-    let signal = decode(&recording_path("loop_garzul"), "rate 48000");
-    println!("\n| a stereo stretcher: share of a period of {PERIOD} at 48 kHz | mean | worst |");
-    println!("| --- | --- | --- |");
-    let at = |semitones: f64| Stretch::new().with_pitch(semitones);
-    for (name, stretch) in [
-        ("pitch -12", at(-12.0)),
-        ("pitch +3", at(3.0)),
-        ("the same, formants kept", at(3.0).with_keep_formants(true)),
-        ("the same, low latency", at(3.0).with_low_latency(true)),
-        ("the same, high quality", at(3.0).with_high_quality(true)),
-        ("pitch +24", at(24.0)),
-    ] {
-        let start = || {
-            let mut stretcher = Stretcher::new(&stretch, 48_000, 2).unwrap();
-            let mut blocks = signal.chunks(2 * PERIOD);
-            move || {
-                stretcher
-                    .process(blocks.next().unwrap(), |samples| _ = std::hint::black_box(samples))
-                    .unwrap()
-            }
-        };
-        let [_, own] = raw_and_own_times(signal.len() / (2 * PERIOD), start);
-        let [mean, worst] = [own.iter().sum::<f64>() / own.len() as f64, quantile(&own, 1.0)]
-            .map(|time| 100.0 * time / (PERIOD as f64 / 48e3 * 1e6));
-        println!("| {name} | {mean:.1}% | {worst:.0}% |");
-    }
-}
-
-fn print_seeks() {
-    const PERIOD: usize = 512;
-    const PULLS: usize = 50;
-    println!("\n| in µs, for {PERIOD} stereo samples | a callback | the worst | one that seeks |");
-    println!("| --- | --- | --- | --- |");
-    let song = decode(&recording_path("loop_garzul"), "rate 48000");
-    let at = |tempo: f64| Stretch::new().with_tempo(tempo);
-    for (name, stretch) in [
-        ("tempo 0.9, low latency", at(0.9).with_low_latency(true)),
-        ("tempo 0.9", at(0.9)),
-        ("tempo 0.9, high quality", at(0.9).with_high_quality(true)),
-        ("tempo 2", at(2.0)),
-    ] {
-        let start = || {
-            let mut stretcher = Stretcher::new(&stretch, 48_000, 2).unwrap();
-            let (song, mut call, mut read) = (&song, 0, 0);
-            move || {
-                if call % PULLS == 0 {
-                    read = 50_000 + 200 * call;
-                    stretcher.seek(read as i64, &song[..2 * read]).unwrap();
-                }
-                let end = read + stretcher.input_needed(PERIOD);
-                stretcher.pull(&song[2 * read..2 * end], &mut [0.0; 2 * PERIOD]).unwrap();
-                (call, read) = (call + 1, end);
-            }
-        };
-        let [_, own] = raw_and_own_times(20 * PULLS, start);
-        let seeks = Vec::from_iter(own.chunks(PULLS).map(|calls| calls[0]));
-        let others = Vec::from_iter(own.chunks(PULLS).flat_map(|calls| &calls[1..]).copied());
-        let [usual, seek] = [&others, &seeks].map(|it| it.iter().sum::<f64>() / it.len() as f64);
-        println!("| {name} | {usual:.0} | {:.0} | {seek:.0} |", quantile(&others, 1.0));
-    }
-}
-
 fn print_changes() {
     let (input, mut output) = (noise(2 * 256, 4), [0.0; 2 * 256]);
     let [mut running, mut spare] = [(); 2].map(|()| Processor::new(&Settings::new(), 2).unwrap());
@@ -252,9 +135,6 @@ fn main() {
     print_sizes();
     print_rough();
     print_worst_frames();
-    print_callbacks();
-    print_shifting();
-    print_seeks();
     print_changes();
     print_scaling();
 }

@@ -1,41 +1,12 @@
-//! The project's own programs, and running others.
+//! Running programs.
 
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output};
-use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 /// The top of the checkout.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("tests/ lies in the checkout")
-}
-
-/// The folder with the programs and the plugin, built in the profile of the running test.
-///
-/// Cargo builds another package's programs for no test, so this asks for them.
-pub fn built() -> &'static Path {
-    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
-        let test = std::env::current_exe().expect("the test has a path");
-        let folder = test.ancestors().nth(2).expect("tests run from target/PROFILE/deps");
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo.current_dir(root()).args(["build", "--locked", "-p", "phaseret-cli", "--target-dir"]);
-        cargo.arg(folder.parent().expect("the profile's folder lies in the target folder"));
-        cargo.args(folder.ends_with("release").then_some("--release"));
-        cargo.args(["--package=phaseret-capi", "--package=phaseret-lv2"]);
-        if cfg!(feature = "gstreamer") {
-            cargo.args(["--package=gst-plugin-phaseret", "--lib", "--bins", "--example=demo"]);
-        }
-        cargo.args(cfg!(feature = "jack").then_some("--package=phaseret-jack"));
-        succeed(&mut cargo);
-        folder.into()
-    });
-    &FOLDER
-}
-
-/// Makes the LV2 bundle in a folder, which can then be the `LV2_PATH`.
-pub fn write_lv2_bundle(folder: &Path) {
-    let mut writer = Command::new(built().join("phaseret-lv2-bundle"));
-    succeed(writer.arg(built().join("libphaseret_lv2.so")).arg(folder.join("phaseret.lv2")));
 }
 
 fn missing(command: &Command, error: &std::io::Error) -> ! {
@@ -122,7 +93,7 @@ impl Drop for Running {
     }
 }
 
-/// A file that the release of format version 1 wrote.
-pub fn stored(name: &str) -> PathBuf {
-    root().join("tests/released/format-1").join(name)
+/// A file that a release wrote, in a version of the formats.
+pub fn stored(version: u32, name: &str) -> PathBuf {
+    root().join(format!("tests/released/format-{version}")).join(name)
 }

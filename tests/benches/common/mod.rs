@@ -1,4 +1,4 @@
-//! The work that both benchmarks time.
+//! The work that both benchmarks of frames time.
 
 use std::hint::black_box;
 

@@ -161,11 +161,11 @@ fn surround_keeps_its_order_and_its_loudspeakers() {
             Vec::from_iter((0..channels).map(|index| format!("0.3*sin(2*PI*{}*t)", hertz(index))));
         let source =
             format!("{FFMPEG} -f lavfi -i 'aevalsrc={}:c={name}:s=48000:d=0.5'", tones.join("|"));
-        folder.shell(&format!("{source} -c:a pcm_f32le s.wav"));
+        let codec = |ending: &str| if ending == "m4a" { "-c:a alac" } else { "" };
+        let outputs = String::from_iter(endings.iter().map(|it| format!(" {} in.{it}", codec(it))));
+        folder.shell(&format!("{source} -c:a pcm_f32le s.wav{outputs}"));
         let original = folder.wav("s.wav");
         for ending in endings {
-            let codec = if *ending == "m4a" { "-c:a alac" } else { "" };
-            folder.shell(&format!("{source} {codec} in.{ending}"));
             let samples = read(&folder, &format!("in.{ending}"));
             for index in 0..channels {
                 let ratio =

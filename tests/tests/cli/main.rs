@@ -24,7 +24,8 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use phaseret_engine::{Settings, Window};
-use phaseret_tests::programs::{built, run, succeed, text};
+use phaseret_tests::built::path_with_command;
+use phaseret_tests::programs::{run, succeed, text};
 use phaseret_tests::signals::{channel, error_db, recording_path};
 
 /// What every Python snippet starts with: `x` is a second of stereo guitar, and `stft` follows
@@ -68,7 +69,7 @@ impl Folder {
     /// A shell that finds `phaseret`.
     fn command(&self, script: &str) -> Command {
         let mut shell = Command::new("bash");
-        let path = format!("{}:{}", built().display(), std::env::var("PATH").unwrap());
+        let path = path_with_command();
         shell.current_dir(&self.0).env("PATH", path).args(["-o", "pipefail", "-c", script]);
         shell
     }

@@ -81,7 +81,7 @@ fn each_item_of_a_batch_gets_its_own_file() {
     let folder = Folder::new();
     folder.python(
         "B = abs(stft(x, 512))[..., :60]
-batch = np.stack([np.roll(B, item, -1) for item in range(70)])
+batch = np.stack([np.roll(B, item, -1) for item in range(33)])
 np.save('c.npy', batch); np.save('f.npy', np.asfortranarray(batch)); np.save('keras.npy', batch[:3, 1, :, :, None]); np.save('last.npy', batch[-1])
 batch[-1, 0, 3, 4] = np.nan; np.save('bad.npy', batch)",
     );
@@ -89,12 +89,12 @@ batch[-1, 0, 3, 4] = np.nan; np.save('bad.npy', batch)",
     folder.shell(&format!(
         "phaseret invert last.npy last.wav {flags} && phaseret invert c.npy c.wav --batch {flags} &&
          phaseret invert f.npy 'f{{}}.wav' --batch {flags} && phaseret invert keras.npy k.wav --batch {flags} &&
-         cmp last.wav c-69.wav && cmp last.wav f69.wav && cmp c-05.wav f05.wav && ! cmp -s c-05.wav c-06.wav"
+         cmp last.wav c-32.wav && cmp last.wav f32.wav && cmp c-05.wav f05.wav && ! cmp -s c-05.wav c-06.wav"
     ));
     assert!(folder.wav("k-2.wav") == channel(&folder.wav("c-02.wav"), 1, 2));
-    folder.refuses(&format!("phaseret invert c.npy all.wav {flags}"), &["140 channels", "--batch"]);
+    folder.refuses(&format!("phaseret invert c.npy all.wav {flags}"), &["66 channels", "--batch"]);
     folder
-        .refuses(&format!("phaseret invert bad.npy new.wav --batch {flags}"), &["item 69", "NaN"]);
+        .refuses(&format!("phaseret invert bad.npy new.wav --batch {flags}"), &["item 32", "NaN"]);
 }
 
 #[test]

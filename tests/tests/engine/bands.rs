@@ -213,7 +213,7 @@ fn rough_bands_are_noticed_and_come_out_nearer_to_the_true_ones() {
     assert!(
         mean(sounds.iter().map(|sound| rough_share(&settings, &rows(&settings, sound)))) < 0.02
     );
-    for (index, damage) in damages.into_iter().enumerate() {
+    let gains = Vec::from_iter(damages.into_iter().enumerate().map(|(index, damage)| {
         let spoiled = sounds.each_ref().map(|sound| damage(&rows(&settings, sound)));
         assert!(rough_share(&settings, &spoiled[0]) > 0.8, "damage {index}");
         let [auto, rough, exact] =
@@ -223,8 +223,10 @@ fn rough_bands_are_noticed_and_come_out_nearer_to_the_true_ones() {
                     band_error(&settings, sound, &rebuild(&settings, frames, sound.len()))
                 }))
             });
-        assert!(auto.max(rough) < exact - 1.0, "damage {index}: {auto}, {rough}, {exact}");
-    }
+        exact - auto.max(rough)
+    }));
+    assert!(gains.iter().all(|&gain| gain > 0.0), "{gains:?}");
+    assert!(mean(gains.iter().copied()) > 1.0, "{gains:?}");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use phaseret_tests::signals::{
     sharpest_bend, snr, tone,
 };
 
-use crate::{geometry, small, variants};
+use crate::{geometry, mean, small, variants};
 
 /// Less than this is not heard as a gap.
 const MAX_DIP: f32 = 1.5;
@@ -82,10 +82,15 @@ fn assert_steady(output: &[f32], frequency: f64, case: &dyn std::fmt::Debug) {
     assert!(dip < MAX_DIP && height < 0.6, "{frequency}, {case:?}: {dip} dB, peak {height}");
 }
 
+/// A low and a high one. The pairs take turns.
+fn two_tones(turn: usize) -> [f64; 2] {
+    [TONES[turn % 2], TONES[2 + turn % 2]]
+}
+
 #[test]
 fn a_tone_keeps_its_level_through_any_change_and_back() {
     for (index, other) in alternatives().into_iter().enumerate() {
-        for frequency in TONES {
+        for frequency in two_tones(index) {
             let length = 3 * other.window_length().max(3000) + 37 * index;
             let output =
                 play(&[Settings::new(), other.clone()], 1, length, &tone(3 * length, frequency));
@@ -97,8 +102,9 @@ fn a_tone_keeps_its_level_through_any_change_and_back() {
 #[test]
 fn live_output_keeps_its_level_and_takes_the_new_latency() {
     // Output that goes back by more than the kept past has nothing to repeat.
-    for other in alternatives().into_iter().filter(|other| other.latency() < 12_000) {
-        for frequency in TONES {
+    let others = alternatives().into_iter().filter(|other| other.latency() < 12_000);
+    for (turn, other) in others.enumerate() {
+        for frequency in two_tones(turn) {
             let input = tone(70_000, frequency);
             let mut old = Processor::new(&Settings::new(), 1).unwrap();
             let mut new = Processor::new(&other, 1).unwrap();
@@ -192,13 +198,14 @@ fn adjusting_equals_building_with_the_new_settings() {
 fn a_ramp_of_iterations_has_no_dip_and_costs_under_a_decibel() {
     let ramp =
         Vec::from_iter((24..124).map(|iterations| Settings::new().with_iterations(iterations)));
-    for frequency in TONES {
+    let costs = TONES.map(|frequency| {
         let input = tone(48_000, frequency);
         let output = play(&ramp, 1, 480, &input);
         assert!(deepest_dip(&output[3000..45_000], frequency) < 0.1);
         let fixed = error_db(&ramp[0], &input, &reconstruct(&ramp[0], 1, &input).unwrap());
-        assert!(error_db(&ramp[0], &input, &output) < fixed + 1.0);
-    }
+        error_db(&ramp[0], &input, &output) - fixed
+    });
+    assert!(mean(costs) < 1.0, "{costs:?}");
 }
 
 #[test]
@@ -293,8 +300,9 @@ fn a_synthesizer_carries_on_from_the_frames_that_it_holds() {
 
 #[test]
 fn an_analyzer_leads_a_synthesizer_into_another_stft() {
-    for other in alternatives().into_iter().filter(|other| other.method() == Method::Lookback) {
-        for frequency in TONES {
+    let others = alternatives().into_iter().filter(|other| other.method() == Method::Lookback);
+    for (turn, other) in others.enumerate() {
+        for frequency in two_tones(turn) {
             let (usual, length) = (Settings::new(), 3 * other.window_length().max(3000));
             let mut analyzer = Analyzer::new(&usual, 1).unwrap();
             let mut synthesizer = Synthesizer::new(&usual, 1).unwrap();

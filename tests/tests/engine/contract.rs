@@ -81,6 +81,55 @@ fn output_does_not_depend_on_block_size() {
 }
 
 #[test]
+fn planar_buffers_give_what_interleaved_ones_give_without_touching_the_heap() {
+    const LENGTH: usize = 3000;
+    let sides = [noise(LENGTH, 1), noise(LENGTH, 2)];
+    let input = interleave(&[&sides[0], &sides[1]]);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for settings in variants() {
+        let build = rng.choice([Processor::new, Processor::mixing]).unwrap();
+        let mut processor = build(&settings, 2).unwrap();
+        processor.set_bypass(rng.u8(..4) == 0);
+        let expected = processor.process_clip(&input).unwrap();
+
+        let (latency, channels) = (processor.latency(), processor.output_channels());
+        let mut output = [(); 2].map(|()| vec![f32::NAN; LENGTH + latency]);
+        let heap = allocation_counter::measure(|| {
+            let mut start = 0;
+            while start < LENGTH {
+                let end = LENGTH.min(start + rng.usize(..700));
+                let input = sides.each_ref().map(|side| &side[start..end]);
+                let mut output = output.each_mut().map(|side| &mut side[start..end]);
+                processor.process_planar(&input, &mut output[..channels]).unwrap();
+                start = end;
+            }
+            let mut tail = output.each_mut().map(|side| &mut side[LENGTH..]);
+            processor.flush_planar(&mut tail[..channels]).unwrap();
+        });
+        assert_eq!(heap.count_total, 0);
+        let aligned = output.each_ref().map(|side| &side[latency..]);
+        assert!(interleave(&aligned[..channels]) == expected, "{settings:?}");
+    }
+}
+
+#[test]
+fn planar_buffers_of_the_wrong_number_or_length_are_refused() {
+    let mut processor = Processor::mixing(&small(Method::Rtpghi), 2).unwrap();
+    let refusals = [
+        processor.process_planar(&[[0.0; 4]], &mut [[0.0; 4]]),
+        processor.process_planar(&[[0.0; 4]; 2], &mut [[0.0; 4]; 2]),
+        processor.process_planar(&[&[0.0; 4][..], &[0.0; 5]], &mut [[0.0; 4]]),
+        processor.process_planar(&[[0.0; 4]; 2], &mut [[0.0; 5]]),
+        processor.flush_planar(&mut [[0.0; 4]]),
+    ];
+    assert!(refusals.iter().all(Result::is_err), "{refusals:?}");
+    assert_eq!(
+        refusals[1],
+        Err(ProcessError::BufferCount { buffer: "output", expected: 1, actual: 2 })
+    );
+}
+
+#[test]
 fn reset_equals_new() {
     let input = noise(2 * 2000, 2);
     for settings in variants() {

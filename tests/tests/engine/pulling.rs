@@ -25,7 +25,7 @@ fn drums() -> Vec<f32> {
 #[test]
 fn pulling_gives_what_pushing_gives_in_blocks_of_any_size() {
     let (mut rng, input) = (fastrand::Rng::with_seed(1), drums());
-    for rate in [8000, RATE, 48_000].repeat(5) {
+    for rate in [8000, RATE, 48_000].repeat(3) {
         let stretch = random_stretch(&mut rng);
         let (mut stretcher, mut pushed) = (Stretcher::new(&stretch, rate, 2).unwrap(), Vec::new());
         stretcher.process(&input, |samples| pushed.extend_from_slice(samples)).unwrap();

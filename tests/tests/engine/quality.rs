@@ -25,29 +25,38 @@ fn average_db(settings: &Settings, clips: &[Vec<f32>]) -> f64 {
     decibels(clips.iter().map(error).sum::<f64>() / clips.len() as f64)
 }
 
+/// Rounding moves one clip's error by a decibel or two, so this is a mean over starts as well.
+fn steady_db(settings: &Settings, clips: &[Vec<f32>]) -> f64 {
+    let starts = [0, 37, 101, 190];
+    let runs = clips.iter().flat_map(|clip| starts.map(|start| &clip[start..]));
+    mean(runs.map(|clip| error_db(settings, clip, &reconstruct(settings, 1, clip).unwrap())))
+}
+
+/// A gain fails too. Its figure must then be written here, so that the next loss is noticed.
 #[test]
-fn every_method_keeps_its_quality() {
+fn every_method_keeps_its_quality_to_a_decibel() {
     let clips = clips();
-    let floors = [
-        (trial(Method::Spsi, 0, 0), -12.0),
-        (trial(Method::Rtpghi, 0, 0), -18.0),
-        (trial(Method::Rtpghi, 1, 0), -22.0),
-        (trial(Method::RtisiLa, 2, 24), -20.0),
-        (trial(Method::GsrtisiLa, 2, 24), -24.0),
-        (trial(Method::RtpghiGsrtisiLa, 2, 24), -32.0),
-        (trial(Method::Lookback, 0, 24), -35.0),
-        (trial(Method::Lookback, 1, 2), -33.0),
-        (Settings::new(), -40.0),
+    let figures = [
+        (trial(Method::Spsi, 0, 0), -16.2),
+        (trial(Method::Rtpghi, 0, 0), -23.4),
+        (trial(Method::Rtpghi, 1, 0), -27.8),
+        (trial(Method::RtisiLa, 2, 24), -23.1),
+        (trial(Method::GsrtisiLa, 2, 24), -27.0),
+        (trial(Method::RtpghiGsrtisiLa, 2, 24), -37.0),
+        (trial(Method::Lookback, 0, 24), -41.7),
+        (trial(Method::Lookback, 1, 2), -37.9),
+        (Settings::new(), -45.8),
+        (geometry(Window::Hann, 0, 512, 2048).with_look_ahead(2), -39.4),
     ];
-    for (settings, floor) in floors {
-        let error = average_db(&settings, &clips);
-        assert!(error < floor, "{settings:?}: {error}");
+    for (settings, expected) in figures {
+        let error = steady_db(&settings, &clips);
+        assert!((error - expected).abs() < 1.0, "{settings:?}: {error} dB, not {expected}");
     }
 }
 
 #[test]
 fn lookback_beats_the_papers_best_on_every_window_and_geometry() {
-    let clips = clips();
+    let clips = [clips().iter().flat_map(|clip| clip[10_000..20_000].iter().copied()).collect()];
     let mut geometries = vec![
         (0, 64, 512),
         (0, 512, 4096),
@@ -71,14 +80,11 @@ fn lookback_beats_the_papers_best_on_every_window_and_geometry() {
 }
 
 #[test]
-fn the_usual_hann_window_and_hop_are_rebuilt_well() {
+fn only_lookback_on_the_usual_hann_window_and_hop_has_a_guided_start() {
     let settings = geometry(Window::Hann, 0, 512, 2048).with_look_ahead(2);
-    let error = average_db(&settings, &clips());
-    assert!(settings.has_guided_start() && error < -36.0, "{error}");
-    assert!(
-        !Settings::new().has_guided_start()
-            && !settings.with_method(Method::Rtpghi).has_guided_start()
-    );
+    assert!(settings.has_guided_start());
+    assert!(!settings.with_method(Method::Rtpghi).has_guided_start());
+    assert!(!Settings::new().has_guided_start());
 }
 
 #[test]

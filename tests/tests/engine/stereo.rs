@@ -19,23 +19,33 @@ fn views(stereo: &[f32]) -> [Vec<f32>; 4] {
     [channel(stereo, 0, 2), channel(stereo, 1, 2), mix(1.0), mix(-1.0)]
 }
 
+/// How far a round trip moves the correlation of left and right, and the errors of the four views.
+fn image_change(settings: &Settings, input: &[f32]) -> (f64, [f64; 4]) {
+    let before = views(input);
+    let after = views(&reconstruct(settings, 2, input).unwrap());
+    let change = correlation(&after[0], &after[1]) - correlation(&before[0], &before[1]);
+    (change.abs(), [0, 1, 2, 3].map(|view| error_db(settings, &before[view], &after[view])))
+}
+
 #[test]
-fn the_stereo_image_is_kept() {
-    for name in ["guit_em9", "guit_e_fifths", "loop_safari"] {
-        let input = decode(&recording_path(name), "trim 0 4");
-        let before = views(&input);
-        for method in [Method::Lookback, Method::RtpghiGsrtisiLa, Method::Rtpghi] {
-            let settings = Settings::new().with_method(method);
-            let after = views(&reconstruct(&settings, 2, &input).unwrap());
-            let change = correlation(&after[0], &after[1]) - correlation(&before[0], &before[1]);
-            assert!(change.abs() < 0.02, "{name}, {method}: {change}");
-            let [left, right, mid, side] =
-                [0, 1, 2, 3].map(|view| error_db(&settings, &before[view], &after[view]));
-            assert!(
-                method != Method::Lookback || mid.max(side) < left.max(right) + 3.0,
-                "{name}, {method}: {left}, {right}, {mid}, {side}"
-            );
-        }
+fn linked_channels_keep_the_stereo_image_that_independent_ones_lose() {
+    let inputs = ["guit_em9", "guit_e_fifths", "loop_safari"]
+        .map(|name| decode(&recording_path(name), "trim 0 2"));
+    for method in [Method::Lookback, Method::RtpghiGsrtisiLa, Method::Rtpghi] {
+        let [linked, independent] = [ChannelMode::Linked, ChannelMode::Independent].map(|mode| {
+            let settings = Settings::new().with_method(method).with_channel_mode(mode);
+            inputs.each_ref().map(|input| image_change(&settings, input))
+        });
+        assert!(linked.iter().all(|(change, _)| *change < 0.02), "{method}: {linked:?}");
+
+        let error = |results: [(f64, [f64; 4]); 3], views: [usize; 2]| {
+            mean(results.map(|(_, errors)| errors[views[0]].max(errors[views[1]])))
+        };
+        let [left_right, mid_side] = [[0, 1], [2, 3]].map(|views| error(linked, views));
+        let unlinked_mid_side = error(independent, [2, 3]);
+        let report = format!("{method}: {left_right}, {mid_side}, unlinked {unlinked_mid_side}");
+        assert!(mid_side < unlinked_mid_side - 10.0, "{report}");
+        assert!(method != Method::Lookback || mid_side < left_right + 3.0, "{report}");
     }
 }
 

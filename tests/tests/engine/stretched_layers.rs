@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 
 use phaseret_engine::Stretch;
+use phaseret_tests::fourier::Fourier;
 use phaseret_tests::signals::{
     RATE, as_loud_as, channel, decode, frequency_of, interleave, recording, scaled, speech,
     stretched, tone,
 };
-use realfft::RealFftPlanner;
 
 use crate::{mean, sum};
 
@@ -41,18 +41,16 @@ fn over(sound: &[f32], other: &[f32]) -> Vec<f32> {
 fn off_notes(samples: &[f32], notes: &[f64], semitones: f64) -> f64 {
     let middle = &samples[samples.len() / 8..samples.len() * 7 / 8];
     let window = |n: usize| (TAU / 2.0 * n as f64 / middle.len() as f64).sin().powi(4);
-    let mut padded = vec![0.0; middle.len().next_power_of_two()];
-    (0..middle.len()).for_each(|n| padded[n] = window(n) * f64::from(middle[n]));
-    let (transform, size) = (RealFftPlanner::new().plan_fft_forward(padded.len()), padded.len());
-    let mut spectrum = transform.make_output_vec();
-    transform.process(&mut padded, &mut spectrum).unwrap();
+    let size = middle.len().next_power_of_two();
+    let padded = (0..size).map(|n| middle.get(n).map_or(0.0, |sample| sample * window(n) as f32));
+    let spectrum = Fourier::new(size).magnitudes(padded);
     let (mut on, mut off) = (0.0, 0.0);
     for (bin, value) in spectrum.iter().enumerate() {
         let hertz = bin as f64 * f64::from(RATE) / size as f64 / (semitones / 12.0).exp2();
         if notes.iter().any(|note| (hertz - note).abs() < 2.5) {
-            on += value.norm_sqr();
+            on += f64::from(*value).powi(2);
         } else if (0.6 * notes[0]..1.15 * notes[notes.len() - 1]).contains(&hertz) {
-            off += value.norm_sqr();
+            off += f64::from(*value).powi(2);
         }
     }
     10.0 * (off / on).max(1e-6).log10()

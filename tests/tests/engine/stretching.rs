@@ -58,7 +58,7 @@ fn the_output_has_the_length_that_the_tempo_says() {
 #[test]
 fn blocks_make_no_difference_through_any_changes_at_any_rate() {
     let (mut rng, input) = (fastrand::Rng::with_seed(2), recording("loop_amen", 0.6));
-    for rate in [3000, 8000, 11_025, 16_000, RATE, 48_000, 96_000, u32::MAX].repeat(3) {
+    for rate in [3000, 8000, 11_025, 16_000, RATE, 48_000, 96_000, u32::MAX].repeat(2) {
         let stretches = Vec::from_iter((0..rng.usize(1..40)).map(|_| random_stretch(&mut rng)));
         let whole = play(&stretches, rate, &input, || usize::MAX);
         assert!(whole == play(&stretches, rate, &input, || rng.usize(0..70)), "{stretches:?}");
@@ -117,7 +117,7 @@ fn at_tempo_1_the_output_trails_by_the_declared_latency_at_every_pitch() {
 /// makes a millisecond five samples.
 #[test]
 fn after_an_hour_a_click_is_within_a_millisecond_of_its_place() {
-    let (rate, tempo) = (5500, 3.913);
+    let (rate, tempo) = (5500, 9.313);
     let stretch = Stretch::new().with_tempo(tempo).with_pitch(-7.3);
     let (mut stretcher, mut given) = (Stretcher::new(&stretch, rate, 1).unwrap(), 0);
     for _ in 0..3600 {

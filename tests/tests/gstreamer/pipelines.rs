@@ -5,7 +5,8 @@ use std::process::Command;
 use gst::ClockTime;
 use gst::prelude::*;
 use phaseret_engine::{Settings, Window};
-use phaseret_tests::programs::{built, root, succeed, text};
+use phaseret_tests::built::{demo, gstreamer_plugin, path_with_command};
+use phaseret_tests::programs::{root, succeed, text};
 use phaseret_tests::signals::{
     channel, decode, error_db, long_term_spectrum, peak, recording_path,
 };
@@ -16,8 +17,7 @@ use crate::magnitudes::CAPS;
 /// Finds the built plugin, and keeps it out of the user's own registry.
 pub fn with_plugin(program: &str, scratch: &tempfile::TempDir) -> Command {
     let mut command = Command::new(program);
-    std::fs::copy(built().join("libgstphaseret.so"), scratch.path().join("libgstphaseret.so"))
-        .unwrap();
+    std::fs::copy(gstreamer_plugin(), scratch.path().join("libgstphaseret.so")).unwrap();
     command
         .current_dir(scratch)
         .env("GST_PLUGIN_PATH", scratch.path())
@@ -151,7 +151,7 @@ fn it_works_as_playbins_audio_filter_and_seeks() {
 #[test]
 fn the_demo_measures_a_recording_of_16_bits_and_leaves_something_to_compare() {
     let scratch = tempfile::tempdir().unwrap();
-    let mut demo = Command::new(built().join("examples/demo"));
+    let mut demo = Command::new(demo());
     demo.current_dir(&scratch).arg(recording_path("guit_em9")).arg("out.wav");
     let report = text(&succeed(&mut demo).stdout);
     let error: f64 = report.split_whitespace().nth(1).unwrap().parse().unwrap();
@@ -192,12 +192,11 @@ fn the_python_vocoder_plays_its_notes() {
 fn the_python_mel_example_speaks() {
     let scratch = tempfile::tempdir().unwrap();
     let script = format!(
-        "espeak-ng -w in.wav 'A model speaks.' && {}/phaseret analyze in.wav m.npy --convention tacotron2 &&
+        "espeak-ng -w in.wav 'A model speaks.' && phaseret analyze in.wav m.npy --convention tacotron2 &&
          {}/examples/mel_voice.py m.npy out.wav",
-        built().display(),
         root().display()
     );
-    succeed(with_plugin("sh", &scratch).arg("-c").arg(script));
+    succeed(with_plugin("sh", &scratch).env("PATH", path_with_command()).arg("-c").arg(script));
     let [input, output] = ["in.wav", "out.wav"].map(|name| decode(&scratch.path().join(name), ""));
     assert_eq!(output.len(), (input.len() / 256 + 1) * 256);
     let probe = Settings::new().with_window(Window::Hann).with_window_length(1024);

@@ -25,17 +25,19 @@ for old in presets:
             print(old.name, line)";
 
 #[test]
-fn presets_of_format_1_set_every_property_that_they_hold() {
-    let scratch = tempfile::tempdir().unwrap();
-    let mut python = with_plugin("/usr/bin/python3", &scratch);
-    let output =
-        succeed(python.env("XDG_DATA_HOME", scratch.path()).args(["-c", RELOAD]).arg(stored("")));
-    assert_eq!((text(&output.stdout), text(&output.stderr)), ("5\n".into(), String::new()));
+fn presets_of_each_format_set_every_property_that_they_hold() {
+    for (version, count) in [(1, "5\n"), (2, "1\n")] {
+        let scratch = tempfile::tempdir().unwrap();
+        let mut python = with_plugin("/usr/bin/python3", &scratch);
+        python.env("XDG_DATA_HOME", scratch.path());
+        let output = succeed(python.args(["-c", RELOAD]).arg(stored(version, "")));
+        assert_eq!((text(&output.stdout), text(&output.stderr)), (count.into(), String::new()));
+    }
 }
 
 #[test]
 fn frames_of_format_1_give_their_sound_back() {
-    let (scratch, original) = (tempfile::tempdir().unwrap(), decode(&stored("sound.wav"), ""));
+    let (scratch, original) = (tempfile::tempdir().unwrap(), decode(&stored(1, "sound.wav"), ""));
     let grid = Settings::new().with_window(Window::Hann).with_window_length(256).with_hop(64);
     let bands = ",bands=80,mel-scale=slaney,mel-norm=area,mel-exponent=2";
     for (name, window, more, limit) in
@@ -45,7 +47,7 @@ fn frames_of_format_1_give_their_sound_back() {
         let pipeline = format!(
             "filesrc location={} ! audio/x-phaseret-magnitudes,rate=16000,channels=1,window=gauss,\
              window-length={window},fft-size={window},hop={hop}{more} ! phaseretsynth ! filesink location=out.f32",
-            stored(name).display()
+            stored(1, name).display()
         );
         succeed(&mut launch(&pipeline, &scratch));
         let sound: Vec<f32> =

@@ -48,6 +48,31 @@ fn assert_in_tune(samples: &[f32], frequency: f64) {
 }
 
 #[test]
+fn the_bypass_gives_the_input_in_its_own_time_and_keeps_a_playback_rate() {
+    let input = noise(60_000, 2);
+    let mut bench = Bench::new("phaseretstretch tempo=0.5 pitch=3 bypass=true", 1);
+    bench.feed(&input, 0);
+    let output = bench.finish();
+    assert_contiguous(&output, 0, 60_000);
+    assert!(joined(&output) == input);
+
+    let mut bench = Bench::new("phaseretstretch tempo=0.5 pitch=3", 1);
+    bench.feed(&input[..30_000], 0);
+    bench.set("bypass", "true");
+    bench.feed(&input[30_000..], 30_000);
+    let output = bench.finish();
+    assert_contiguous(&output, 0, 90_000);
+    assert!(joined(&output)[61_000..] == input[31_000..]);
+
+    let mut bench = Bench::new("phaseretstretch tempo=0.5 pitch=3 bypass=true", 1);
+    bench.harness.push_event(segment(ClockTime::ZERO, ClockTime::ZERO, 2.0));
+    bench.feed(&tone(60_000, A4), 0);
+    let output = joined(&bench.finish());
+    assert_eq!(output.len(), 30_000);
+    assert_in_tune(&output, A4);
+}
+
+#[test]
 fn each_property_reaches_the_engine_and_timestamps_follow_the_tempo() {
     let input = noise(20_000, 1);
     let all = Stretch::new().with_tempo(0.5).with_pitch(-3.0).with_keep_formants(true);

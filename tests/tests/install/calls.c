@@ -71,7 +71,37 @@ static void stretch(void) {
     OK(phaseret_stretcher_seek(it, 1, huge, 1));
     OK(phaseret_stretcher_faults(it, &faults));
     CHECK(position == 3250.0 && faults == 1);
+
+    OK(phaseret_stretcher_set_bypass(it, true));
+    OK(phaseret_stretcher_reset(it));
+    OK(phaseret_stretcher_input_needed(it, 500, &needed));
+    OK(phaseret_stretcher_pull(it, input, needed, output, 500));
+    CHECK(memcmp(input, output, 1000 * sizeof(float)) == 0);
     phaseret_stretcher_free(it);
+}
+
+static void shift(void) {
+    phaseret_shifter *it;
+    size_t latency;
+    FAILS(phaseret_shifter_new(0, 2, &it), SETTING, "sample rate");
+    OK(phaseret_shifter_new(8000, 2, &it));
+    OK(phaseret_shifter_set(it, "pitch", -3));
+    FAILS(phaseret_shifter_set(it, "tempo", 2), SETTING, "use a stretcher");
+    FAILS(phaseret_shifter_process(it, output, output + 1, 1000), BUFFER, "overlaps");
+    OK(phaseret_shifter_latency(it, &latency));
+    OK(phaseret_shifter_set_bypass(it, true));
+    OK(phaseret_shifter_process(it, input, output, latency + 500));
+    CHECK(memcmp(input, output + 2 * latency, 1000 * sizeof(float)) == 0);
+
+    OK(phaseret_shifter_set_bypass(it, false));
+    OK(phaseret_shifter_reset(it));
+    memcpy(output, input, sizeof input);
+    OK(phaseret_shifter_process(it, output, output, 2000));
+    send(output, 4000);
+    uint64_t faults = 1;
+    OK(phaseret_shifter_faults(it, &faults));
+    CHECK(faults == 0);
+    phaseret_shifter_free(it);
 }
 
 static void synthesize(const phaseret_settings *settings) {
@@ -148,6 +178,10 @@ static void refuse_null_objects(void) {
         phaseret_stretcher_pre_roll(NULL, &size), phaseret_stretcher_seek(NULL, 0, input, 1),
         phaseret_stretcher_seek_planar(NULL, 0, NULL, 0), phaseret_stretcher_position(NULL, &position),
         phaseret_stretcher_latency(NULL, &size, &size), phaseret_stretcher_faults(NULL, &count),
+        phaseret_stretcher_set_bypass(NULL, true), phaseret_shifter_new(8000, 1, NULL),
+        phaseret_shifter_set(NULL, "pitch", 1), phaseret_shifter_set_bypass(NULL, true),
+        phaseret_shifter_latency(NULL, &size), phaseret_shifter_process(NULL, input, output, 1),
+        phaseret_shifter_reset(NULL), phaseret_shifter_faults(NULL, &count),
         phaseret_synthesizer_rows(NULL, &size), phaseret_synthesizer_hop(NULL, &size),
         phaseret_synthesizer_latency(NULL, &size), phaseret_synthesizer_tail_length(NULL, &size),
         phaseret_synthesizer_process(NULL, input, 1, output, 1), phaseret_synthesizer_flush(NULL, output, 1),
@@ -161,6 +195,7 @@ static void refuse_null_objects(void) {
     for (size_t n = 0; n < sizeof results / sizeof *results; n++) CHECK(results[n] == PHASERET_ERROR_NULL);
     phaseret_settings_free(NULL);
     phaseret_stretcher_free(NULL);
+    phaseret_shifter_free(NULL);
     phaseret_synthesizer_free(NULL);
     phaseret_processor_free(NULL);
 }
@@ -171,6 +206,7 @@ int main(void) {
     for (size_t n = 0; n < 2 * LENGTH; n++) sides[n % 2][n / 2] = input[n];
     refuse_null_objects();
     stretch();
+    shift();
 
     phaseret_settings *settings;
     phaseret_processor *processor;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use phaseret_engine::{Processor, Settings, Stretch, Stretcher, invert};
+use phaseret_engine::{PitchShifter, Processor, Settings, Stretch, Stretcher, invert};
 use phaseret_tests::programs::{root, succeed, text};
 use phaseret_tests::signals::{channel, decode, recording_path};
 
@@ -91,6 +91,9 @@ fn by_engine(input: &[f32]) -> Vec<f32> {
         stretcher.pull(&after[..2 * stretcher.input_needed(500)], &mut output).unwrap();
         output
     });
+    let mut shifter = PitchShifter::new(&Stretch::new().with_pitch(-3.0), 8000, 2).unwrap();
+    let mut shifted = vec![0.0; 4000];
+    shifter.process(&input[..4000], &mut shifted).unwrap();
     let settings = Settings::new().with_window_length(256).with_hop(32);
     let frames = Vec::from_iter((0..1290).map(|n| if n % 129 == 10 { 20.0 } else { 0.0 }));
     let mut plain = Processor::new(&settings.clone().with_iterations(2), 2).unwrap();
@@ -99,7 +102,7 @@ fn by_engine(input: &[f32]) -> Vec<f32> {
     let [plain, mixed] =
         [&mut plain, &mut mixer].map(|it| it.process_clip(&input[..2000]).unwrap());
     let sides = [0, 1].map(|side| channel(&second, side, 2)).concat();
-    [first, sides, invert(&settings, 1, &frames).unwrap(), plain, mixed].concat()
+    [first, sides, shifted, invert(&settings, 1, &frames).unwrap(), plain, mixed].concat()
 }
 
 #[test]

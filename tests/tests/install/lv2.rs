@@ -67,12 +67,35 @@ fn the_bundle_is_valid_and_has_the_five_plug_ins() {
     assert_eq!(listed, names.map(|name| format!("urn:phaseret:{name}\n")).concat());
 }
 
+/// The symbols of a plug-in's ports that have this property, by `lv2info`.
+fn ports_with(plugin: &str, property: &str) -> Vec<String> {
+    let info = succeed(host("lv2info", &prefix()).arg(format!("urn:phaseret:{plugin}")));
+    let symbol = |port: &str| {
+        port.split("Symbol:").nth(1).unwrap().split_whitespace().next().unwrap().to_owned()
+    };
+    text(&info.stdout).split("\tPort ").filter(|port| port.contains(property)).map(symbol).collect()
+}
+
+#[test]
+fn hosts_learn_which_ports_to_hide_which_are_expensive_and_who_made_the_plug_ins() {
+    assert_eq!(ports_with("mix", "#notOnGUI"), ["latency", "iterations", "gain_0", "gain_1"]);
+    assert_eq!(ports_with("mix", "#connectionOptional"), ["gain_db_0", "gain_db_1"]);
+    assert_eq!(ports_with("invert-mono", "#notOnGUI"), ["latency", "iterations"]);
+    assert_eq!(ports_with("invert-mono", "#expensive"), ["method"]);
+    assert_eq!(ports_with("pitch-stereo", "#expensive"), ["high_quality", "low_latency"]);
+    let info = text(&succeed(host("lv2info", &prefix()).arg("urn:phaseret:mix")).stdout);
+    assert!(info.contains("The phaseret contributors"), "{info}");
+}
+
 #[test]
 fn invert_and_mix_give_the_engines_samples() {
     let (stereo, settings) = (guitar(), Settings::new().with_iterations(6));
     let rtisi = settings.clone().with_method(Method::RtisiLa);
-    let mut mixer = Processor::mixing(&settings, 2).unwrap();
-    mixer.set_gain(1, 0.25).unwrap();
+    let mixer = |gain: f32| {
+        let mut mixer = Processor::mixing(&settings, 2).unwrap();
+        mixer.set_gain(1, gain).unwrap();
+        mixer
+    };
     for (plugin, control, mut processor, input) in [
         (
             "invert-mono",
@@ -81,7 +104,8 @@ fn invert_and_mix_give_the_engines_samples() {
             channel(&stereo, 0, 2),
         ),
         ("invert-stereo", ("enabled", 1.0), Processor::new(&settings, 2).unwrap(), stereo.clone()),
-        ("mix", ("gain_1", 0.25), mixer, stereo.clone()),
+        ("mix", ("gain_1", 0.25), mixer(0.25), stereo.clone()),
+        ("mix", ("gain_db_1", -20.0), mixer(0.1), stereo.clone()),
     ] {
         let channels = processor.input_channels();
         let output = in_both_hosts(plugin, &[("iterations", 6.0), control], channels, &input);

@@ -8,14 +8,22 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use phaseret_engine::Settings;
-use phaseret_tests::programs::{built, root, succeed, text};
+use phaseret_tests::built::{build_folder, flags_of_this_build};
+use phaseret_tests::programs::{root, succeed, text};
 use phaseret_tests::signals::{decode, error_db, recording_path};
 
 const PREFIX: &str = "opt/phaseret";
 
-/// The scratch root of a whole install, which all tests share.
+/// The scratch root of the install, which all tests share.
 fn installed() -> &'static Path {
-    static ROOT: LazyLock<PathBuf> = LazyLock::new(|| install("whole", &[]));
+    static ROOT: LazyLock<PathBuf> = LazyLock::new(|| {
+        let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
+        if scratch.exists() {
+            std::fs::remove_dir_all(&scratch).unwrap();
+        }
+        install(&scratch, &[]);
+        scratch
+    });
     &ROOT
 }
 
@@ -23,29 +31,21 @@ fn prefix() -> PathBuf {
     installed().join(PREFIX)
 }
 
-/// Installs under the prefix in a scratch root of this name, and returns that root.
-fn install(name: &str, options: &[&str]) -> PathBuf {
-    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install").join(name);
-    if scratch.exists() {
-        std::fs::remove_dir_all(&scratch).unwrap();
-    }
-    let build = scratch.join("build");
+/// Installs under the prefix in a scratch root. It shares the tests' own build, which saves minutes.
+fn install(scratch: &Path, options: &[&str]) {
+    let (build, profile) = (scratch.join("build"), build_folder());
     let meson = |verb: &str| {
         let mut meson = Command::new("meson");
-        // Sharing the tests' own build saves minutes.
-        meson.current_dir(root()).env("CARGO_TARGET_DIR", built().parent().unwrap()).arg(verb);
+        meson.current_dir(root()).arg(verb);
+        meson.env("CARGO_TARGET_DIR", profile.parent().unwrap());
+        meson.env("CARGOFLAGS", format!("--lib --bins {}", flags_of_this_build().join(" ")));
         meson
     };
-    let buildtype =
-        if built().ends_with("release") { "--buildtype=release" } else { "--buildtype=debug" };
-    succeed(
-        meson("setup")
-            .arg(&build)
-            .args([&format!("--prefix=/{PREFIX}"), "--libdir=lib", buildtype])
-            .args(options),
-    );
-    succeed(meson("install").arg("-C").arg(&build).env("DESTDIR", &scratch));
-    scratch
+    let buildtype = if profile.ends_with("release") { "release" } else { "debug" };
+    let mut setup = meson("setup");
+    setup.arg(&build).arg(format!("--prefix=/{PREFIX}")).arg("--libdir=lib");
+    succeed(setup.arg(format!("--buildtype={buildtype}")).args(options));
+    succeed(meson("install").arg("-C").arg(&build).env("DESTDIR", scratch));
 }
 
 #[test]
@@ -103,7 +103,9 @@ fn options_leave_parts_out() {
         "lib/gstreamer-1.0",
     ];
     for (option, has_library) in [("-Dlv2=false", true), ("-Dcapi=false", false)] {
-        let prefix = install("part", &["-Djack=false", "-Dgstreamer=false", option]).join(PREFIX);
+        let scratch = tempfile::tempdir().unwrap();
+        install(scratch.path(), &["-Djack=false", "-Dgstreamer=false", option]);
+        let prefix = scratch.path().join(PREFIX);
         let expected = [true, has_library, !has_library, false, false];
         assert_eq!(parts.map(|part| prefix.join(part).exists()), expected);
         assert_eq!(prefix.join("include").exists(), has_library);

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::process::Stdio;
 
-use phaseret_tests::programs::{root, succeed, wait_for, write_lv2_bundle};
-use phaseret_tests::signals::{frequency_of, tone};
+use phaseret_tests::built::write_lv2_bundle;
+use phaseret_tests::programs::{root, stored, succeed, wait_for};
+use phaseret_tests::signals::{frequency_of, peak, tone};
 
 use crate::pitch::measured_shift;
 use crate::server::{Kind, Server};
@@ -35,6 +36,34 @@ fn in_jalv_controls_are_followed_and_the_reported_latency_is_the_real_one() {
             assert!((measured_shift(&server) + 7.0).abs() < 0.01);
         }
         drop(console);
+        assert!(jalv.finish().success());
+    }
+}
+
+#[test]
+fn jalv_restores_the_controls_that_were_saved_in_format_2() {
+    let server = Server::start(Kind::Jackd, 256);
+    write_lv2_bundle(server.folder());
+    // jalv lists no hidden control, so the mixer's linear gain is measured.
+    for (plugin, controls, gain) in [
+        ("pitch-stereo", "pitch=-3.5 keep_formants=1 formant_shift=2 low_latency=1", None),
+        ("invert-mono", "enabled=0 method=3", Some(1.0)),
+        ("mix", "method=1 gain_db_0=0 gain_db_1=0", Some(0.25)),
+    ] {
+        let mut command = server.command("stdbuf");
+        command.args(["-o0", "jalv", "-n", "phaseret", "-l"]);
+        command.arg(stored(2, &format!("{plugin}.lv2")));
+        let mut jalv = server.logged(command.stdin(Stdio::piped()));
+        server.await_log("stdout", "> ");
+        let listing = server.client_log("stdout");
+        for (symbol, value) in controls.split(' ').map(|control| control.split_once('=').unwrap()) {
+            let line = format!("{symbol} = {:.6}", value.parse::<f32>().unwrap());
+            assert!(listing.lines().any(|it| it == line), "{line} is not in {listing}");
+        }
+        let (_, back) = server.round_trip(&tone(24_000, 0.01), || ());
+        let measured = peak(&back[12_000..20_000]) / 0.5;
+        assert!(gain.is_none_or(|gain| (measured - gain).abs() < 0.02), "{plugin}: {measured}");
+        drop(jalv.0.stdin.take());
         assert!(jalv.finish().success());
     }
 }

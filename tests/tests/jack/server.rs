@@ -8,7 +8,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use phaseret_tests::programs::{Running, built, run, succeed, text, wait_for};
+use phaseret_tests::built::jack_client;
+use phaseret_tests::programs::{Running, run, succeed, text, wait_for};
 use phaseret_tests::signals::channel;
 
 /// JACK allows few servers on a machine, and real-time tests should not compete for cores.
@@ -56,7 +57,7 @@ impl Drop for Device {
 impl Server {
     /// The environment of a server that does not run yet.
     pub fn absent(kind: Kind, period: usize) -> Self {
-        built();
+        jack_client();
         let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         Self { kind, period, process: None, scratch: tempfile::tempdir().unwrap(), _turn }
     }
@@ -146,7 +147,7 @@ impl Server {
     }
 
     pub fn client_command(&self, flags: &str) -> Command {
-        let mut command = self.command(built().join("phaseret-jack").to_str().unwrap());
+        let mut command = self.command(jack_client().to_str().unwrap());
         command.args(flags.split_whitespace());
         command
     }
@@ -163,7 +164,7 @@ impl Server {
         let client = self.logged(
             self.command("env")
                 .args(wrapper.split(' '))
-                .arg(built().join("phaseret-jack"))
+                .arg(jack_client())
                 .args(flags.split_whitespace()),
         );
         self.await_log("stdout", "\n");

@@ -1,6 +1,7 @@
 //! The client as a long-lived process: signals, limits, and a server that comes and goes.
 
-use phaseret_tests::programs::{built, succeed, text, wait_for};
+use phaseret_tests::built::jack_client;
+use phaseret_tests::programs::{succeed, text, wait_for};
 use phaseret_tests::signals::{noise, peak};
 
 use crate::server::{Kind, Server};
@@ -103,7 +104,7 @@ fn it_waits_for_a_server_and_comes_back_with_its_connections() {
 
 #[test]
 fn help_and_the_man_page_cover_keys_signals_and_exit_statuses() {
-    let (program, scratch) = (built().join("phaseret-jack"), tempfile::tempdir().unwrap());
+    let (program, scratch) = (jack_client(), tempfile::tempdir().unwrap());
     let help = text(&succeed(std::process::Command::new(&program).arg("--help")).stdout);
     succeed(std::process::Command::new(&program).arg("--write-manuals").arg(scratch.path()));
     let page = std::fs::read_to_string(scratch.path().join("phaseret-jack.1")).unwrap();

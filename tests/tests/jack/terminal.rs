@@ -5,7 +5,8 @@ use std::io::{Read, Write};
 use std::process::Command;
 use std::sync::{Arc, Mutex};
 
-use phaseret_tests::programs::{Running, built, text, wait_for};
+use phaseret_tests::built::jack_client;
+use phaseret_tests::programs::{Running, text, wait_for};
 use phaseret_tests::signals::{TONES, deepest_dip, sharpest_bend, tone};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, tcgetattr};
@@ -120,8 +121,7 @@ fn the_console_follows_the_job_between_foreground_and_background() {
         .env("HISTFILE", "");
     let mut terminal = Terminal::run(&mut shell);
     terminal.expect("ready>");
-    terminal
-        .press(&format!("{} --channels 1 &\n", built().join("phaseret-jack").display()), "latency");
+    terminal.press(&format!("{} --channels 1 &\n", jack_client().display()), "latency");
     for iterations in [36, 48] {
         terminal.press("fg\n", "DSP");
         terminal.press("+", &format!("{iterations} iterations"));
@@ -141,24 +141,29 @@ fn keys_change_the_pitch_without_a_click() {
     let server = Server::start(Kind::Jackd, 128);
     let mut terminal = Terminal::run(&mut server.client_command("--channels 1 --pitch 1"));
     terminal.expect("semitone,");
-    let input = tone(3 * 48_000, TONES[1]);
-    let (_, back) = server.round_trip(&input, || {
-        let keys = [
-            ("-", "pitch +0.00 semitones, latency"),
-            ("--", "pitch -2.00"),
-            ("]", "pitch -1.90"),
-            (" ", "original pitch"),
-            ("0", "pitch +0.00"),
-            ("++[", "pitch +1.90"),
-        ];
-        for (key, answer) in keys {
-            std::thread::sleep(std::time::Duration::from_millis(200));
-            terminal.press(key, answer);
-        }
-    });
-    let inner = &back[12_000..input.len() - 4000];
-    let (dip, bend) = (deepest_dip(inner, TONES[1] / 1.2), sharpest_bend(inner));
-    assert!(dip < 1.5 && bend < 2.0 * sharpest_bend(&input), "{dip} dB, {bend}");
+    let input = tone(2 * 48_000, TONES[1]);
+    let mut while_pressing = |keys: &[(&str, &str)]| {
+        let (_, back) = server.round_trip(&input, || {
+            for (key, answer) in keys {
+                std::thread::sleep(std::time::Duration::from_millis(200));
+                terminal.press(key, answer);
+            }
+        });
+        let inner = back[12_000..input.len() - 4000].to_vec();
+        assert!(sharpest_bend(&inner) < 2.0 * sharpest_bend(&input), "{keys:?}");
+        inner
+    };
+    // The bypass is a crossfade between two pitches, so it may dip for a moment. A glide must not.
+    while_pressing(&[(" ", "original pitch"), ("0", "pitch +0.00"), ("+", "pitch +1.00")]);
+    let glides = while_pressing(&[
+        ("-", "pitch +0.00 semitones, latency"),
+        ("--", "pitch -2.00"),
+        ("]", "pitch -1.90"),
+        ("0", "pitch +0.00"),
+        ("++[", "pitch +1.90"),
+    ]);
+    let dip = deepest_dip(&glides, TONES[1] / 1.2);
+    assert!(dip < 1.5, "{dip} dB");
     terminal.press("f", "formants kept");
     assert!((measured_shift(&server) - 1.9).abs() < 0.01);
 }
