@@ -10,8 +10,14 @@ const MAX_WORK: usize = 1 << 21;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (text, bits) = data.split_at(data.iter().position(|&byte| byte == 0).unwrap_or(data.len()));
-    let mut settings = Settings::new().with_window_length(64).with_hop(8).with_iterations(3).with_sample_rate(16000);
-    for (name, text) in String::from_utf8_lossy(text).split(' ').filter_map(|word| word.split_once('=')) {
+    let mut settings = Settings::new()
+        .with_window_length(64)
+        .with_hop(8)
+        .with_iterations(3)
+        .with_sample_rate(16000);
+    for (name, text) in
+        String::from_utf8_lossy(text).split(' ').filter_map(|word| word.split_once('='))
+    {
         if let Some(setting) = Setting::from_name(name)
             && let Ok(value) = setting.parse(text)
         {
@@ -22,10 +28,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Err(error) = settings.memory(channels) {
         return assert!(!error.to_string().is_empty());
     }
-    let mut samples: Vec<f32> = bits.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+    let mut samples: Vec<f32> =
+        bits.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
     samples.truncate(samples.len() / channels * channels);
     let frames = (samples.len() + 2 * settings.latency()) / settings.hop();
-    if frames * (settings.iterations() + settings.look_ahead() + 4) * (settings.fft_size() + settings.bands()) < MAX_WORK {
+    let updates = frames * (settings.iterations() + settings.look_ahead() + 4);
+    if updates * (settings.fft_size() + settings.bands()) < MAX_WORK {
         let output = Processor::new(&settings, channels).unwrap().process_clip(&samples).unwrap();
         assert!(output.len() == samples.len() && output.iter().all(|sample| sample.is_finite()));
     }

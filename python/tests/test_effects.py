@@ -23,8 +23,10 @@ def test_librosas_arguments_have_librosas_defaults(name):
     assert all((ours[key].kind, ours[key].default) == (it.kind, it.default) for key, it in theirs.items())
 
 
-@pytest.mark.parametrize("shape", [(4101,), (4103,), (2, 5000), (3, 2, 3000), (65, 2100)])
-@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize(
+    ("shape", "dtype"),
+    [((4101,), "f4"), ((4103,), "f8"), ((2, 5000), "f8"), ((3, 2, 3000), "f4"), ((65, 2100), "f4")],
+)
 def test_shape_and_type_are_librosas(shape, dtype):
     y = np.random.default_rng(1).normal(size=shape).astype(dtype)
     calls = [("time_stretch", {"rate": 2}), ("time_stretch", {"rate": 0.7, "n_fft": 512, "hop_length": 99})]

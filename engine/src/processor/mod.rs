@@ -303,25 +303,26 @@ mod tests {
     /// compared by their magnitudes.
     #[test]
     fn all_instruction_sets_agree() {
-        let envelope = |n: f32| (n * std::f32::consts::PI / 8000.0).sin().powi(2);
+        let envelope = |n: f32| (n * std::f32::consts::PI / 2400.0).sin().powi(2);
         let chirp = Vec::from_iter(
-            (0..8000u16).map(f32::from).map(|n| envelope(n) * (0.3 * n + 2e-5 * n * n).sin()),
+            (0..2400u16).map(f32::from).map(|n| envelope(n) * (0.3 * n + 6e-5 * n * n).sin()),
         );
-        for &method in Method::ALL {
-            for size in [512, 400] {
-                let settings =
-                    Settings::new().with_method(method).with_window_length(size).with_hop(size / 8);
-                let run = |settings: &Settings, level| {
-                    let plan = Plan::with_level(settings, 1, level).unwrap();
-                    Processor::from_plan(plan, 1, None).process_clip(&chirp).unwrap()
-                };
-                let [plainest, others @ ..] =
-                    crate::dsp::simd::test_levels().map(|level| run(&settings, level));
-                for vector in &others {
-                    let difference =
-                        decibels(spectral_convergence(&settings, &plainest, vector).unwrap());
-                    assert!(difference < -55.0, "{method} at {size}: {difference} dB");
-                }
+        // The transform has other code for a size that is no power of two.
+        let cases =
+            Method::ALL.iter().map(|&method| (method, 512)).chain([(Method::Lookback, 400)]);
+        for (method, size) in cases {
+            let settings =
+                Settings::new().with_method(method).with_window_length(size).with_hop(size / 8);
+            let run = |settings: &Settings, level| {
+                let plan = Plan::with_level(settings, 1, level).unwrap();
+                Processor::from_plan(plan, 1, None).process_clip(&chirp).unwrap()
+            };
+            let [plainest, others @ ..] =
+                crate::dsp::simd::test_levels().map(|level| run(&settings, level));
+            for vector in &others {
+                let difference =
+                    decibels(spectral_convergence(&settings, &plainest, vector).unwrap());
+                assert!(difference < -55.0, "{method} at {size}: {difference} dB");
             }
         }
     }

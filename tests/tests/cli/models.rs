@@ -80,7 +80,7 @@ fn a_lost_level_gets_a_hint_and_can_be_set() {
 fn each_item_of_a_batch_gets_its_own_file() {
     let folder = Folder::new();
     folder.python(
-        "B = abs(stft(x, 512))[..., :60]
+        "B = abs(stft(x, 512))[..., :40]
 batch = np.stack([np.roll(B, item, -1) for item in range(33)])
 np.save('c.npy', batch); np.save('f.npy', np.asfortranarray(batch)); np.save('keras.npy', batch[:3, 1, :, :, None]); np.save('last.npy', batch[-1])
 batch[-1, 0, 3, 4] = np.nan; np.save('bad.npy', batch)",

@@ -24,11 +24,13 @@ fn assert_has_all(folder: &Folder, name: &str, starts: [f64; 3]) {
         [TITLE, "Ann", "3"].iter().all(|tag| tags.iter().any(|it| it == tag)),
         "{name}: {tags:?}"
     );
-    assert_eq!(folder.probe(name, "chapter_tags=title"), ["One", "Two", "Three"], "{name}");
-    let found = folder.probe(name, "chapter=start_time");
+    let chapters = folder.probe(name, "chapter=start_time:chapter_tags=title");
+    let [found, titles] =
+        [0, 1].map(|field| Vec::from_iter(chapters.iter().skip(field).step_by(2)));
+    assert_eq!(titles, ["One", "Two", "Three"], "{name}");
     let is_near =
         |(found, wanted): (&String, f64)| (found.parse::<f64>().unwrap() - wanted).abs() < 0.002;
-    assert!(found.iter().zip(starts).all(is_near), "{name}: {found:?}");
+    assert!(found.iter().copied().zip(starts).all(is_near), "{name}: {found:?}");
     folder.shell(&format!("{FFMPEG} -i {name} -map 0:v -c copy -f mjpeg - | cmp - cover.jpg"));
 }
 
