@@ -55,7 +55,7 @@ phaseret.{call}"""
     )
     try:
         child.stdout.readline()
-        time.sleep(1)
+        time.sleep(0.4)
         child.send_signal(signal.SIGINT)
         assert child.communicate(timeout=30)[1].splitlines()[-1] == b"KeyboardInterrupt"
     finally:

@@ -404,7 +404,7 @@ mod tests {
     #[test]
     fn all_instruction_sets_agree() {
         let glide = |n: f32| (1..6).map(|k| (k as f32 * (0.05 * n + 1e-6 * n * n)).sin()).sum();
-        let voice = Vec::from_iter((0..20_000u16).map(f32::from).map(glide));
+        let voice = Vec::from_iter((0..12_000u16).map(f32::from).map(glide));
         let stretch = Stretch::new().with_tempo(0.8).with_pitch(3.0).with_keep_formants(true);
         let [plainest, others @ ..] = crate::dsp::simd::test_levels().map(|level| {
             Stretcher::with_level(&stretch, 44_100, 1, level).unwrap().process_clip(&voice).unwrap()

@@ -43,7 +43,9 @@ fn the_example_jumps_and_loops_as_c_as_cpp_and_linked_statically() {
     let scratch = tempfile::tempdir().unwrap();
     let build =
         |compiler, is_static| compile(compiler, "examples/stretch.c", is_static, scratch.path());
-    let report = text(&succeed(&mut under_valgrind(&build(&C, false))).stdout);
+    // calls.c shows that the library leaves no value undefined, and tracking that doubles the time.
+    let mut checked = under_valgrind(&build(&C, false));
+    let report = text(&succeed(checked.env("VALGRIND_OPTS", "--undef-value-errors=no")).stdout);
     // It jumps to 2 s after 0.267 s, and then loops from 1.75 to 2.5 s, at tempo 0.9.
     for (time, place) in [(0.53, 2.24), (1.07, 1.97), (1.6, 2.45), (2.13, 2.18), (2.67, 1.91)] {
         assert!(report.contains(&format!("{time:.2} s the song is at {place:.3} s")), "{report}");
