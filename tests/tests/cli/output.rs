@@ -139,9 +139,9 @@ fn ten_times_the_input_takes_the_same_memory() {
             peak_of("invert p.png out.wav --rate 44100"),
         ]
     };
-    let (short, long) = (kilobytes(7), kilobytes(79));
+    let (short, long) = (kilobytes(4), kilobytes(49));
     assert!(
-        short.iter().zip(long).all(|(short, long)| long < short + 4000.0),
+        short.iter().zip(long).all(|(short, long)| long < short + 2500.0),
         "{short:?} against {long:?}"
     );
 }
