@@ -94,6 +94,10 @@ pub enum ProcessError {
          leave the tempo at 1, or use a stretcher"
     )]
     TempoUnsupported { tempo: f64 },
+
+    /// A stretcher with a map was given a loop.
+    #[error("a loop has one tempo and one pitch: leave out the map")]
+    LoopWithMap,
 }
 
 impl Stretch {

@@ -11,6 +11,7 @@ mod dsp;
 
 mod analyzer;
 pub mod estimate;
+mod limiter;
 mod stretcher;
 mod synthesizer;
 mod trimmer;
@@ -22,6 +23,7 @@ pub use analyzer::{AnalyzedFrame, Analyzer};
 #[doc(hidden)]
 pub use dsp::fft_resampler::fft_resampler;
 pub use error::{Error, ProcessError};
+pub use limiter::Limiter;
 #[allow(deprecated)]
 pub use processor::Crossfade;
 pub use processor::{Processor, reconstruct};
@@ -31,6 +33,6 @@ pub use settings::{
     Settings, SettingsError, SliderTaper, Stretch, StretchSetting, Unit, Value, Window,
     gain_from_decibels,
 };
-pub use stretcher::{MapError, PitchMap, PitchShifter, Stretcher, TimeMap};
+pub use stretcher::{MapError, PitchMap, PitchShifter, StemGrouper, Stretcher, TimeMap};
 pub use synthesizer::{Frame, Synthesizer, Verdict, guess_magnitudes, invert};
 pub use trimmer::Trimmer;

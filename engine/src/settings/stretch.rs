@@ -44,6 +44,9 @@ impl Stretch {
     /// The shifts of the pitch and of the formants that are possible, in semitones.
     pub const PITCHES: RangeInclusive<f64> = limits::PITCHES;
 
+    /// Those shifts as [ratios](Self::with_pitch_ratio).
+    pub const PITCH_RATIOS: RangeInclusive<f64> = 0.25..=4.0;
+
     /// Tempo 1 and pitch 0, which give the input back.
     pub const fn new() -> Self {
         Self {
@@ -66,6 +69,12 @@ impl Stretch {
     #[must_use]
     pub const fn with_pitch(self, semitones: f64) -> Self {
         Self { pitch: semitones, ..self }
+    }
+
+    /// Sets the change of pitch as a factor on frequencies: 2 is an octave up.
+    #[must_use]
+    pub fn with_pitch_ratio(self, ratio: f64) -> Self {
+        self.with_pitch(12.0 * ratio.log2())
     }
 
     /// Leaves a voice's resonances where they are when its pitch moves.

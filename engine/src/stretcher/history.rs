@@ -58,6 +58,33 @@ impl SampleHistory {
         }
     }
 
+    /// Appends the samples of `input` that lie in `range`, however many they are.
+    pub fn append_all(&mut self, input: &Input<dyn ReadChannel + '_>, range: Range<usize>) {
+        for offset in range.clone().step_by(self.excerpt.len()) {
+            self.append(input, offset, self.excerpt.len().min(range.end - offset));
+        }
+    }
+
+    /// Forgets the samples from `end` on.
+    pub fn truncate(&mut self, end: i64) {
+        self.rings.iter_mut().for_each(|ring| ring.truncate(end));
+    }
+
+    /// Whether it holds the first `count` samples of `input` from `start` on.
+    pub fn holds(&mut self, start: i64, input: &Input<dyn ReadChannel + '_>, count: usize) -> bool {
+        let half = self.excerpt.len() / 2;
+        let (own, given) = self.excerpt.split_at_mut(half);
+        (0..count).step_by(own.len()).all(|offset| {
+            let length = own.len().min(count - offset);
+            self.rings.iter().enumerate().all(|(channel, ring)| {
+                ring.read(start + offset as i64, &mut own[..length]);
+                (input.read)(channel, offset, &mut given[..length]);
+                let pairs = own[..length].iter().zip(given.iter());
+                pairs.fold(true, |is_same, (&own, &it)| is_same & (own == clean_sample(it).0))
+            })
+        })
+    }
+
     /// The samples at these positions. Those that it does not hold are silence.
     pub fn as_input(&self, positions: Range<i64>) -> Input<impl ReadChannel> {
         let length = (positions.end - positions.start) as usize;

@@ -6,6 +6,9 @@ use crate::settings::limits::{PITCHES, TEMPOS};
 /// rounded to decimals.
 const ROUNDING: f64 = 1e-9;
 
+/// In seconds: a time that is typed as the sound's end may be rounded up by this much.
+const END_ROUNDING: f64 = 0.05;
+
 /// Why the points of a [`TimeMap`] or a [`PitchMap`] were refused.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[error("{fault}")]
@@ -33,9 +36,9 @@ enum Fault {
     #[error("the input starts at 0 s of the output, not at {0} s: start the map with 0, 0")]
     Start(f64),
     #[error(
-        "getting here takes a tempo of {0:.3}, and {least} to {most} are possible: \
+        "getting here takes a tempo of {tempo}, and {least} to {most} are possible: \
          move this time or the one before",
-        least = TEMPOS.start(), most = TEMPOS.end()
+        tempo = rounded_away_from_1(*.0), least = TEMPOS.start(), most = TEMPOS.end()
     )]
     Tempo(f64),
     #[error(
@@ -43,6 +46,31 @@ enum Fault {
         least = PITCHES.start(), most = PITCHES.end()
     )]
     Pitch(f64),
+}
+
+/// To three decimals. A tempo that is just out of range must not read as its limit.
+fn rounded_away_from_1(tempo: f64) -> f64 {
+    let thousandths = 1e3 * tempo;
+    let margin = ROUNDING * thousandths;
+    (if tempo < 1.0 { (thousandths + margin).floor() } else { (thousandths - margin).ceil() }) / 1e3
+}
+
+/// Says so if all times but 0 lie past the end of a sound, and names the unit that they seem to be in.
+fn past_end_warning(points: &[(f64, f64)], length: u64, sample_rate: u32) -> Option<String> {
+    let duration = length as f64 / f64::from(sample_rate);
+    let first = points.iter().map(|point| point.0).find(|&time| time > 0.0)?;
+    let last = points.last()?.0;
+    // The last time may be rounded up, or lie a little past the end.
+    let fits = |per_second: f64| last / per_second <= 2.0 * duration;
+    let advice = match sample_rate {
+        _ if first <= 2.0 * duration => "check that it is the map of this sound".to_owned(),
+        _ if fits(1e3) => "if they are milliseconds, divide them by 1000".to_owned(),
+        rate if fits(rate.into()) => format!("if they are samples, divide them by {rate}"),
+        _ => "check their unit".to_owned(),
+    };
+    (first > duration + END_ROUNDING).then(|| {
+        format!("its times are read as seconds, and lie past the sound's end at {duration:.3} s: {advice}")
+    })
 }
 
 fn check_time(clock: &'static str, time: f64, last: Option<f64>) -> Result<(), Fault> {
@@ -114,6 +142,23 @@ impl TimeMap {
         self.output_position(input_length as f64, sample_rate.into()).round() as u64
     }
 
+    /// The map for a passage that starts so many seconds into the input.
+    #[must_use]
+    pub fn starting_at(&self, seconds: f64) -> Self {
+        let start = interpolate(&self.0, seconds);
+        let mut later = Vec::from_iter(self.0.iter().map(|it| it.0).filter(|&it| it > seconds));
+        if later.is_empty() {
+            later.push(seconds + 1.0);
+        }
+        let point = |time: f64| (time - seconds, interpolate(&self.0, time) - start);
+        Self([(0.0, 0.0)].into_iter().chain(later.into_iter().map(point)).collect())
+    }
+
+    /// A warning if the map lies wholly past the end of a sound, as one in another unit does.
+    pub fn warning(&self, input_length: u64, sample_rate: u32) -> Option<String> {
+        past_end_warning(&self.0, input_length, sample_rate)
+    }
+
     /// In samples.
     pub(super) fn output_position(&self, input_position: f64, sample_rate: f64) -> f64 {
         interpolate(&self.0, input_position / sample_rate) * sample_rate
@@ -141,6 +186,17 @@ impl PitchMap {
         }
         let fault = Fault::Empty("its semitones");
         last.map(|_| Self(points.to_vec())).ok_or(MapError { point: 0, fault })
+    }
+
+    /// The map for a passage that starts so many seconds into the input.
+    #[must_use]
+    pub fn starting_at(&self, seconds: f64) -> Self {
+        Self(self.0.iter().map(|&(time, semitones)| (time - seconds, semitones)).collect())
+    }
+
+    /// A warning if the map lies wholly past the end of a sound, as one in another unit does.
+    pub fn warning(&self, input_length: u64, sample_rate: u32) -> Option<String> {
+        past_end_warning(&self.0, input_length, sample_rate)
     }
 
     pub(super) fn semitones(&self, time: f64) -> f64 {

@@ -3,13 +3,14 @@
 //! The input is kept in a `history`, where `attacks` are found and the `crossover` splits it into
 //! bands. The `schedule` and the `time_warp` say where each frame is read. The `vocoder` adds the
 //! frame to the `overlap`, and the `resampler` plays that at the new pitch. The `bypass` can fade
-//! to the input instead. After a `seek`, the `splice` joins the new sound to the old. The `shifter`
-//! runs all of this on live sound.
+//! to the input instead. After a `seek`, the `splice` joins the new sound to the old, unless it is
+//! a mere `replay`. The `shifter` runs all of this on live sound, and `seamless` on a loop.
 //!
 //! Lengths are counted in *ticks* of 0.73 ms, so that they mean the same at every sample rate.
 
 mod attacks;
 mod bypass;
+mod changes;
 mod crossover;
 mod envelope;
 mod history;
@@ -19,13 +20,16 @@ mod lowpass;
 mod maps;
 mod overlap;
 mod pull;
+mod replay;
 mod resampler;
 mod schedule;
+mod seamless;
 mod seek;
 mod shifter;
 mod sizes;
 mod spectral;
 mod splice;
+mod stems;
 mod time_warp;
 mod vocoder;
 
@@ -37,11 +41,13 @@ use self::crossover::Crossover;
 use self::history::SampleHistory;
 pub use self::maps::{MapError, PitchMap, TimeMap};
 use self::overlap::Overlap;
+use self::replay::Replay;
 use self::resampler::Resampler;
 use self::schedule::Schedule;
 pub use self::shifter::PitchShifter;
 use self::sizes::{BASS, LatencyBudget, MIDDLE, Sizes};
 use self::splice::{LEAD_IN, Splice};
+pub use self::stems::StemGrouper;
 use self::time_warp::TimeWarp;
 use self::vocoder::{FrameRequest, Vocoder, synthesis_length};
 use crate::dsp::samples::{Input, ReadChannel};
@@ -87,12 +93,14 @@ pub struct Stretcher {
     resampler: Resampler,
     bypass: Bypass,
     splice: Splice,
+    replay: Replay,
     /// The caller's number for the input sample at position 0.
     cue: i64,
     /// The next frame's centre on the stretched clock.
     next_frame: i64,
-    /// Output samples of each channel.
+    /// Output samples of each channel: in all, and before the last [`replay`].
     given: i64,
+    given_at_seek: i64,
 }
 
 impl Stretcher {
@@ -124,6 +132,7 @@ impl Stretcher {
         // A seek's lead-in is made when the input is a whole latency past the cue.
         let bypass_delay = input + output + (LEAD_IN + 1) * sizes.tick;
         let crossover = Crossover::new(sizes, channels, past, level);
+        let longest_pre_roll = seek::filtered_length(sizes, &crossover, fastest as f64);
         let resampler = Resampler::new(channels, sizes.tick);
         let mut stretcher = Self {
             stretch: *stretch,
@@ -138,9 +147,11 @@ impl Stretcher {
             resampler,
             bypass: Bypass::new(sizes.tick),
             splice: Splice::new(channels, sizes.tick),
+            replay: Replay::new(channels, past, longest_pre_roll),
             cue: 0,
             next_frame: 0,
             given: 0,
+            given_at_seek: 0,
         };
         stretcher.adjust(stretch)?;
         stretcher.reset();
@@ -187,44 +198,16 @@ impl Stretcher {
     /// The total output, in samples of each channel, for the input since the start or the last seek.
     /// It includes the samples that have not come out yet.
     pub fn output_length(&self) -> u64 {
-        self.schedule.output_after(self.history.end()).round() as u64
+        let end = match self.replay.next_position() {
+            Some(position) => self.schedule.output_at(position),
+            None => self.schedule.output_after(self.history.end()),
+        };
+        (end.round() as i64 - self.given_at_seek).max(0) as u64
     }
 
     /// How many NaN, infinite or huge samples were replaced by silence.
     pub fn faults(&self) -> u64 {
         self.history.faults
-    }
-
-    /// Changes what it does, for the input from here on. A new pitch is reached in a glide of
-    /// about 20 ms. With another latency, the output pauses or catches up, and loses nothing.
-    ///
-    /// # Errors
-    /// If the tempo or the pitch is out of range.
-    pub fn adjust(&mut self, stretch: &Stretch) -> Result<(), ProcessError> {
-        stretch.validate()?;
-        self.stretch = *stretch;
-        self.update_schedule();
-        Ok(())
-    }
-
-    /// Whether the input is passed on unchanged.
-    pub fn is_bypassed(&self) -> bool {
-        self.bypass.is_on
-    }
-
-    /// Switches to the unchanged input, or back, with the same latency and the same CPU load.
-    ///
-    /// The output fades over in 15 ms. The tempo is 1 for the input from here on, and input that was
-    /// taken at another tempo plays to its end first. With a [time map](Self::with_time_map), which
-    /// fixes the tempo, there is no bypass.
-    pub fn set_bypass(&mut self, bypass: bool) {
-        self.bypass.is_on = bypass && self.schedule.time_map.is_none();
-        self.update_schedule();
-    }
-
-    fn update_schedule(&mut self) {
-        let tempo = if self.bypass.is_on { 1.0 } else { self.stretch.tempo() };
-        self.schedule.set(self.history.end(), tempo, self.stretch.pitch());
     }
 
     /// Forgets the stream so far. The settings and the bypass stay.
@@ -240,7 +223,11 @@ impl Stretcher {
         self.overlap.reset(start);
         self.resampler.reset(start, start as f64);
         self.splice.reset();
-        (self.cue, self.next_frame, self.given) = (0, 0, 0);
+        self.replay.reset();
+        self.cue = 0;
+        self.next_frame = 0;
+        self.given = 0;
+        self.given_at_seek = 0;
     }
 
     /// Takes interleaved samples, and hands those that are due to `on_output`, in short pieces.
@@ -252,13 +239,18 @@ impl Stretcher {
         input: &[f32],
         mut on_output: impl FnMut(&[f32]),
     ) -> Result<(), ProcessError> {
-        self.feed(&Input::interleaved(input, self.channels())?, i64::MAX, &mut on_output);
+        let input = Input::interleaved(input, self.channels())?;
+        let input = self.skip_replayed(&input);
+        if self.replay.next_position().is_none() {
+            self.feed(&input, i64::MAX, &mut on_output);
+        }
         Ok(())
     }
 
     /// Ends the stream: hands the rest of the output to `on_output`, and resets.
     pub fn flush(&mut self, mut on_output: impl FnMut(&[f32])) {
-        let length = self.output_length() as i64;
+        self.abandon_replay();
+        let length = self.given_at_seek + self.output_length() as i64;
         self.time_warp.add_end(self.history.end() as f64, &self.schedule);
         while self.given < length {
             self.feed(&Input::silence(self.rest_of_tick()), length, &mut on_output);
@@ -304,6 +296,8 @@ impl Stretcher {
         self.follow_input(limit, on_output);
         let mut done = 0;
         while done < input.length {
+            // A tick is still open here only if a seek has brought more input than the limit needs.
+            self.end_tick();
             let count = self.rest_of_tick().min(input.length - done);
             self.history.append(input, done, count);
             self.follow_input(limit, on_output);
@@ -312,21 +306,32 @@ impl Stretcher {
     }
 
     fn follow_input(&mut self, limit: i64, on_output: &mut dyn FnMut(&[f32])) {
-        let received = self.history.end();
-        let due = self.due(received);
+        let due = self.due(self.history.end());
+        self.give(due.min(limit), on_output);
+        // Only after all that is due, so that the output never depends on where a block ended.
+        if due <= limit {
+            self.end_tick();
+        }
+    }
+
+    /// Gives the output up to `wanted`.
+    fn give(&mut self, wanted: i64, on_output: &mut dyn FnMut(&[f32])) {
         loop {
-            let end = due.min(limit).min(self.resampler.end());
+            let end = wanted.min(self.resampler.end());
             if self.given < end {
                 on_output(self.resampler.samples(self.given, end));
                 self.given = end;
             }
-            if end == due.min(limit) {
+            if end == wanted {
                 break;
             }
             self.make_chunk();
         }
-        // Only after all that is due, so that the output never depends on where a block ended.
-        if due <= limit && received == self.schedule.next_tick_end() {
+    }
+
+    /// Enters the present tick, if all its input has come.
+    fn end_tick(&mut self) {
+        if self.history.end() == self.schedule.next_tick_end() {
             self.schedule.end_tick();
             self.analyse_tick();
         }

@@ -1,7 +1,7 @@
 //! Output of a fixed length, as an audio callback needs it.
 
 use super::Stretcher;
-use crate::dsp::samples::{Input, InterleavedOutput, PlanarOutput};
+use crate::dsp::samples::{Input, InterleavedOutput, PlanarOutput, ReadChannel};
 use crate::settings::Latency;
 use crate::{ProcessError, Stretch};
 
@@ -14,7 +14,7 @@ fn bounded(length: usize) -> i64 {
 
 impl Stretcher {
     /// The samples of each channel that the next [`pull`](Self::pull) needs as input, to give
-    /// `output_length` of each. Call it after any [`adjust`](Self::adjust) or [`seek`](Self::seek).
+    /// `output_length` of each. Call it after any change of the settings, and any [`seek`](Self::seek).
     ///
     /// It is about `output_length` times the tempo, and at tempo 1 exactly that. The first pull of a
     /// stream or after a seek also needs the input for the [`latency`](Self::latency).
@@ -29,7 +29,8 @@ impl Stretcher {
                 least = middle + 1;
             }
         }
-        least.try_into().unwrap_or(usize::MAX)
+        let to_replay = self.replay.next_position().map_or(0, |next| received - next);
+        (to_replay + least).try_into().unwrap_or(usize::MAX)
     }
 
     /// The most that [`input_needed`](Self::input_needed) can ever return for this length, whatever the
@@ -74,7 +75,7 @@ impl Stretcher {
         ProcessError::check_length("input", input.len(), needed.saturating_mul(channels))?;
         let input = Input::interleaved(input, channels)?;
         let mut output = InterleavedOutput::new(output);
-        self.feed(&input, self.given + length as i64, &mut |piece| output.write(piece));
+        self.pull_into(&input, length, &mut |piece| output.write(piece));
         Ok(())
     }
 
@@ -92,8 +93,21 @@ impl Stretcher {
         let length = output.length();
         let input = Input::planar(input, self.channels())?;
         ProcessError::check_length("input", input.length, self.input_needed(length))?;
-        self.feed(&input, self.given + length as i64, &mut |piece| output.write(piece));
+        self.pull_into(&input, length, &mut |piece| output.write(piece));
         Ok(())
+    }
+
+    fn pull_into(
+        &mut self,
+        input: &Input<dyn ReadChannel + '_>,
+        length: usize,
+        on_output: &mut dyn FnMut(&[f32]),
+    ) {
+        let input = self.skip_replayed(input);
+        let end = self.given + length as i64;
+        self.feed(&input, end, on_output);
+        // A replay that turned into a real seek can be a few samples short of input.
+        self.give(end, on_output);
     }
 
     /// The place in the input, in samples, of the next sample of output. It counts from the stream's

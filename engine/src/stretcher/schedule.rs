@@ -39,16 +39,22 @@ pub(super) struct SchedulePoint {
     pub shift: f64,
 }
 
+/// The end of a tick, with the pitch that a glide has reached there.
+#[derive(Clone, Copy, Default)]
+struct TickEnd {
+    at: Instant,
+    semitones: f64,
+}
+
 pub(super) struct Schedule {
     /// In samples.
     tick: usize,
     /// The end of each of the latest ticks. There are always two or more.
-    ticks: VecDeque<Instant>,
+    ticks: VecDeque<TickEnd>,
     capacity: usize,
     tempo: f64,
     /// Where that tempo began. Counting from there keeps rounding from adding up.
     since: Instant,
-    semitones: f64,
     target_semitones: f64,
     /// Each map, if present, replaces the tempo or the pitch that was set.
     pub time_map: Option<TimeMap>,
@@ -67,7 +73,6 @@ impl Schedule {
             capacity,
             tempo: 1.0,
             since: Instant::default(),
-            semitones: 0.0,
             target_semitones: 0.0,
             time_map: None,
             pitch_map: None,
@@ -80,8 +85,9 @@ impl Schedule {
     pub fn reset(&mut self) {
         self.ticks.clear();
         let before = Instant { input: -1.0, stretched: -1.0, output: -1.0 };
-        self.ticks.extend([before, Instant::default()]);
-        (self.since, self.semitones) = (Instant::default(), self.target_semitones);
+        let semitones = self.target_semitones;
+        self.ticks.extend([before, Instant::default()].map(|at| TickEnd { at, semitones }));
+        self.since = Instant::default();
         self.origin = 0.0;
     }
 
@@ -89,9 +95,9 @@ impl Schedule {
     pub fn seek(&mut self, cue: i64) {
         self.reset();
         self.origin = cue.clamp(-MAX_ORIGIN, MAX_ORIGIN) as f64;
-        let semitones = self.mapped_semitones(0).unwrap_or(self.semitones);
+        let semitones = self.mapped_semitones(0).unwrap_or(self.target_semitones);
         let (input, output) = (-(self.tick as f64), -self.output_after(self.tick as i64));
-        self.ticks[0] = Instant { input, stretched: output * (semitones / 12.0).exp2(), output };
+        self.ticks[0].at = Instant { input, stretched: output * (semitones / 12.0).exp2(), output };
     }
 
     fn mapped_semitones(&self, position: i64) -> Option<f64> {
@@ -106,8 +112,24 @@ impl Schedule {
             self.since = Instant { input: position as f64, output, ..self.since };
         }
         (self.tempo, self.target_semitones) = (tempo, semitones);
-        if position == 0 {
-            self.semitones = semitones;
+        if let Some(start) = self.ticks.back_mut().filter(|_| position == 0) {
+            start.semitones = semitones;
+        }
+    }
+
+    /// Sets both from `position` on, which is the end of a tick that may have passed.
+    pub fn revise(&mut self, position: i64, tempo: f64, semitones: f64) {
+        let end = self.end().input;
+        while self.ticks.len() > 2 && self.end().input > position as f64 {
+            self.ticks.pop_back();
+        }
+        if tempo != self.tempo || self.since.input > self.end().input {
+            self.since = self.end();
+        }
+        self.tempo = tempo;
+        self.target_semitones = semitones;
+        while self.end().input < end {
+            self.end_tick();
         }
     }
 
@@ -141,13 +163,18 @@ impl Schedule {
 
     /// The end of the last whole tick.
     pub fn end(&self) -> Instant {
+        self.last_tick().at
+    }
+
+    fn last_tick(&self) -> TickEnd {
         self.ticks.back().copied().unwrap_or_default()
     }
 
     /// Enters the next tick.
     pub fn end_tick(&mut self) {
-        let (position, gap) = (self.next_tick_end(), self.target_semitones - self.semitones);
-        self.semitones = match self.mapped_semitones(position) {
+        let position = self.next_tick_end();
+        let gap = self.target_semitones - self.last_tick().semitones;
+        let semitones = match self.mapped_semitones(position) {
             Some(semitones) => semitones,
             None if gap.abs() < ARRIVED => self.target_semitones,
             None => self.target_semitones - gap * (1.0 - GLIDE),
@@ -156,15 +183,16 @@ impl Schedule {
         let (last, output) = (self.end(), self.output_after(position));
         let (length, lead) = (output - last.output, last.stretched - last.output);
         // With a whole number of samples between the two clocks, the resampler is a plain copy.
-        let lead = if self.semitones == 0.0 {
+        let lead = if semitones == 0.0 {
             lead.round().clamp(lead - ALIGNING * length, lead + ALIGNING * length)
         } else {
-            lead + length * ((self.semitones / 12.0).exp2() - 1.0)
+            lead + length * ((semitones / 12.0).exp2() - 1.0)
         };
         if self.ticks.len() == self.capacity {
             self.ticks.pop_front();
         }
-        self.ticks.push_back(Instant { input: position as f64, stretched: output + lead, output });
+        let at = Instant { input: position as f64, stretched: output + lead, output };
+        self.ticks.push_back(TickEnd { at, semitones });
     }
 
     pub fn at_input(&self, position: f64) -> SchedulePoint {
@@ -181,9 +209,9 @@ impl Schedule {
 
     /// Straight lines join the ticks, and go on past both ends.
     fn find(&self, position: f64, clock: impl Fn(&Instant) -> f64) -> SchedulePoint {
-        let after = self.ticks.partition_point(|instant| clock(instant) <= position);
+        let after = self.ticks.partition_point(|tick| clock(&tick.at) <= position);
         let after = after.clamp(1, self.ticks.len() - 1);
-        let (from, to) = (self.ticks[after - 1], self.ticks[after]);
+        let (from, to) = (self.ticks[after - 1].at, self.ticks[after].at);
         let (input, stretched, output) =
             (to.input - from.input, to.stretched - from.stretched, to.output - from.output);
         let (way, whole) = (position - clock(&from), clock(&to) - clock(&from));

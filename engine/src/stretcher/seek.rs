@@ -3,12 +3,21 @@
 //! The cue is 0 on every clock, and the pre-roll has negative positions. It only passes through the
 //! filters and the attack detector, which is cheap. Frames begin a short lead-in before the cue.
 
+use super::crossover::Crossover;
 use super::schedule::SchedulePoint;
-use super::sizes::BASS;
+use super::sizes::{BASS, Sizes};
 use super::splice::LEAD_IN;
 use super::{Stretcher, envelope};
 use crate::ProcessError;
 use crate::dsp::samples::{Input, ReadChannel};
+
+/// The input samples that the lead-in needs, including its first frame's window. It is rounded up to
+/// whole ticks.
+pub(super) fn filtered_length(sizes: Sizes, crossover: &Crossover, tempo: f64) -> usize {
+    let lead_in = (tempo * (LEAD_IN * sizes.tick) as f64) as usize;
+    let window = sizes.bands[BASS].longest_window;
+    (lead_in + window / 2 + crossover.delay()).next_multiple_of(sizes.tick)
+}
 
 impl Stretcher {
     /// The most samples of each channel that [`seek`](Self::seek) looks at: a second.
@@ -18,12 +27,8 @@ impl Stretcher {
         envelope::BLOCKS * envelope::BLOCK * self.sizes.tick
     }
 
-    /// The input samples that the lead-in needs, including its first frame's window. It is rounded
-    /// up to whole ticks.
     pub(super) fn filtered_length(&self, tempo: f64) -> usize {
-        let lead_in = (tempo * (LEAD_IN * self.sizes.tick) as f64) as usize;
-        let window = self.sizes.bands[BASS].longest_window;
-        (lead_in + window / 2 + self.crossover.delay()).next_multiple_of(self.sizes.tick)
+        filtered_length(self.sizes, &self.crossover, tempo)
     }
 
     /// Jumps to the input sample `cue`. The next input starts with that sample, and so does the next
@@ -36,6 +41,9 @@ impl Stretcher {
     /// sounds fades out over 5 ms. So a jump or a loop does not click, and an attack at the cue stays
     /// sharp. A seek within those 5 ms fades the new sound in as well, so that scrubbing does not get
     /// loud. For a start that owes nothing to the sound before, [`reset`](Self::reset) first.
+    ///
+    /// A seek to the [`position`](Self::position), rounded either way, is not heard: if the same input
+    /// follows again, the output goes on as it would have. Any new tempo or pitch applies from there.
     ///
     /// ```
     /// use phaseret_engine::{Stretch, Stretcher};
@@ -53,7 +61,7 @@ impl Stretcher {
     /// # Errors
     /// If `before` ends in the middle of a group of channels.
     pub fn seek(&mut self, cue: i64, before: &[f32]) -> Result<(), ProcessError> {
-        self.jump(cue, &Input::interleaved(before, self.channels())?);
+        self.seek_to(cue, &Input::interleaved(before, self.channels())?);
         Ok(())
     }
 
@@ -66,8 +74,15 @@ impl Stretcher {
         cue: i64,
         before: &[impl AsRef<[f32]>],
     ) -> Result<(), ProcessError> {
-        self.jump(cue, &Input::planar(before, self.channels())?);
+        self.seek_to(cue, &Input::planar(before, self.channels())?);
         Ok(())
+    }
+
+    fn seek_to(&mut self, cue: i64, before: &Input<dyn ReadChannel + '_>) {
+        if !self.begin_replay(cue, before) {
+            self.replay.reset();
+            self.jump(cue, before);
+        }
     }
 
     pub(super) fn jump(&mut self, cue: i64, before: &Input<dyn ReadChannel + '_>) {
@@ -90,7 +105,9 @@ impl Stretcher {
         }
         self.overlap.reset(self.next_frame - self.latency_budget().windows[BASS] as i64 / 2);
         self.resampler.reset(lead_in, at.stretched);
-        (self.cue, self.given) = (cue, 0);
+        self.cue = cue;
+        self.given = 0;
+        self.given_at_seek = 0;
     }
 
     /// Takes the last `length` samples of `before`.

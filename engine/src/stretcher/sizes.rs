@@ -17,8 +17,9 @@ pub(super) const BASS: usize = 0;
 pub(super) const MIDDLE: usize = 1;
 pub(super) const TREBLE: usize = 2;
 
-/// In ticks, for each band: 186 ms, which parts the notes of a low chord, then 93 and 46 ms.
-const LONGEST_WINDOWS: [usize; BANDS] = [256, 128, 64];
+/// In ticks, for each band: 186 ms, which parts the notes of a low chord, and then 93 ms,
+/// which parts their harmonics.
+const LONGEST_WINDOWS: [usize; BANDS] = [256, 128, 128];
 
 /// In hertz: where each band meets the next.
 const CROSSOVERS: [f64; BANDS - 1] = [400.0, 2000.0];
@@ -26,6 +27,10 @@ const CROSSOVERS: [f64; BANDS - 1] = [400.0, 2000.0];
 /// In hertz: the lowest sample rates of the bass and the middle. Their filters have stopped at a
 /// little over a quarter of these.
 const MIN_RATES: [f64; BANDS - 1] = [2750.0, 11_000.0];
+
+/// The most samples in each of a replay's two recordings, over all channels. It is enough for 50 channels at
+/// 48 kHz and the highest tempo. What does not fit reads as silence, and so as another sound.
+pub(super) const MAX_RECORDED: usize = 1 << 22;
 
 /// The transform is fastest on multiples of this.
 const SIZE_STEP: usize = 16;
@@ -81,10 +86,11 @@ pub(super) struct LatencyBudget {
 // any rest lets attacks be seen coming. `output` limits the earlier half of the synthesis windows.
 
 /// 70 ms. The analysis windows stay nearly as long, and only the centre of each frame is played.
-const LOW_LATENCY: LatencyBudget = LatencyBudget { input: 72, output: 24, windows: [128, 115, 64] };
+const LOW_LATENCY: LatencyBudget =
+    LatencyBudget { input: 72, output: 24, windows: [128, 115, 115] };
 /// 119 ms, the default. The middle and the treble have their full windows.
 const NORMAL_LATENCY: LatencyBudget =
-    LatencyBudget { input: 98, output: 66, windows: [162, 128, 64] };
+    LatencyBudget { input: 98, output: 66, windows: [162, 128, 128] };
 /// 234 ms, with which the bass has its full window too.
 const HIGH_LATENCY: LatencyBudget =
     LatencyBudget { input: 190, output: 132, windows: LONGEST_WINDOWS };
@@ -132,13 +138,15 @@ impl Sizes {
         self.bands[BASS].decimation
     }
 
-    /// An upper bound on a stretcher's bytes. At 48 kHz each channel takes about 1 MB.
+    /// An upper bound on a stretcher's bytes. At 48 kHz each channel takes about 1.4 MB.
     pub fn memory(self, channels: usize) -> usize {
-        /// The first two count buffers as long as the longest transform, and `FIXED` counts values.
+        /// The first three count buffers as long as the longest transform, and `FIXED` counts values.
         const PER_CHANNEL: usize = 30;
-        const SHARED: usize = 64;
+        const RECORDED_PER_CHANNEL: usize = 9;
+        const SHARED: usize = 54;
         const FIXED: usize = 1 << 20;
-        size_of::<f32>() * (self.span() * (PER_CHANNEL * channels + SHARED) + FIXED)
+        let recorded = (self.span() * RECORDED_PER_CHANNEL * channels).min(2 * MAX_RECORDED);
+        size_of::<f32>() * (self.span() * (PER_CHANNEL * channels + SHARED) + recorded + FIXED)
     }
 
     pub fn latency_budget(self, latency: Latency) -> LatencyBudget {

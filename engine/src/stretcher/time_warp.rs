@@ -32,6 +32,8 @@ const MAX_SLOW_DOWN: f64 = 0.6;
 const RETURN_SHARE: f64 = 0.5;
 /// In input samples for each stretched one: the least that it shrinks by, so that it also does at rate 1.
 const MIN_RETURN_SPEED: f64 = 0.05;
+/// As a share of a hold: if a revised schedule moves an attack further, its hold is planned anew.
+const MAX_MOVE: f64 = 0.25;
 /// More attacks than fit into the latency.
 const MAX_COMING: usize = 64;
 
@@ -56,6 +58,8 @@ pub(super) struct ReadPosition {
     pub centre: i64,
     /// The position of an attack that the frame leads up to.
     pub attack: Option<i64>,
+    /// In samples: how far away the nearest attack is, or either end of the stream.
+    pub attack_distance: f32,
 }
 
 pub(super) struct TimeWarp {
@@ -112,6 +116,25 @@ impl TimeWarp {
         self.end = at as i64;
     }
 
+    /// Lets `revise` change the schedule, and goes on from the same read position.
+    pub fn follow_revision(&mut self, schedule: &mut Schedule, revise: impl FnOnce(&mut Schedule)) {
+        let scheduled = schedule.at_stretched(self.previous).at.input;
+        revise(schedule);
+        self.lead += scheduled - schedule.at_stretched(self.previous).at.input;
+
+        for (index, attack) in self.coming.iter_mut().enumerate() {
+            let moved = schedule.at_input(attack.at).at.stretched - attack.due;
+            match self.start.filter(|_| index == 0) {
+                Some(_) if moved.abs() > MAX_MOVE * self.hold => self.start = None,
+                // All frames of a hold must put the attack in one place.
+                Some(start) if start <= self.previous => continue,
+                Some(start) => self.start = Some(start + moved),
+                None => {}
+            }
+            attack.due += moved;
+        }
+    }
+
     /// The read position of the next frame, with its lead over the schedule kept within `leads`.
     /// `lone_voice_score` goes from 0 to 1 for a sound that is surely one voice alone.
     pub fn advance(
@@ -162,9 +185,12 @@ impl TimeWarp {
             }
         };
         (self.previous, self.lead) = (now, lead.min(*leads.end()).max(*leads.start()));
+        let centre = scheduled + self.lead;
+        let next_distance = next.map_or(f64::INFINITY, |next| (next.at - centre).abs());
         ReadPosition {
-            centre: (scheduled + self.lead).round() as i64,
+            centre: centre.round() as i64,
             attack: attack.filter(|&at| at < self.end),
+            attack_distance: next_distance.min((centre - self.last.at).abs()) as f32,
         }
     }
 }

@@ -129,11 +129,12 @@ fn random_seeks_resets_and_changes_of_a_stretcher() {
         let reach = (song.len() / 2) >> rng.u32(..16);
         let first_cue = rng.usize(..song.len() / 2);
         let seek_share = rng.choice([0.0, 0.1, 1.0, 1.0]).unwrap();
+        let adjust = [Stretcher::adjust, Stretcher::adjust_now][seed as usize % 2];
         let mut rest = &song[..];
         let mut restarts = Vec::new();
         let mut output = pull(&mut stretcher, &mut rest, rate as usize / 10);
         for _ in 0..300 {
-            stretcher.adjust(rng.choice(stretches).unwrap()).unwrap();
+            adjust(&mut stretcher, rng.choice(stretches).unwrap()).unwrap();
             match rng.u8(..100) {
                 0 => {
                     stretcher.reset();

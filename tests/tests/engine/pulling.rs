@@ -128,7 +128,14 @@ fn any_changes_seeks_and_pulls_stay_finite_and_off_the_heap() {
             for _ in 0..400 {
                 let cue = rng.choice([0, -7, 1 << 30, i64::MIN, i64::MAX]).unwrap();
                 match rng.u8(0..16) {
-                    0..4 => stretcher.adjust(&random_stretch(&mut rng)).unwrap(),
+                    0..2 => stretcher.adjust(&random_stretch(&mut rng)).unwrap(),
+                    2..4 => stretcher.adjust_now(&random_stretch(&mut rng)).unwrap(),
+                    7 | 8 => {
+                        let tempo = stretcher.stretch().tempo() * (0.95 + 0.1 * rng.f64());
+                        let nudged = stretcher.stretch().with_tempo(tempo.clamp(0.1, 10.0));
+                        stretcher.adjust(&nudged).unwrap();
+                        stretcher.seek(stretcher.position() as i64, &song[..3 * 9000]).unwrap();
+                    }
                     4 => stretcher.seek(cue, &song[..3 * rng.usize(0..60_000)]).unwrap(),
                     5 => stretcher.seek_planar(cue, &[&song[..rng.usize(0..50)]; 3]).unwrap(),
                     6 if rng.bool() => stretcher.flush(|_| ()),

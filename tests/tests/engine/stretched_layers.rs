@@ -1,6 +1,7 @@
 //! What the stretcher does to sounds that play at once: one must not damage the other.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use phaseret_engine::Stretch;
 use phaseret_tests::fourier::Fourier;
@@ -39,6 +40,10 @@ fn over(sound: &[f32], other: &[f32]) -> Vec<f32> {
 
 /// In decibels: the energy between the notes and beside them, over their own.
 fn off_notes(samples: &[f32], notes: &[f64], semitones: f64) -> f64 {
+    off_notes_within(samples, notes, semitones, 0.6 * notes[0]..1.15 * notes[notes.len() - 1])
+}
+
+fn off_notes_within(samples: &[f32], notes: &[f64], semitones: f64, band: Range<f64>) -> f64 {
     let middle = &samples[samples.len() / 8..samples.len() * 7 / 8];
     let window = |n: usize| (TAU / 2.0 * n as f64 / middle.len() as f64).sin().powi(4);
     let size = middle.len().next_power_of_two();
@@ -47,9 +52,12 @@ fn off_notes(samples: &[f32], notes: &[f64], semitones: f64) -> f64 {
     let (mut on, mut off) = (0.0, 0.0);
     for (bin, value) in spectrum.iter().enumerate() {
         let hertz = bin as f64 * f64::from(RATE) / size as f64 / (semitones / 12.0).exp2();
+        if !band.contains(&hertz) {
+            continue;
+        }
         if notes.iter().any(|note| (hertz - note).abs() < 2.5) {
             on += f64::from(*value).powi(2);
-        } else if (0.6 * notes[0]..1.15 * notes[notes.len() - 1]).contains(&hertz) {
+        } else {
             off += f64::from(*value).powi(2);
         }
     }
@@ -109,6 +117,29 @@ fn a_low_chord_holds_alone_and_under_drums() {
             let found = damage(quality, input, 1, &CHORD);
             assert!(found < limit, "{quality:?}: {found} dB");
         }
+    }
+}
+
+#[test]
+fn the_harmonics_of_a_chord_stay_apart_above_2_khz() {
+    let harmonics =
+        |root: f64| (1..).map(move |k| root * f64::from(k)).take_while(|&it| it < 6000.0);
+    let mut partials = Vec::from_iter([146.83, 185.0, 220.0].into_iter().flat_map(harmonics));
+    partials.sort_by(f64::total_cmp);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let partial = |hertz: &f64| {
+        let start = rng.usize(..500);
+        scaled(&tone(start + LENGTH, hertz / f64::from(RATE))[start..], (20.0 / hertz) as f32)
+    };
+    let chord = partials.iter().map(partial).reduce(|all, own| sum(&all, &own)).unwrap();
+    // Between them may lie a fifth of their amplitude, or a third at low latency. Noise would have more
+    // than all of it.
+    for ((quality, _), limit) in qualities().into_iter().zip([-10.0, -14.0, -14.0]) {
+        let found = mean([0.99, 0.8].map(|tempo| {
+            let output = stretched(&quality.with_tempo(tempo), RATE, 1, &chord);
+            off_notes_within(&output, &partials, 0.0, 2000.0..5000.0)
+        }));
+        assert!(found < limit, "{quality:?}: {found} dB");
     }
 }
 

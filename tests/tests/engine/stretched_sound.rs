@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use phaseret_engine::{Settings, Stretch, Window};
 use phaseret_tests::signals::{
     RATE, channel, decode, dot, error_db, frequency_of, long_term_spectrum, noise, peak, recording,
-    recording_path, speech, stretched, tone,
+    recording_path, scaled, speech, stretched, tone,
 };
 
-use crate::{all_latencies, geometry, mean};
+use crate::{all_latencies, geometry, mean, sum};
 
 fn level(samples: &[f32]) -> f64 {
     10.0 * (dot(samples, samples) / samples.len() as f64 + 1e-30).log10()
@@ -245,13 +245,51 @@ fn formants_move_with_the_pitch_unless_they_are_kept_or_shifted() {
 }
 
 #[test]
-fn keeping_formants_leaves_a_pure_tone_in_tune_and_at_about_half_its_amplitude_or_more() {
+fn a_high_voice_keeps_its_level_with_its_formants() {
+    let harmonic =
+        |k: i32| scaled(&tone(40_000, 0.01 * f64::from(k)), 0.1f32.powi(k - 1).max(0.01));
+    let voice = (1..8).map(harmonic).reduce(|all, own| sum(&all, &own)).unwrap();
+    for pitch in [4.0, 9.0, 12.0] {
+        let stretch = Stretch::new().with_pitch(pitch).with_keep_formants(true);
+        let gain = level(middle(&stretched(&stretch, RATE, 1, &voice))) - level(&voice);
+        assert!(gain.abs() < 1.5, "{pitch}: {gain} dB");
+    }
+}
+
+#[test]
+fn a_formant_shift_does_not_burst_where_a_sound_starts_or_ends_abruptly() {
+    for (hertz, shift) in [80.0, 220.0, 1000.0].into_iter().flat_map(|it| [(it, 12.0), (it, -12.0)])
+    {
+        let period = f64::from(RATE) / hertz;
+        // From one crest to another.
+        let cut = &tone((400.25 * period) as usize, period.recip())[(0.25 * period) as usize..];
+        for pause in [&[][..], &[0.0; 9000]] {
+            let stretch = Stretch::new().with_formant_shift(shift);
+            let output = stretched(&stretch, RATE, 1, &[pause, cut, pause].concat());
+            let rise = 20.0 * (peak(&output) / 0.5).log10();
+            assert!(rise < 3.0, "{hertz} Hz, {shift}, after {}: {rise} dB", pause.len());
+        }
+    }
+}
+
+#[test]
+fn noise_keeps_its_level_to_about_a_decibel_at_any_tempo() {
+    for tempo in [0.25, 0.8, 2.0, 3.0, 4.0, 10.0] {
+        let input = noise((30_000.0 * tempo) as usize, 1);
+        let output = stretched(&Stretch::new().with_tempo(tempo), RATE, 1, &input);
+        let gain = level(middle(&output)) - level(&input);
+        assert!(gain.abs() < 1.2, "tempo {tempo}: {gain} dB");
+    }
+}
+
+#[test]
+fn keeping_formants_leaves_a_pure_tone_in_tune_and_at_its_level() {
     for pitch in [-24.0, -12.0, 7.0, 12.0, 24.0] {
         let (stretch, input) =
             (Stretch::new().with_pitch(pitch).with_keep_formants(true), tone(40_000, 0.01));
         let output = stretched(&stretch, RATE, 1, &input);
         let cents = 1200.0 * (frequency_of(middle(&output)) / 0.01).log2() - 100.0 * pitch;
         let gain = level(middle(&output)) - level(&input);
-        assert!(cents.abs() < 1.0 && gain.abs() < 6.5, "{pitch}: {cents}, {gain} dB");
+        assert!(cents.abs() < 1.0 && gain.abs() < 1.5, "{pitch}: {cents}, {gain} dB");
     }
 }

@@ -10,6 +10,8 @@ pub(super) struct VocoderFrame {
     pub windows: [usize; BANDS],
     /// Each band's power, summed over frequency in cycles per sample.
     pub energies: [f32; BANDS],
+    /// In samples: how far the nearest attack lies from its centre.
+    pub attack_distance: f32,
     pub power: Buffer<f32>,
     /// The phase that each bin gains in a sample.
     pub frequency: Buffer<Turns>,
@@ -24,11 +26,17 @@ impl VocoderFrame {
         Self {
             windows: [0; BANDS],
             energies: [0.0; BANDS],
+            attack_distance: 0.0,
             power: buffer(bins + LANES),
             frequency: buffer(bins + LANES),
             last_frequency: buffer(bins + LANES),
             delay: buffer(bins + LANES),
         }
+    }
+
+    /// Whether an attack lies under a band's window.
+    pub fn holds_attack(&self, band: usize) -> bool {
+        self.attack_distance < 0.5 * self.windows[band] as f32
     }
 
     /// Gets ready for the bands to fill in the next frame.

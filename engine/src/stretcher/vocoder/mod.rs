@@ -8,10 +8,12 @@ mod attack_mask;
 mod continuity;
 mod correlator;
 mod delay;
+mod formants;
 mod frame;
 mod gains;
 mod glide;
 mod grid;
+mod loop_phase;
 mod period;
 mod resolution;
 mod rotation;
@@ -27,8 +29,9 @@ use self::attack_mask::AttackMask;
 use self::continuity::PhaseMatcher;
 use self::frame::VocoderFrame;
 use self::gains::Gains;
+pub(super) use self::loop_phase::LoopPhase;
 use self::period::Period;
-use self::resolution::Resolution;
+use self::resolution::{FINEST, RESOLUTIONS, Resolution, resolution_for};
 use self::rotation::Rotation;
 use self::voice::Voice;
 use self::window_selector::WindowSelector;
@@ -45,10 +48,6 @@ const OVERLAPS: [usize; BANDS] = [6, 5, 3];
 
 /// In ticks.
 const MAX_HOP: usize = 12;
-
-/// In ticks: the treble's longest window at the coarse resolution. Up to 32 would fit, but then the
-/// bins lie too far apart to follow a low voice's harmonics.
-const MAX_COARSE_WINDOW: usize = 26;
 
 /// The factor by which a band's window may reach past its available input, which the filters' delay
 /// has shortened. Less than 0.1% of the window's energy lies in that part.
@@ -90,9 +89,9 @@ pub(super) struct FrameRequest {
 pub(super) struct Vocoder {
     level: Level,
     sizes: Sizes,
-    resolutions: [Resolution; 2],
-    /// Whether the latest frame has the coarse resolution.
-    is_coarse: bool,
+    resolutions: [Resolution; RESOLUTIONS],
+    /// The index of the latest frame's.
+    resolution: usize,
     selectors: [WindowSelector; BANDS],
     frame: VocoderFrame,
     rotation: Rotation,
@@ -100,6 +99,8 @@ pub(super) struct Vocoder {
     attack_mask: AttackMask,
     gains: Gains,
     matcher: PhaseMatcher,
+    /// Present while a whole loop is stretched.
+    pub loop_phase: Option<LoopPhase>,
     /// On the grid: what each bin is multiplied by.
     factors: Spectra,
     /// The last frame's centre in the input, and on the stretched clock.
@@ -109,12 +110,12 @@ pub(super) struct Vocoder {
 impl Vocoder {
     /// `bandwidth` is the share of the spectrum that the resampler can take.
     pub fn new(sizes: Sizes, crossover: &Crossover, bandwidth: f64, level: Level) -> Self {
-        let resolutions = Resolution::both(sizes, crossover, level);
-        let grid = &resolutions[0].grid;
+        let resolutions = Resolution::all(sizes, crossover, level);
+        let grid = &resolutions[FINEST].grid;
         Self {
             level,
             sizes,
-            is_coarse: false,
+            resolution: FINEST,
             selectors: sizes.bands.map(|band| WindowSelector::new(sizes, band, level)),
             frame: VocoderFrame::new(grid.len()),
             rotation: Rotation::new(grid.len()),
@@ -123,6 +124,7 @@ impl Vocoder {
             gains: Gains::new(sizes, grid, bandwidth),
             factors: Spectra::new(1, grid.len().div_ceil(LANES)),
             matcher: PhaseMatcher::new(sizes, level),
+            loop_phase: None,
             previous: None,
             resolutions,
         }
@@ -137,7 +139,7 @@ impl Vocoder {
     /// score stays.
     pub fn restart(&mut self) {
         self.selectors.iter_mut().for_each(WindowSelector::reset);
-        self.set_coarse(false);
+        self.set_resolution(FINEST);
         self.rotation.reset();
         self.attack_mask.reset();
         (self.voice.period, self.previous) = (Period::default(), None);
@@ -154,7 +156,7 @@ impl Vocoder {
     ) {
         // Sound that is not stretched keeps its own waveform.
         if is_stretching(rate) {
-            let (grid, angles) = (&self.resolutions[0].grid, self.rotation.angles());
+            let (grid, angles) = (&self.resolutions[FINEST].grid, self.rotation.angles());
             self.matcher.find_angles([played, input], cut, grid, angles);
         }
     }
@@ -162,6 +164,11 @@ impl Vocoder {
     /// After a restart that nothing was played before: takes the envelope of the sound before it.
     pub fn guess_voice(&mut self, energies: impl Iterator<Item = f32>) {
         self.voice.guess(energies);
+    }
+
+    /// The most bins that a frame has.
+    pub fn bins(&self) -> usize {
+        self.resolutions[FINEST].grid.len()
     }
 
     /// From 0 to 1: how surely the latest frames hold one voice alone.
@@ -178,15 +185,21 @@ impl Vocoder {
     ) -> usize {
         self.analyse(request, input);
         self.find_factors(request);
+        self.close_loop(request);
         self.synthesize(request, output)
     }
 
-    fn set_coarse(&mut self, is_coarse: bool) {
-        if std::mem::replace(&mut self.is_coarse, is_coarse) != is_coarse {
-            let resolution = &self.resolutions[usize::from(is_coarse)];
-            resolution.adopt(&mut self.frame.frequency);
-            resolution.adopt(&mut self.attack_mask.thresholds);
-            self.rotation.switch_to(resolution);
+    fn set_resolution(&mut self, index: usize) {
+        let from = std::mem::replace(&mut self.resolution, index);
+        if from == index {
+            return;
+        }
+        let resolution = &self.resolutions[index];
+        resolution.adopt(from, &mut self.frame.frequency);
+        resolution.adopt(from, &mut self.attack_mask.thresholds);
+        self.rotation.switch_to(resolution, from);
+        if let Some(loop_phase) = &mut self.loop_phase {
+            resolution.adopt(from, &mut loop_phase.offsets);
         }
     }
 
@@ -198,20 +211,21 @@ impl Vocoder {
         history: &mut SampleHistory,
     ) -> usize {
         let (centre, longest) = (request.source.centre, request.longest_analysis[band]);
-        let chosen = self.selectors[band].length(history, centre, request.centre, longest);
+        let chosen = self.selectors[band].length(history, request);
         let available = (2.0 * OVERHANG * (history.end() - centre) as f64) as usize;
         let length = self.voice.window(chosen).min(longest).min(available);
-        self.resolutions[0].window_banks[band].within(length).length
+        self.resolutions[FINEST].window_banks[band].within(length).length
     }
 
     fn analyse(&mut self, request: &FrameRequest, input: &mut Crossover) {
-        let ReadPosition { centre, attack } = request.source;
+        let ReadPosition { centre, attack, attack_distance } = request.source;
         let lengths: [usize; BANDS] =
             std::array::from_fn(|band| self.choose_window(request, band, &mut input.bands[band]));
-        self.set_coarse(lengths[TREBLE] <= MAX_COARSE_WINDOW * self.sizes.tick);
+        self.set_resolution(resolution_for(lengths[TREBLE], self.sizes.tick));
         self.frame.advance();
+        self.frame.attack_distance = attack_distance;
         let Resolution { grid, window_banks, subbands, .. } =
-            &mut self.resolutions[usize::from(self.is_coarse)];
+            &mut self.resolutions[self.resolution];
         for (band, (subband, history)) in subbands.iter_mut().zip(&mut input.bands).enumerate() {
             let window = window_banks[band].within(lengths[band]);
             subband.analyse(history, centre, window, grid, &mut self.frame);
@@ -228,19 +242,19 @@ impl Vocoder {
         });
         let (step, hop) = (request.source.centre - previous.0, request.centre - previous.1);
         let is_stretched = hop != step || is_stretching(request.rate);
-        let (frame, grid) = (&self.frame, &self.resolutions[usize::from(self.is_coarse)].grid);
+        let (frame, grid) = (&self.frame, &self.resolutions[self.resolution].grid);
         self.voice.follow(frame, grid, step, self.selectors[MIDDLE].long_window_gain());
         dispatch!(self.level, simd => self.rotation.advance(simd, frame, step, hop));
         // This comes before the angles spread from the peaks, so that each bin moves as far as its peak.
         if is_stretched {
             self.voice.align(frame, grid, hop, self.rotation.angles());
         }
-        dispatch!(self.level, simd => self.rotation.propagate(simd));
-        dispatch!(self.level, simd => self.rotation.restart(simd, frame, &self.attack_mask.thresholds));
+        dispatch!(self.level, simd => self.rotation.propagate(simd, &self.attack_mask.thresholds));
         if !is_stretched {
             self.rotation.relax(RELAXING * hop as f64 / self.sizes.tick as f64);
         }
         self.gains.limit(grid, request.highest_shift);
+        self.gains.make_up_for_noise(grid, self.rotation.powers(), step as f32 / hop.max(1) as f32);
         if let Some(formants) = request.formants {
             self.gains.move_formants(
                 frame,
@@ -262,8 +276,17 @@ impl Vocoder {
         }
     }
 
+    fn close_loop(&mut self, request: &FrameRequest) {
+        let Some(loop_phase) = &mut self.loop_phase else { return };
+        let thresholds = &self.attack_mask.thresholds;
+        dispatch!(self.level, simd => self.rotation.carry(simd, thresholds, &mut loop_phase.offsets));
+        let resolution = &self.resolutions[self.resolution];
+        loop_phase.follow(request, &self.frame, resolution, self.rotation.angles());
+        dispatch!(self.level, simd => loop_phase.rotate(simd, request.centre, &mut self.factors));
+    }
+
     fn synthesize(&mut self, request: &FrameRequest, output: &mut Overlap) -> usize {
-        let resolution = &mut self.resolutions[usize::from(self.is_coarse)];
+        let resolution = &mut self.resolutions[self.resolution];
         let mut hop = MAX_HOP * self.sizes.tick;
         for (band, sum) in output.bands.iter_mut().enumerate() {
             let (window_banks, length) = (&resolution.window_banks[band], self.frame.windows[band]);

@@ -47,10 +47,15 @@ impl Rotation {
         &mut self.angles[..self.bins]
     }
 
-    /// Moves the state from the other resolution's grid to this one's.
-    pub fn switch_to(&mut self, resolution: &Resolution) {
-        resolution.adopt(&mut self.angles);
-        resolution.adopt(&mut self.paths.current);
+    /// The power in the frame before the latest, and in the latest.
+    pub fn powers(&self) -> [&[f32]; 2] {
+        [&self.paths.past, &self.paths.current]
+    }
+
+    /// Moves the state to this resolution's grid, from that of the one with the index `from`.
+    pub fn switch_to(&mut self, resolution: &Resolution, from: usize) {
+        resolution.adopt(from, &mut self.angles);
+        resolution.adopt(from, &mut self.paths.current);
         self.paths.set_bins(resolution.grid.len());
         self.bins = resolution.grid.padded_len();
     }
@@ -87,20 +92,17 @@ impl Rotation {
         }
     }
 
-    /// Lets each bin follow its peak.
+    /// Lets each bin follow its peak. Those whose power is over their threshold get the input's own phase.
     #[simd]
-    pub fn propagate<S: Simd>(&mut self, simd: S) {
-        self.paths.integrate(simd, &mut self.angles);
+    pub fn propagate<S: Simd>(&mut self, simd: S, thresholds: &[f32]) {
+        spread(simd, &mut self.paths, thresholds, &mut self.angles[..self.bins]);
     }
 
-    /// Gives the input's own phase to the bins whose power is over their threshold.
+    /// After [`propagate`](Self::propagate), passes other angles along the same paths, unchanged.
     #[simd]
-    pub fn restart<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, thresholds: &[f32]) {
-        for bin in offsets(self.bins) {
-            let is_new = load(simd, &frame.power, bin).simd_gt(load(simd, thresholds, bin));
-            let angle = is_new.select(u32x8::splat(simd, 0), load_u32(simd, &self.angles, bin));
-            store_u32(angle, &mut self.angles, bin);
-        }
+    pub fn carry<S: Simd>(&mut self, simd: S, thresholds: &[f32], angles: &mut [Turns]) {
+        self.paths.steps.fill(0);
+        spread(simd, &mut self.paths, thresholds, &mut angles[..self.bins]);
     }
 
     /// Turns every bin towards the input's own phase, by this many turns at most.
@@ -109,5 +111,19 @@ impl Rotation {
         for angle in self.angles() {
             *angle = angle.wrapping_sub((*angle as i32).clamp(-step, step) as Turns);
         }
+    }
+}
+
+#[inline(always)]
+fn spread<S: Simd>(
+    simd: S,
+    paths: &mut IntegrationPaths,
+    thresholds: &[f32],
+    angles: &mut [Turns],
+) {
+    paths.integrate(simd, angles);
+    for bin in offsets(angles.len()) {
+        let is_new = load(simd, &paths.current, bin).simd_gt(load(simd, thresholds, bin));
+        store_u32(is_new.select(u32x8::splat(simd, 0), load_u32(simd, angles, bin)), angles, bin);
     }
 }

@@ -1,24 +1,36 @@
 //! Choosing a band's window: the one under which its spectrum is sparsest. That is long for chords,
 //! and short for speech and drums.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use fearless_simd::Level;
 
+use super::FrameRequest;
 use super::windows::PER_OCTAVE;
+use crate::dsp::fade::ramp;
 use crate::dsp::simd::Buffer;
 use crate::stretcher::history::SampleHistory;
-use crate::stretcher::sizes::{BANDS, Band, Sizes, fast_size};
-use crate::stretcher::spectral::{Periodogram, centred_hann, sum_of};
+use crate::stretcher::sizes::{BANDS, Band, Sizes, TREBLE, fast_size};
+use crate::stretcher::spectral::{Periodogram, TINY, centred_hann, sum_of};
 
-/// The lengths that are tried: the band's longest, its half and its quarter.
-const CANDIDATES: usize = 3;
+/// The lengths that are tried are a band's longest, its half, its quarter and so on. This is added to the
+/// flatness of each. A steady sine's flatness falls by 0.35 from one length to its double. The bass avoids
+/// its shortest window, which beating notes can make look best. The treble leans to short ones, as the
+/// ear follows time there more than single partials.
+const BIASES: [&[f32]; BANDS] = [&[0.01, 0.0, 0.05], &[0.0; 3], &[0.22, 0.16, 0.08, 0.0]];
 
-/// What is added to each candidate's flatness, for each band. A steady sine's flatness falls by 0.35 from
-/// one length to its double. The bass avoids its shortest window, which beating notes can make look
-/// best. The treble leans to short ones, as the ear follows time there more than single partials.
-const BIASES: [[f32; CANDIDATES]; BANDS] =
-    [[0.01, 0.0, 0.05], [0.0; CANDIDATES], [0.16, 0.08, 0.0]];
+/// Held notes under cymbals make the treble's longest window only a little sparser than its half, but they
+/// do so for long. Over this range of that *held gain*, the treble's biases fade out. Noise has a gain
+/// of 0, and a voice has less.
+const HELD_GAINS: Range<f32> = -0.03..0.018;
+
+/// The held gain is a mean in which each choice has this weight, so it remembers 0.3 s. Each counts only
+/// within `COUNTED_GAINS`, so that a lone chord is soon forgotten when it ends.
+const HELD_WEIGHT: f32 = 0.08;
+const COUNTED_GAINS: RangeInclusive<f32> = -0.3..=0.1;
+
+/// Over this range of rates the biases come back, as a long window smears more of a fast sound.
+const FAST_RATES: Range<f32> = 1.5..2.0;
 
 /// A window with more power than the shortest one overlaps an earlier or later sound, and would
 /// smear it. Within the range `EXCESS`, in doublings of the power, each doubling adds `EXCESS_COST`.
@@ -55,6 +67,8 @@ struct Candidate {
     periodogram: Periodogram,
     window: Buffer<f32>,
     bins: Range<usize>,
+    /// The cost at the latest choice alone, without the bias.
+    own_cost: f32,
     cost: f32,
 }
 
@@ -70,9 +84,11 @@ impl Candidate {
 }
 
 pub(super) struct WindowSelector {
+    band: usize,
     interval: i64,
     /// From the longest down.
-    candidates: [Candidate; CANDIDATES],
+    candidates: Vec<Candidate>,
+    held_gain: f32,
     chosen: usize,
     /// On the stretched clock.
     valid_until: i64,
@@ -93,15 +109,23 @@ impl WindowSelector {
                 periodogram: Periodogram::new(size, band.decimation, level),
                 window: centred_hann(length, span, band.decimation),
                 bins: heard.bins_within(span),
+                own_cost: 0.0,
                 cost: 0.0,
             }
         };
-        let interval = (INTERVAL * sizes.tick) as i64;
-        Self { interval, candidates: std::array::from_fn(candidate), chosen: 0, valid_until: 0 }
+        Self {
+            band: band.index,
+            interval: (INTERVAL * sizes.tick) as i64,
+            candidates: (0..BIASES[band.index].len()).map(candidate).collect(),
+            held_gain: 0.0,
+            chosen: 0,
+            valid_until: 0,
+        }
     }
 
     pub fn reset(&mut self) {
         self.candidates.iter_mut().for_each(|candidate| candidate.cost = 0.0);
+        self.held_gain = 0.0;
         self.valid_until = i64::MIN;
     }
 
@@ -110,29 +134,41 @@ impl WindowSelector {
         self.candidates[1].cost - self.candidates[0].cost
     }
 
-    /// The length for a frame that is read at `centre` and played at `now`. Twice `longest` is not tried.
-    pub fn length(
-        &mut self,
-        history: &mut SampleHistory,
-        centre: i64,
-        now: i64,
-        longest: usize,
-    ) -> usize {
-        if now >= self.valid_until {
-            (self.chosen, self.valid_until) =
-                (self.choose(history, centre, longest), now + self.interval);
+    /// The length for a frame. Twice its longest window is not tried.
+    pub fn length(&mut self, history: &mut SampleHistory, request: &FrameRequest) -> usize {
+        if request.centre >= self.valid_until {
+            self.chosen = self.choose(history, request);
+            self.valid_until = request.centre + self.interval;
         }
         self.chosen
     }
 
-    fn choose(&mut self, history: &mut SampleHistory, centre: i64, longest: usize) -> usize {
+    /// Takes the candidates' own costs, and returns how much of their biases applies.
+    fn bias_share(&mut self, rate: f32) -> f32 {
+        if self.band != TREBLE {
+            return 1.0;
+        }
+        let gain = self.candidates[1].own_cost - self.candidates[0].own_cost;
+        let gain = gain.clamp(*COUNTED_GAINS.start(), *COUNTED_GAINS.end());
+        // The small term keeps denormals out.
+        self.held_gain += HELD_WEIGHT * (gain - self.held_gain) + TINY;
+        1.0 - ramp(self.held_gain, HELD_GAINS) * (1.0 - ramp(rate, FAST_RATES))
+    }
+
+    fn choose(&mut self, history: &mut SampleHistory, request: &FrameRequest) -> usize {
+        let longest = request.longest_analysis[self.band];
         let skipped = self.candidates.partition_point(|candidate| candidate.length >= 2 * longest);
-        let (candidates, mut present) = (&mut self.candidates[skipped..], None);
-        for candidate in candidates.iter_mut().rev() {
-            let (power, flatness) = candidate.measure(history, centre);
+        let mut present = None;
+        for candidate in self.candidates[skipped..].iter_mut().rev() {
+            let (power, flatness) = candidate.measure(history, request.source.centre);
             let excess = (power / *present.get_or_insert(power)).log2();
             let excess = excess.clamp(EXCESS.start, EXCESS.end) - EXCESS.start;
-            let cost = flatness + candidate.bias + EXCESS_COST * excess;
+            candidate.own_cost = flatness + EXCESS_COST * excess;
+        }
+        let bias_share = self.bias_share(request.rate as f32);
+        let candidates = &mut self.candidates[skipped..];
+        for candidate in candidates.iter_mut() {
+            let cost = candidate.own_cost + bias_share * candidate.bias;
             candidate.cost = cost + MEMORY * (candidate.cost - cost);
         }
         let least = candidates.iter().map(|candidate| candidate.cost).fold(f32::MAX, f32::min);
