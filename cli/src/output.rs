@@ -5,7 +5,6 @@ use std::io::{self, Seek};
 use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
@@ -18,16 +17,18 @@ use tempfile::TempPath;
 
 use crate::input::{input_file, is_dash};
 
-/// The file under construction. Dropping it deletes it; a signal does that too.
-static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
+/// The files under construction. Dropping one deletes it; a signal does that too.
+static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
+fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn clean_up_on_signals() -> io::Result<()> {
-    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
-    if IS_WATCHING.swap(true, Ordering::Relaxed) {
+    static IS_WATCHING: Mutex<bool> = Mutex::new(false);
+    // Other threads wait here, so that none makes a file before the signals are caught.
+    let mut is_watching = IS_WATCHING.lock().unwrap_or_else(PoisonError::into_inner);
+    if std::mem::replace(&mut *is_watching, true) {
         return Ok(());
     }
     let ending = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
@@ -35,15 +36,15 @@ fn clean_up_on_signals() -> io::Result<()> {
     std::thread::Builder::new().spawn(move || {
         // With SIGXFSZ caught, a write past the file size limit fails like one to a full disk.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            let mut path = unfinished();
-            *path = None;
+            let mut paths = unfinished();
+            paths.clear();
             signal_hook::low_level::emulate_default_handler(signal).ok();
         }
     })?;
     Ok(())
 }
 
-/// A scratch file that becomes the output on [`commit`](Self::commit). There is one at a time.
+/// A scratch file that becomes the output on [`commit`](Self::commit).
 pub struct Output {
     file: File,
     path: PathBuf,
@@ -52,7 +53,7 @@ pub struct Output {
 
 enum Destination {
     /// A regular file, which the scratch file is renamed to.
-    File(PathBuf),
+    File { scratch: PathBuf, path: PathBuf },
     /// A pipe or a device, which gets a copy.
     Stream,
     /// The same, written to directly.
@@ -77,16 +78,22 @@ fn open_stream(path: &Path) -> io::Result<File> {
     }
 }
 
+/// Refuses an output that would replace one of the inputs.
+pub fn check_apart(path: &Path, inputs: &[&Path]) -> Result<()> {
+    for input in inputs {
+        let input = input_file(input);
+        ensure!(
+            !(path.is_file() && input.is_file() && same_file::is_same_file(input, path)?),
+            "{} is also an input: choose another name for the output",
+            path.display()
+        );
+    }
+    Ok(())
+}
+
 impl Output {
     pub fn create(path: &Path, inputs: &[&Path]) -> Result<Self> {
-        for input in inputs {
-            let input = input_file(input);
-            ensure!(
-                !(path.is_file() && input.is_file() && same_file::is_same_file(input, path)?),
-                "{} is also an input: choose another name for the output",
-                path.display()
-            );
-        }
+        check_apart(path, inputs)?;
         ensure!(!path.is_dir(), "{} is a folder: give the output a file name", path.display());
         Self::open(path).with_context(|| format!("cannot write {}", path.display()))
     }
@@ -124,15 +131,16 @@ impl Output {
         );
         let permissions =
             existing.map_or(fs::Permissions::from_mode(0o666), |old| old.permissions());
-        let mut slot = unfinished();
+        let mut paths = unfinished();
         let scratch = tempfile::Builder::new()
             .prefix(".phaseret-")
             .permissions(permissions)
             .tempfile_in(folder);
         let (file, scratch_path) =
             scratch.map_err(|error| io::Error::from(error.kind()))?.into_parts();
-        *slot = Some(scratch_path);
-        Ok(Self { file, path: path.into(), destination: Destination::File(destination) })
+        let destination = Destination::File { scratch: scratch_path.to_owned(), path: destination };
+        paths.push(scratch_path);
+        Ok(Self { file, path: path.into(), destination })
     }
 
     /// A handle to write and seek with.
@@ -150,8 +158,8 @@ impl Output {
     }
 
     fn deliver(&mut self) -> io::Result<()> {
-        let destination = match &self.destination {
-            Destination::File(path) => path,
+        let (scratch, destination) = match &self.destination {
+            Destination::File { scratch, path } => (scratch, path),
             Destination::Reached => return Ok(()),
             Destination::Stream => {
                 self.file.rewind()?;
@@ -159,14 +167,16 @@ impl Output {
             }
         };
         self.file.sync_all()?;
-        let mut slot = unfinished();
-        let scratch = slot.take().ok_or(io::ErrorKind::Interrupted)?;
-        Ok(scratch.persist(destination)?)
+        let mut paths = unfinished();
+        let own = paths.extract_if(.., |path| **path == **scratch).next();
+        Ok(own.ok_or(io::ErrorKind::Interrupted)?.persist(destination)?)
     }
 }
 
 impl Drop for Output {
     fn drop(&mut self) {
-        *unfinished() = None;
+        if let Destination::File { scratch, .. } = &self.destination {
+            unfinished().retain(|path| **path != **scratch);
+        }
     }
 }

@@ -1,13 +1,33 @@
 //! Notes and progress, on stderr, so that stdout can carry data.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
+use std::sync::LazyLock;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+thread_local! {
+    /// What this thread's notes and bars start with.
+    static PREFIX: RefCell<String> = const { RefCell::new(String::new()) };
+}
+
+/// Runs `work`, and starts its notes with the name of `file`, if there is one.
+pub fn about<T>(file: Option<&Path>, work: impl FnOnce() -> T) -> T {
+    let Some(file) = file else { return work() };
+    let outer = PREFIX.replace(format!("{}: ", file.display()));
+    let result = work();
+    PREFIX.set(outer);
+    result
+}
 
 /// Unlike `eprintln!`, this survives a closed pipe.
 pub fn note(line: impl Display) {
-    writeln!(std::io::stderr(), "{line}").ok();
+    let line = PREFIX.with_borrow(|prefix| format!("{prefix}{line}\n"));
+    BARS.suspend(|| std::io::stderr().write_all(line.as_bytes()).ok());
 }
 
 pub fn warn(line: impl Display) {
@@ -22,5 +42,6 @@ pub fn progress(task: &'static str, total: Option<u64>) -> ProgressBar {
     };
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    bar.with_style(style).with_prefix(task).with_finish(ProgressFinish::AndClear)
+    let prefix = PREFIX.with_borrow(|prefix| format!("{prefix}{task}"));
+    BARS.add(bar.with_style(style).with_prefix(prefix).with_finish(ProgressFinish::AndClear))
 }

@@ -4,6 +4,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use phaseret_engine::{Parameter, Stretch, StretchSetting, Unit};
 
 const NO_HIGH_QUALITY: &str = "no-high-quality";
+const PITCH_RATIO: &str = "pitch-ratio";
 
 fn check(setting: StretchSetting, value: f64) -> Result<f64, String> {
     Stretch::new().with(setting, value).validate().map_err(|error| error.to_string())?;
@@ -15,11 +16,27 @@ fn check(setting: StretchSetting, value: f64) -> Result<f64, String> {
 /// # Errors
 /// If it is neither, or out of range.
 pub fn parse_tempo(text: &str) -> Result<f64, String> {
+    check(StretchSetting::Tempo, parse_fraction(text, "128/120")?)
+}
+
+/// Returns semitones.
+fn parse_pitch_ratio(text: &str) -> Result<f64, String> {
+    let ratio = parse_fraction(text, "432/440")?;
+    if !Stretch::PITCH_RATIOS.contains(&ratio) {
+        let (least, most) = Stretch::PITCH_RATIOS.into_inner();
+        return Err(format!(
+            "a pitch ratio of {ratio} is not allowed: use {least} to {most}, where 2 is an octave up"
+        ));
+    }
+    Ok(Stretch::new().with_pitch_ratio(ratio).pitch())
+}
+
+fn parse_fraction(text: &str, example: &str) -> Result<f64, String> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let [Ok(above), Ok(below)] = [above, below].map(|part| part.trim().parse::<f64>()) else {
-        return Err("use a plain number, such as 1.25, or a fraction, such as 128/120".to_owned());
+        return Err(format!("use a plain number, such as 1.25, or a fraction, such as {example}"));
     };
-    check(StretchSetting::Tempo, above / below)
+    Ok(above / below)
 }
 
 /// All but the tempo, which only one of the programs can change.
@@ -42,15 +59,15 @@ fn setting_flag(setting: StretchSetting) -> Arg {
         .value_parser(parse)
 }
 
-/// The settings of the pitch that the user gave. As clap arguments, it is one flag for each, and
-/// `--no-high-quality`.
+/// The settings of the pitch that the user gave. As clap arguments, it is one flag for each,
+/// `--pitch-ratio` and `--no-high-quality`.
 #[derive(Clone, Debug, Default)]
 pub struct PitchFlags {
     given: Vec<(StretchSetting, f64)>,
 }
 
 impl PitchFlags {
-    /// Whether the user gave `--pitch` or `--formant-shift`.
+    /// Whether the user gave a pitch or `--formant-shift`.
     pub fn has_shift(&self) -> bool {
         let shifts = [StretchSetting::Pitch, StretchSetting::FormantShift];
         self.given.iter().any(|(setting, _)| shifts.contains(setting))
@@ -72,7 +89,8 @@ impl clap::FromArgMatches for PitchFlags {
         let given = pitch_settings().filter_map(|setting| Some((setting, value(setting)?)));
         let undone =
             matches.get_flag(NO_HIGH_QUALITY).then_some((StretchSetting::HighQuality, 0.0));
-        Ok(Self { given: given.chain(undone).collect() })
+        let by_ratio = matches.get_one::<f64>(PITCH_RATIO).map(|&it| (StretchSetting::Pitch, it));
+        Ok(Self { given: given.chain(undone).chain(by_ratio).collect() })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -88,7 +106,14 @@ impl clap::Args for PitchFlags {
             .action(ArgAction::SetTrue)
             .overrides_with(StretchSetting::HighQuality.name())
             .help("Use the shorter bass window, with a latency of 120 ms");
-        command.args(pitch_settings().map(setting_flag)).arg(no_high_quality)
+        let pitch_ratio = Arg::new(PITCH_RATIO)
+            .long(PITCH_RATIO)
+            .value_name("RATIO")
+            .allow_negative_numbers(true)
+            .value_parser(parse_pitch_ratio)
+            .conflicts_with(StretchSetting::Pitch.name())
+            .help("In place of semitones, the factor on frequencies, such as 1.5 or 432/440");
+        command.args(pitch_settings().map(setting_flag)).args([no_high_quality, pitch_ratio])
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -103,7 +103,9 @@ impl Options {
     /// With the rules for `--pitch` and `--formant-shift`, which only this program has.
     pub fn flags() -> clap::Command {
         let others = Setting::ALL.iter().map(|setting| setting.name()).chain(["mel", "mix"]);
-        let shifts = clap::ArgGroup::new("shift").args(["pitch", "formant-shift"]).multiple(true);
+        let shifts = clap::ArgGroup::new("shift")
+            .args(["pitch", "pitch-ratio", "formant-shift"])
+            .multiple(true);
         let command = Self::command().group(shifts.conflicts_with_all(others));
         ["keep-formants", "high-quality", "no-high-quality", "low-latency", "bend_range"]
             .into_iter()

@@ -1,7 +1,7 @@
 //! Holding sound back in a scratch file, until its peak or its length is known.
 
 use std::fs::File;
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 
 use anyhow::{Context, Result};
 
@@ -13,14 +13,21 @@ const COMPLAINT: &str = "cannot write a scratch file for the sound: free some ro
 pub struct Scratch {
     file: File,
     channels: usize,
-    /// Over all channels.
+    /// Over all channels: those held, and those given back.
     samples: u64,
+    given: u64,
     peak: f32,
 }
 
 impl Scratch {
     pub fn new(channels: usize) -> Result<Self> {
-        Ok(Self { file: tempfile::tempfile().context(COMPLAINT)?, channels, samples: 0, peak: 0.0 })
+        Ok(Self {
+            file: tempfile::tempfile().context(COMPLAINT)?,
+            channels,
+            samples: 0,
+            given: 0,
+            peak: 0.0,
+        })
     }
 
     /// Takes interleaved samples.
@@ -39,17 +46,13 @@ impl Scratch {
         self.peak
     }
 
-    /// Hands all of it to `take`, times `gain`.
-    pub fn replay(mut self, gain: f32, mut take: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
-        let mut block = vec![0f32; BLOCK * self.channels];
-        self.file.rewind()?;
-        while self.samples > 0 {
-            block.truncate(self.samples.min(block.len() as u64) as usize);
-            self.file.read_exact(bytemuck::cast_slice_mut(&mut block))?;
-            block.iter_mut().for_each(|sample| *sample *= gain);
-            take(&block)?;
-            self.samples -= block.len() as u64;
-        }
-        Ok(())
+    /// After all of it is held: the next interleaved samples, or `None` at the end.
+    pub fn next_block(&mut self) -> Result<Option<Vec<f32>>> {
+        let count = (self.samples - self.given).min((BLOCK * self.channels) as u64);
+        let mut block = vec![0f32; count as usize];
+        self.file.seek(SeekFrom::Start(self.given * size_of::<f32>() as u64))?;
+        self.file.read_exact(bytemuck::cast_slice_mut(&mut block))?;
+        self.given += count;
+        Ok(Some(block).filter(|block| !block.is_empty()))
     }
 }

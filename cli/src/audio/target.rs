@@ -48,11 +48,20 @@ pub struct Target<'a> {
     pub(super) format: Format,
 }
 
+fn ending_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 impl<'a> Target<'a> {
+    /// Whether the name promises a format that is not written.
+    pub fn is_unwritten(path: &Path) -> bool {
+        UNWRITTEN.split_whitespace().any(|unwritten| unwritten == ending_of(path))
+    }
+
     pub fn new(path: &'a Path, TargetFlags { format, bitrate }: TargetFlags) -> Result<Self> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let ending = ending_of(path);
         ensure!(
-            UNWRITTEN.split_whitespace().all(|unwritten| unwritten != ending),
+            !Self::is_unwritten(path),
             "{} names a format that is not written: end it in .wav or .flac, or in .mp3, .m4a, .m4b, \
              .opus or .ogg",
             path.display()

@@ -4,15 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use phaseret_engine::Setting;
-use phaseret_spectrogram::{Array, Inversion, Notice, Recipe, check_shape, normalizing_gain};
+use phaseret_spectrogram::{Array, Inversion, Notice, Recipe, check_shape};
 
 use super::conventions::{self, Conventions, with};
-use super::level::gain_not_to_clip;
+use super::level::{Gain, LIMIT_HELP, Leveller};
 use super::{parse_duration, spelled};
 use crate::arrays::{self, Access, Description, Stored};
-use crate::audio::{
-    AudioReader, AudioWriter, Delivery, Metadata, Scratch, Spec, Target, TargetFlags,
-};
+use crate::audio::{AudioReader, AudioWriter, Delivery, Metadata, Spec, Target, TargetFlags};
 use crate::input::is_dash;
 use crate::terminal;
 
@@ -66,6 +64,9 @@ pub struct Options {
     /// Bring the peak to -1 dB, before any --gain
     #[arg(long)]
     normalize: bool,
+
+    #[arg(long, help = LIMIT_HELP)]
+    limit: bool,
 
     #[command(flatten)]
     target: TargetFlags,
@@ -165,6 +166,17 @@ impl Options {
         Ok((inversion.with_initial_phase(channels, move || Ok(audio.next_block()?))?, speakers))
     }
 
+    /// Without `--normalize`, the inversion has applied `--gain` already.
+    fn gain(&self, recipe: &Recipe) -> Gain {
+        if self.normalize {
+            Gain::Normalizing(Box::new(recipe.clone()))
+        } else if self.conventions.may_be_lowered() && !self.limit {
+            Gain::AvoidingClipping
+        } else {
+            Gain::Fixed(1.0)
+        }
+    }
+
     /// The numbers have as many digits as the last, so that the names sort.
     fn output_of(&self, item: u64, count: u64) -> PathBuf {
         let number = format!("{item:0width$}", width = (count - 1).to_string().len());
@@ -204,9 +216,9 @@ fn play(
         if channels == 1 { "" } else { "s" },
         spec.rate
     ));
-    let needs_peak = options.normalize || options.conventions.may_be_lowered();
+    let gain = options.gain(recipe);
     let delivery =
-        if inversion.is_live() && !needs_peak { Delivery::AsMade } else { Delivery::Whole };
+        if inversion.is_live() && !gain.needs_peak() { Delivery::AsMade } else { Delivery::Whole };
     let target = Target::new(path, options.target)?;
     let mut writer = AudioWriter::create(
         target,
@@ -216,29 +228,19 @@ fn play(
         delivery,
         Metadata::default(),
     )?;
-    let mut scratch = needs_peak.then(|| Scratch::new(channels)).transpose()?;
+    let mut leveller = Leveller::new(gain, options.limit, spec)?;
     let progress = terminal::progress("inverting", Some(length));
     while let Some(block) = inversion
         .next_block()
         .with_context(|| format!("cannot invert {}", options.input.display()))?
     {
-        match &mut scratch {
-            Some(scratch) => scratch.hold(&block)?,
-            None => writer.write(&block)?,
-        }
+        leveller.push(&block, &mut |it| writer.write(it))?;
         progress.inc((block.len() / channels) as u64);
     }
     drop(progress);
-    if let Some(scratch) = scratch {
-        let gain = if options.normalize {
-            normalizing_gain(recipe, scratch.peak())
-        } else {
-            gain_not_to_clip(scratch.peak())
-        };
-        scratch.replay(gain, |samples| writer.write(samples))?;
-    }
+    leveller.finish(&mut |it| writer.write(it))?;
     if writer.finish()? && !options.normalize {
-        terminal::note("note: --normalize or --gain brings the peaks down");
+        terminal::note("note: --limit, --normalize or --gain brings the peaks down");
     }
 
     let report = inversion.report();

@@ -1,17 +1,17 @@
-//! The level of what `process` and `stretch` write.
+//! The level of what the commands write.
 
 use anyhow::Result;
 use phaseret_engine::quality::decibels;
+use phaseret_engine::{Limiter, Trimmer};
 use phaseret_spectrogram::{Recipe, normalizing_gain};
 
-use crate::audio::{AudioWriter, Scratch};
+use crate::audio::{Scratch, Spec};
 use crate::terminal;
 
 /// In decibels, either way, as in `invert`.
 const MAX_GAIN: f32 = 200.0;
 
-/// The peak of a sound that had to be lowered. It leaves room for dither.
-const CEILING: f32 = 0.999;
+pub const LIMIT_HELP: &str = "Limit the peaks, so that none clips and the loudness stays";
 
 fn parse_gain(text: &str) -> Result<f32, String> {
     let gain = text.parse().ok().filter(|gain: &f32| gain.abs() <= MAX_GAIN);
@@ -28,60 +28,99 @@ pub struct LevelFlags {
     /// Bring the peak to -1 dB, before any --gain
     #[arg(long)]
     normalize: bool,
-}
 
-/// Writes sound at the level that the flags ask for.
-pub struct LevelledWriter {
-    flags: LevelFlags,
-    writer: AudioWriter,
-    /// Present if the level depends on the peak.
-    scratch: Option<Scratch>,
-}
-
-impl LevelledWriter {
-    pub fn new(flags: LevelFlags, writer: AudioWriter, channels: usize) -> Result<Self> {
-        let avoids_clipping = flags.gain.is_none() && !writer.keeps_overs();
-        let scratch = (flags.normalize || avoids_clipping).then(|| Scratch::new(channels));
-        Ok(Self { flags, writer, scratch: scratch.transpose()? })
-    }
-
-    /// Takes interleaved samples.
-    pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        if let Some(scratch) = &mut self.scratch {
-            return scratch.hold(samples);
-        }
-        let Some(gain) = self.flags.gain else { return self.writer.write(samples) };
-        let gain = 10f32.powf(gain / 20.0);
-        self.writer.write(&Vec::from_iter(samples.iter().map(|sample| gain * sample)))
-    }
-
-    pub fn finish(mut self) -> Result<()> {
-        if let Some(scratch) = self.scratch {
-            let gain = self.flags.gain_for(scratch.peak());
-            scratch.replay(gain, |samples| self.writer.write(samples))?;
-        }
-        self.writer.finish().map(drop)
-    }
+    #[arg(long, help = LIMIT_HELP)]
+    limit: bool,
 }
 
 impl LevelFlags {
-    fn gain_for(self, peak: f32) -> f32 {
-        if self.normalize {
-            let recipe = Recipe::new().with_gain(self.gain.unwrap_or_default()).normalizing();
-            return normalizing_gain(&recipe, peak);
-        }
-        gain_not_to_clip(peak)
+    /// `keeps_overs` says whether the output holds samples over full scale.
+    pub fn leveller(self, spec: Spec, keeps_overs: bool) -> Result<Leveller> {
+        let decibels = self.gain.unwrap_or_default();
+        let gain = if self.normalize {
+            Gain::Normalizing(Box::new(Recipe::new().with_gain(decibels).normalizing()))
+        } else if self.gain.is_some() || self.limit || keeps_overs {
+            Gain::Fixed(10f32.powf(decibels / 20.0))
+        } else {
+            Gain::AvoidingClipping
+        };
+        Leveller::new(gain, self.limit, spec)
     }
 }
 
-/// The gain that keeps `peak` from clipping. It prints a note if that is not 1.
-pub fn gain_not_to_clip(peak: f32) -> f32 {
-    if peak <= 1.0 {
-        return 1.0;
+/// What the whole sound is multiplied by.
+pub enum Gain {
+    Fixed(f32),
+    Normalizing(Box<Recipe>),
+    AvoidingClipping,
+}
+
+impl Gain {
+    pub fn needs_peak(&self) -> bool {
+        !matches!(self, Self::Fixed(_))
     }
-    terminal::note(format_args!(
-        "note: lowered by {:.2} dB, so that no sample clips; --gain sets the level instead",
-        decibels((peak / CEILING).into())
-    ));
-    CEILING / peak
+
+    /// It prints a note if it has to lower the sound.
+    fn factor(&self, peak: f32) -> f32 {
+        match self {
+            Self::Fixed(factor) => *factor,
+            Self::Normalizing(recipe) => normalizing_gain(recipe, peak),
+            Self::AvoidingClipping if peak <= 1.0 => 1.0,
+            Self::AvoidingClipping => {
+                terminal::note(format_args!(
+                    "note: lowered by {:.2} dB, so that no sample clips; \
+                     --limit keeps the loudness instead, and --gain sets the level",
+                    decibels((peak / Limiter::CEILING).into())
+                ));
+                Limiter::CEILING / peak
+            }
+        }
+    }
+}
+
+/// Takes interleaved samples.
+type Write<'a> = &'a mut dyn FnMut(&[f32]) -> Result<()>;
+
+/// Applies a gain, and then perhaps a limiter.
+pub struct Leveller {
+    gain: Gain,
+    channels: usize,
+    /// Present while the gain waits for the peak.
+    scratch: Option<Scratch>,
+    limiter: Option<(Limiter, Trimmer)>,
+}
+
+impl Leveller {
+    pub fn new(gain: Gain, limits: bool, Spec { rate, channels, .. }: Spec) -> Result<Self> {
+        let scratch = gain.needs_peak().then(|| Scratch::new(channels)).transpose()?;
+        let limiter = limits.then(|| Limiter::new(rate, channels)).transpose()?.map(|limiter| {
+            let trimmer = Trimmer::new(channels, limiter.latency() as u64);
+            (limiter, trimmer)
+        });
+        Ok(Self { gain, channels, scratch, limiter })
+    }
+
+    /// Takes interleaved samples, and hands those that are ready to `write`.
+    pub fn push(&mut self, samples: &[f32], write: Write<'_>) -> Result<()> {
+        if let Some(scratch) = &mut self.scratch {
+            return scratch.hold(samples);
+        }
+        let factor = self.gain.factor(0.0);
+        let mut samples = Vec::from_iter(samples.iter().map(|sample| factor * sample));
+        let Some((limiter, trimmer)) = &mut self.limiter else { return write(&samples) };
+        limiter.process(&mut samples)?;
+        write(trimmer.trim(&samples))
+    }
+
+    /// Hands over the rest.
+    pub fn finish(mut self, write: Write<'_>) -> Result<()> {
+        if let Some(mut scratch) = self.scratch.take() {
+            self.gain = Gain::Fixed(self.gain.factor(scratch.peak()));
+            while let Some(block) = scratch.next_block()? {
+                self.push(&block, write)?;
+            }
+        }
+        let waiting = self.limiter.as_ref().map_or(0, |(limiter, _)| limiter.latency());
+        self.push(&vec![0.0; waiting * self.channels], write)
+    }
 }

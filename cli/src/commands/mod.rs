@@ -10,9 +10,14 @@ mod weights;
 
 use phaseret_spectrogram::Message;
 
+const TIME_ADVICE: &str = "give seconds, such as 95.5, or a time, such as 1:35.5";
+
 fn parse_duration(text: &str) -> Result<f64, &'static str> {
-    let seconds = crate::table::parse_seconds(text).filter(|&seconds| seconds > 0.0);
-    seconds.ok_or("give seconds, such as 95.5, or a time, such as 1:35.5")
+    parse_time(text).ok().filter(|&seconds| seconds > 0.0).ok_or(TIME_ADVICE)
+}
+
+fn parse_time(text: &str) -> Result<f64, &'static str> {
+    crate::table::parse_seconds(text).filter(|&seconds| seconds >= 0.0).ok_or(TIME_ADVICE)
 }
 
 /// A message of the library, with its options as flags.

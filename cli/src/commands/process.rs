@@ -8,7 +8,7 @@ use phaseret_engine::{ChannelMode, Processor, Settings, Trimmer};
 use phaseret_flags::{FAULT_WARNING, SettingFlags};
 use phaseret_spectrogram::ChannelGroups;
 
-use super::level::{LevelFlags, LevelledWriter};
+use super::level::LevelFlags;
 use crate::audio::{AudioReader, AudioWriter, Delivery, Spec, Target, TargetFlags};
 use crate::terminal;
 
@@ -105,7 +105,7 @@ pub fn run(options: &Options) -> Result<()> {
     let mut groups = build_groups(options, &settings, channels)?;
 
     let spec = if options.mix { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
-    let writer = AudioWriter::create(
+    let mut writer = AudioWriter::create(
         target,
         &[&options.input],
         spec,
@@ -113,9 +113,10 @@ pub fn run(options: &Options) -> Result<()> {
         Delivery::Whole,
         audio.metadata(),
     )?;
-    let mut writer = LevelledWriter::new(options.level, writer, spec.channels)?;
+    let mut leveller = options.level.leveller(spec, writer.keeps_overs())?;
     let mut trimmer = Trimmer::new(spec.channels, settings.latency() as u64);
-    let mut write = |samples: &[f32]| writer.write(trimmer.trim(samples));
+    let mut write =
+        |samples: &[f32]| leveller.push(trimmer.trim(samples), &mut |it| writer.write(it));
     let progress = terminal::progress("processing", audio.length());
     while let Some(block) = audio.next_block()? {
         write(&groups.run(|group| group.process(&block, channels))?)?;
@@ -126,5 +127,6 @@ pub fn run(options: &Options) -> Result<()> {
     if groups.iter().any(|group| group.processor.faults() > 0) {
         terminal::warn(FAULT_WARNING);
     }
-    writer.finish()
+    leveller.finish(&mut |it| writer.write(it))?;
+    writer.finish().map(drop)
 }

@@ -113,9 +113,7 @@ pub fn run(options: &Options) -> Result<()> {
     let measure = |path: &PathBuf| {
         let clip = Clip::read(path, options.seconds);
         let measured = clip.and_then(|clip| clip.measure_all(&trials, || progress.inc(1)));
-        measured.inspect_err(|error| {
-            progress.suspend(|| terminal::warn(format_args!("skipped: {error:#}")))
-        })
+        measured.inspect_err(|error| terminal::warn(format_args!("skipped: {error:#}")))
     };
     let outcomes: Vec<_> = files.par_iter().with_max_len(1).map(measure).collect();
     drop(progress);

@@ -1,6 +1,6 @@
 //! The level of what `stretch` and `process` write.
 
-use phaseret_tests::signals::{peak, recording_path, scaled, snr};
+use phaseret_tests::signals::{dot, peak, recording_path, scaled, snr};
 
 use crate::Folder;
 
@@ -22,7 +22,8 @@ fn integer_output_is_lowered_as_a_whole_by_what_it_needs() {
             ["out.wav --format s16", "- --format s32 > out.wav", "out.flac && flac -dsf out.flac"]
         {
             let said = folder.shell(&format!("{command} {ending}"));
-            assert!(said.contains("lowered by") && !said.contains("warning"), "{said}");
+            assert!(said.contains("lowered by") && said.contains("--limit"), "{said}");
+            assert!(!said.contains("warning"), "{said}");
             let lowered = folder.wav("out.wav");
             assert!((0.99..32_767.0 / 32_768.0).contains(&peak(&lowered)));
             assert!(snr(&scaled(&float, peak(&lowered) / peak(&float)), &lowered) > 70.0);
@@ -55,5 +56,28 @@ fn gain_and_normalize_set_the_level() {
             let (found, has_clipped) = peak_with(flags);
             assert!((found - wanted).abs() < 0.01 && has_clipped == clips, "{flags}: {found}");
         }
+    }
+}
+
+#[test]
+fn limit_keeps_the_loudness_of_a_mastered_sound_within_a_decibel_and_nothing_clips() {
+    let folder = Folder::new();
+    folder.shell(&format!(
+        "sox {} master.wav trim 0 2 gain -l 6 norm -0.1 && phaseret analyze master.wav s.npy",
+        recording_path("loop_amen_full").display()
+    ));
+    for command in [
+        "phaseret stretch --tempo 0.9 master.wav",
+        "phaseret process --iterations 6 master.wav",
+        "phaseret invert --rate 44100 --iterations 6 s.npy",
+    ] {
+        folder.shell(&format!("{command} float.wav"));
+        let float = folder.wav("float.wav");
+        let said = folder.shell(&format!("{command} out.wav --limit --format s16"));
+        let limited = folder.wav("out.wav");
+        assert!(!said.contains("warning") && !said.contains("lowered"), "{said}");
+        assert!(peak(&float) > 1.25 && peak(&limited) < 32_767.0 / 32_768.0, "{command}");
+        let loss = 10.0 * (dot(&float, &float) / dot(&limited, &limited)).log10();
+        assert!(loss < 1.0 && snr(&float, &limited) > 15.0, "{command}: {loss} dB");
     }
 }

@@ -16,6 +16,7 @@ mod models;
 mod output;
 mod pictures;
 mod released;
+mod several;
 mod stretch;
 mod tags;
 mod verdicts;

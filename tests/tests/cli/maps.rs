@@ -73,6 +73,7 @@ fn a_map_that_is_ambiguous_backwards_or_out_of_range_is_refused_with_its_line() 
         ("time", "1 1\nthen 2\n", "line 2", "two plain numbers"),
         ("time", "# beats\n\n1 2\n2 1.5\n", "line 4", "must rise"),
         ("time", "1 1\r2 1.05\r", "line 2", "0.1 to 10"),
+        ("time", "1 10.001\n", "line 1", "a tempo of 0.099,"),
         ("time", "0 1\n1 2\n", "line 1", "0, 0"),
         ("time", "in,out\n", "--time-map map.csv", "sets nothing"),
         ("pitch", "time,pitch\nn/a,3\n1,2\n", "line 2", "two plain numbers"),
@@ -89,4 +90,32 @@ fn a_map_that_is_ambiguous_backwards_or_out_of_range_is_refused_with_its_line() 
     folder.refuses("phaseret stretch mono.wav out.wav --time-map absent.csv", &["absent.csv"]);
     std::fs::write(folder.path("map.csv"), "1 2").unwrap();
     folder.refuses("phaseret stretch mono.wav map.csv --time-map map.csv", &["map.csv"]);
+}
+
+#[test]
+fn a_map_in_another_unit_gets_a_warning_that_names_it() {
+    let folder = Folder::new();
+    for (kind, table, advice) in [
+        ("time", "0 0\n400 500\n1000 1000\n", Some("milliseconds, divide them by 1000")),
+        ("pitch", "0 0\n22050 3\n44100 0\n", Some("samples, divide them by 44100")),
+        ("time", "0.5 0.6\n300 300\n", None),
+        ("pitch", "0 2\n", None),
+    ] {
+        std::fs::write(folder.path("map.csv"), table).unwrap();
+        let said = folder.shell(&format!("phaseret stretch mono.wav out.wav --{kind}-map map.csv"));
+        assert!(advice.map_or(said.is_empty(), |advice| said.contains(advice)), "{table}: {said}");
+    }
+}
+
+#[test]
+fn the_times_of_a_map_stay_those_of_the_whole_input_in_a_passage() {
+    let folder = Folder::new();
+    folder.shell(
+        "sox mono.wav -r 16000 even.wav && echo '0.25 0.25\n0.5 0.75\n1 1' > time.csv && echo '0.5 0\n0.75 5' > pitch.csv \
+         && phaseret stretch even.wav out.wav --start 0.375 --time-map time.csv --pitch-map pitch.csv \
+         && echo '0.125 0.25\n0.625 0.5' > time.csv && echo '0.125 0\n0.375 5' > pitch.csv \
+         && sox even.wav cut.wav trim 0.375 \
+         && phaseret stretch cut.wav wanted.wav --time-map time.csv --pitch-map pitch.csv",
+    );
+    assert!(folder.wav("out.wav") == folder.wav("wanted.wav"));
 }

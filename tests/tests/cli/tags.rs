@@ -70,6 +70,18 @@ fn chapters_follow_a_time_map_or_a_duration_and_flac_needs_no_ffmpeg() {
 }
 
 #[test]
+fn a_passage_keeps_the_chapters_that_sound_in_it() {
+    let folder = with_album();
+    for (passage, wanted) in [
+        ("--start 2", ["0.000000", "Two", "0.500000", "Three"]),
+        ("--start 1 --end 3", ["0.000000", "One", "0.200000", "Two"]),
+    ] {
+        folder.shell(&format!("phaseret stretch in.flac out.flac --tempo 2 {passage}"));
+        assert_eq!(folder.probe("out.flac", "chapter=start_time:chapter_tags=title"), wanted);
+    }
+}
+
+#[test]
 fn flac_keeps_its_own_names_and_its_cue_sheet_but_not_what_is_now_untrue() {
     let folder = Folder::new();
     let notes = folder.shell(

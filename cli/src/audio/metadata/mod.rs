@@ -5,6 +5,8 @@ mod ffmetadata;
 pub mod info;
 mod tag;
 
+use std::ops::Range;
+
 pub use flac_codec::metadata::{Picture, PictureType};
 
 pub use self::comments::picture_comment;
@@ -43,6 +45,17 @@ fn truncate<T>(items: &mut Vec<T>, most: usize, name: &str) -> Option<String> {
 }
 
 impl Metadata {
+    /// Keeps the chapters that sound in a passage, with their times in it. All times are in seconds.
+    pub fn cut(&mut self, passage: Range<f64>) {
+        // A last chapter's end may be unknown, and then lies before its start.
+        self.chapters
+            .retain(|it| it.start < passage.end && (it.end > passage.start || it.end <= it.start));
+        let inside = |time: f64| time.clamp(passage.start, passage.end) - passage.start;
+        for chapter in &mut self.chapters {
+            [chapter.start, chapter.end] = [chapter.start, chapter.end].map(inside);
+        }
+    }
+
     /// Moves the chapters to where `output_time` says, and has the beats a minute follow a `tempo`.
     pub fn retime(&mut self, output_time: impl Fn(f64) -> f64, tempo: Option<f64>) {
         for chapter in &mut self.chapters {
