@@ -157,6 +157,12 @@ enum phaseret_status phaseret_stretcher_set(struct phaseret_stretcher *stretcher
                                             const char *name,
                                             double value);
 
+// The same, but it is heard within the output latency. It is cheap enough for every callback, as from
+// a deck's fader. The position stays true, and follows the new tempo when the sound does.
+enum phaseret_status phaseret_stretcher_set_now(struct phaseret_stretcher *stretcher,
+                                                const char *name,
+                                                double value);
+
 // Switches to the unchanged input at tempo 1, or back, without a click and with the same latency.
 enum phaseret_status phaseret_stretcher_set_bypass(struct phaseret_stretcher *stretcher, bool bypass);
 
@@ -192,7 +198,8 @@ enum phaseret_status phaseret_stretcher_pull_planar(struct phaseret_stretcher *s
 enum phaseret_status phaseret_stretcher_pre_roll(const struct phaseret_stretcher *stretcher, size_t *length);
 
 // Jumps to the input sample `cue`, without a click. The next input starts with that sample, and so does
-// the next output. `before` holds any number of interleaved samples that end at the cue.
+// the next output. `before` holds any number of interleaved samples that end at the cue. A seek to the
+// position is not heard.
 enum phaseret_status phaseret_stretcher_seek(struct phaseret_stretcher *stretcher,
                                              int64_t cue,
                                              const float *before,

@@ -47,6 +47,21 @@ pub unsafe extern "C" fn phaseret_stretcher_set(
     })
 }
 
+/// The same, but it is heard within the output latency. It is cheap enough for every callback, as from
+/// a deck's fader. The position stays true, and follows the new tempo when the sound does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phaseret_stretcher_set_now(
+    stretcher: Option<&mut StretcherHandle>,
+    name: *const c_char,
+    value: f64,
+) -> Status {
+    with(stretcher, ARGUMENT, |StretcherHandle(stretcher)| {
+        // SAFETY: the caller gives a C string.
+        let stretch = unsafe { changed_stretch(stretcher.stretch(), name, value)? };
+        Ok(stretcher.adjust_now(&stretch)?)
+    })
+}
+
 /// Switches to the unchanged input at tempo 1, or back, without a click and with the same latency.
 #[unsafe(no_mangle)]
 pub extern "C" fn phaseret_stretcher_set_bypass(
@@ -150,7 +165,8 @@ pub extern "C" fn phaseret_stretcher_pre_roll(
 }
 
 /// Jumps to the input sample `cue`, without a click. The next input starts with that sample, and so does
-/// the next output. `before` holds any number of interleaved samples that end at the cue.
+/// the next output. `before` holds any number of interleaved samples that end at the cue. A seek to the
+/// position is not heard.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_stretcher_seek(
     stretcher: Option<&mut StretcherHandle>,

@@ -50,6 +50,11 @@ def checked(value: object, name: str) -> float:
     return _numbers.within(value, name, *_native.limits(name.replace("_", "-")))
 
 
+def pitch_of_ratio(ratio: object) -> float:
+    least, most = (2 ** (semitones / 12) for semitones in _native.limits("pitch"))
+    return _native.pitch_of_ratio(_numbers.within(ratio, "pitch_ratio", least, most))
+
+
 def formant_shift(value: object, keep_formants: object) -> float | None:
     if value is None:
         return 0.0 if keep_formants else None

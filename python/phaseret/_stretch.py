@@ -33,14 +33,15 @@ class Sounds:
         self.items = leading[:-1] if has_channels else leading
         self.said: list[tuple[bool, str]] = []
 
-    def stretched(self, plan: Plan, length: int) -> NDArray[np.floating[Any]]:
+    def stretched(self, plan: Plan, length: int, is_loop: bool = False) -> NDArray[np.floating[Any]]:
         """Each sound is cut to `length`."""
         result = np.zeros((*self._sound.shape[:-1], length), self._sound.dtype.newbyteorder("="))
 
         def stretch_one(index: Index, check: Check) -> None:
             samples, writer = Samples(self._sound[index], "y", check), Writer(result[index], check)
             stretcher = _native.Stretcher(plan, samples.channels)
-            if stretcher.push(samples, writer):
+            run = stretcher.run_loop if is_loop else stretcher.push
+            if run(samples, writer):
                 self.said.append((True, FAULTS))
             stretcher.flush(writer)
 
@@ -63,9 +64,11 @@ def stretch(
     *,
     tempo: float | None = None,
     pitch: float | None = None,
+    pitch_ratio: float | None = None,
     duration: float | None = None,
     time_map: ArrayLike | None = None,
     pitch_map: ArrayLike | None = None,
+    loop: bool = False,
     keep_formants: bool = False,
     formant_shift: float | None = None,
     high_quality: bool = True,
@@ -82,10 +85,12 @@ def stretch(
         sr: The sample rate. Without it, the windows suit any rate from 16 to 48 kHz nearly as well.
         tempo: The speed, from 0.1 to 10. 2 halves the length.
         pitch: Semitones, from -24 to 24.
+        pitch_ratio: In place of `pitch`, the factor on frequencies, such as 432 / 440.
         duration: The result's length in seconds, in place of `tempo`.
         time_map: In place of `tempo`, pairs of a time in the input and its time in the result, in seconds.
             It starts at (0, 0), and keeps its last tempo.
         pitch_map: In place of `pitch`, pairs of a time in the input and semitones, with a glide between.
+        loop: Whether `y` is a loop, so that the result must join itself as cleanly. It takes no map.
         keep_formants: Whether a voice's resonances stay where they are, so that it is the same speaker.
         formant_shift: Semitones by which they move from where they were, whatever the pitch.
         high_quality: Whether the bass has its longest window.
@@ -101,6 +106,11 @@ def stretch(
         ValueError, TypeError: For a mistake, with its fix.
     """
     _plan.at_most_one(tempo=tempo, duration=duration, time_map=time_map)
+    _plan.at_most_one(pitch=pitch, pitch_ratio=pitch_ratio, pitch_map=pitch_map)
+    _plan.at_most_one(loop=loop or None, time_map=time_map)
+    _plan.at_most_one(loop=loop or None, pitch_map=pitch_map)
+    if pitch_ratio is not None:
+        pitch = _plan.pitch_of_ratio(pitch_ratio)
     sounds, amplitude = Sounds(y, batch), _plan.amplitude(gain)
     if duration is not None:
         tempo = _tempo_for(duration, sounds.length, sr)
@@ -108,8 +118,8 @@ def stretch(
     plan = _plan.make(sr, tempo, pitch, time_map, pitch_map, formants, high_quality, low_latency)
     with spelled():
         length, _ = _native.measure_stretch(plan, sounds.length)
-    result = sounds.stretched(plan, length)
-    tell(sounds.said)
+    result = sounds.stretched(plan, length, bool(loop))
+    tell(sounds.said + [(True, warning) for warning in _native.map_warnings(plan, sounds.length)])
     for index in np.ndindex(*sounds.items):
         peak = float(abs(result[index]).max(initial=0)) if normalize else 0
         result[index] *= amplitude * (_NORMAL_PEAK / peak if peak else 1)

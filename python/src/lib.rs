@@ -26,7 +26,9 @@ mod _native {
     #[pymodule_export]
     use crate::stream::Stream;
     #[pymodule_export]
-    use crate::stretch::{Stretcher, limits, measure_stretch, tempo_for};
+    use crate::stretch::{
+        Stretcher, limits, map_warnings, measure_stretch, pitch_of_ratio, tempo_for,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -56,6 +56,23 @@ pub fn measure_stretch(plan: Plan, samples: u64) -> PyResult<(u64, usize)> {
     Ok((length, plan.stretch().latency(plan.sample_rate)))
 }
 
+/// A warning for each map that lies past the end of so many samples.
+#[pyfunction]
+pub fn map_warnings(plan: Plan, samples: u64) -> PyResult<Vec<String>> {
+    let (time_map, pitch_map) = plan.maps()?;
+    let warnings = [
+        ("time_map", time_map.and_then(|map| map.warning(samples, plan.sample_rate))),
+        ("pitch_map", pitch_map.and_then(|map| map.warning(samples, plan.sample_rate))),
+    ];
+    Ok(warnings.into_iter().filter_map(|(name, it)| Some(format!("{name}: {}", it?))).collect())
+}
+
+/// The semitones of a factor on frequencies.
+#[pyfunction]
+pub fn pitch_of_ratio(ratio: f64) -> f64 {
+    Stretch::new().with_pitch_ratio(ratio).pitch()
+}
+
 /// The tempo at which so many samples last `seconds`.
 #[pyfunction]
 pub fn tempo_for(seconds: f64, samples: u64, sample_rate: u32) -> PyResult<f64> {
@@ -113,6 +130,20 @@ impl Stretcher {
                 send(&receiver, output.drain(..).as_slice()).map_err(Error::Source)?;
             }
             Ok(engine.faults() > faults)
+        };
+        py.detach(run).map_err(|error: Error| raised(error))
+    }
+
+    /// Stretches a whole loop. Returns whether any of the samples was faulty.
+    fn run_loop(&mut self, py: Python<'_>, sound: Samples, receiver: Py<PyAny>) -> PyResult<bool> {
+        let engine = self.engine();
+        let run = || {
+            let mut input = Vec::new();
+            while let Some(block) = sound.next_block().map_err(Error::Source)? {
+                input.extend_from_slice(&block);
+            }
+            send(&receiver, &engine.process_loop(&input)?).map_err(Error::Source)?;
+            Ok(engine.faults() > 0)
         };
         py.detach(run).map_err(|error: Error| raised(error))
     }

@@ -55,6 +55,23 @@ def test_a_duration_and_a_time_map_set_the_length(guitar):
     assert phaseret.stretch(guitar, SR, time_map=[(0, 0), (0.5, 1), (1, 1.1)]).shape == (26460,)
 
 
+def test_a_pitch_ratio_multiplies_the_frequency():
+    y = phaseret.stretch(np.sin(2 * np.pi * 440 * np.arange(SR) / SR), SR, pitch_ratio=Fraction(432, 440))
+    assert np.argmax(abs(np.fft.rfft(y))) == 432
+
+
+def test_a_loop_joins_itself():
+    x = np.sin(2 * np.pi * 220 * np.arange(SR) / SR)
+    y = phaseret.stretch(np.stack([x, x / 2]), SR, tempo=0.93, loop=True)
+    assert y.shape == (2, round(SR / 0.93))
+    assert abs(np.diff(np.tile(y, 2), 2)).max() < 1.1 * abs(np.diff(x, 2)).max()
+
+
+def test_a_map_in_milliseconds_gets_a_warning(guitar):
+    with pytest.warns(phaseret.PhaseretWarning, match="pitch_map.*milliseconds"):
+        phaseret.stretch(guitar, SR, pitch_map=[(0, 0), (500, 2), (1000, 0)])
+
+
 def test_normalize_brings_each_item_to_its_own_peak(guitar):
     items = np.stack([guitar, guitar / 100, 0 * guitar])
     peaks = abs(phaseret.stretch(items, SR, tempo=2, normalize=True, gain=-5, batch=True)).max(1)
@@ -104,6 +121,9 @@ def test_a_stream_warns_of_faulty_samples():
     [
         ({"tempo": 2, "duration": 1}, TypeError, "tempo and duration"),
         ({"pitch": 2, "pitch_map": [(0, 1)]}, TypeError, "pitch and pitch_map"),
+        ({"pitch": 2, "pitch_ratio": 2}, TypeError, "pitch and pitch_ratio"),
+        ({"pitch_ratio": 432}, ValueError, "0.25 to 4"),
+        ({"loop": True, "time_map": [(1, 2)]}, TypeError, "loop and time_map"),
         ({"duration": 1, "sr": None}, TypeError, "add sr"),
         ({"time_map": [(1, 2)], "sr": None}, TypeError, "add sr"),
         ({"duration": 100}, ValueError, "0.150 to 15.000 s"),

@@ -24,7 +24,8 @@ static void stretch(void) {
     FAILS(phaseret_stretcher_new(0, 2, &it), SETTING, "sample rate");
     NEEDS(phaseret_stretcher_new(8000, 2, NULL), "stretcher");
     OK(phaseret_stretcher_new(8000, 2, &it));
-    OK(phaseret_stretcher_set(it, "tempo", 0.5));
+    OK(phaseret_stretcher_set_now(it, "tempo", 0.5));
+    FAILS(phaseret_stretcher_set_now(it, "pitch", 25), SETTING, "-24 to 24");
     OK(phaseret_stretcher_set(it, "low-latency", 1));
     FAILS(phaseret_stretcher_set(it, "tempo", 11), SETTING, "0.1 to 10");
     FAILS(phaseret_stretcher_set(it, "low-latency", 2), SETTING, "0 or 1");
@@ -172,7 +173,8 @@ static void refuse_null_objects(void) {
     uint64_t count;
     const phaseret_status results[] = {
         phaseret_settings_new(1, NULL), phaseret_settings_set(NULL, "hop", "1"),
-        phaseret_stretcher_set(NULL, "tempo", 1), phaseret_stretcher_reset(NULL),
+        phaseret_stretcher_set(NULL, "tempo", 1), phaseret_stretcher_set_now(NULL, "tempo", 1),
+        phaseret_stretcher_reset(NULL),
         phaseret_stretcher_input_needed(NULL, 1, &size), phaseret_stretcher_max_input_needed(NULL, 1, &size),
         phaseret_stretcher_pull(NULL, input, 1, output, 1), phaseret_stretcher_pull_planar(NULL, NULL, 0, NULL, 0),
         phaseret_stretcher_pre_roll(NULL, &size), phaseret_stretcher_seek(NULL, 0, input, 1),

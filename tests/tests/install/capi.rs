@@ -39,7 +39,7 @@ fn under_valgrind(program: &Path) -> Command {
 }
 
 #[test]
-fn the_example_jumps_and_loops_as_c_as_cpp_and_linked_statically() {
+fn the_example_jumps_loops_reverses_and_scrubs_as_c_as_cpp_and_linked_statically() {
     let scratch = tempfile::tempdir().unwrap();
     let build =
         |compiler, is_static| compile(compiler, "examples/stretch.c", is_static, scratch.path());
@@ -49,6 +49,12 @@ fn the_example_jumps_and_loops_as_c_as_cpp_and_linked_statically() {
     // It jumps to 2 s after 0.267 s, and then loops from 1.75 to 2.5 s, at tempo 0.9.
     for (time, place) in [(0.53, 2.24), (1.07, 1.97), (1.6, 2.45), (2.13, 2.18), (2.67, 1.91)] {
         assert!(report.contains(&format!("{time:.2} s the song is at {place:.3} s")), "{report}");
+    }
+    // Then it plays backwards at tempo 1.5, and stops within 20 ms of a hand at 1.5 and at 1.25 s.
+    for (time, wanted, margin) in [(3.2, 1.11, 0.001), (4.27, 1.5, 0.02), (5.33, 1.25, 0.02)] {
+        let (_, rest) = report.split_once(&format!("{time:.2} s the song is at ")).unwrap();
+        let place: f64 = rest[..5].parse().unwrap();
+        assert!((place - wanted).abs() < margin + 0.001, "{report}");
     }
     // The note's own steps, two semitones up, are 0.5 × 0.0144 × 1.12.
     assert!(report.ends_with("samples is 0.008\n"), "{report}");
@@ -63,7 +69,7 @@ fn the_manual_shows_the_examples_own_callback() {
     let (page, example) = (read("docs/embedding.md"), read("examples/stretch.c"));
     let blocks =
         Vec::from_iter(page.split("```c\n").skip(1).map(|it| it.split("```").next().unwrap()));
-    assert!(blocks.iter().any(|block| block.contains("callback(")));
+    assert!(["callback(", "scrub("].iter().all(|name| blocks.iter().any(|it| it.contains(name))));
     assert!(blocks.iter().all(|block| example.contains(block)));
 }
 
