@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 
 use phaseret_engine::{Stretch, Stretcher};
 use phaseret_tests::fourier::Fourier;
-use phaseret_tests::signals::{RATE, dot, frequency_of, recording, scaled, snr, stretched, tone};
+use phaseret_tests::signals::{
+    RATE, dot, frequency_of, peak, recording, scaled, snr, stretched, tone,
+};
 
 use crate::pulling::pull;
 use crate::{all_latencies, mean, random_stretch, sum};
@@ -206,5 +208,37 @@ fn a_stream_that_ends_after_a_seek_to_the_position_has_its_length() {
         deck.stretcher.flush(|samples| count += samples.len());
         assert_eq!(count, 2 * length);
         assert!(deck.stretcher.process_clip(&song).unwrap() == stretched(&stretch, RATE, 1, &song));
+    }
+}
+
+#[test]
+fn any_mix_of_changes_and_seeks_to_the_position_keeps_a_tone_within_3_decibels() {
+    let song = tone(900_000, 0.01);
+    for seed in 0..30 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        // Moved formants change a tone's level even when they are held still.
+        let any = |rng: &mut fastrand::Rng| {
+            random_stretch(rng).with_formant_shift(0.0).with_keep_formants(false)
+        };
+        let mut deck = Deck::new(&any(&mut rng), &song);
+        let longest = rng.choice([8, 100, 600]).unwrap();
+        for _ in 0..100 {
+            let now = *deck.stretcher.stretch();
+            let tempo = (now.tempo() * (0.95 + 0.1 * rng.f64())).clamp(0.1, 10.0);
+            let pitch = (now.pitch() + 2.0 * rng.f64() - 1.0).clamp(-24.0, 24.0);
+            match rng.u8(..20) {
+                0 => deck.stretcher.adjust_now(&any(&mut rng)).unwrap(),
+                1 => deck.stretcher.adjust(&any(&mut rng)).unwrap(),
+                2 => deck.stretcher.set_bypass(rng.u8(..4) == 0),
+                3..8 => deck.stretcher.adjust(&now.with_tempo(tempo).with_pitch(pitch)).unwrap(),
+                8..10 => deck.set_tempo_now(tempo),
+                10..15 => deck.seek(deck.stretcher.position() as usize),
+                _ => {}
+            }
+            if rng.u8(..4) > 0 {
+                deck.play(rng.usize(..longest));
+            }
+        }
+        assert!(peak(&deck.output) < 0.7, "seed {seed}: {}", peak(&deck.output));
     }
 }

@@ -10,7 +10,7 @@ mod stems;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use phaseret_flags::{PitchFlags, parse_tempo};
 use rayon::prelude::*;
 
@@ -138,6 +138,7 @@ pub fn run(options: &Options) -> Result<()> {
     }
     let run_one = |files: &Files<'_>| {
         terminal::about(Some(files.input), || report(job.run(std::slice::from_ref(files))?))
+            .with_context(|| format!("cannot stretch {}", files.input.display()))
     };
     report(names.files.par_iter().with_max_len(1).map(run_one).collect())
 }
