@@ -21,6 +21,10 @@ TEMPOS = (0.6, 0.8, 0.94, 1.06, 1.5)
 BASS = 55.0 * np.arange(1, 5)
 CHORD = np.array([98.0, 123.47, 146.83])
 
+# The harmonics of a triad on D3, and the band in which they are measured.
+HARMONICS = (np.array([[146.83], [185.0], [220.0]]) * np.arange(1, 37)).ravel()
+TREBLE = (2000, 5000)
+
 # The recordings are cut off under this, so that all that lies between the notes is damage.
 LOWEST = 400
 
@@ -33,18 +37,24 @@ def held(notes: np.ndarray) -> np.ndarray:
     return at_level(np.sin(2 * np.pi * notes[:, None] * np.arange(SECONDS * RATE) / RATE).sum(0))
 
 
+def sawtooths() -> np.ndarray:
+    phases = np.random.default_rng(1).random((len(HARMONICS), 1))
+    turns = HARMONICS[:, None] * np.arange(SECONDS * RATE) / RATE + phases
+    return at_level((np.sin(2 * np.pi * turns) / HARMONICS[:, None]).sum(0))
+
+
 def upper_part(path: Path) -> np.ndarray:
     sound = np.resize(librosa.load(path, sr=RATE, duration=SECONDS)[0], SECONDS * RATE)
     return at_level(signal.sosfiltfilt(signal.butter(8, LOWEST, "high", fs=RATE, output="sos"), sound))
 
 
-def damage(stretch: Stretcher, sound: np.ndarray, notes: np.ndarray) -> float:
+def damage(stretch: Stretcher, sound: np.ndarray, notes: np.ndarray, band: tuple[float, float]) -> float:
     """In dB and at least -60, in the first channel."""
     shares = []
     for tempo in TEMPOS:
         result = np.atleast_2d(stretch(sound, tempo))[0]
         middle = result[len(result) // 8 : -len(result) // 8]
-        shares.append(max(-60, share_off_notes(middle, RATE, notes, 1.15 * notes.max())))
+        shares.append(max(-60, share_off_notes(middle, RATE, notes, band)))
     return float(np.mean(shares))
 
 
@@ -52,11 +62,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder, bass, chord = Path(scratch), held(BASS), held(CHORD)
         drums, speech = upper_part(SAMPLES / "loop_amen_full.flac"), upper_part(speak("en-gb", folder))
+        around_bass = (0, 1.15 * BASS.max())
         scenes = {
-            "bass under drums": (bass + drums, BASS),
-            "under speech": (bass + speech, BASS),
-            "speech in another channel": (np.stack([bass, speech]), BASS),
-            "low chord under drums": (chord + drums, CHORD),
+            "bass under drums": (bass + drums, BASS, around_bass),
+            "under speech": (bass + speech, BASS, around_bass),
+            "speech in another channel": (np.stack([bass, speech]), BASS, around_bass),
+            "low chord under drums": (chord + drums, CHORD, (0, 1.15 * CHORD.max())),
+            "a chord's treble": (sawtooths(), HARMONICS, TREBLE),
         }
         loops = [SAMPLES / f"{name}.flac" for name in ("loop_garzul", "guit_em9", "loop_amen_full")]
         parts = [librosa.load(path, sr=RATE, mono=False)[0] for path in loops]

@@ -60,9 +60,12 @@ def cpu_share(stretch: Stretcher, who: int, sound: np.ndarray, tempo: float, rat
     return float(100 * (sum(resource.getrusage(who)[:2]) - before) / seconds)
 
 
-def share_off_notes(sound: np.ndarray, rate: int, notes: np.ndarray, highest: float = np.inf) -> float:
-    """The share of the energy under `highest` that lies over 2 Hz from the notes, in dB."""
+def share_off_notes(
+    sound: np.ndarray, rate: int, notes: np.ndarray, band: tuple[float, float] = (0, np.inf)
+) -> float:
+    """The share of the energy in `band` that lies over 2 Hz from the notes, in dB."""
     frequencies = np.fft.rfftfreq(len(sound), 1 / rate)
-    power = abs(np.fft.rfft(sound * np.kaiser(len(sound), 10))) ** 2 * (frequencies < highest)
+    is_inside = (frequencies >= band[0]) & (frequencies < band[1])
+    power = abs(np.fft.rfft(sound * np.kaiser(len(sound), 10))) ** 2 * is_inside
     is_off = abs(frequencies - notes[:, None]).min(0) > 2
     return float(10 * np.log10(power[is_off].sum() / power.sum()))

@@ -115,9 +115,44 @@ fn print_seeks(song: &[f32]) {
     }
 }
 
+/// A deck whose tempo is steady, or changes in every callback.
+fn print_fader(song: &[f32]) {
+    const PERIOD: usize = 128;
+    print_load_header(&format!("a stereo deck near tempo 1.06, in periods of {PERIOD}"));
+    for (name, depth, seeks) in [
+        ("steady", 0.0, false),
+        ("a fader, by `adjust_now`", 0.04, false),
+        ("the same, by a seek to the position", 0.04, true),
+    ] {
+        let start = || {
+            let stretch = Stretch::new().with_tempo(1.06);
+            let mut stretcher = Stretcher::new(&stretch, RATE, 2).unwrap();
+            // The first pull fills the latency, which is no usual callback.
+            let mut read = stretcher.input_needed(PERIOD);
+            stretcher.pull(&song[..2 * read], &mut [0.0; 2 * PERIOD]).unwrap();
+            move || {
+                let position = stretcher.position();
+                let moved = stretch.with_tempo(1.06 + depth * (position / 8000.0).sin());
+                if seeks {
+                    read = position as usize;
+                    stretcher.adjust(&moved).unwrap();
+                    stretcher.seek(read as i64, &song[..2 * read]).unwrap();
+                } else if depth > 0.0 {
+                    stretcher.adjust_now(&moved).unwrap();
+                }
+                let end = read + stretcher.input_needed(PERIOD);
+                stretcher.pull(&song[2 * read..2 * end], &mut [0.0; 2 * PERIOD]).unwrap();
+                read = end;
+            }
+        };
+        print_load(name, PERIOD, start);
+    }
+}
+
 fn main() {
     let song = decode(&recording_path("loop_garzul"), &format!("rate {RATE}"));
     print_retrieval(&song);
     print_shifting(&song);
     print_seeks(&song);
+    print_fader(&song);
 }
