@@ -49,7 +49,8 @@ struct Pair {
 /// // Three mono stems, of which the last is a distorted copy of the first.
 /// let mut grouper = StemGrouper::new(48_000, &[1, 1, 1])?;
 /// for n in 0..48_000u16 {
-///     let [low, high] = [0.01, 0.2].map(|step| (step * f32::from(n)).sin());
+///     let swell = (std::f32::consts::PI * f32::from(n) / 48_000.0).sin();
+///     let [low, high] = [0.01, 0.2].map(|step| swell * (step * f32::from(n)).sin());
 ///     grouper.process(&[low, high, low.tanh()])?;
 /// }
 /// assert_eq!(grouper.finish(), [vec![0, 2], vec![1]]);

@@ -55,7 +55,10 @@ impl Job<'_> {
         let progress = terminal::progress("stretching", plan.length);
         let mut decoded = plan.decoded;
         let mut whole_loop = Vec::new();
-        while !outputs.have_all_failed() {
+        loop {
+            if outputs.have_all_failed() {
+                return Ok(outputs.finish());
+            }
             let block = match &mut decoded {
                 Some(scratch) => scratch.next_block()?,
                 None => stems.next_block()?,
