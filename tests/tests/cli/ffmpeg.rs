@@ -5,28 +5,19 @@ use phaseret_tests::signals::snr;
 
 use crate::{FFMPEG, Folder, WITHOUT_FFMPEG};
 
-/// Checks that each file reads as ffmpeg itself decodes it, and is refused without it. Those in `piped`
-/// must read the same from a pipe.
-fn need_ffmpeg(folder: &Folder, names: &[&str], piped: &[&str]) {
-    // Starting ffmpeg takes longer than decoding, so one run decodes them all.
-    let inputs = String::from_iter(names.iter().map(|name| format!(" -i {name}")));
-    let output = |index: usize| format!(" -map {index}:a -c:a pcm_f32le true-{index}.wav");
-    folder.shell(&format!("{FFMPEG}{inputs}{}", String::from_iter((0..names.len()).map(output))));
-    for (index, name) in names.iter().enumerate() {
-        let notes = folder.shell(&format!("phaseret process {name} out.wav --method original"));
-        let wanted = folder.wav(&format!("true-{index}.wav"));
-        let found = folder.wav("out.wav");
-        assert_eq!((&*notes, found.len()), ("", wanted.len()), "{name}");
-        assert!(snr(&wanted, &found) > 100.0, "{name}");
-        folder.refuses(
-            &format!("{WITHOUT_FFMPEG} process {name} new.wav"),
-            &[name, "ffmpeg would read it"],
-        );
-        if piped.contains(name) {
-            let command = "phaseret process - piped.wav --method original && cmp out.wav piped.wav";
-            assert_eq!(folder.shell(&format!("cat {name} | {command}")), "", "{name}");
-        }
-    }
+/// Checks that a file reads as ffmpeg itself decodes it, also from a pipe, and is refused without it.
+fn needs_ffmpeg(folder: &Folder, name: &str) {
+    let notes = folder.shell(&format!(
+        "{FFMPEG} -i {name} -vn -c:a pcm_f32le true.wav && phaseret process {name} out.wav --method original &&
+         cat {name} | phaseret process - piped.wav --method original && cmp out.wav piped.wav"
+    ));
+    let [wanted, found] = ["true.wav", "out.wav"].map(|name| folder.wav(name));
+    assert_eq!((&*notes, found.len()), ("", wanted.len()), "{name}");
+    assert!(snr(&wanted, &found) > 100.0, "{name}");
+    folder.refuses(
+        &format!("{WITHOUT_FFMPEG} process {name} new.wav"),
+        &[name, "ffmpeg would read it"],
+    );
 }
 
 #[test]
@@ -40,9 +31,7 @@ fn other_formats_are_read_by_ffmpeg_or_refused() {
     ));
     let names = "stereo.wv in.amr-nb film.mp4 in.wma in.ac3 in.tta in.ts in.mpg in.avi six.m4a gsm.wav \
                  s24.mov s32.mov f32.mov f64.mov";
-    // Every pipe but a WAV's is first copied to a file. MP4 has its index at the end.
-    let piped = ["gsm.wav", "stereo.wv", "film.mp4"];
-    need_ffmpeg(&folder, &Vec::from_iter(names.split(' ')), &piped);
+    names.split(' ').for_each(|name| needs_ffmpeg(&folder, name));
 }
 
 #[test]
@@ -60,8 +49,10 @@ fn he_aac_is_known_by_its_frames() {
     for name in ["he-aac.aac", "he-aac-v2.aac"] {
         std::fs::copy(root().join("tests/data").join(name), folder.path("in.aac")).unwrap();
         folder.shell(&format!("{FFMPEG} -i in.aac -c copy in.m4a -c copy in.mka"));
-        need_ffmpeg(&folder, &["in.aac", "in.m4a", "in.mka"], &["in.aac"]);
-        folder.shell("[ $(soxi -V1 -r out.wav) = 48000 ] && [ $(soxi -V1 -c out.wav) = 2 ]");
+        for name in ["in.aac", "in.m4a", "in.mka"] {
+            needs_ffmpeg(&folder, name);
+            folder.shell("[ $(soxi -V1 -r out.wav) = 48000 ] && [ $(soxi -V1 -c out.wav) = 2 ]");
+        }
     }
 }
 
