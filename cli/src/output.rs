@@ -80,10 +80,13 @@ fn open_stream(path: &Path) -> io::Result<File> {
 
 /// Refuses an output that would replace one of the inputs.
 pub fn check_apart(path: &Path, inputs: &[&Path]) -> Result<()> {
+    if !path.is_file() {
+        return Ok(());
+    }
     for input in inputs {
         let input = input_file(input);
         ensure!(
-            !(path.is_file() && input.is_file() && same_file::is_same_file(input, path)?),
+            !(input.is_file() && same_file::is_same_file(input, path)?),
             "{} is also an input: choose another name for the output",
             path.display()
         );

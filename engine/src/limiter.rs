@@ -54,9 +54,7 @@ impl Limiter {
     /// If the channel count is out of range, or the sample rate is 0.
     pub fn new(sample_rate: u32, channels: usize) -> Result<Self, SettingsError> {
         SettingsError::check_channels(channels)?;
-        if sample_rate == 0 {
-            return Err(SettingsError::ZeroSampleRate);
-        }
+        SettingsError::check_sample_rate(sample_rate)?;
         let length = MAX_ATTACK.min((ATTACK * f64::from(sample_rate)).ceil() as usize);
         Ok(Self {
             channels,

@@ -55,7 +55,8 @@ fn ending_of(path: &Path) -> String {
 impl<'a> Target<'a> {
     /// Whether the name promises a format that is not written.
     pub fn is_unwritten(path: &Path) -> bool {
-        UNWRITTEN.split_whitespace().any(|unwritten| unwritten == ending_of(path))
+        let ending = ending_of(path);
+        UNWRITTEN.split_whitespace().any(|unwritten| unwritten == ending)
     }
 
     pub fn new(path: &'a Path, TargetFlags { format, bitrate }: TargetFlags) -> Result<Self> {

@@ -83,30 +83,33 @@ type Write<'a> = &'a mut dyn FnMut(&[f32]) -> Result<()>;
 
 /// Applies a gain, and then perhaps a limiter.
 pub struct Leveller {
-    gain: Gain,
-    channels: usize,
     /// Present while the gain waits for the peak.
-    scratch: Option<Scratch>,
+    waiting: Option<(Gain, Scratch)>,
+    /// The gain, once it is known.
+    factor: f32,
+    channels: usize,
     limiter: Option<(Limiter, Trimmer)>,
 }
 
 impl Leveller {
     pub fn new(gain: Gain, limits: bool, Spec { rate, channels, .. }: Spec) -> Result<Self> {
-        let scratch = gain.needs_peak().then(|| Scratch::new(channels)).transpose()?;
+        let (waiting, factor) = match gain {
+            Gain::Fixed(factor) => (None, factor),
+            _ => (Some((gain, Scratch::new(channels)?)), 1.0),
+        };
         let limiter = limits.then(|| Limiter::new(rate, channels)).transpose()?.map(|limiter| {
             let trimmer = Trimmer::new(channels, limiter.latency() as u64);
             (limiter, trimmer)
         });
-        Ok(Self { gain, channels, scratch, limiter })
+        Ok(Self { waiting, factor, channels, limiter })
     }
 
     /// Takes interleaved samples, and hands those that are ready to `write`.
     pub fn push(&mut self, samples: &[f32], write: Write<'_>) -> Result<()> {
-        if let Some(scratch) = &mut self.scratch {
+        if let Some((_, scratch)) = &mut self.waiting {
             return scratch.hold(samples);
         }
-        let factor = self.gain.factor(0.0);
-        let mut samples = Vec::from_iter(samples.iter().map(|sample| factor * sample));
+        let mut samples = Vec::from_iter(samples.iter().map(|sample| self.factor * sample));
         let Some((limiter, trimmer)) = &mut self.limiter else { return write(&samples) };
         limiter.process(&mut samples)?;
         write(trimmer.trim(&samples))
@@ -114,13 +117,13 @@ impl Leveller {
 
     /// Hands over the rest.
     pub fn finish(mut self, write: Write<'_>) -> Result<()> {
-        if let Some(mut scratch) = self.scratch.take() {
-            self.gain = Gain::Fixed(self.gain.factor(scratch.peak()));
+        if let Some((gain, mut scratch)) = self.waiting.take() {
+            self.factor = gain.factor(scratch.peak());
             while let Some(block) = scratch.next_block()? {
                 self.push(&block, write)?;
             }
         }
-        let waiting = self.limiter.as_ref().map_or(0, |(limiter, _)| limiter.latency());
-        self.push(&vec![0.0; waiting * self.channels], write)
+        let latency = self.limiter.as_ref().map_or(0, |(limiter, _)| limiter.latency());
+        self.push(&vec![0.0; latency * self.channels], write)
     }
 }

@@ -120,6 +120,10 @@ impl SettingsError {
         }
     }
 
+    pub(crate) fn check_sample_rate(sample_rate: u32) -> Result<(), Self> {
+        if sample_rate == 0 { Err(Self::ZeroSampleRate) } else { Ok(()) }
+    }
+
     /// Allocation failure aborts in the middle of construction, so ask for the total first.
     pub(crate) fn check_memory(bytes: usize) -> Result<(), Self> {
         let mut probe = Vec::<u8>::new();

@@ -120,9 +120,7 @@ impl Stretcher {
         level: Level,
     ) -> Result<Self, Error> {
         SettingsError::check_channels(channels)?;
-        if sample_rate == 0 {
-            return Err(SettingsError::ZeroSampleRate.into());
-        }
+        SettingsError::check_sample_rate(sample_rate)?;
         let sizes = Sizes::new(sample_rate);
         SettingsError::check_memory(sizes.memory(channels))?;
         // A frame reaches furthest back at the highest tempo, with the longest lag.

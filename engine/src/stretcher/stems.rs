@@ -81,9 +81,7 @@ impl StemGrouper {
         channels.iter().try_for_each(|&count| SettingsError::check_channels(count))?;
         let total = channels.iter().sum();
         SettingsError::check_channels(total)?;
-        if sample_rate == 0 {
-            return Err(SettingsError::ZeroSampleRate);
-        }
+        SettingsError::check_sample_rate(sample_rate)?;
         let span = Sizes::new(sample_rate).bands[MIDDLE].span;
         let bins = MAX_BINS.min(span / 2);
         let stems = channels.iter().enumerate().flat_map(|(stem, &count)| vec![stem; count]);

@@ -100,8 +100,12 @@ impl Folder {
     }
 
     fn listing(&self) -> Vec<std::ffi::OsString> {
+        self.listing_of(".")
+    }
+
+    fn listing_of(&self, folder: &str) -> Vec<std::ffi::OsString> {
         let mut names: Vec<_> =
-            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
+            self.path(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
         names.sort();
         names
     }

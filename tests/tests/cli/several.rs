@@ -5,14 +5,6 @@ use phaseret_tests::signals::{dot, peak, recording_path, scaled, snr};
 
 use crate::Folder;
 
-fn names_in(folder: &Folder, name: &str) -> Vec<String> {
-    let entries = folder.path(name).read_dir().unwrap();
-    let mut names =
-        Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
-    names.sort();
-    names
-}
-
 #[test]
 fn each_input_keeps_its_name_and_comes_out_as_it_would_alone() {
     let folder = Folder::new();
@@ -24,7 +16,7 @@ fn each_input_keeps_its_name_and_comes_out_as_it_would_alone() {
          && test $(soxi -s slow/low.flac) = 27563",
     );
     assert!(said.contains("old.aiff becomes slow/old.wav"), "{said}");
-    assert_eq!(names_in(&folder, "slow"), ["low.flac", "mono.wav", "old.wav", "stereo.wav"]);
+    assert_eq!(folder.listing_of("slow"), ["low.flac", "mono.wav", "old.wav", "stereo.wav"]);
 }
 
 #[test]
@@ -60,7 +52,7 @@ fn one_failed_file_leaves_the_others_whole() {
         assert!(said.contains(failed) && said.contains("1 of the 3"), "{said}");
         assert_eq!(folder.wav(&format!("{out}/mono.wav")).len(), 22_050);
         assert_eq!(folder.wav(&format!("{out}/stereo.wav")).len(), 44_100);
-        assert!(names_in(&folder, out).iter().all(|name| !name.starts_with('.')));
+        assert!(folder.listing_of(out).iter().all(|name| !name.to_string_lossy().starts_with('.')));
     }
 }
 

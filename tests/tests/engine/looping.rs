@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use phaseret_engine::{ProcessError, Stretch, Stretcher, TimeMap};
 use phaseret_tests::signals::{
-    RATE, deepest_dip, dot, frequency_of, noise, peak, recording, scaled, sharpest_bend, snr,
-    stretched, tone,
+    RATE, deepest_dip, frequency_of, noise, peak, recording, scaled, sharpest_bend, snr, stretched,
+    tone,
 };
 
-use crate::{all_latencies, mean, random_stretch, sum};
+use crate::{all_latencies, level, mean, random_stretch, sum};
 
 const CHANGES: [(f64, f64); 5] =
     [(0.5, 0.0), (0.93, 0.0), (128.0 / 120.0, 0.0), (1.0, 3.0), (1.7, -5.0)];
@@ -20,10 +20,6 @@ fn looped(stretch: &Stretch, input: &[f32]) -> Vec<f32> {
 /// The samples within `reach` of the join.
 fn join(output: &[f32], reach: usize) -> Vec<f32> {
     [&output[output.len() - reach..], &output[..reach]].concat()
-}
-
-fn level(samples: &[f32]) -> f64 {
-    10.0 * (dot(samples, samples) / samples.len() as f64).log10()
 }
 
 #[test]

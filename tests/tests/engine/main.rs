@@ -29,7 +29,7 @@ mod stretched_sound;
 mod stretching;
 
 use phaseret_engine::{Method, Settings, Stretch, Window};
-use phaseret_tests::signals::{decode, recording_path, speech};
+use phaseret_tests::signals::{decode, dot, recording_path, speech};
 
 /// A geometry that keeps the many small runs quick.
 fn small(method: Method) -> Settings {
@@ -67,6 +67,11 @@ fn material() -> [Vec<f32>; 4] {
 /// `b` is repeated if it is the shorter.
 fn sum(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b.iter().cycle()).map(|(a, b)| a + b).collect()
+}
+
+/// The mean power, in decibels.
+fn level(samples: &[f32]) -> f64 {
+    10.0 * (dot(samples, samples) / samples.len() as f64 + 1e-30).log10()
 }
 
 fn mean(values: impl IntoIterator<Item = f64>) -> f64 {

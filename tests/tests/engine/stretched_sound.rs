@@ -4,15 +4,11 @@ use std::f64::consts::TAU;
 
 use phaseret_engine::{Settings, Stretch, Window};
 use phaseret_tests::signals::{
-    RATE, channel, decode, dot, error_db, frequency_of, long_term_spectrum, noise, peak, recording,
+    RATE, channel, decode, error_db, frequency_of, long_term_spectrum, noise, peak, recording,
     recording_path, scaled, speech, stretched, tone,
 };
 
-use crate::{all_latencies, geometry, mean, sum};
-
-fn level(samples: &[f32]) -> f64 {
-    10.0 * (dot(samples, samples) / samples.len() as f64 + 1e-30).log10()
-}
+use crate::{all_latencies, geometry, level, mean, sum};
 
 fn middle(samples: &[f32]) -> &[f32] {
     &samples[samples.len() / 4..3 * samples.len() / 4]
