@@ -2,9 +2,10 @@
  *
  * - Samples are floats, and every length counts the samples of one channel.
  * - A call that fails returns its cause and changes nothing. phaseret_last_error() has the details.
- * - No pointer may be null, except a buffer of length 0 and the argument of a _free function.
- * - Only the _new and _free functions and phaseret_settings_set() allocate. All others may be
- *   called on an audio thread.
+ * - No pointer may be null, except a buffer of length 0, an editor and its context, and the argument
+ *   of a _free function.
+ * - Only the _new and _free functions, phaseret_settings_set() and phaseret_processor_set_editor()
+ *   allocate. All others may be called on an audio thread.
  * - Any thread may use an object, but only one at a time.
  */
 
@@ -33,7 +34,8 @@ typedef enum phaseret_status {
   PHASERET_ERROR_INTERNAL = 5,
 } phaseret_status;
 
-// Rebuilds the phase of a stream of samples, or mixes its channels without comb filtering.
+// Edits the magnitudes of a stream of samples and rebuilds its phase. It can also mix the channels
+// without comb filtering.
 typedef struct phaseret_processor phaseret_processor;
 
 // The method, the STFT and any mel bands of a synthesizer or a processor. Those keep their own copy.
@@ -47,6 +49,11 @@ typedef struct phaseret_stretcher phaseret_stretcher;
 
 // Turns magnitudes into sound: one frame in, one hop of samples out.
 typedef struct phaseret_synthesizer phaseret_synthesizer;
+
+// Changes one frame in place. `magnitudes` holds the `bins` of the first channel, then those of the
+// next. `centre` is the input sample at the frame's centre, and the first are before sample 0. It
+// runs within the processor's calls, and must not make any on that processor.
+typedef void (*phaseret_editor)(void *context, float *magnitudes, size_t channels, size_t bins, int64_t centre);
 
 #ifdef __cplusplus
 extern "C" {
@@ -79,12 +86,29 @@ enum phaseret_status phaseret_processor_flush(struct phaseret_processor *process
                                               float *output,
                                               size_t output_length);
 
-// Forgets the stream so far. The gains and the bypass stay.
+// Forgets the stream so far. The gains, the effects, the editor and the bypass stay.
 enum phaseret_status phaseret_processor_reset(struct phaseret_processor *processor);
 
 // Takes settings that differ from its own in "iterations" or "tolerance" at most.
 enum phaseret_status phaseret_processor_adjust(struct phaseret_processor *processor,
                                                const struct phaseret_settings *settings);
+
+// Changes one effect, without a click: "freeze" or "play-through" (0 or 1), "blur" or "sustain"
+// (seconds), or "morph" (0 to 1 between two input channels, or -1 for none).
+enum phaseret_status phaseret_processor_set(struct phaseret_processor *processor,
+                                            const char *name,
+                                            double value);
+
+// Lets `editor` change each frame's magnitudes from the next one on, or with null ends that. It sees
+// each frame once and in order, and gets `context` as it is.
+enum phaseret_status phaseret_processor_set_editor(struct phaseret_processor *processor,
+                                                   phaseret_editor editor,
+                                                   void *context);
+
+// Says that the input has ended, and gives the length of the effects' tail. Process that many
+// samples of silence before the flush, or the tail is cut off.
+enum phaseret_status phaseret_processor_end_input(struct phaseret_processor *processor,
+                                                  uint64_t *tail_length);
 
 // Switches to a plain delay of the same latency, or back, without a click.
 enum phaseret_status phaseret_processor_set_bypass(struct phaseret_processor *processor, bool bypass);
@@ -97,7 +121,7 @@ enum phaseret_status phaseret_processor_set_gain(struct phaseret_processor *proc
 // Gives how many NaN, infinite or huge samples were replaced by silence.
 enum phaseret_status phaseret_processor_faults(const struct phaseret_processor *processor, uint64_t *count);
 
-// Makes the default settings. The sample rate, in hertz, places any mel bands.
+// Makes the default settings. The sample rate, in hertz, places any mel bands and times the effects.
 enum phaseret_status phaseret_settings_new(uint32_t sample_rate, struct phaseret_settings **settings);
 
 // Frees them.

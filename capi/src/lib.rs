@@ -7,6 +7,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the header states one contract for all calls")]
 
 mod buffers;
+mod editor;
 mod in_place;
 mod processor;
 mod settings;

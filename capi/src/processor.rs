@@ -1,17 +1,20 @@
 //! `phaseret_processor`.
 
+use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 
 use phaseret_engine::Processor;
 
 use crate::buffers::{Buffer, check_length};
+use crate::editor::{EditFunction, ForeignEditor};
 use crate::in_place::InPlace;
-use crate::settings::SettingsHandle;
+use crate::settings::{SettingsHandle, changed_effects};
 use crate::status::{Status, create, given, put, with};
 
 const ARGUMENT: &str = "processor";
 
-/// Rebuilds the phase of a stream of samples, or mixes its channels without comb filtering.
+/// Edits the magnitudes of a stream of samples and rebuilds its phase. It can also mix the channels
+/// without comb filtering.
 pub struct ProcessorHandle {
     engine: Processor,
     in_place: InPlace,
@@ -93,7 +96,7 @@ pub unsafe extern "C" fn phaseret_processor_flush(
     })
 }
 
-/// Forgets the stream so far. The gains and the bypass stay.
+/// Forgets the stream so far. The gains, the effects, the editor and the bypass stay.
 #[unsafe(no_mangle)]
 pub extern "C" fn phaseret_processor_reset(processor: Option<&mut ProcessorHandle>) -> Status {
     with(processor, ARGUMENT, |it| {
@@ -109,6 +112,49 @@ pub extern "C" fn phaseret_processor_adjust(
     settings: Option<&SettingsHandle>,
 ) -> Status {
     with(processor, ARGUMENT, |it| Ok(it.engine.adjust(&given(settings, "settings")?.0)?))
+}
+
+/// Changes one effect, without a click: "freeze" or "play-through" (0 or 1), "blur" or "sustain"
+/// (seconds), or "morph" (0 to 1 between two input channels, or -1 for none).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phaseret_processor_set(
+    processor: Option<&mut ProcessorHandle>,
+    name: *const c_char,
+    value: f64,
+) -> Status {
+    with(processor, ARGUMENT, |ProcessorHandle { engine, .. }| {
+        // SAFETY: the caller gives a C string.
+        let effects = unsafe { changed_effects(engine.effects(), name, value)? };
+        Ok(engine.set_effects(&effects)?)
+    })
+}
+
+/// Lets `editor` change each frame's magnitudes from the next one on, or with null ends that. It sees
+/// each frame once and in order, and gets `context` as it is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phaseret_processor_set_editor(
+    processor: Option<&mut ProcessorHandle>,
+    editor: EditFunction,
+    context: *mut c_void,
+) -> Status {
+    with(processor, ARGUMENT, |it| {
+        // SAFETY: the caller gives a function that takes this context.
+        it.engine.set_editor(unsafe { ForeignEditor::boxed(editor, context) });
+        Ok(())
+    })
+}
+
+/// Says that the input has ended, and gives the length of the effects' tail. Process that many
+/// samples of silence before the flush, or the tail is cut off.
+#[unsafe(no_mangle)]
+pub extern "C" fn phaseret_processor_end_input(
+    processor: Option<&mut ProcessorHandle>,
+    tail_length: Option<&mut MaybeUninit<u64>>,
+) -> Status {
+    with(processor, ARGUMENT, |it| {
+        given(tail_length, "tail_length")?.write(it.engine.end_input());
+        Ok(())
+    })
 }
 
 /// Switches to a plain delay of the same latency, or back, without a click.

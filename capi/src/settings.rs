@@ -1,9 +1,11 @@
-//! Settings by name: `phaseret_settings`, and those of a stretch.
+//! Settings by name: `phaseret_settings`, and those of a stretch and of the effects.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use phaseret_engine::{Setting, Settings, Stretch, StretchSetting};
+use phaseret_engine::{
+    EffectSetting, Effects, Parameter, Setting, SettingKind, Settings, Stretch, StretchSetting,
+};
 
 use crate::buffers::text;
 use crate::status::{Failure, Result, Status, create, with};
@@ -11,7 +13,7 @@ use crate::status::{Failure, Result, Status, create, with};
 /// The method, the STFT and any mel bands of a synthesizer or a processor. Those keep their own copy.
 pub struct SettingsHandle(pub(crate) Settings);
 
-/// Makes the default settings. The sample rate, in hertz, places any mel bands.
+/// Makes the default settings. The sample rate, in hertz, places any mel bands and times the effects.
 #[unsafe(no_mangle)]
 pub extern "C" fn phaseret_settings_new(
     sample_rate: u32,
@@ -58,8 +60,32 @@ pub unsafe fn changed_stretch(
     let name = unsafe { text(name, "name")? };
     let setting = StretchSetting::from_name(name)
         .ok_or_else(|| Failure::unknown_name(name, StretchSetting::ALL))?;
-    if setting.range().is_none() && value != 0.0 && value != 1.0 {
-        return Err(Failure::setting(format_args!("{name}={value} is not allowed: use 0 or 1")));
-    }
+    check_switch(Parameter::Stretch(setting), value)?;
     Ok(stretch.with(setting, value))
+}
+
+/// `effects` with the setting of this name changed. Its range is not checked yet.
+///
+/// # Safety
+/// `name` is null or a C string.
+pub unsafe fn changed_effects(
+    effects: &Effects,
+    name: *const c_char,
+    value: f64,
+) -> Result<Effects> {
+    // SAFETY: the caller promises it.
+    let name = unsafe { text(name, "name")? };
+    let setting = EffectSetting::from_name(name)
+        .ok_or_else(|| Failure::unknown_name(name, EffectSetting::ALL))?;
+    check_switch(Parameter::Effect(setting), value)?;
+    Ok(effects.with(setting, value))
+}
+
+fn check_switch(parameter: Parameter, value: f64) -> Result {
+    if parameter.kind() == SettingKind::Switch && value != 0.0 && value != 1.0 {
+        return Err(Failure::setting(format_args!(
+            "{parameter}={value} is not allowed: use 0 or 1"
+        )));
+    }
+    Ok(())
 }

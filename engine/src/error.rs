@@ -1,7 +1,9 @@
 //! Errors of the audio path, and of whole-clip calls.
 
-use crate::settings::limits::{MAX_GAIN, PITCHES, TEMPOS};
-use crate::settings::{Method, SettingsError, Stretch};
+use crate::settings::limits::{
+    BLURS, MAX_FREEZE_TIME, MAX_GAIN, MORPHS, PITCHES, SUSTAINS, TEMPOS,
+};
+use crate::settings::{Effects, Method, SettingsError, Stretch};
 
 /// A call that the audio path refused. The stream is as it was before the call.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -98,6 +100,83 @@ pub enum ProcessError {
     /// A stretcher with a map was given a loop.
     #[error("a loop has one tempo and one pitch: leave out the map")]
     LoopWithMap,
+
+    /// The blur is out of range.
+    #[error("a blur of {seconds} is not allowed: use {} to {} seconds", BLURS.start(), BLURS.end())]
+    InvalidBlur { seconds: f64 },
+
+    /// The sustain is out of range.
+    #[error(
+        "a sustain of {seconds} is not allowed: use {} to {} seconds",
+        SUSTAINS.start(), SUSTAINS.end()
+    )]
+    InvalidSustain { seconds: f64 },
+
+    /// The morph is out of range.
+    #[error(
+        "a morph of {position} is not allowed: use {} for the first input to {} for the second",
+        MORPHS.start(), MORPHS.end()
+    )]
+    InvalidMorph { position: f64 },
+
+    /// One end of a freeze is out of range.
+    #[error("a freeze cannot start or end at {seconds} s: use 0 to {MAX_FREEZE_TIME} seconds")]
+    InvalidFreezeTime { seconds: f64 },
+
+    /// A freeze ends before it starts.
+    #[error("the freeze starts at {from} s and ends at {to} s: let it end after it starts")]
+    EmptyFreeze { from: f64, to: f64 },
+
+    /// A morph was asked of a processor that does not have two input channels.
+    #[error(
+        "a morph needs two channels, and the input has {channels}: \
+         put one sound in each of two channels"
+    )]
+    MorphChannels { channels: usize },
+
+    /// An effect is given in seconds, and the settings have no [rate](crate::Settings::with_sample_rate).
+    #[error("the effects are timed in seconds, and the sample rate is not known: set it")]
+    SampleRateRequired,
+}
+
+impl Effects {
+    /// Checks the ranges.
+    ///
+    /// # Errors
+    /// If a value is out of range or not a number, or a freeze ends before it starts.
+    pub fn validate(&self) -> Result<(), ProcessError> {
+        if !BLURS.contains(&self.blur()) {
+            return Err(ProcessError::InvalidBlur { seconds: self.blur() });
+        }
+        if !SUSTAINS.contains(&self.sustain()) {
+            return Err(ProcessError::InvalidSustain { seconds: self.sustain() });
+        }
+        if let Some(position) = self.morph().filter(|position| !MORPHS.contains(position)) {
+            return Err(ProcessError::InvalidMorph { position });
+        }
+        let Some(span) = self.freeze_span() else { return Ok(()) };
+        for seconds in [span.from].into_iter().chain(span.to) {
+            if !(0.0..=MAX_FREEZE_TIME).contains(&seconds) {
+                return Err(ProcessError::InvalidFreezeTime { seconds });
+            }
+        }
+        match span.to {
+            Some(to) if to <= span.from => Err(ProcessError::EmptyFreeze { from: span.from, to }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks the ranges, and that they suit so many input channels.
+    ///
+    /// # Errors
+    /// As for [`validate`](Self::validate), or if a morph does not have two channels.
+    pub fn validate_for(&self, channels: usize) -> Result<(), ProcessError> {
+        self.validate()?;
+        if self.morph().is_some() && channels != 2 {
+            return Err(ProcessError::MorphChannels { channels });
+        }
+        Ok(())
+    }
 }
 
 impl Stretch {

@@ -16,12 +16,15 @@ mod stretcher;
 mod synthesizer;
 mod trimmer;
 
+mod editing;
+
 mod processor;
 pub mod quality;
 
 pub use analyzer::{AnalyzedFrame, Analyzer};
 #[doc(hidden)]
 pub use dsp::fft_resampler::fft_resampler;
+pub use editing::{EditableFrame, Editor};
 pub use error::{Error, ProcessError};
 pub use limiter::Limiter;
 #[allow(deprecated)]
@@ -29,9 +32,9 @@ pub use processor::Crossfade;
 pub use processor::{Processor, reconstruct};
 pub use settings::limits::{MAX_CHANNELS, MAX_GAIN, MAX_MAGNITUDE, MAX_MEMORY, MAX_SAMPLE};
 pub use settings::{
-    ChannelMode, Choice, Magnitudes, MelNorm, MelScale, Method, Parameter, Setting, SettingKind,
-    Settings, SettingsError, SliderTaper, Stretch, StretchSetting, Unit, Value, Window,
-    gain_from_decibels,
+    ChannelMode, Choice, EffectSetting, Effects, Magnitudes, MelNorm, MelScale, Method, Parameter,
+    Setting, SettingKind, Settings, SettingsError, SliderTaper, Stretch, StretchSetting, Unit,
+    Value, Window, gain_from_decibels,
 };
 pub use stretcher::{MapError, PitchMap, PitchShifter, StemGrouper, Stretcher, TimeMap};
 pub use synthesizer::{Frame, Synthesizer, Verdict, guess_magnitudes, invert};

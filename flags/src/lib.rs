@@ -1,11 +1,13 @@
-//! What `phaseret` and `phaseret-jack` share: the flags for the engine's settings, the pitch and
-//! their manuals, and a check of ignored signals. It serves those two programs only, and promises nothing to others.
+//! What `phaseret` and `phaseret-jack` share: the flags for the engine's settings, the effects, the pitch
+//! and their manuals, and a check of ignored signals. It serves those two programs only, and promises nothing to others.
 
+mod effects;
 mod manuals;
 mod settings;
 mod signals;
 mod stretch;
 
+pub use effects::EffectFlags;
 pub use manuals::parse_or_generate;
 pub use settings::SettingFlags;
 pub use signals::is_ignored;

@@ -3,7 +3,7 @@
 //! The input is `name=value` words, a zero byte, and the samples.
 #![no_main]
 
-use phaseret_engine::{Processor, Setting, Settings};
+use phaseret_engine::{EffectSetting, Effects, Processor, Setting, Settings};
 
 /// Frame updates times their size. Valid settings beyond this are too slow to run here.
 const MAX_WORK: usize = 1 << 21;
@@ -15,6 +15,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         .with_hop(8)
         .with_iterations(3)
         .with_sample_rate(16000);
+    let mut effects = Effects::new();
     for (name, text) in
         String::from_utf8_lossy(text).split(' ').filter_map(|word| word.split_once('='))
     {
@@ -22,6 +23,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             && let Ok(value) = setting.parse(text)
         {
             settings.set(setting, value).expect("a parsed value is valid");
+        } else if let (Some(setting), Ok(value)) = (EffectSetting::from_name(name), text.parse()) {
+            effects = effects.with(setting, value);
         }
     }
     let channels = 1 + bits.len() % 3;
@@ -34,7 +37,13 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let frames = (samples.len() + 2 * settings.latency()) / settings.hop();
     let updates = frames * (settings.iterations() + settings.look_ahead() + 4);
     if updates * (settings.fft_size() + settings.bands()) < MAX_WORK {
-        let output = Processor::new(&settings, channels).unwrap().process_clip(&samples).unwrap();
-        assert!(output.len() == samples.len() && output.iter().all(|sample| sample.is_finite()));
+        let mut processor = Processor::new(&settings, channels).unwrap();
+        // Refused effects stay off. Their tail is left out, as it can take minutes.
+        processor.set_effects(&effects).ok();
+        let mut output = vec![0.0; samples.len() + channels * settings.latency()];
+        let (body, rest) = output.split_at_mut(samples.len());
+        processor.process(&samples, body).unwrap();
+        processor.flush(rest).unwrap();
+        assert!(output.iter().all(|sample| sample.is_finite()));
     }
 });

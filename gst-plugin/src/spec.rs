@@ -47,12 +47,12 @@ impl ElementSpec {
 
     /// A mixer's gains have a property for each channel, so they are not among these.
     fn has_parameter(&self, parameter: Parameter) -> bool {
+        let is_audio_only = self.input != Media::Magnitudes && self.output != Media::Magnitudes;
         match parameter {
             Parameter::Retrieval(setting) => (self.has_setting)(setting),
             Parameter::Stretch(_) => self.stretches,
-            Parameter::Bypass => {
-                self.input != Media::Magnitudes && self.output != Media::Magnitudes
-            }
+            Parameter::Effect(_) => is_audio_only && !self.stretches,
+            Parameter::Bypass => is_audio_only,
             _ => false,
         }
     }

@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use jack::ProcessScope;
-use phaseret_engine::MAX_CHANNELS;
+use phaseret_engine::{EffectSetting, MAX_CHANNELS};
 
 use crate::effect::Effect;
-use crate::midi::Message;
+use crate::effect_state::EffectState;
+use crate::midi::{Message, Pedals};
 use crate::ports::Buffers;
 use crate::shifter::PitchState;
 use crate::system;
@@ -22,6 +23,7 @@ const SETTLING: u64 = 48_000;
 pub struct SharedState {
     pub bypass: AtomicBool,
     pub pitch_state: PitchState,
+    pub effect_state: EffectState,
     /// Has the callback do no more work, so that an overloaded server can let us go.
     pub is_leaving: AtomicBool,
     /// The longest callback since the main thread last took this.
@@ -34,21 +36,15 @@ pub struct SharedState {
 
 pub struct Audio {
     buffers: Buffers,
-    /// The MIDI controller that switches the bypass.
-    controller: Option<u8>,
+    pedals: Pedals,
     effect: Effect,
     shared: Arc<SharedState>,
     samples: u64,
 }
 
 impl Audio {
-    pub fn new(
-        buffers: Buffers,
-        controller: Option<u8>,
-        effect: Effect,
-        shared: Arc<SharedState>,
-    ) -> Self {
-        Self { buffers, controller, effect, shared, samples: 0 }
+    pub fn new(buffers: Buffers, pedals: Pedals, effect: Effect, shared: Arc<SharedState>) -> Self {
+        Self { buffers, pedals, effect, shared, samples: 0 }
     }
 
     pub fn process(&mut self, scope: &ProcessScope) {
@@ -78,14 +74,11 @@ impl Audio {
     }
 
     fn obey(&mut self, message: Message) {
-        match message {
-            Message::Controller { number, is_on } if Some(number) == self.controller => {
-                return self.shared.bypass.store(is_on, Relaxed);
-            }
-            _ if message.is_reset() && self.controller.is_some() => {
-                self.shared.bypass.store(false, Relaxed)
-            }
-            _ => {}
+        if let Some(is_down) = message.position_of(self.pedals.bypass) {
+            self.shared.bypass.store(is_down, Relaxed);
+        }
+        if let Some(is_down) = message.position_of(self.pedals.freeze) {
+            self.shared.effect_state.set(EffectSetting::Freeze, is_down.into());
         }
         if let Effect::Shifting(shifter) = &mut self.effect {
             shifter.obey(message, &self.shared.pitch_state);
@@ -105,9 +98,8 @@ impl Audio {
             *slot = &mut port.as_mut_slice(scope)[samples.clone()];
         }
 
-        let bypass = self.shared.bypass.load(Relaxed);
         if self.shared.is_leaving.load(Relaxed)
-            || self.effect.process(bypass, &self.shared.pitch_state, input, output).is_err()
+            || self.effect.process(&self.shared, input, output).is_err()
         {
             output.iter_mut().for_each(|buffer| buffer.fill(0.0));
         }

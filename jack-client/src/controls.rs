@@ -1,7 +1,8 @@
 //! What the keys do.
 
-use phaseret_engine::{Method, Settings};
+use phaseret_engine::{EffectSetting, Method, Settings};
 
+use crate::effect_state::EffectChange;
 use crate::shifter::PitchChange;
 
 /// The keys follow the effect.
@@ -27,6 +28,7 @@ pub enum Change {
 pub enum Request {
     Change(Change),
     Retune(PitchChange),
+    Effect(EffectChange),
     ToggleBypass,
     Help,
     Quit,
@@ -36,7 +38,8 @@ impl Keys {
     pub fn help(self) -> &'static str {
         match self {
             Self::Rebuilding => {
-                "keys: space A/B with the original, m/M method, +/- iterations, q quit"
+                "keys: space A/B with the original, f freeze, p play-through, b/B blur, s/S sustain, ]/[ morph, \
+                 m/M method, +/- iterations, q quit"
             }
             Self::Shifting => {
                 "keys: space A/B with the original, +/- semitone, ]/[ ten cents, 0 no shift, f formants, q quit"
@@ -49,6 +52,22 @@ impl Keys {
             (_, b' ' | b'o') => Request::ToggleBypass,
             (_, b'h' | b'?') => Request::Help,
             (_, b'q') => Request::Quit,
+            (Self::Rebuilding, b'f') => {
+                Request::Effect(EffectChange::Toggle(EffectSetting::Freeze))
+            }
+            (Self::Rebuilding, b'p') => {
+                Request::Effect(EffectChange::Toggle(EffectSetting::PlayThrough))
+            }
+            (Self::Rebuilding, b'b') => Request::Effect(EffectChange::Raise(EffectSetting::Blur)),
+            (Self::Rebuilding, b'B') => Request::Effect(EffectChange::Lower(EffectSetting::Blur)),
+            (Self::Rebuilding, b's') => {
+                Request::Effect(EffectChange::Raise(EffectSetting::Sustain))
+            }
+            (Self::Rebuilding, b'S') => {
+                Request::Effect(EffectChange::Lower(EffectSetting::Sustain))
+            }
+            (Self::Rebuilding, b']') => Request::Effect(EffectChange::Raise(EffectSetting::Morph)),
+            (Self::Rebuilding, b'[') => Request::Effect(EffectChange::Lower(EffectSetting::Morph)),
             (Self::Rebuilding, b'm') => Request::Change(Change::NextMethod),
             (Self::Rebuilding, b'M') => Request::Change(Change::PreviousMethod),
             (Self::Rebuilding, b'+' | b'=') => Request::Change(Change::MoreIterations),

@@ -1,11 +1,14 @@
-//! What the client does to the sound: it rebuilds the phase, or shifts the pitch.
+//! What the client does to the sound: it edits the magnitudes and rebuilds the phase, or shifts the pitch.
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 use phaseret_engine::{ChannelMode, PitchShifter, ProcessError, Settings};
 
+use crate::audio::SharedState;
 use crate::latency::Paths;
 use crate::options::Options;
-use crate::shifter::{PitchState, Shifter};
+use crate::shifter::Shifter;
 use crate::switcher::{CommandSender, Switcher};
 
 /// The audio thread's part.
@@ -25,14 +28,16 @@ impl Effect {
     /// Takes and gives a buffer for each channel.
     pub fn process(
         &mut self,
-        bypass: bool,
-        pitch_state: &PitchState,
+        shared: &SharedState,
         input: &[&[f32]],
         output: &mut [&mut [f32]],
     ) -> Result<(), ProcessError> {
+        let bypass = shared.bypass.load(Relaxed);
         match self {
-            Self::Rebuilding(switcher) => switcher.process(bypass, input, output),
-            Self::Shifting(shifter) => shifter.process(bypass, pitch_state, input, output),
+            Self::Rebuilding(switcher) => {
+                switcher.process(bypass, &shared.effect_state.effects(), input, output)
+            }
+            Self::Shifting(shifter) => shifter.process(bypass, &shared.pitch_state, input, output),
         }
     }
 }

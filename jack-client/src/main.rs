@@ -4,6 +4,7 @@ mod audio;
 mod console;
 mod controls;
 mod effect;
+mod effect_state;
 mod latency;
 mod midi;
 mod notifications;

@@ -6,6 +6,13 @@ const BEND_CENTRE: f64 = 8192.0;
 /// The number of the message Reset All Controllers, which is sent as a controller.
 const RESET_CONTROLLERS: u8 = 121;
 
+/// The numbers of the controllers that act as pedals.
+#[derive(Clone, Copy, Debug)]
+pub struct Pedals {
+    pub bypass: Option<u8>,
+    pub freeze: Option<u8>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Message {
     /// A key goes down.
@@ -34,6 +41,14 @@ impl Message {
             [0xFF, ..] => Self::SystemReset,
             _ => return None,
         })
+    }
+
+    /// Whether that pedal is down, if this message moves it.
+    pub fn position_of(self, pedal: Option<u8>) -> Option<bool> {
+        match (self, pedal?) {
+            (Self::Controller { number, is_on }, pedal) if number == pedal => Some(is_on),
+            _ => self.is_reset().then_some(false),
+        }
     }
 
     /// Whether it lets go of the wheel and the pedals.

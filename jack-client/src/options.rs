@@ -3,17 +3,24 @@
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::CommandFactory;
-use phaseret_engine::{MAX_CHANNELS, Processor, Setting, Settings, SettingsError, Stretch};
-use phaseret_flags::{PitchFlags, SettingFlags};
+use phaseret_engine::{
+    EffectSetting, Effects, MAX_CHANNELS, Processor, Setting, Settings, SettingsError, Stretch,
+};
+use phaseret_flags::{EffectFlags, PitchFlags, SettingFlags};
 
+use crate::midi::Pedals;
 use crate::server::PortName;
 
 const GUIDE: &str = "\
 Examples:
   phaseret-jack --connect
       Stereo, from the sound card's inputs to its outputs
+  phaseret-jack --connect --midi-freeze --play-through
+      The sustain pedal holds a chord, and you play on over it
+  phaseret-jack --connect --sustain 4 --blur 0.2
+      Every note swells and rings on
   phaseret-jack --channels 1 --window-length 1024 --hop 128 --look-ahead 0
       Mono with less than half the latency; connect the ports yourself
   phaseret-jack --mix --channels 2
@@ -31,6 +38,11 @@ Examples:
 
 Keys, on a terminal:
   space, o  switch to the original and back, at the same latency
+  f         freeze, or let go
+  p         play through a freeze, or not
+  b, B      more or less blur
+  s, S      more or less sustain
+  ], [      move a --morph towards the second or the first input
   m, M      next or previous method
   +, -      more or fewer iterations
   h         show the keys
@@ -54,8 +66,8 @@ Exit status:
   1  bad settings, a missing port, or a missing, dead or silent server
   2  an unknown flag, or a value out of range";
 
-/// Discards the phase of live audio and rebuilds it from the STFT magnitudes, or shifts its pitch,
-/// as a JACK client
+/// Freezes, blurs, sustains, morphs or mixes live audio through its STFT magnitudes, or shifts its
+/// pitch, as a JACK client
 #[derive(Debug, clap::Parser)]
 #[command(name = "phaseret-jack", version, after_help = GUIDE)]
 pub struct Options {
@@ -85,7 +97,20 @@ pub struct Options {
     /// [default: 64, the sustain pedal]
     #[arg(long, value_name = "CC", num_args = 0..=1, default_missing_value = "64",
           value_parser = clap::value_parser!(u8).range(0..=127))]
-    pub midi_bypass: Option<u8>,
+    midi_bypass: Option<u8>,
+
+    /// Start frozen, and hold the first sound that comes
+    #[arg(long, help_heading = EffectFlags::HEADING)]
+    freeze: bool,
+
+    /// Add the port midi_in, where this MIDI controller freezes the sound from 64 up
+    /// [default: 64, the sustain pedal]
+    #[arg(long, value_name = "CC", num_args = 0..=1, default_missing_value = "64",
+          value_parser = clap::value_parser!(u8).range(0..=127), help_heading = EffectFlags::HEADING)]
+    midi_freeze: Option<u8>,
+
+    #[command(flatten)]
+    effects: EffectFlags,
 
     #[command(flatten, next_help_heading = "Pitch")]
     pitch: PitchFlags,
@@ -102,7 +127,11 @@ pub struct Options {
 impl Options {
     /// With the rules for `--pitch` and `--formant-shift`, which only this program has.
     pub fn flags() -> clap::Command {
-        let others = Setting::ALL.iter().map(|setting| setting.name()).chain(["mel", "mix"]);
+        let others = Setting::ALL
+            .iter()
+            .map(|setting| setting.name())
+            .chain(EffectSetting::ALL.iter().map(|setting| setting.name()))
+            .chain(["mel", "mix", "midi_freeze"]);
         let shifts = clap::ArgGroup::new("shift")
             .args(["pitch", "pitch-ratio", "formant-shift"])
             .multiple(true);
@@ -121,8 +150,17 @@ impl Options {
         self.pitch.has_shift().then(|| self.pitch.apply(Stretch::new()))
     }
 
+    /// At the start.
+    pub fn effects(&self) -> Effects {
+        self.effects.effects().with_freeze(self.freeze)
+    }
+
+    pub fn pedals(&self) -> Pedals {
+        Pedals { bypass: self.midi_bypass, freeze: self.midi_freeze }
+    }
+
     pub fn takes_midi(&self) -> bool {
-        self.midi_bypass.is_some() || self.pitch.has_shift()
+        self.midi_bypass.or(self.midi_freeze).is_some() || self.pitch.has_shift()
     }
 
     pub fn settings(&self) -> Result<Settings> {
@@ -145,15 +183,23 @@ impl Options {
     }
 
     /// All that can be checked without the server's rate.
-    pub fn check(&self, settings: &Settings) -> Result<(), SettingsError> {
+    pub fn check(&self, settings: &Settings) -> Result<()> {
+        if let Some(number) = self.midi_freeze.filter(|&number| self.midi_bypass == Some(number)) {
+            bail!(
+                "--midi-freeze and --midi-bypass both take controller {number}: give one another number"
+            );
+        }
+        self.effects().validate_for(self.channels())?;
         match self.processor(settings) {
             Err(SettingsError::SampleRateRequired) => Ok(()),
-            built => built.map(drop),
+            built => Ok(built.map(drop)?),
         }
     }
 
     pub fn processor(&self, settings: &Settings) -> Result<Processor, SettingsError> {
-        let build = if self.mix { Processor::mixing } else { Processor::new };
+        // A morph is one sound, so it implies the mix.
+        let mixes = self.mix || self.effects().morph().is_some();
+        let build = if mixes { Processor::mixing } else { Processor::new };
         build(settings, self.channels())
     }
 }

@@ -54,7 +54,9 @@ impl Role {
             Self::Source => "raise --channels",
             Self::Destination => "name fewer, or raise --channels",
             Self::Controller => {
-                return anyhow!("--connect: \"{name}\" sends MIDI: add --midi-bypass or --pitch");
+                return anyhow!(
+                    "--connect: \"{name}\" sends MIDI: add --midi-freeze, --midi-bypass or --pitch"
+                );
             }
         };
         anyhow!("--connect: no port of ours is left for \"{name}\": {advice}")

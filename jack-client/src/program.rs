@@ -10,6 +10,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use crate::audio::SharedState;
 use crate::console::Console;
 use crate::controls::{Change, Controls, Keys, Request};
+use crate::effect_state::EffectState;
 use crate::options::Options;
 use crate::server::NoServer;
 use crate::session::Session;
@@ -53,6 +54,7 @@ pub fn run(options: &Options) -> Result<()> {
         console: Console::open(if stretch.is_some() { Keys::Shifting } else { Keys::Rebuilding })?,
         shared: Arc::new(SharedState {
             pitch_state: PitchState::new(&stretch.unwrap_or_default()),
+            effect_state: EffectState::new(&options.effects()),
             ..SharedState::default()
         }),
         wiring: Wiring::new(options.connections()?, options.wait),
@@ -84,6 +86,10 @@ impl Program<'_> {
                 Some(Request::Change(change)) => self.change(change),
                 Some(Request::Retune(change)) => {
                     self.shared.pitch_state.change(change);
+                    self.shared.bypass.store(false, Relaxed);
+                }
+                Some(Request::Effect(change)) => {
+                    self.shared.effect_state.change(change);
                     self.shared.bypass.store(false, Relaxed);
                 }
                 None => {}

@@ -70,7 +70,7 @@ impl Session {
             Arc::new(Notifications::new(Graph::new(&client), buffers.ports(), latency, paths));
 
         shared.is_leaving.store(false, Relaxed);
-        let mut audio = Audio::new(buffers, options.midi_bypass, effect, Arc::clone(&shared));
+        let mut audio = Audio::new(buffers, options.pedals(), effect, Arc::clone(&shared));
         let period = client.buffer_size();
         let active = Active::new(
             client,
@@ -100,7 +100,11 @@ impl Session {
         let bands = (settings.bands() > 0 && method != Method::Original)
             .then(|| format!(", {} mel bands", settings.bands()));
         let [iterations, bands] = [iterations, bands].map(Option::unwrap_or_default);
-        self.describe(format_args!("method {method}{iterations}{bands}"), settings.latency())
+        let effects = if bypass { String::new() } else { self.shared.effect_state.describe() };
+        self.describe(
+            format_args!("method {method}{iterations}{bands}{effects}"),
+            settings.latency(),
+        )
     }
 
     pub fn describe_shifting(&self) -> String {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use phaseret_engine::{ProcessError, Processor, Settings};
+use phaseret_engine::{Effects, ProcessError, Processor, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 pub enum Command {
@@ -70,6 +70,7 @@ impl Switcher {
     pub fn process(
         &mut self,
         bypass: bool,
+        effects: &Effects,
         input: &[&[f32]],
         output: &mut [&mut [f32]],
     ) -> Result<(), ProcessError> {
@@ -85,6 +86,7 @@ impl Switcher {
             self.spent.push(command).ok();
             obeyed?;
         }
+        self.current.set_effects(effects)?;
         self.current.set_bypass(bypass);
         self.current.process_planar(input, output)
     }
@@ -103,9 +105,11 @@ mod tests {
             Switcher::new(Processor::new(&Settings::new(), 1).unwrap());
         sender.send(Command::Replace(Box::new(Processor::new(&rtisi, 1).unwrap())));
         sender.send(Command::Adjust(rtisi.clone().with_iterations(3)));
+        let frozen = Effects::new().with_freeze(true);
         let latencies = [false, true, false].map(|bypass| {
             let (latency, mut output) = (sender.tend(), [0.0; 3000]);
-            let process = || switcher.process(bypass, &[&[0.1; 3000]], &mut [&mut output]).unwrap();
+            let process =
+                || switcher.process(bypass, &frozen, &[&[0.1; 3000]], &mut [&mut output]).unwrap();
             let heap = allocation_counter::measure(process);
             assert_eq!((heap.count_total, heap.count_current), (0, 0));
             latency

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use phaseret_engine::{Parameter, Setting, StretchSetting};
+use phaseret_engine::{EffectSetting, Parameter, Setting, StretchSetting};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -66,6 +66,10 @@ const INVERT_CONTROLS: &[Control] = &[
     Control::first(Parameter::Bypass),
     Control::first(Parameter::Retrieval(Setting::Method)),
     Control::first(Parameter::Retrieval(Setting::Iterations)).hidden(),
+    Control::optional(Parameter::Effect(EffectSetting::Freeze)),
+    Control::optional(Parameter::Effect(EffectSetting::PlayThrough)),
+    Control::optional(Parameter::Effect(EffectSetting::Blur)),
+    Control::optional(Parameter::Effect(EffectSetting::Sustain)),
 ];
 
 const MIX_CONTROLS: &[Control] = &[
@@ -76,6 +80,11 @@ const MIX_CONTROLS: &[Control] = &[
     Control::first(Parameter::Gain).of_input(1).hidden(),
     Control::optional(Parameter::GainDb).of_input(0),
     Control::optional(Parameter::GainDb).of_input(1),
+    Control::optional(Parameter::Effect(EffectSetting::Freeze)),
+    Control::optional(Parameter::Effect(EffectSetting::PlayThrough)),
+    Control::optional(Parameter::Effect(EffectSetting::Blur)),
+    Control::optional(Parameter::Effect(EffectSetting::Sustain)),
+    Control::optional(Parameter::Effect(EffectSetting::Morph)),
 ];
 
 impl Plugin {

@@ -1,6 +1,6 @@
 //! The bundle's description, in the Turtle that hosts read.
 
-use phaseret_engine::{Parameter, SettingKind, SliderTaper, Stretch, Unit};
+use phaseret_engine::{EffectSetting, Parameter, SettingKind, SliderTaper, Stretch, Unit};
 
 use crate::catalog::{Control, Kind, PLUGINS, Plugin, Port};
 
@@ -23,7 +23,7 @@ const PROJECT: &str = "
 ";
 
 /// LV2's minor version rises by 2 when ports are added. Odd numbers and 0 mean "unreleased" to hosts.
-const MINOR_VERSION: u32 = 4;
+const MINOR_VERSION: u32 = 6;
 
 /// The text of `manifest.ttl`, given the names of the bundle's other two files.
 pub fn manifest(binary: &str, description: &str) -> String {
@@ -43,9 +43,12 @@ fn describe_plugin(plugin: &Plugin) -> String {
     let (class, comment) = match plugin.kind {
         Kind::Pitch => ("PitchPlugin", "Shifts the pitch and the formants"),
         Kind::Invert => {
-            ("SpectralPlugin", "Discards the phase and rebuilds it from the magnitudes")
+            ("SpectralPlugin", "Freezes, blurs or sustains the magnitudes, and rebuilds the phase")
         }
-        Kind::Mix => ("MixerPlugin", "Mixes two microphones on one source without comb filtering"),
+        Kind::Mix => (
+            "MixerPlugin",
+            "Mixes two microphones on one source without comb filtering, or morphs between two sounds",
+        ),
     };
     let ports = plugin.ports().into_iter().enumerate().map(|(index, port)| {
         format!("[\n\t\t{} ;\n\t\tlv2:index {index}\n\t]", describe_port(port).join(" ;\n\t\t"))
@@ -156,6 +159,12 @@ fn describe_control(control: Control) -> Vec<String> {
             format!("lv2:scalePoint [ rdfs:label {:?} ; rdf:value {value} ]", choice.name())
         }));
     }
+    if parameter == Parameter::Effect(EffectSetting::Morph) {
+        facts.push(format!(
+            "lv2:scalePoint [ rdfs:label \"off\" ; rdf:value {} ]",
+            control.default()
+        ));
+    }
     facts.extend(unit(parameter).map(|unit| format!("units:unit units:{unit}")));
     facts.extend(control.is_enabled_port().then(|| "lv2:designation lv2:enabled".to_owned()));
     facts
@@ -164,6 +173,7 @@ fn describe_control(control: Control) -> Vec<String> {
 fn unit(parameter: Parameter) -> Option<&'static str> {
     match parameter.unit() {
         Some(Unit::Decibels) => Some("db"),
+        Some(Unit::Seconds) => Some("s"),
         Some(Unit::Semitones) => Some("semitone12TET"),
         _ => (parameter == Parameter::Gain).then_some("coef"),
     }

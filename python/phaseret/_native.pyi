@@ -4,6 +4,7 @@ from typing_extensions import TypeAlias
 
 from ._arrays import Samples, Values
 from ._plan import Plan
+from ._processor import Effects
 
 _Receiver: TypeAlias = Callable[[bytes], object]
 _Told: TypeAlias = list[tuple[bool, str]]
@@ -34,6 +35,21 @@ class Stretcher:
     def run_loop(self, sound: Samples, receiver: _Receiver) -> bool: ...
     def flush(self, receiver: _Receiver) -> None: ...
 
+class Processor:
+    def __init__(
+        self,
+        sample_rate: int,
+        channels: int,
+        gains: list[float] | None,
+        keywords: dict[str, str | float | None],
+    ) -> None: ...
+    @property
+    def latency(self) -> int: ...
+    def process(self, effects: Effects, sound: Samples, receiver: _Receiver) -> bool: ...
+    def flush(self, receiver: _Receiver) -> None: ...
+    def reset(self) -> None: ...
+
+def check_effects(effects: Effects, channels: int) -> None: ...
 def invert(
     values: Values,
     options: Options,

@@ -17,7 +17,7 @@ def count(value: object, name: str, least: int) -> int:
     return whole
 
 
-def _real(value: object, name: str) -> float:
+def real(value: object, name: str) -> float:
     # An array or a tensor of one value, as a random draw gives it.
     if getattr(value, "shape", None) in ((), (1,)) and hasattr(value, "item"):
         value = value.item()
@@ -27,12 +27,12 @@ def _real(value: object, name: str) -> float:
 
 
 def positive(value: object, name: str) -> float:
-    if not 0 < (number := _real(value, name)) < math.inf:
+    if not 0 < (number := real(value, name)) < math.inf:
         raise ValueError(f"{name}={value} is not allowed: use a positive number")
     return number
 
 
 def within(value: object, name: str, least: float, most: float) -> float:
-    if not least <= (number := _real(value, name)) <= most:
+    if not least <= (number := real(value, name)) <= most:
         raise ValueError(f"{name}={value} is not allowed: use {least:g} to {most:g}")
     return number

@@ -1,4 +1,4 @@
-//! `phaseret._native`: the way from Python into `phaseret-spectrogram` and the stretcher.
+//! `phaseret._native`: the way from Python into `phaseret-spectrogram` and the engine.
 //!
 //! No array crosses whole. The Python side reads and writes NumPy's a block at a time, as bytes of
 //! `f32`, through callbacks. So any type and stride works without a copy, the GIL is free in between,
@@ -9,6 +9,7 @@ mod analysis;
 mod errors;
 mod inversion;
 mod options;
+mod processor;
 mod source;
 mod stream;
 mod stretch;
@@ -23,6 +24,8 @@ mod _native {
     use crate::inversion::invert;
     #[pymodule_export]
     use crate::options::Options;
+    #[pymodule_export]
+    use crate::processor::{Processor, check_effects};
     #[pymodule_export]
     use crate::stream::Stream;
     #[pymodule_export]

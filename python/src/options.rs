@@ -1,6 +1,6 @@
 //! Keywords to a recipe.
 
-use phaseret_engine::{Setting, SettingKind, Value};
+use phaseret_engine::{Setting, SettingKind, Settings, Value};
 use phaseret_spectrogram::{Convention, Layout, Normalization, Recipe, Scale, Taper};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
@@ -29,6 +29,16 @@ impl Options {
     fn has_frames_last(&self) -> bool {
         self.0.layout() == Layout::BinsFrames
     }
+}
+
+/// The engine's defaults, with the settings that these keywords name.
+pub fn engine_settings(keywords: &Bound<'_, PyDict>) -> PyResult<Settings> {
+    let mut settings = Settings::new();
+    for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
+        let (setting, value) = Keyword { name: name.extract()?, value }.setting()?;
+        settings.set(setting, value).map_err(raised)?;
+    }
+    Ok(settings)
 }
 
 struct Keyword<'py> {
@@ -71,14 +81,17 @@ impl<'py> Keyword<'py> {
         is_valid.then_some(rate as u32).ok_or_else(|| self.refusal(wanted))
     }
 
-    fn setting(&self, setting: Setting) -> PyResult<Value> {
+    fn setting(&self) -> PyResult<(Setting, Value)> {
+        let unknown =
+            || PyTypeError::new_err(format!("unexpected keyword argument '{}'", self.name));
+        let setting = Setting::from_name(&self.name.replace('_', "-")).ok_or_else(unknown)?;
         let wanted = setting.kind().to_string();
         let text = match setting.kind() {
             SettingKind::Integer(_) => self.read::<i64>(&wanted)?.to_string(),
             SettingKind::Real(_) => self.read::<f64>(&wanted)?.to_string(),
             _ => self.read::<String>(&wanted)?.replace('_', "-"),
         };
-        setting.parse(&text).map_err(raised)
+        Ok((setting, setting.parse(&text).map_err(raised)?))
     }
 
     fn apply(&self, recipe: Recipe) -> PyResult<Recipe> {
@@ -121,11 +134,9 @@ impl<'py> Keyword<'py> {
             "length" => recipe.with_length(self.read("a whole number of samples")?),
             "rate" => recipe.with_rate(self.rate()?),
             "input_rate" => recipe.with_input_rate(self.rate()?),
-            name => {
-                let unknown =
-                    || PyTypeError::new_err(format!("unexpected keyword argument '{name}'"));
-                let setting = Setting::from_name(&name.replace('_', "-")).ok_or_else(unknown)?;
-                recipe.with_setting(setting, self.setting(setting)?)
+            _ => {
+                let (setting, value) = self.setting()?;
+                recipe.with_setting(setting, value)
             }
         })
     }

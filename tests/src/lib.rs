@@ -1,6 +1,7 @@
 //! What the integration tests and the benchmarks share.
 
 pub mod built;
+pub mod effects;
 pub mod fourier;
 pub mod programs;
 pub mod signals;

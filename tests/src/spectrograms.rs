@@ -82,3 +82,8 @@ pub fn synthesize<'a>(
     sound[channels * (synthesizer.latency() + lead_in * settings.hop())..][..channels * length]
         .to_vec()
 }
+
+/// The spectral convergence of `found` against `wanted`, in dB.
+pub fn distance_db(wanted: &[Vec<f32>], found: &[Vec<f32>]) -> f64 {
+    10.0 * (energy(&combined(wanted, found, |a, b| a - b)) / energy(wanted)).log10()
+}

@@ -4,25 +4,33 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use phaseret_engine::{ChannelMode, Processor, Settings, Trimmer};
-use phaseret_flags::{FAULT_WARNING, SettingFlags};
+use phaseret_engine::{ChannelMode, Effects, Processor, Settings, Trimmer};
+use phaseret_flags::{EffectFlags, FAULT_WARNING, SettingFlags};
 use phaseret_spectrogram::ChannelGroups;
 
 use super::level::LevelFlags;
+use super::parse_time;
 use crate::audio::{AudioReader, AudioWriter, Delivery, Spec, Target, TargetFlags};
 use crate::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
-  phaseret process in.flac out.wav
+  phaseret process piano.flac pad.wav --sustain 4 --blur 0.2
+  phaseret process song.flac held.wav --freeze 1:02.5,1:06
+  phaseret process two-sounds.wav between.wav --morph 0.5
+      The two sounds are the input's two channels
   phaseret process two-microphones.wav mixed.wav --mix --gains 0.5,0.5
   phaseret process speech.wav heard.wav --window hann --window-length 1024 --bands 80 --fmax 8000
       What is left after a front end of 80 mel bands
   espeak-ng --stdout 'Hello' | phaseret process - out.wav --format s16";
 
-/// Discard a recording's phase and rebuild it, as the live hosts do
+/// The samples of each channel of the tail that are made at a time.
+const TAIL_BLOCK: u64 = 1 << 15;
+
+/// Freeze, blur, sustain, morph or mix a recording, or only rebuild its phase, as the live hosts do
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("mixes").args(["mix", "morph"]).multiple(true))]
+#[command(mut_arg("play-through", |flag| flag.requires("freeze")))]
 pub struct Options {
     /// An audio file; - for stdin
     input: PathBuf,
@@ -35,8 +43,16 @@ pub struct Options {
     mix: bool,
 
     /// The linear gain of each channel in the mix [default: 1 each]
-    #[arg(long, value_name = "GAIN,...", value_delimiter = ',', requires = "mix")]
+    #[arg(long, value_name = "GAIN,...", value_delimiter = ',', requires = "mixes")]
     gains: Vec<f32>,
+
+    /// Hold the sound at one time until another, or until the input ends: seconds, or times such as 1:20
+    #[arg(long, value_name = "FROM[,TO]", value_parser = parse_freeze, allow_hyphen_values = true,
+          help_heading = EffectFlags::HEADING)]
+    freeze: Option<(f64, Option<f64>)>,
+
+    #[command(flatten)]
+    effects: EffectFlags,
 
     #[command(flatten)]
     target: TargetFlags,
@@ -46,6 +62,26 @@ pub struct Options {
 
     #[command(flatten)]
     settings: SettingFlags,
+}
+
+fn parse_freeze(text: &str) -> Result<(f64, Option<f64>)> {
+    let (from, to) = text.split_once(',').map_or((text, None), |(from, to)| (from, Some(to)));
+    let from = parse_time(from).map_err(anyhow::Error::msg)?;
+    let to = to.map(parse_time).transpose().map_err(anyhow::Error::msg)?;
+    Effects::new().with_freeze_span(from, to).validate()?;
+    Ok((from, to))
+}
+
+impl Options {
+    fn effects(&self) -> Effects {
+        let effects = self.effects.effects();
+        self.freeze.map_or(effects, |(from, to)| effects.with_freeze_span(from, to))
+    }
+
+    /// A morph is one sound, so it implies the mix.
+    fn mixes(&self) -> bool {
+        self.mix || self.effects().morph().is_some()
+    }
 }
 
 struct ChannelGroup {
@@ -75,9 +111,11 @@ fn build_groups(
     settings: &Settings,
     channels: usize,
 ) -> Result<ChannelGroups<ChannelGroup>> {
-    if !options.mix {
+    if !options.mixes() {
         return ChannelGroups::new(settings, channels, |channels| {
-            Ok(ChannelGroup { processor: Processor::new(settings, channels.len())?, channels })
+            let mut processor = Processor::new(settings, channels.len())?;
+            processor.set_effects(&options.effects())?;
+            Ok(ChannelGroup { channels, processor })
         });
     }
     let gains = options.gains.len();
@@ -89,6 +127,7 @@ fn build_groups(
     let linked = settings.clone().with_channel_mode(ChannelMode::Linked);
     ChannelGroups::new(&linked, channels, |channels| {
         let mut processor = Processor::mixing(settings, channels.len())?;
+        processor.set_effects(&options.effects())?;
         for (channel, &gain) in options.gains.iter().enumerate() {
             processor.set_gain(channel, gain)?;
         }
@@ -104,7 +143,7 @@ pub fn run(options: &Options) -> Result<()> {
     let (settings, channels) = (settings.with_sample_rate(audio.rate()), audio.channels());
     let mut groups = build_groups(options, &settings, channels)?;
 
-    let spec = if options.mix { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
+    let spec = if options.mixes() { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
     let mut writer = AudioWriter::create(
         target,
         &[&options.input],
@@ -118,12 +157,29 @@ pub fn run(options: &Options) -> Result<()> {
     let mut write =
         |samples: &[f32]| leveller.push(trimmer.trim(samples), &mut |it| writer.write(it));
     let progress = terminal::progress("processing", audio.length());
+    let mut length = 0;
     while let Some(block) = audio.next_block()? {
         write(&groups.run(|group| group.process(&block, channels))?)?;
-        progress.inc((block.len() / channels) as u64);
+        length += block.len() / channels;
+        progress.set_position(length as u64);
+    }
+    let tail = groups.iter_mut().map(|group| group.processor.end_input()).max().unwrap_or(0);
+    progress.inc_length(tail);
+    for start in (0..tail).step_by(TAIL_BLOCK as usize) {
+        let count = TAIL_BLOCK.min(tail - start);
+        let silence = vec![0.0; count as usize * channels];
+        write(&groups.run(|group| group.process(&silence, channels))?)?;
+        progress.inc(count);
     }
     write(&groups.run(ChannelGroup::flush)?)?;
     drop(progress);
+    let seconds = length as f64 / f64::from(audio.rate());
+    if let Some((from, _)) = options.freeze.filter(|&(from, _)| from >= seconds) {
+        terminal::warn(format_args!(
+            "--freeze starts at {from} s, and the input ends at {seconds:.3} s, so nothing is frozen: \
+             give an earlier time, in seconds"
+        ));
+    }
     if groups.iter().any(|group| group.processor.faults() > 0) {
         terminal::warn(FAULT_WARNING);
     }

@@ -6,6 +6,8 @@ use crate::dsp::simd::{Spectra, Turns, math};
 #[derive(Clone, Copy)]
 pub struct AnalyzedFrame<'a> {
     pub(super) index: i64,
+    /// The position in the stream of its centre.
+    pub(crate) centre: i64,
     pub(super) magnitudes: &'a [f32],
     pub(super) rows: &'a [f32],
     pub(crate) spectra: &'a Spectra,

@@ -231,6 +231,7 @@ impl Analyzer {
         self.next_centre += self.hop as i64;
         AnalyzedFrame {
             index: self.next_index - 1,
+            centre: self.next_centre - self.hop as i64,
             magnitudes: &self.magnitudes,
             rows: self
                 .bank_forward

@@ -4,6 +4,7 @@ pub mod bank;
 pub mod fade;
 pub mod fft_resampler;
 pub mod paths;
+pub mod peak;
 pub mod plan;
 pub mod prediction;
 pub mod propagation;

@@ -35,6 +35,10 @@ impl Mixer {
         Ok(())
     }
 
+    pub fn gains(&self) -> &[f32] {
+        &self.gains
+    }
+
     pub fn copy_gains(&mut self, other: &Self) {
         self.gains.copy_from_slice(&other.gains);
     }
@@ -60,7 +64,7 @@ impl Mixer {
         }
     }
 
-    pub fn mix(&mut self, frame: AnalyzedFrame<'_>) -> Frame<'_> {
+    pub fn mix(&mut self, frame: AnalyzedFrame<'_>) {
         self.magnitudes.fill(0.0);
         let channels = frame.magnitudes().chunks_exact(self.magnitudes.len());
         for (magnitudes, &gain) in channels.zip(&self.gains) {
@@ -76,6 +80,10 @@ impl Mixer {
                 add_scaled(sum_im, im, gain);
             }
         }
+    }
+
+    /// The latest mix.
+    pub fn frame(&self) -> Frame<'_> {
         Frame { spectra: self.plain_sum.as_ref(), ..Frame::new(&self.magnitudes) }
     }
 }

@@ -2,6 +2,8 @@
 
 mod crossfade;
 mod dry;
+mod effects;
+mod frame_path;
 mod mixer;
 mod planar;
 mod resume;
@@ -9,14 +11,13 @@ mod resume;
 #[allow(deprecated)]
 pub use self::crossfade::Crossfade;
 use self::dry::Dry;
+use self::frame_path::FramePath;
 use self::mixer::Mixer;
 use self::planar::Interleaver;
-use crate::dsp::bank::BankForward;
 use crate::dsp::plan::Plan;
 use crate::dsp::samples::InterleavedOutput;
 use crate::{
-    AnalyzedFrame, Analyzer, Error, Frame, Magnitudes, Method, ProcessError, Settings,
-    SettingsError, Synthesizer,
+    Analyzer, Error, Magnitudes, Method, ProcessError, Settings, SettingsError, Synthesizer,
 };
 
 /// Discards the phase of a stream of samples and rebuilds it, in blocks of any size.
@@ -39,9 +40,7 @@ use crate::{
 /// ```
 pub struct Processor {
     analyzer: Analyzer,
-    mixer: Option<Mixer>,
-    /// Present if the sound passes through bands.
-    bank_forward: Option<BankForward>,
+    path: FramePath,
     synthesizer: Synthesizer,
     input_channels: usize,
     is_bypassed: bool,
@@ -83,8 +82,7 @@ impl Processor {
             analyzer: Analyzer::from_plan(&plan, input_channels),
             dry: Dry::new(input_channels, mixer.is_some()),
             interleaver: Interleaver::new(input_channels),
-            mixer,
-            bank_forward: plan.bank_forward(output_channels),
+            path: FramePath::new(&plan, input_channels, mixer),
             synthesizer: Synthesizer::from_plan(&plan, output_channels),
             input_channels,
             is_bypassed: false,
@@ -114,12 +112,12 @@ impl Processor {
 
     /// The channels that it gives.
     pub fn output_channels(&self) -> usize {
-        if self.mixer.is_some() { 1 } else { self.input_channels }
+        if self.path.mixer.is_some() { 1 } else { self.input_channels }
     }
 
     /// Whether it was built by [`mixing`](Self::mixing).
     pub fn is_mixing(&self) -> bool {
-        self.mixer.is_some()
+        self.path.mixer.is_some()
     }
 
     /// Samples from input to output: `window_length + hop * look_ahead`.
@@ -129,7 +127,7 @@ impl Processor {
 
     /// How many faulty values were replaced by silence; see [`Analyzer::faults`].
     pub fn faults(&self) -> u64 {
-        self.analyzer.faults() + self.synthesizer.faults()
+        self.analyzer.faults() + self.path.editing.faults() + self.synthesizer.faults()
     }
 
     /// Sets the linear gain of one input of a [`mixing`](Self::mixing) processor. Gains start at 1.
@@ -138,7 +136,7 @@ impl Processor {
     /// # Errors
     /// If there is no such channel to mix, or the gain is outside 0 to [`MAX_GAIN`](crate::MAX_GAIN).
     pub fn set_gain(&mut self, channel: usize, gain: f32) -> Result<(), ProcessError> {
-        let mixer = self.mixer.as_mut().ok_or(ProcessError::InvalidGain { channel, gain })?;
+        let mixer = self.path.mixer.as_mut().ok_or(ProcessError::InvalidGain { channel, gain })?;
         mixer.set_gain(channel, gain)?;
         if self.analyzer.position() == 0 {
             mixer.settle();
@@ -146,11 +144,12 @@ impl Processor {
         Ok(())
     }
 
-    /// Forgets the stream so far. Gains and the bypass stay.
+    /// Forgets the stream so far. Gains, effects, the editor and the bypass stay.
     pub fn reset(&mut self) {
         self.analyzer.reset();
+        self.path.editing.reset();
         self.synthesizer.restart(self.analyzer.next_centre(), 0..i64::MAX);
-        self.mixer.iter_mut().for_each(Mixer::settle);
+        self.path.mixer.iter_mut().for_each(Mixer::settle);
     }
 
     /// The stream position of the next output.
@@ -163,7 +162,7 @@ impl Processor {
         while self.analyzer.backlog() > 0 {
             let position = self.output_position();
             if self.is_bypassed {
-                let count = self.analyzer.skip(dry::BLOCK);
+                let count = self.pass_frames(dry::BLOCK);
                 on_output(position, self.pass_dry(position, count));
                 continue;
             }
@@ -173,18 +172,27 @@ impl Processor {
             let count = self.analyzer.take(made.len() / channels);
             on_output(position, &made[..count * channels]);
             if let Some(frame) = self.analyzer.complete_frame() {
-                self.synthesizer.begin_hop(Some(to_frame(
-                    frame,
-                    &mut self.mixer,
-                    &mut self.bank_forward,
-                )));
+                self.synthesizer.begin_hop(Some(self.path.process(frame)));
             }
         }
     }
 
+    /// Takes at most `limit` samples in the bypass, where frames are made only to be edited. Returns
+    /// their number.
+    fn pass_frames(&mut self, limit: usize) -> usize {
+        if !self.path.editing.is_active() {
+            return self.analyzer.skip(limit);
+        }
+        let count = self.analyzer.take(limit);
+        if let Some(frame) = self.analyzer.complete_frame() {
+            self.path.process(frame);
+        }
+        count
+    }
+
     fn pass_dry(&mut self, position: i64, count: usize) -> &[f32] {
         let handover = self.synthesizer.handover_mut();
-        self.dry.pass(handover, position, count, self.analyzer.ring(), self.mixer.as_mut())
+        self.dry.pass(handover, position, count, self.analyzer.ring(), self.path.mixer.as_mut())
     }
 
     /// Takes interleaved samples, and writes as many for each output channel.
@@ -204,7 +212,8 @@ impl Processor {
     }
 
     /// Ends the stream: writes the remaining [`latency`](Self::latency) samples of each channel,
-    /// interleaved, and resets.
+    /// interleaved, and resets. Sound that an effect holds fades out within them, so
+    /// [let it end](Self::end_input) first.
     ///
     /// # Errors
     /// If `output` has another length.
@@ -235,19 +244,25 @@ impl Processor {
         let missing = self.analyzer.missing();
         let pending = missing * self.output_channels();
         let mut hops_left = self.latency().saturating_sub(missing).div_ceil(self.settings().hop());
+        let end = self.analyzer.position();
+        if self.path.editing.holds_sound() {
+            self.synthesizer.fade_out_before(end);
+        }
         let hop = self.synthesizer.finish_hop();
         on_output(&hop[hop.len() - pending..]);
-        self.synthesizer.declare_end(self.analyzer.position());
+        // Edited frames may sound past the input's end, and would then be forced into what is left.
+        if !self.path.editing.has_edited() {
+            self.synthesizer.declare_end(end);
+        }
         self.analyzer.flush(|frame| {
-            let frame = to_frame(frame, &mut self.mixer, &mut self.bank_forward);
-            on_output(self.synthesizer.advance(Some(frame)));
+            on_output(self.synthesizer.advance(Some(self.path.process(frame))));
             hops_left = hops_left.saturating_sub(1);
         });
         (0..hops_left).for_each(|_| on_output(self.synthesizer.advance(None)));
     }
 
     /// Resets, processes a whole interleaved clip, and trims the delay, so that the result is as
-    /// long as the clip and aligned with it. Allocates the result.
+    /// long as the clip and aligned with it. The tail of any effect follows. Allocates the result.
     ///
     /// # Errors
     /// If `input` ends in the middle of a group of channels.
@@ -259,7 +274,11 @@ impl Processor {
         let mut output = vec![0.0; length + delay];
         self.reset();
         self.process(input, &mut output[..length])?;
-        self.flush(&mut output[length..])?;
+        let tail = self.end_input() as usize;
+        output.resize(length + tail * channels + delay, 0.0);
+        let (tail_output, rest) = output[length..].split_at_mut(tail * channels);
+        self.process(&vec![0.0; tail * self.input_channels], tail_output)?;
+        self.flush(rest)?;
         output.drain(..delay);
         Ok(output)
     }
@@ -269,21 +288,6 @@ impl std::fmt::Debug for Processor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Processor").field("settings", self.settings()).finish_non_exhaustive()
     }
-}
-
-fn to_frame<'a>(
-    frame: AnalyzedFrame<'a>,
-    mixer: &'a mut Option<Mixer>,
-    bank_forward: &'a mut Option<BankForward>,
-) -> Frame<'a> {
-    let frame = match mixer {
-        Some(mixer) => mixer.mix(frame),
-        None => Frame { spectra: Some(frame.spectra), ..Frame::new(frame.magnitudes()) },
-    };
-    // A model's bands carry no phases between channels, so those are dropped too.
-    bank_forward
-        .as_mut()
-        .map_or(frame, |bank_forward| Frame::new(bank_forward.apply(frame.magnitudes)))
 }
 
 /// Discards the phase of a whole interleaved clip and rebuilds it, aligned with it. Allocates.

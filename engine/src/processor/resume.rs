@@ -8,8 +8,12 @@ impl Processor {
     /// Takes over the stream of `old`, which may have any other settings, and resets that.
     ///
     /// The sound goes on from the samples already given, with their phase, so it neither clicks nor
-    /// dips. Gains, the bypass and the count of faults carry over. If the latency differs, the output
-    /// skips or repeats the difference under a short fade, as a sound card needs it to.
+    /// dips. Gains, effects and what they hold, the bypass and the count of faults carry over. If the
+    /// latency differs, the output skips or repeats the difference under a short fade, as a sound card
+    /// needs it to.
+    ///
+    /// It takes the [editor](Self::set_editor) too, unless it has its own. If the STFT differs, the
+    /// editor is reset, and its frames start again a little before the last one that it saw.
     ///
     /// This does not allocate, so build the new processor elsewhere and call it in the audio thread.
     /// It takes about as long as one or two hops.
@@ -84,12 +88,16 @@ impl Processor {
     ) -> Result<(), ProcessError> {
         ProcessError::check_channels(old.input_channels(), self.input_channels())?;
         ProcessError::check_channels(old.output_channels(), self.output_channels())?;
-        if let (Some(mixer), Some(old)) = (&mut self.mixer, &old.mixer) {
+        if let (Some(mixer), Some(old)) = (&mut self.path.mixer, &old.path.mixer) {
             mixer.copy_gains(old);
         }
         self.is_bypassed = old.is_bypassed;
         old.begin_handover();
         self.synthesizer.inherit(&old.synthesizer, shift);
+        let is_same_stft = self.settings().has_stft_of(old.settings());
+        let output_end = old.output_position();
+        let output = old.synthesizer.handover_mut().ring();
+        self.path.editing.inherit(&mut old.path.editing, is_same_stft, output, output_end);
 
         let (given, channels) = (old.output_position() + shift, self.output_channels());
         let first_centre = self.first_centre(given, old.analyzer.position());
@@ -115,7 +123,7 @@ impl Processor {
             return self.synthesizer.begin_handover(given);
         }
         let handover = self.synthesizer.handover_mut();
-        self.dry.open(handover, given, self.analyzer.ring(), self.mixer.as_mut());
+        self.dry.open(handover, given, self.analyzer.ring(), self.path.mixer.as_mut());
     }
 
     /// The centre of the first frame after a change, for output from `given` on and input up to
@@ -129,6 +137,6 @@ impl Processor {
     fn rewind(&mut self, first_centre: i64) {
         self.analyzer.rewind(first_centre);
         self.synthesizer.rejoin(first_centre);
-        self.mixer.iter_mut().for_each(Mixer::settle);
+        self.path.mixer.iter_mut().for_each(Mixer::settle);
     }
 }

@@ -86,7 +86,8 @@ impl Settings {
         self
     }
 
-    /// Sets the rate of the sound, in hertz. Only mel bands need it.
+    /// Sets the rate of the sound, in hertz. Only mel bands, and [effects](crate::Effects) that are
+    /// given in seconds, need it.
     #[must_use]
     pub fn with_sample_rate(mut self, sample_rate: u32) -> Self {
         self.bands.sample_rate = sample_rate;

@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::bands::MAX_BANDS;
-use super::limits::{GAINS_DB, MAX_GAIN, PITCHES, TEMPOS};
+use super::limits::{BLURS, GAINS_DB, MAX_GAIN, MORPHS, NO_MORPH, PITCHES, SUSTAINS, TEMPOS};
 use super::method::MAX_LOOK_AHEAD;
 use super::{
-    ChannelMode, Choice, Magnitudes, MelNorm, MelScale, Method, Parameter, Setting, SettingKind,
-    SliderTaper, StretchSetting, Unit, Window,
+    ChannelMode, Choice, EffectSetting, Magnitudes, MelNorm, MelScale, Method, Parameter, Setting,
+    SettingKind, SliderTaper, StretchSetting, Unit, Window,
 };
 
 const MAX_FFT_SIZE: i64 = 65536;
@@ -71,6 +71,7 @@ impl Row {
             }
             Parameter::Retrieval(setting) => Self::of_retrieval(setting),
             Parameter::Stretch(setting) => Self::of_stretch(setting),
+            Parameter::Effect(setting) => Self::of_effect(setting),
         }
     }
 
@@ -110,6 +111,18 @@ impl Row {
             StretchSetting::FormantShift => Self::real(203, PITCHES).unit(Semitones).linear(-12.0..=12.0).cheap(),
             StretchSetting::HighQuality => Self::switch(204),
             StretchSetting::LowLatency => Self::switch(205),
+        }
+    }
+
+    #[rustfmt::skip]
+    const fn of_effect(setting: EffectSetting) -> Self {
+        use Unit::Seconds;
+        match setting {
+            EffectSetting::Freeze => Self::switch(300).cheap(),
+            EffectSetting::PlayThrough => Self::switch(301).cheap(),
+            EffectSetting::Blur => Self::real(302, BLURS).unit(Seconds).linear(0.0..=4.0).cheap(),
+            EffectSetting::Sustain => Self::real(303, SUSTAINS).unit(Seconds).linear(0.0..=20.0).cheap(),
+            EffectSetting::Morph => Self::real(304, NO_MORPH..=*MORPHS.end()).cheap(),
         }
     }
 }

@@ -24,10 +24,15 @@ impl Settings {
         }
     }
 
+    /// Whether both describe the same bins.
+    pub(crate) fn has_stft_of(&self, other: &Self) -> bool {
+        let sizes = |it: &Self| (it.window_length, it.fft_size(), it.hop, it.window(), it.gamma());
+        sizes(self) == sizes(other) && self.custom_window == other.custom_window
+    }
+
     /// Whether both describe the same frames.
     pub(crate) fn has_geometry_of(&self, other: &Self) -> bool {
-        let sizes = |it: &Self| (it.window_length, it.fft_size(), it.hop, it.window(), it.gamma());
         let has_same_bands = self.bands == other.bands || self.bands() + other.bands() == 0;
-        sizes(self) == sizes(other) && self.custom_window == other.custom_window && has_same_bands
+        self.has_stft_of(other) && has_same_bands
     }
 }

@@ -9,7 +9,7 @@ pub const MAX_CHANNELS: usize = 64;
 pub const MAX_GAIN: f32 = 1000.0;
 
 /// The most memory, in bytes, that one combination of settings and channels may ask for.
-pub const MAX_MEMORY: usize = 1 << 30;
+pub const MAX_MEMORY: usize = 3 << 29;
 
 /// The largest absolute sample value, 2³². Anything larger counts as a fault, like NaN.
 pub const MAX_SAMPLE: f32 = (1u64 << 32) as f32;
@@ -30,6 +30,18 @@ pub(crate) const TEMPOS: RangeInclusive<f64> = 0.1..=10.0;
 
 /// In semitones.
 pub(crate) const PITCHES: RangeInclusive<f64> = -24.0..=24.0;
+
+/// In seconds.
+pub(crate) const BLURS: RangeInclusive<f64> = 0.0..=60.0;
+pub(crate) const SUSTAINS: RangeInclusive<f64> = 0.0..=600.0;
+
+/// In seconds: the latest time that a freeze may be given. It is a year.
+pub(crate) const MAX_FREEZE_TIME: f64 = 365.0 * 86_400.0;
+
+pub(crate) const MORPHS: RangeInclusive<f64> = 0.0..=1.0;
+
+/// Stands for no morph where a host has only numbers.
+pub(crate) const NO_MORPH: f64 = -1.0;
 
 /// Quieter samples (-240 dB) count as silence, which keeps denormals out of the arithmetic.
 pub(crate) const MIN_SAMPLE: f32 = 1.0 / (1u64 << 40) as f32;

@@ -4,8 +4,10 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::catalog::Row;
-use super::limits::GAINS_DB;
-use super::{Setting, SettingKind, Settings, Stretch, StretchSetting, Value};
+use super::limits::{GAINS_DB, NO_MORPH};
+use super::{
+    EffectSetting, Effects, Setting, SettingKind, Settings, Stretch, StretchSetting, Value,
+};
 
 /// Anything that a user can set. Hosts make their flags, properties, ports and sliders from these.
 ///
@@ -34,6 +36,8 @@ pub enum Parameter {
     Retrieval(Setting),
     /// One of the settings in a [`Stretch`].
     Stretch(StretchSetting),
+    /// One of the settings in [`Effects`].
+    Effect(EffectSetting),
 }
 
 /// What a [`Parameter`] is measured in.
@@ -46,6 +50,7 @@ pub enum Unit {
     Hertz,
     Samples,
     Semitones,
+    Seconds,
 }
 
 /// How a slider's travel is spread over the [useful range](Parameter::useful_range).
@@ -63,7 +68,9 @@ impl Parameter {
     pub fn all() -> impl Iterator<Item = Self> {
         let retrieval = Setting::ALL.iter().copied().map(Self::Retrieval);
         let stretch = StretchSetting::ALL.iter().copied().map(Self::Stretch);
-        [Self::Bypass, Self::Gain, Self::GainDb].into_iter().chain(retrieval).chain(stretch)
+        let effects = EffectSetting::ALL.iter().copied().map(Self::Effect);
+        let shared = [Self::Bypass, Self::Gain, Self::GainDb].into_iter();
+        shared.chain(retrieval).chain(stretch).chain(effects)
     }
 
     /// The parameter of that name.
@@ -84,6 +91,7 @@ impl Parameter {
             Self::GainDb => "gain-db",
             Self::Retrieval(setting) => setting.name(),
             Self::Stretch(setting) => setting.name(),
+            Self::Effect(setting) => setting.name(),
         }
     }
 
@@ -101,6 +109,7 @@ impl Parameter {
             Self::GainDb => "Gain of one input in decibels, counted from 0; -60 mutes it",
             Self::Retrieval(setting) => setting.description(),
             Self::Stretch(setting) => setting.description(),
+            Self::Effect(setting) => setting.description(),
         }
     }
 
@@ -125,6 +134,7 @@ impl Parameter {
             Self::Bypass | Self::GainDb => 0.0,
             Self::Gain => 1.0,
             Self::Stretch(setting) => Stretch::new().get(setting),
+            Self::Effect(setting) => Effects::new().get(setting),
             Self::Retrieval(setting) => match Settings::new().get(setting) {
                 Value::Choice(name) => self.index_of(name) as f64,
                 Value::Integer(number) => number as f64,
@@ -139,11 +149,12 @@ impl Parameter {
     }
 
     /// The allowed number that is nearest to `value`, for hosts that may send any. A switch is on
-    /// above 0, and NaN gives the default.
+    /// above 0, a morph below 0 is none, and NaN gives the default.
     pub fn nearest(self, value: f64) -> f64 {
         let (least, most) = self.limits().into_inner();
         match self.kind() {
             _ if value.is_nan() => self.default_value(),
+            _ if self == Self::Effect(EffectSetting::Morph) && value < 0.0 => NO_MORPH,
             SettingKind::Switch => (value > 0.0).into(),
             SettingKind::Choice(_) | SettingKind::Integer(_) => value.round().clamp(least, most),
             SettingKind::Real(_) => value.clamp(least, most),

@@ -5,7 +5,8 @@ use fearless_simd::Level;
 
 use super::history::SampleHistory;
 use super::sizes::{Sizes, fast_size};
-use super::spectral::{Periodogram, TINY_POWER, centred_hann, parabolic_peak};
+use super::spectral::{Periodogram, TINY_POWER, centred_hann};
+use crate::dsp::peak::parabolic_peak;
 use crate::dsp::simd::Buffer;
 
 /// The detector's window and hop, in ticks: 12 ms every 3 ms.

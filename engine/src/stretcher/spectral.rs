@@ -75,20 +75,3 @@ fn add_power<S: Simd>(simd: S, spectrum: &Spectra, power: &mut [f32]) {
         store(sum, power, block * LANES);
     }
 }
-
-/// Where a parabola through three values peaks, from -1 to 1.
-pub(super) fn parabolic_peak([before, middle, after]: [f32; 3]) -> f32 {
-    (0.5 * (before - after) / (before - 2.0 * middle + after).min(-TINY)).clamp(-1.0, 1.0)
-}
-
-/// The sum of `term` over all values.
-#[inline(always)]
-pub(super) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
-    // Eight sums at once, which the compiler may not arrange by itself.
-    let (vectors, rest) = values.as_chunks::<LANES>();
-    let add = |sums: [f32; LANES], next: &[f32; LANES]| {
-        std::array::from_fn(|lane| sums[lane] + term(next[lane]))
-    };
-    let sums = vectors.iter().fold([0.0; LANES], add);
-    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
-}

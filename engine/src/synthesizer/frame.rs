@@ -1,5 +1,6 @@
 //! What a caller knows about one frame.
 
+use super::{Edit, Partial};
 use crate::dsp::simd::Spectra;
 use crate::{Method, ProcessError, Settings};
 
@@ -21,12 +22,24 @@ pub struct Frame<'a> {
     pub(crate) initial_phase: Option<&'a [f32]>,
     /// The analysis itself: for the phases between linked channels, and for `original`.
     pub(crate) spectra: Option<&'a Spectra>,
+    /// Present if a processor has edited the magnitudes.
+    pub(crate) edit: Option<Edit>,
+    /// The partials whose frequencies it knows, for each group of linked channels. It may be empty.
+    pub(crate) partials: &'a [Vec<Partial>],
 }
 
 impl<'a> Frame<'a> {
     /// A frame of which only the magnitudes are known.
     pub fn new(magnitudes: &'a [f32]) -> Self {
-        Self { magnitudes, levels: &[], known_phase: None, initial_phase: None, spectra: None }
+        Self {
+            magnitudes,
+            levels: &[],
+            known_phase: None,
+            initial_phase: None,
+            spectra: None,
+            edit: None,
+            partials: &[],
+        }
     }
 
     /// Adds phases that the reconstruction holds, and spreads to other bins from.

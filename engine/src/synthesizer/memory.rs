@@ -12,6 +12,8 @@ impl Settings {
         /// `f32` arrays of one spectrum's length: for each frame in flight, and for scratch.
         const PER_FRAME: u64 = 16;
         const SCRATCH: u64 = 64;
+        /// The same for the effects, at most.
+        const EFFECTS: u64 = 48;
         /// Transform tables, generous enough for Bluestein's algorithm on a prime size.
         const SHARED: u64 = 160;
         /// Room for the frames that a first guess reads, and for the networks.
@@ -27,7 +29,7 @@ impl Settings {
         // The margin stands for alignment and bookkeeping, which matter at small sizes.
         let spectrum = (self.bins() as u64 + 64).max(MIN_SPECTRUM);
         let per_channel =
-            spectrum * (frames * PER_FRAME + SCRATCH) + 4 * frames * self.hop() as u64;
+            spectrum * (frames * PER_FRAME + SCRATCH + EFFECTS) + 4 * frames * self.hop() as u64;
         let banded = if self.bands() > 0 { spectrum + self.bands() as u64 } else { 0 };
         let per_channel = per_channel + banded * (frames + BAND_SCRATCH);
         let floats = per_channel * channels as u64 + spectrum * SHARED + banded * BANK;

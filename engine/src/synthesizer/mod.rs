@@ -5,6 +5,7 @@
 //! phase over, and the `handover` fades to the new output.
 
 mod constraints;
+mod edit;
 mod frame;
 mod guess;
 mod handover;
@@ -19,6 +20,7 @@ mod verdict;
 use std::ops::Range;
 
 use self::constraints::{BankInverse, FrameHistory};
+pub(crate) use self::edit::{Edit, Partial};
 pub use self::frame::Frame;
 pub use self::guess::guess_magnitudes;
 pub(crate) use self::handover::HandoverFade;
@@ -28,6 +30,7 @@ use self::overlap_add::{EVERYWHERE, Interleaved, OverlapAdd};
 use self::policy::HopPart;
 use self::resume::StoredFrame;
 pub use self::verdict::Verdict;
+use crate::dsp::fade::fade_out;
 use crate::dsp::plan::Plan;
 use crate::{ChannelMode, Error, ProcessError, Settings, SettingsError};
 
@@ -77,6 +80,8 @@ pub struct Synthesizer {
     part: HopPart,
     handover: HandoverFade,
     handover_phase: HandoverPhase,
+    /// The positions over which the output fades to silence, if it does.
+    fade_out: Option<Range<i64>>,
     stored: StoredFrame,
     faults: u64,
 }
@@ -113,6 +118,7 @@ impl Synthesizer {
             part: HopPart { index: parts, count: parts },
             handover: HandoverFade::new(settings, channels),
             handover_phase: HandoverPhase::new(plan, channels),
+            fade_out: None,
             stored: StoredFrame::new(settings, channels),
             faults: 0,
         };
@@ -239,6 +245,7 @@ impl Synthesizer {
             group.overlap_add.restart(centre, support.clone());
         }
         self.hop.fill(0.0);
+        self.fade_out = None;
         self.position = centre - (self.latency() + self.settings.hop()) as i64;
         self.part.index = self.part.count;
     }
@@ -286,7 +293,11 @@ impl Synthesizer {
                 reconstructor.refine(frames, overlap_add, self.part);
                 overlap_add.send(self.part, Interleaved { samples, channels, first: own.start });
             }
-            self.handover.join(self.position + span.start as i64, samples);
+            let position = self.position + span.start as i64;
+            self.handover.join(position, samples);
+            if let Some(fade) = &self.fade_out {
+                fade_out(samples, channels, position, fade);
+            }
             self.part.index += 1;
         }
         &self.hop[offset * channels..self.made() * channels]

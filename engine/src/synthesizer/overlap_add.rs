@@ -30,6 +30,7 @@ pub(crate) struct OverlapAdd {
     level: Level,
     transform: Transform,
     squared_window: Buffer<f32>,
+    window_length: usize,
     hop: usize,
     /// The age of the frame that starts at index 0.
     oldest: usize,
@@ -47,6 +48,9 @@ pub(crate) struct OverlapAdd {
     support: Range<i64>,
     /// Whether the frames saw the signal's mirror images outside those.
     pub is_reflected: bool,
+    /// What the output is multiplied by, and the value that this glides to.
+    output_gain: f32,
+    output_gain_goal: f32,
 
     signals: Vec<Buffer<f32>>,
     /// The sum of the squared windows of the frames so far.
@@ -70,6 +74,7 @@ impl OverlapAdd {
             level: plan.level,
             transform: plan.transform.clone(),
             squared_window: padded(&squares, squares.len()),
+            window_length: settings.window_length(),
             hop,
             oldest,
             unsent: policy.look_back * hop,
@@ -81,6 +86,8 @@ impl OverlapAdd {
             origin_from_centre: -((oldest * hop + settings.window_length() / 2) as i64),
             support: 0..0,
             is_reflected: false,
+            output_gain: 1.0,
+            output_gain_goal: 1.0,
             signals: vec![buffer(length); channels],
             weight: buffer(length),
             editable: buffer(length),
@@ -96,6 +103,7 @@ impl OverlapAdd {
             values.fill(0.0);
         }
         self.editable.fill(1.0);
+        (self.output_gain, self.output_gain_goal) = (1.0, 1.0);
         self.origin = centre + self.origin_from_centre;
         (self.support, self.is_reflected) = (support, false);
         self.silence_outside_support();
@@ -138,6 +146,12 @@ impl OverlapAdd {
             values[..start].fill(0.0);
             values[end..].fill(0.0);
         }
+    }
+
+    /// Whether the frame at `age` lies wholly where the signal may be other than zero.
+    pub fn is_inside(&self, age: usize) -> bool {
+        let start = self.origin + self.start_of(age) as i64;
+        self.support.start <= start && start + self.window_length as i64 <= self.support.end
     }
 
     fn start_of(&self, age: usize) -> usize {
@@ -202,13 +216,32 @@ impl OverlapAdd {
             let slots = output.samples[channel..].iter_mut().step_by(output.channels);
             for (slot, index) in slots.zip(start..) {
                 let sample = signal.get(index);
-                *slot = sample.map_or(0.0, |sample| sample * self.edge_fade(self.weight[index]));
+                *slot = sample.map_or(0.0, |sample| {
+                    sample * self.edge_fade(self.weight[index]) * self.output_gain
+                });
             }
         }
     }
 
     fn edge_fade(&self, weight: f32) -> f32 {
         (weight.max(self.weight_floor) / self.output_floor).min(1.0)
+    }
+
+    /// Sets a gain for the output alone. It is reached within a hop.
+    pub fn set_output_gain(&mut self, gain: f32) {
+        self.output_gain_goal = gain;
+    }
+
+    fn apply_output_gain(&mut self, output: Interleaved<'_>) {
+        let instants = output.samples.chunks_exact_mut(output.channels);
+        let step = (self.output_gain_goal - self.output_gain) / instants.len() as f32;
+        for instant in instants {
+            self.output_gain += step;
+            instant[output.first..][..self.signals.len()]
+                .iter_mut()
+                .for_each(|it| *it *= self.output_gain);
+        }
+        self.output_gain = self.output_gain_goal;
     }
 
     /// Writes a part of the hop to its channels of `output`. The last part ages every frame.
@@ -230,6 +263,9 @@ impl OverlapAdd {
                 let slots = output.samples[channel..].iter_mut().step_by(output.channels);
                 slots.zip(samples).for_each(|(slot, sample)| *slot = *sample);
             }
+        }
+        if self.output_gain != 1.0 || self.output_gain_goal != 1.0 {
+            self.apply_output_gain(output);
         }
 
         for values in [&mut self.editable, &mut self.gain] {

@@ -109,6 +109,12 @@ impl Synthesizer {
         });
     }
 
+    /// Fades the output to silence, which it reaches at `end`.
+    pub(crate) fn fade_out_before(&mut self, end: i64) {
+        let start = self.joined_end().max(end - (self.settings.window_length() / 4) as i64);
+        self.fade_out = Some(start..end);
+    }
+
     /// For the bypass, whose output does not come from frames.
     pub(crate) fn handover_mut(&mut self) -> &mut HandoverFade {
         &mut self.handover

@@ -1,6 +1,7 @@
 //! `demo IN OUT.wav`: sends a file through `phaseretinvert`, and leaves something to compare.
 //!
-//! Beside `OUT.wav` it writes `OUT-original.wav`, `OUT-zero-phase.wav` and `OUT.png`.
+//! Beside `OUT.wav` it writes `OUT-original.wav`, `OUT-zero-phase.wav` and `OUT.png`, and the
+//! effects `OUT-frozen.wav` and `OUT-swell.wav`.
 
 mod picture;
 mod pipeline;
@@ -9,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 use phaseret_engine::quality::{decibels, spectral_convergence};
 use phaseret_engine::{Analyzer, Frame, Method, Settings, Synthesizer, Trimmer};
+
+use crate::pipeline::Effect;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -66,12 +69,26 @@ fn beside(output: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
+fn write_effects(input: &str, output: &Path) -> Result<()> {
+    let frozen = Effect::Freeze(gst::ClockTime::SECOND..gst::ClockTime::from_seconds(5));
+    let swell = Effect::Swell { blur: 0.5, sustain: 6.0 };
+    for (ending, effect) in [("-frozen.wav", frozen), ("-swell.wav", swell)] {
+        let path = beside(output, ending);
+        // It is written again, as a sustain can pass full scale.
+        pipeline::run(input, &path, effect)?.rebuilt.write(&path)?;
+    }
+    Ok(())
+}
+
 fn run(input: &str, output: &str) -> Result<()> {
-    let pipeline::Outcome { original, rebuilt, latency } = pipeline::run(input, output)?;
+    let output = Path::new(output);
+    let pipeline::Outcome { original, rebuilt, latency } =
+        pipeline::run(input, output, Effect::None)?;
     if original.samples.is_empty() {
         return Err(format!("{input} has no samples: choose a recording").into());
     }
-    let (zero_phase, output) = (with_zero_phase(&original)?, Path::new(output));
+    write_effects(input, output)?;
+    let zero_phase = with_zero_phase(&original)?;
     original.write(&beside(output, "-original.wav"))?;
     zero_phase.write(&beside(output, "-zero-phase.wav"))?;
 

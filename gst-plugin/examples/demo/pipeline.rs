@@ -1,5 +1,7 @@
 //! A file through `phaseretinvert`, with a record of both its sides.
 
+use std::ops::Range;
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use gst::prelude::*;
@@ -8,6 +10,38 @@ use crate::{Result, Sound};
 
 const PIPELINE: &str = "filesrc name=input ! decodebin ! audioconvert ! phaseretinvert name=invert \
                         ! audioconvert ! wavenc ! filesink name=output";
+
+/// What the element does besides rebuilding the phase.
+pub enum Effect {
+    None,
+    /// Between these times.
+    Freeze(Range<gst::ClockTime>),
+    /// Both in seconds.
+    Swell {
+        blur: f64,
+        sustain: f64,
+    },
+}
+
+impl Effect {
+    fn apply_to(self, element: &gst::Element) {
+        match self {
+            Self::None => {}
+            Self::Swell { blur, sustain } => {
+                element.set_properties(&[("blur", &blur), ("sustain", &sustain)])
+            }
+            Self::Freeze(span) => {
+                element.sink_pads()[0].add_probe(gst::PadProbeType::BUFFER, move |pad, info| {
+                    let time = info.buffer().and_then(|buffer| buffer.pts());
+                    if let Some((time, element)) = time.zip(pad.parent_element()) {
+                        element.set_property("freeze", span.contains(&time));
+                    }
+                    gst::PadProbeReturn::Ok
+                });
+            }
+        }
+    }
+}
 
 pub struct Outcome {
     pub original: Sound,
@@ -34,7 +68,7 @@ fn record(pad: &gst::Pad) -> Arc<Mutex<Sound>> {
     recording
 }
 
-pub fn run(input: &str, output: &str) -> Result<Outcome> {
+pub fn run(input: &str, output: &Path, effect: Effect) -> Result<Outcome> {
     gst::init()?;
     gstphaseret::plugin_register_static()?;
     let pipeline =
@@ -43,6 +77,7 @@ pub fn run(input: &str, output: &str) -> Result<Outcome> {
     element("input")?.set_property("location", input);
     element("output")?.set_property("location", output);
     let invert = element("invert")?;
+    effect.apply_to(&invert);
     let (original, rebuilt) = (record(&invert.sink_pads()[0]), record(&invert.src_pads()[0]));
 
     // A failure to start comes as a message too, with its cause.

@@ -7,7 +7,7 @@ pub mod properties;
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;
-use phaseret_engine::{Parameter, Setting, SettingKind, Settings, Stretch, Value};
+use phaseret_engine::{Effects, Parameter, Setting, SettingKind, Settings, Stretch, Value};
 
 pub use self::gains::Gains;
 pub use self::pending::PendingSettings;
@@ -19,6 +19,7 @@ pub struct Controls {
     pub gains: Gains,
     pub bypass: bool,
     pub stretch: Stretch,
+    pub effects: Effects,
 }
 
 impl Controls {
@@ -32,10 +33,12 @@ impl Controls {
         match Parameter::from_name(name) {
             Some(Parameter::Bypass) => self.bypass = value.get().ok()?,
             Some(Parameter::Stretch(setting)) => {
-                let number = value.get::<f64>().or_else(|_| value.get::<bool>().map(f64::from));
-                let changed = self.stretch.with(setting, number.ok()?);
+                let changed = self.stretch.with(setting, number_of(value)?);
                 changed.validate().ok()?;
                 self.stretch = changed;
+            }
+            Some(parameter @ Parameter::Effect(setting)) => {
+                self.effects = self.effects.with(setting, parameter.nearest(number_of(value)?));
             }
             Some(Parameter::Retrieval(setting)) => {
                 self.settings.set(setting, setting_value(setting, value)?).ok()?;
@@ -49,14 +52,23 @@ impl Controls {
         match Parameter::from_name(spec.name()) {
             Some(Parameter::Bypass) => Some(self.bypass.to_value()),
             Some(Parameter::Stretch(setting)) => {
-                let number = self.stretch.get(setting);
-                let is_switch = setting.range().is_none();
-                Some(if is_switch { (number > 0.0).to_value() } else { number.to_value() })
+                Some(number_value(self.stretch.get(setting), spec))
             }
+            Some(Parameter::Effect(setting)) => Some(number_value(self.effects.get(setting), spec)),
             Some(Parameter::Retrieval(setting)) => property_value(self.settings.get(setting), spec),
             _ => self.gains.get(spec.name()),
         }
     }
+}
+
+/// A switch is 0 or 1.
+fn number_of(value: &glib::Value) -> Option<f64> {
+    value.get::<f64>().or_else(|_| value.get::<bool>().map(f64::from)).ok()
+}
+
+fn number_value(number: f64, spec: &ParamSpec) -> glib::Value {
+    let is_switch = spec.value_type() == glib::Type::BOOL;
+    if is_switch { (number > 0.0).to_value() } else { number.to_value() }
 }
 
 fn setting_value(setting: Setting, value: &glib::Value) -> Option<Value> {

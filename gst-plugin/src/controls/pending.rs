@@ -96,6 +96,14 @@ impl PendingSettings {
             }
         }
 
+        // Only a morph can clash with the channels.
+        if let (Some(last), Err(reason)) = (last, accepted.effects.validate_for(channels)) {
+            if last.requested.effects.morph().is_none() || last.channels != channels {
+                rejections.warnings.push(format!("{reason} (there is no morph until then)"));
+            }
+            accepted.effects = accepted.effects.with_morph(None);
+        }
+
         let listed = accepted.gains.listed;
         let advice =
             format!("gains lists {listed} values for {channels} channels: give one for each");

@@ -2,7 +2,7 @@
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;
-use phaseret_engine::{Parameter, SettingKind, StretchSetting};
+use phaseret_engine::{EffectSetting, Parameter, SettingKind, StretchSetting};
 
 use super::enum_types;
 
@@ -12,6 +12,9 @@ fn blurb(parameter: Parameter) -> &'static str {
     match parameter {
         Parameter::Stretch(StretchSetting::Tempo) => {
             "The speed, on top of the playback rate: 2 halves the length"
+        }
+        Parameter::Effect(EffectSetting::Morph) => {
+            "Let partials glide from the first of two channels, at 0, to the second, at 1 (below 0: no morph)"
         }
         _ => parameter.description(),
     }

@@ -12,7 +12,7 @@ use gst_base::prelude::*;
 use super::drain_timeout::MoreInput;
 use super::latency::Progress;
 use super::{CAT, Driver, lock};
-use crate::stream::{Item, Stream};
+use crate::stream::{Item, Stream, pieces};
 
 impl Driver {
     pub fn push(&self, element: &BaseTransform, buffer: gst::Buffer) -> Result<(), gst::FlowError> {
@@ -43,9 +43,11 @@ impl Driver {
             }
             EventType::Eos => {
                 self.warn_of_remainder(element);
+                self.let_effects_end(element);
                 self.drain(element, "the stream ends");
                 forward(event)
             }
+            EventType::Gap if self.fill_gap(element, &event) => true,
             EventType::Gap => {
                 self.drain(element, "there is a gap");
                 let mut gap = event;
@@ -71,6 +73,32 @@ impl Driver {
             _ => {}
         }
         handled
+    }
+
+    /// Plays a gap as silence if an effect holds sound, and returns whether it has.
+    fn fill_gap(&self, element: &BaseTransform, event: &gst::Event) -> bool {
+        let gst::EventView::Gap(gap) = event.view() else { return false };
+        let Some(mut silence) = lock(&self.stream).silence_for(gap) else { return false };
+        let pushed = silence.try_for_each(|buffer| {
+            self.prepare(element, &buffer);
+            self.push(element, buffer)
+        });
+        if let Err(error) = pushed {
+            gst::debug!(CAT, obj = element, "a gap was cut short: {error}");
+        }
+        true
+    }
+
+    /// It sends a piece at a time, so that a flush can end it.
+    fn let_effects_end(&self, element: &BaseTransform) {
+        self.cancel_drain_timeout();
+        let samples = lock(&self.stream).end_input();
+        let pushed = pieces(samples).try_for_each(|piece| {
+            self.with_stream(element, |stream| stream.push_silence(piece.end - piece.start))
+        });
+        if let Err(error) = pushed {
+            gst::debug!(CAT, obj = element, "the effects' tail was cut short: {error}");
+        }
     }
 
     fn warn_of_remainder(&self, element: &BaseTransform) {

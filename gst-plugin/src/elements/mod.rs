@@ -14,7 +14,7 @@ use crate::stages::{Analysis, Processing, Stretching, Synthesis};
 static INVERT: ElementSpec = ElementSpec {
     long_name: "Phase retrieval",
     classification: "Filter/Effect/Audio",
-    description: "Discards the phase of audio and rebuilds it from the STFT magnitudes",
+    description: "Freezes, blurs or sustains the STFT magnitudes of audio, and rebuilds the phase",
     input: Media::Audio,
     output: Media::Audio,
     has_setting: |_| true,
@@ -50,7 +50,7 @@ static SYNTH: ElementSpec = ElementSpec {
 static MIX: ElementSpec = ElementSpec {
     long_name: "Comb-free mixer",
     classification: "Filter/Effect/Converter/Audio",
-    description: "Mixes all channels into one by adding their STFT magnitudes",
+    description: "Mixes all channels into one by adding their STFT magnitudes, or morphs between two",
     input: Media::Audio,
     output: Media::MonoAudio,
     has_setting: |setting| setting != Setting::ChannelMode,

@@ -54,6 +54,11 @@ pub trait Stage: Send {
         samples
     }
 
+    /// Says that no more sound comes. Returns the samples of silence in which its effects die away.
+    fn end_input(&mut self) -> u64 {
+        0
+    }
+
     /// Ends the run: appends the rest of its output, and gets ready for another.
     fn drain(&mut self, output: &mut Chunk) -> Result<(), ProcessError>;
 

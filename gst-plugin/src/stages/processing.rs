@@ -37,6 +37,10 @@ impl Stage for Processing {
         Ok(())
     }
 
+    fn end_input(&mut self) -> u64 {
+        self.processor.end_input()
+    }
+
     fn drain(&mut self, output: &mut Chunk) -> Result<(), ProcessError> {
         let mut tail = vec![0.0; self.processor.latency() * self.processor.output_channels()];
         self.processor.flush(&mut tail)?;
@@ -57,6 +61,7 @@ impl Stage for Processing {
                 self.processor.set_gain(channel, gain as f32)?;
             }
         }
+        self.processor.set_effects(&controls.effects)?;
         self.processor.set_bypass(controls.bypass);
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Buffers and events in, buffers and events out: an element's stream, free of any pad.
 
+mod held_sound;
 mod input_adapter;
 mod metas;
 mod output_queue;
@@ -11,6 +12,7 @@ use std::fmt::Display;
 
 use gst::ClockTime;
 
+pub use self::held_sound::pieces;
 use self::input_adapter::InputAdapter;
 use self::metas::Metas;
 pub use self::output_queue::Item;
@@ -249,7 +251,7 @@ impl Stream {
             self.in_run,
         );
         self.retiming.iter_mut().for_each(|retiming| retiming.reach(timeline.expected()));
-        if let Some(reason) = placement.break_before {
+        if let Some(reason) = placement.break_before.filter(|_| !self.holds_sound()) {
             self.drain(reason)?;
         } else if !trim.start.is_multiple_of(unit.samples as u64) {
             self.drain("frames are trimmed by a part of a hop")?;

@@ -25,8 +25,12 @@ pub trait Effect {
 pub fn build(plugin: &Plugin, sample_rate: u32) -> Result<Box<dyn Effect>, Error> {
     Ok(match plugin.kind {
         Kind::Pitch => Box::new(PitchShifter::new(&Stretch::new(), sample_rate, plugin.inputs)?),
-        Kind::Invert => Box::new(Retrieval::new(|it| Processor::new(it, plugin.inputs))?),
-        Kind::Mix => Box::new(Retrieval::new(|it| Processor::mixing(it, plugin.inputs))?),
+        Kind::Invert => {
+            Box::new(Retrieval::new(sample_rate, |it| Processor::new(it, plugin.inputs))?)
+        }
+        Kind::Mix => {
+            Box::new(Retrieval::new(sample_rate, |it| Processor::mixing(it, plugin.inputs))?)
+        }
     })
 }
 

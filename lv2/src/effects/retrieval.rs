@@ -24,15 +24,17 @@ pub struct Retrieval {
 
 impl Retrieval {
     pub fn new(
+        sample_rate: u32,
         build: impl Fn(&Settings) -> Result<Processor, SettingsError>,
     ) -> Result<Self, SettingsError> {
+        let settings = Settings::new().with_sample_rate(sample_rate);
         let processors =
-            Method::ALL.iter().map(|&method| build(&Settings::new().with_method(method)));
+            Method::ALL.iter().map(|&method| build(&settings.clone().with_method(method)));
         let gains = [Gains { linear: 1.0, from_decibels: 1.0 }; MAX_CHANNELS];
         Ok(Self { processors: processors.collect::<Result<_, _>>()?, current: 0, gains })
     }
 
-    /// The gains and the bypass carry over.
+    /// The gains, the effects and the bypass carry over.
     fn switch_to(&mut self, method: usize) -> Result<(), ProcessError> {
         let last = std::mem::replace(&mut self.current, method);
         match self.processors.get_disjoint_mut([method, last]) {
@@ -64,6 +66,10 @@ impl Effect for Retrieval {
             Parameter::GainDb => {
                 let from_decibels = gain_from_decibels(value);
                 self.set_gains(channel, Gains { from_decibels, ..gains })?;
+            }
+            Parameter::Effect(setting) => {
+                let processor = &mut self.processors[self.current];
+                processor.set_effects(&processor.effects().with(setting, value))?;
             }
             Parameter::Bypass => self.processors[self.current].set_bypass(value > 0.0),
             other => debug_assert!(false, "no plug-in has {other}"),

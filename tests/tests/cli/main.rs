@@ -3,6 +3,7 @@
 mod audio;
 mod containers;
 mod conventions;
+mod effects;
 mod eval;
 mod ffmpeg;
 mod forms;

@@ -106,7 +106,7 @@ fn too_much_memory_is_refused_clearly() {
     let folder = Folder::new();
     folder.shell("sox mono.wav many.wav channels 32 trim 0 0.1");
     let process = "phaseret process many.wav out.wav --fft-size 65536";
-    folder.refuses(&format!("{process} --look-ahead 64"), &["over the limit of 1024 MiB"]);
+    folder.refuses(&format!("{process} --look-ahead 64"), &["over the limit of 1536 MiB"]);
     folder.refuses(&format!("ulimit -v 200000; {process}"), &["the system refused"]);
     folder.refuses(
         &format!("ulimit -v 200000; {process} --channel-mode independent"),

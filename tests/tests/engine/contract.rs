@@ -1,8 +1,8 @@
 //! What holds for every method.
 
 use phaseret_engine::{
-    Analyzer, ChannelMode, Frame, Method, ProcessError, Processor, Settings, Synthesizer, Window,
-    invert, reconstruct,
+    Analyzer, ChannelMode, Frame, Magnitudes, Method, ProcessError, Processor, Settings,
+    Synthesizer, Window, invert, reconstruct,
 };
 use phaseret_tests::signals::{
     dot, error_db, interleave, magnitudes, noise, peak, recording, scaled, snr,
@@ -222,6 +222,30 @@ fn processing_never_allocates_and_stays_within_the_stated_memory() {
                 });
                 assert_eq!((heap.count_total, heap.count_current), (0, 0), "{settings:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn the_stated_memory_also_holds_for_long_windows_and_many_channels() {
+    for (hop, look_ahead) in [(256, 0), (512, 30), (2048, 1), (4096, 3)] {
+        for (mode, channels) in [
+            (ChannelMode::Linked, 1),
+            (ChannelMode::Linked, 2),
+            (ChannelMode::Linked, 8),
+            (ChannelMode::Independent, 8),
+        ] {
+            let settings = Settings::new().with_window_length(16_384).with_hop(hop);
+            let settings = settings.with_look_ahead(look_ahead).with_channel_mode(mode);
+            let settings = settings.with_magnitudes(Magnitudes::Rough);
+            let mut built = None;
+            let heap =
+                allocation_counter::measure(|| built = Processor::new(&settings, channels).ok());
+            let stated = settings.memory(channels).unwrap();
+            assert!(
+                built.is_some() && heap.bytes_current as usize <= stated,
+                "{channels}: {settings:?}"
+            );
         }
     }
 }

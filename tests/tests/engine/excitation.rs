@@ -18,7 +18,7 @@ fn treble(sound: &[f32], step: usize) -> Vec<f32> {
 }
 
 /// The dB by which the treble swings within a hop, on average. Real sounds have under 1.
-fn buzz(sound: &[f32], hop: usize) -> f32 {
+pub fn buzz(sound: &[f32], hop: usize) -> f32 {
     const PLACES: usize = 8;
     let (step, mut sums) = (4, [0.0; PLACES]);
     let power = treble(sound, step);

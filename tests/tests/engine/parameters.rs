@@ -1,8 +1,8 @@
 //! The catalogue of parameters, and the lengths that hosts work out.
 
 use phaseret_engine::{
-    MAX_GAIN, Parameter, Setting, SettingKind, Settings, SliderTaper, Stretch, StretchSetting,
-    gain_from_decibels,
+    EffectSetting, Effects, MAX_GAIN, Parameter, Setting, SettingKind, Settings, SliderTaper,
+    Stretch, StretchSetting, gain_from_decibels,
 };
 use phaseret_tests::signals::stretched;
 
@@ -11,7 +11,8 @@ const IDS: &str = "1 bypass, 2 gain, 3 gain-db, \
     100 method, 101 window, 102 window-length, 103 fft-size, 104 hop, 105 look-ahead, 106 iterations, \
     107 tolerance, 108 gauss-sigma, 109 channel-mode, 110 seed, 111 magnitudes, 112 phase-trust, \
     113 bands, 114 fmin, 115 fmax, 116 mel-scale, 117 mel-norm, 118 mel-exponent, \
-    200 tempo, 201 pitch, 202 keep-formants, 203 formant-shift, 204 high-quality, 205 low-latency";
+    200 tempo, 201 pitch, 202 keep-formants, 203 formant-shift, 204 high-quality, 205 low-latency, \
+    300 freeze, 301 play-through, 302 blur, 303 sustain, 304 morph";
 
 #[test]
 fn each_parameter_keeps_its_id_and_is_found_by_its_name() {
@@ -37,6 +38,11 @@ fn any_number_comes_to_one_that_the_engine_takes() {
             let nearest = Parameter::Stretch(setting).nearest(value);
             let stretch = Stretch::new().with(setting, nearest);
             assert!(stretch.validate().is_ok() && stretch.get(setting) == nearest, "{setting}");
+        }
+        for &setting in EffectSetting::ALL {
+            let nearest = Parameter::Effect(setting).nearest(value);
+            let effects = Effects::new().with(setting, nearest);
+            assert!(effects.validate().is_ok() && effects.get(setting) == nearest, "{setting}");
         }
         for &setting in Setting::ALL {
             let nearest = Parameter::Retrieval(setting).nearest(value);

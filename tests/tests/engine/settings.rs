@@ -40,7 +40,7 @@ fn refusals_name_the_settings_and_their_values() {
         (
             new().with_fft_size(65536).with_look_ahead(64),
             64,
-            vec!["fft-size=65536", "look-ahead=64", "1024 MiB"],
+            vec!["fft-size=65536", "look-ahead=64", "1536 MiB"],
         ),
     ];
     for (settings, channels, parts) in cases {

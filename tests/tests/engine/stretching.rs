@@ -205,7 +205,7 @@ fn a_stretcher_for_the_most_channels_at_the_highest_rate_can_be_built() {
     let heap = allocation_counter::measure(|| {
         drop(Stretcher::new(&Stretch::new(), u32::MAX, 64).unwrap())
     });
-    assert!(heap.bytes_max < phaseret_engine::MAX_MEMORY as u64, "{heap:?}");
+    assert!(heap.bytes_max < 1 << 30, "{heap:?}");
 }
 
 #[test]

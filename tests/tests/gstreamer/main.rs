@@ -2,6 +2,7 @@
 
 mod bench;
 mod changes;
+mod effects;
 mod events;
 mod formats;
 mod joins;

@@ -161,6 +161,11 @@ fn the_demo_measures_a_recording_of_16_bits_and_leaves_something_to_compare() {
         .map(|name| decode(&scratch.path().join(name), "remix 1"));
     assert!(error_db(&Settings::new(), &original, &rebuilt) < -40.0);
     assert!(peak(&zero_phase) > 0.01 && error_db(&Settings::new(), &original, &zero_phase) > -6.0);
+    let [frozen, swell] = ["out-frozen.wav", "out-swell.wav"]
+        .map(|name| decode(&scratch.path().join(name), "remix 1"));
+    let late = 200_000..210_000;
+    assert!(peak(&frozen[late.clone()]) > 2.0 * peak(&original[late]));
+    assert!(swell.len() > original.len() + 6 * 44_100);
     assert!(std::fs::read(scratch.path().join("out.png")).unwrap().starts_with(b"\x89PNG"));
 }
 

@@ -167,6 +167,38 @@ static void process(phaseret_settings *settings, bool mixes) {
     phaseret_processor_free(it);
 }
 
+// Silences the second channel. The context is the centre that the next frame must have.
+static void mute_second(void *context, float *magnitudes, size_t channels, size_t bins, int64_t centre) {
+    int64_t *expected = context;
+    CHECK(channels == 2 && bins == ROWS && centre == *expected);
+    *expected += HOP;
+    memset(magnitudes + bins, 0, bins * sizeof(float));
+}
+
+static void edit(phaseret_settings *settings) {
+    phaseret_processor *it;
+    OK(phaseret_processor_new(settings, 2, &it));
+    int64_t centre = -3 * HOP;
+    OK(phaseret_processor_set_editor(it, mute_second, &centre));
+    OK(phaseret_processor_set(it, "sustain", 0.05));
+    FAILS(phaseret_processor_set(it, "blur", 61), SETTING, "0 to 60 seconds");
+    FAILS(phaseret_processor_set(it, "freeze", 0.5), SETTING, "0 or 1");
+    FAILS(phaseret_processor_set(it, "morph", -0.5), SETTING, "0 for the first input");
+    FAILS(phaseret_processor_set(it, "reverb", 1), SETTING, "play-through");
+    NEEDS(phaseret_processor_set(it, NULL, 1), "name");
+    OK(phaseret_processor_process(it, input, output, 1000));
+    send(output, 2 * 1000);
+
+    uint64_t tail;
+    NEEDS(phaseret_processor_end_input(it, NULL), "tail_length");
+    OK(phaseret_processor_end_input(it, &tail));
+    CHECK(tail == 400 && centre == 28 * HOP);
+    OK(phaseret_processor_set_editor(it, NULL, NULL));
+    OK(phaseret_processor_process(it, input, output, 1000));
+    CHECK(centre == 28 * HOP);
+    phaseret_processor_free(it);
+}
+
 static void refuse_null_objects(void) {
     size_t size;
     double position;
@@ -193,6 +225,8 @@ static void refuse_null_objects(void) {
         phaseret_processor_flush(NULL, output, 1), phaseret_processor_reset(NULL),
         phaseret_processor_adjust(NULL, NULL), phaseret_processor_set_bypass(NULL, true),
         phaseret_processor_set_gain(NULL, 0, 1.0f), phaseret_processor_faults(NULL, &count),
+        phaseret_processor_set(NULL, "blur", 1), phaseret_processor_set_editor(NULL, NULL, NULL),
+        phaseret_processor_end_input(NULL, &count),
     };
     for (size_t n = 0; n < sizeof results / sizeof *results; n++) CHECK(results[n] == PHASERET_ERROR_NULL);
     phaseret_settings_free(NULL);
@@ -226,6 +260,7 @@ int main(void) {
     synthesize(settings);
     process(settings, false);
     process(settings, true);
+    edit(settings);
     phaseret_settings_free(settings);
     return 0;
 }

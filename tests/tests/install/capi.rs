@@ -4,7 +4,9 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use phaseret_engine::{PitchShifter, Processor, Settings, Stretch, Stretcher, invert};
+use phaseret_engine::{
+    EditableFrame, Effects, PitchShifter, Processor, Settings, Stretch, Stretcher, invert,
+};
 use phaseret_tests::programs::{root, succeed, text};
 use phaseret_tests::signals::{channel, decode, recording_path};
 
@@ -109,8 +111,16 @@ fn by_engine(input: &[f32]) -> Vec<f32> {
     mixer.set_gain(1, 0.5).unwrap();
     let [plain, mixed] =
         [&mut plain, &mut mixer].map(|it| it.process_clip(&input[..2000]).unwrap());
+    let mut editing =
+        Processor::new(&settings.clone().with_iterations(3).with_sample_rate(8000), 2).unwrap();
+    editing.set_editor(Some(Box::new(|mut frame: EditableFrame<'_>| {
+        frame.magnitudes_mut()[129..].fill(0.0)
+    })));
+    editing.set_effects(&Effects::new().with_sustain(0.05)).unwrap();
+    let mut edited = vec![0.0; 2000];
+    editing.process(&input[..2000], &mut edited).unwrap();
     let sides = [0, 1].map(|side| channel(&second, side, 2)).concat();
-    [first, sides, shifted, invert(&settings, 1, &frames).unwrap(), plain, mixed].concat()
+    [first, sides, shifted, invert(&settings, 1, &frames).unwrap(), plain, mixed, edited].concat()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use phaseret_engine::{Method, Processor, Settings, Stretch};
+use phaseret_engine::{Effects, Method, Processor, Settings, Stretch};
 use phaseret_tests::programs::{root, run, succeed, text};
 use phaseret_tests::signals::{
     RATE, channel, decode, frequency_of, interleave, recording_path, snr, tone,
@@ -79,7 +79,12 @@ fn ports_with(plugin: &str, property: &str) -> Vec<String> {
 #[test]
 fn hosts_learn_which_ports_to_hide_which_are_expensive_and_who_made_the_plug_ins() {
     assert_eq!(ports_with("mix", "#notOnGUI"), ["latency", "iterations", "gain_0", "gain_1"]);
-    assert_eq!(ports_with("mix", "#connectionOptional"), ["gain_db_0", "gain_db_1"]);
+    let effects = ["freeze", "play_through", "blur", "sustain"];
+    assert_eq!(ports_with("invert-stereo", "#connectionOptional"), effects);
+    assert_eq!(
+        ports_with("mix", "#connectionOptional"),
+        [&["gain_db_0", "gain_db_1"], &effects[..], &["morph"]].concat()
+    );
     assert_eq!(ports_with("invert-mono", "#notOnGUI"), ["latency", "iterations"]);
     assert_eq!(ports_with("invert-mono", "#expensive"), ["method"]);
     assert_eq!(ports_with("pitch-stereo", "#expensive"), ["high_quality", "low_latency"]);
@@ -89,13 +94,18 @@ fn hosts_learn_which_ports_to_hide_which_are_expensive_and_who_made_the_plug_ins
 
 #[test]
 fn invert_and_mix_give_the_engines_samples() {
-    let (stereo, settings) = (guitar(), Settings::new().with_iterations(6));
+    let (stereo, settings) = (guitar(), Settings::new().with_iterations(6).with_sample_rate(RATE));
     let rtisi = settings.clone().with_method(Method::RtisiLa);
     let mixer = |gain: f32| {
         let mut mixer = Processor::mixing(&settings, 2).unwrap();
         mixer.set_gain(1, gain).unwrap();
         mixer
     };
+    let with = |mut processor: Processor, effects: Effects| {
+        processor.set_effects(&effects).unwrap();
+        processor
+    };
+    let stereo_with = |effects| with(Processor::new(&settings, 2).unwrap(), effects);
     for (plugin, control, mut processor, input) in [
         (
             "invert-mono",
@@ -104,6 +114,19 @@ fn invert_and_mix_give_the_engines_samples() {
             channel(&stereo, 0, 2),
         ),
         ("invert-stereo", ("enabled", 1.0), Processor::new(&settings, 2).unwrap(), stereo.clone()),
+        (
+            "invert-stereo",
+            ("freeze", 1.0),
+            stereo_with(Effects::new().with_freeze(true)),
+            stereo.clone(),
+        ),
+        (
+            "invert-stereo",
+            ("sustain", 2.0),
+            stereo_with(Effects::new().with_sustain(2.0)),
+            stereo.clone(),
+        ),
+        ("mix", ("morph", 0.5), with(mixer(1.0), Effects::new().with_morph(0.5)), stereo.clone()),
         ("mix", ("gain_1", 0.25), mixer(0.25), stereo.clone()),
         ("mix", ("gain_db_1", -20.0), mixer(0.1), stereo.clone()),
     ] {

@@ -165,6 +165,8 @@ fn a_missing_server_or_library_or_bad_flags_give_one_clear_line() {
         (server.client_command(""), "no JACK server is running"),
         (without_library, "libjack cannot be loaded"),
         (server.client_command("--hop 4096"), "hop=4096 must be less than window-length=2048"),
+        (server.client_command("--morph 0.5 --channels 3"), "a morph needs two channels"),
+        (server.client_command("--midi-freeze --midi-bypass"), "both take controller 64"),
         (server.client_command("--fmin 900 --fmax 800"), "lower fmin"),
         (
             server.client_command("--method spsi --look-ahead 2"),
@@ -183,6 +185,8 @@ fn a_missing_server_or_library_or_bad_flags_give_one_clear_line() {
     }
     for (flags, expected) in [
         ("--channels 0", "1..=64"),
+        ("--blur 61", "0 to 60 seconds"),
+        ("--pitch 2 --sustain 1", "cannot be used with"),
         ("--method best", "lookback"),
         ("--iterations many", "0 to 4096"),
     ] {

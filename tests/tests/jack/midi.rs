@@ -1,6 +1,7 @@
-//! MIDI: the bypass, resets, and the timing of events.
+//! MIDI: the bypass, the freeze, resets, and the timing of events.
 
-use phaseret_tests::signals::{noise, snr};
+use phaseret_tests::effects::Partial;
+use phaseret_tests::signals::{noise, peak, snr, tone};
 
 use crate::server::{Kind, Server};
 use crate::{await_latency, onset};
@@ -54,4 +55,24 @@ fn when_shifting_the_midi_port_has_the_latency_of_the_sound() {
     let server = Server::start(Kind::Jackd, 256);
     let _client = server.client("--pitch 2 --connect");
     await_latency(&server, "phaseret:midi_in", "playback", 256 + 5576);
+}
+
+#[test]
+fn the_sustain_pedal_holds_the_sound_until_it_is_let_go() {
+    let server = Server::start(Kind::Jackd, 256);
+    let mut pedal = server.pedal(0);
+    let _client = server.client("--channels 1 --midi-freeze --connect pedal:out");
+    let input = [tone(96_000, 0.01), vec![0.0; 24_000]].concat();
+    let (sent, back) = server.round_trip(&input, || {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        pedal.send(&[0xB0, 64, 127]);
+    });
+    let held = &back[onset(&sent, 0.0) + 100_000..][..16_384];
+    assert!(Partial::strongest_in(held).cents_from(0.01) < 3.0 && peak(held) > 0.45);
+    assert!(server.client_log("stdout").contains("frozen"));
+
+    pedal.send(&[0xB0, 64, 0]);
+    let (_, back) = server.round_trip(&[0.0; 24_000], || ());
+    assert_eq!(peak(&back[back.len() - 4000..]), 0.0);
+    pedal.leave();
 }

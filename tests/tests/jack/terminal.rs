@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex};
 
 use phaseret_tests::built::jack_client;
 use phaseret_tests::programs::{Running, text, wait_for};
-use phaseret_tests::signals::{TONES, deepest_dip, sharpest_bend, tone};
+use phaseret_tests::signals::{TONES, deepest_dip, peak, sharpest_bend, tone};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, tcgetattr};
 
-use crate::await_latency;
 use crate::pitch::measured_shift;
 use crate::server::{Kind, Server};
+use crate::{await_latency, onset};
 
 struct Terminal {
     program: Running,
@@ -93,6 +93,25 @@ fn keys_switch_without_a_click_and_the_status_line_shows() {
     terminal.press("q", "");
     assert!(terminal.program.finish().success());
     assert!(terminal.echoes(), "the terminal was not restored");
+}
+
+#[test]
+fn keys_set_the_effects() {
+    let server = Server::start(Kind::Jackd, 256);
+    let mut terminal = Terminal::run(&mut server.client_command("--morph 0.5 --sustain 3"));
+    terminal.expect("morph 0.5, sustain 3 s, latency");
+    for (key, answer) in [
+        ("[[[[[[", "morph 0, sustain 3 s"),
+        ("bbB", "sustain 3 s, blur 0.05 s, latency"),
+        ("fp", "frozen, play-through"),
+        ("fpBs", "morph 0, sustain 4 s, latency"),
+    ] {
+        terminal.press(key, answer);
+    }
+    assert!(!server.list(&["phaseret"]).contains("out_2"));
+    let (sent, back) = server.round_trip(&[tone(9000, 0.01), vec![0.0; 24_000]].concat(), || ());
+    let ringing = peak(&back[onset(&sent, 0.0) + 9000 + 2304 + 16_000..][..1000]);
+    assert!((0.2..0.4).contains(&ringing), "{ringing}");
 }
 
 #[test]

@@ -69,6 +69,14 @@ impl<V: Vector> ComplexOf<V> {
         )
     }
 
+    /// At unit length, or zero. Its squared modulus may be beyond the range of `f32`.
+    #[inline(always)]
+    pub fn to_unit(self) -> Self {
+        let one = V::splat(self.re.token(), 1.0);
+        let scaled = self.scale(one / self.re.abs().max(self.im.abs()).max(f32::MIN_POSITIVE));
+        scaled.scale(one / scaled.power().max(1.0).sqrt())
+    }
+
     /// The lanes in the opposite order.
     #[inline(always)]
     pub fn reverse(self) -> Self {

@@ -82,6 +82,18 @@ pub(crate) fn offsets(length: usize) -> impl Iterator<Item = usize> {
     (0..length.div_ceil(LANES)).map(|block| block * LANES)
 }
 
+/// The sum of `term` over all values.
+#[inline(always)]
+pub(crate) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    // Eight sums at once, which the compiler may not arrange by itself.
+    let (vectors, rest) = values.as_chunks::<LANES>();
+    let add = |sums: [f32; LANES], next: &[f32; LANES]| {
+        std::array::from_fn(|lane| sums[lane] + term(next[lane]))
+    };
+    let sums = vectors.iter().fold([0.0; LANES], add);
+    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+}
+
 /// Instruction sets that this processor can run, the plainest first: with `test-portable`, that is none.
 #[cfg(test)]
 pub(crate) fn test_levels() -> [Level; 4] {

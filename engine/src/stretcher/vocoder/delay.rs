@@ -9,9 +9,10 @@ use fearless_simd_macros::simd;
 use super::correlator::Correlator;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
+use crate::dsp::peak::parabolic_peak;
 use crate::dsp::simd::{Complex, LANES, Spectra, Turns, load, load_u32, math, offsets, store_u32};
 use crate::stretcher::sizes::{MIDDLE, Sizes};
-use crate::stretcher::spectral::{TINY, parabolic_peak};
+use crate::stretcher::spectral::TINY;
 
 /// A signal of 22 kHz, since a delay must be right to a fraction of the highest bin's period.
 const SIZE: usize = 2048;

@@ -6,9 +6,10 @@ use super::formants::Formants;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::fade::ramp;
+use crate::dsp::simd::sum_of;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::stretcher::sizes::Sizes;
-use crate::stretcher::spectral::{TINY_POWER, sum_of};
+use crate::stretcher::spectral::TINY_POWER;
 
 /// A frequency ratio this close to 1 (under two cents) needs no band limit and no formant correction.
 const UNSHIFTED: f64 = 1e-3;

@@ -7,8 +7,9 @@ use fearless_simd::Level;
 use super::correlator::{Correlator, FIRST_BIN};
 use super::frame::VocoderFrame;
 use super::grid::Grid;
+use crate::dsp::simd::sum_of;
 use crate::stretcher::sizes::{MIDDLE, Sizes};
-use crate::stretcher::spectral::{TINY, TINY_POWER, sum_of};
+use crate::stretcher::spectral::{TINY, TINY_POWER};
 
 /// The lowest bins make a signal of 11 kHz, in which periods are sought.
 const SIZE: usize = 1024;

@@ -9,9 +9,10 @@ use std::ops::Range;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::fade::ramp;
+use crate::dsp::simd::sum_of;
 use crate::stretcher::envelope;
 use crate::stretcher::sizes::{MIDDLE, Sizes, TICKS_PER_SECOND};
-use crate::stretcher::spectral::{TINY, TINY_POWER, sum_of};
+use crate::stretcher::spectral::{TINY, TINY_POWER};
 
 // Each range goes from where a feature scores 0 to where it scores 1.
 

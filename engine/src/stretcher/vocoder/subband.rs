@@ -8,6 +8,7 @@ use fearless_simd_macros::simd;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use super::windows::HannWindow;
+use crate::dsp::simd::sum_of;
 use crate::dsp::simd::{
     Buffer, Complex, LANES, Spectra, buffer, load, math, offsets, store, store_u32,
 };
@@ -15,7 +16,7 @@ use crate::dsp::transform::Transform;
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::overlap::BandSum;
 use crate::stretcher::sizes::Band;
-use crate::stretcher::spectral::{Periodogram, bare_transform, sum_of};
+use crate::stretcher::spectral::{Periodogram, bare_transform};
 
 /// A window that is cut short fades out over this fraction of the transform: 5 ms in the bass. A sharp
 /// end would leak between close notes.

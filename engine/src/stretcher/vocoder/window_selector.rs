@@ -9,9 +9,10 @@ use super::FrameRequest;
 use super::windows::PER_OCTAVE;
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::Buffer;
+use crate::dsp::simd::sum_of;
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::sizes::{BANDS, Band, Sizes, TREBLE, fast_size};
-use crate::stretcher::spectral::{Periodogram, TINY, centred_hann, sum_of};
+use crate::stretcher::spectral::{Periodogram, TINY, centred_hann};
 
 /// The lengths that are tried are a band's longest, its half, its quarter and so on. This is added to the
 /// flatness of each. A steady sine's flatness falls by 0.35 from one length to its double. The bass avoids

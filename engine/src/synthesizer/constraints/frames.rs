@@ -10,6 +10,7 @@ use super::{Constraints, FrameLayout, LogMagnitudes};
 use crate::Frame;
 use crate::dsp::bank::BandFitter;
 use crate::dsp::plan::Plan;
+use crate::dsp::simd::Spectra;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::policy::MethodPolicy;
 
@@ -59,6 +60,16 @@ impl FrameHistory {
         dispatch!(constraints.layout.level, simd => constraints.restore(simd, log_gains, self.fitter.as_mut()))
     }
 
+    /// Fixes the phases of one frame's partials, so that they go on from the frame before it, which
+    /// has this `estimate`.
+    pub fn continue_partials(&mut self, age: usize, estimate: &Spectra) {
+        if let Ok([(constraints, _), (previous, true)]) =
+            self.slots.get_disjoint_mut([age, age + 1])
+        {
+            constraints.continue_partials(previous, estimate);
+        }
+    }
+
     /// Marks the newest frame's initial phase as ignored.
     pub fn ignore_initial_phase(&mut self) {
         self.slots[0].0.hints.ignore_initial();
@@ -69,9 +80,9 @@ impl FrameHistory {
         self.get(0).is_some_and(|constraints| constraints.hints.least() > PhaseKind::Initial)
     }
 
-    /// Whether any of them has a known or an initial phase that is not ignored.
+    /// Whether any of them came with a known or an initial phase that is not ignored.
     pub fn have_given_phases(&self) -> bool {
-        self.slots.iter().any(|(constraints, present)| *present && constraints.hints.is_in_use())
+        self.slots.iter().any(|(constraints, present)| *present && constraints.has_given_phases())
     }
 
     pub fn logs(&self, age: usize, channel: usize) -> Option<&LogMagnitudes> {

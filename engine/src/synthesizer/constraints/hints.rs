@@ -23,6 +23,8 @@ pub(crate) struct Hints {
     present: bool,
     /// The strongest kind of any bin.
     strongest: PhaseKind,
+    /// Whether the frame came with an initial phase.
+    has_initial: bool,
     /// Phases of a weaker kind than this are ignored.
     least: PhaseKind,
     stride: usize,
@@ -39,6 +41,7 @@ impl Hints {
         Self {
             present: false,
             strongest: PhaseKind::Unknown,
+            has_initial: false,
             least: PhaseKind::Initial,
             stride,
             kind: buffer(channels * stride),
@@ -60,12 +63,12 @@ impl Hints {
             self.values.copy_from(spectra, channels.start);
         }
         (self.strongest, self.least) = (PhaseKind::Unknown, PhaseKind::Initial);
-        self.present = frame.known_phase.is_some() || frame.initial_phase.is_some();
-        if !self.present {
+        self.present = false;
+        self.has_initial = frame.initial_phase.is_some();
+        if frame.known_phase.is_none() && frame.initial_phase.is_none() {
             return;
         }
-        self.kind.fill(PhaseKind::Unknown as u32);
-        self.phase.fill(0);
+        self.open();
         let given =
             [(frame.initial_phase, PhaseKind::Initial), (frame.known_phase, PhaseKind::Known)];
         for (radians, kind) in given {
@@ -76,6 +79,28 @@ impl Hints {
             }
         }
         self.resize(simd, layout, magnitudes);
+    }
+
+    /// Gets ready to take phases, unless it has some.
+    fn open(&mut self) {
+        if !std::mem::replace(&mut self.present, true) {
+            self.kind.fill(PhaseKind::Unknown as u32);
+            self.phase.fill(0);
+        }
+    }
+
+    /// Adds one known phase. It counts after the next [`resize`](Self::resize).
+    pub(super) fn set_known(&mut self, channel: usize, bin: usize, phase: Turns) {
+        self.open();
+        self.phase[channel * self.stride + bin] = phase;
+        self.kind[channel * self.stride + bin] = PhaseKind::Known as u32;
+        self.strongest = PhaseKind::Known;
+    }
+
+    /// One bin's phase, if it is known.
+    pub(super) fn known(&self, channel: usize, bin: usize) -> Option<Turns> {
+        let index = channel * self.stride + bin;
+        (self.present && self.kind[index] == PhaseKind::Known as u32).then(|| self.phase[index])
     }
 
     /// Gives the phases these magnitudes.
@@ -121,6 +146,10 @@ impl Hints {
     /// Whether any bin has a phase that is not ignored.
     pub fn is_in_use(&self) -> bool {
         self.strongest >= self.least
+    }
+
+    pub fn has_initial(&self) -> bool {
+        self.has_initial
     }
 
     pub(super) fn ignore_initial(&mut self) {

@@ -7,6 +7,7 @@ mod frames;
 mod hints;
 mod link;
 mod logs;
+mod partials;
 mod projection;
 mod restoration;
 mod whitening;
@@ -27,9 +28,10 @@ pub(crate) use self::projection::Step;
 use crate::Frame;
 use crate::dsp::bank::Bank;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load_u32, math};
+use crate::dsp::simd::{Buffer, Complex, LANES, Spectra, Turns, buffer, load, load_u32, math};
 use crate::settings::limits::clean_magnitude;
 use crate::synthesizer::policy::MethodPolicy;
+use crate::synthesizer::{Edit, Partial};
 
 /// What all frames of a stream have in common.
 struct FrameLayout {
@@ -83,6 +85,10 @@ pub(crate) struct Constraints {
     /// Present for two or more channels.
     link: Option<ChannelLink>,
     hints: Hints,
+    /// Present if a processor has edited the magnitudes.
+    edit: Option<Edit>,
+    /// Those whose frequencies it knows.
+    partials: Vec<Partial>,
 }
 
 impl Constraints {
@@ -95,6 +101,8 @@ impl Constraints {
             link: (channels > 1)
                 .then(|| ChannelLink::new(channels, blocks, layout.policy.loosens_links)),
             hints: Hints::new(channels, blocks),
+            edit: None,
+            partials: Partial::list(layout.bins),
             layout,
         }
     }
@@ -118,6 +126,9 @@ impl Constraints {
         if let Some(link) = &mut self.link {
             link.fill(simd, &self.magnitudes, frame.spectra, channels.start);
         }
+        self.edit = frame.edit;
+        self.partials.clear();
+        self.partials.extend(frame.partials.get(channels.start).into_iter().flatten());
         self.hints.fill(simd, layout, frame, channels, &self.magnitudes);
         faults
     }
@@ -149,6 +160,31 @@ impl Constraints {
 
     pub fn logs(&self, channel: usize) -> &LogMagnitudes {
         &self.logs[channel]
+    }
+
+    pub fn edit(&self) -> Option<Edit> {
+        self.edit
+    }
+
+    /// Whether it came with a known or an initial phase that is not ignored. Those of its partials do
+    /// not count.
+    fn has_given_phases(&self) -> bool {
+        self.hints.is_in_use() && (self.edit.is_none() || self.hints.has_initial())
+    }
+
+    /// Eight of a channel's magnitudes, at the phases that they have relative to the other channels.
+    #[inline(always)]
+    pub fn in_image<S: Simd>(&self, simd: S, channel: usize, block: usize) -> Complex<S> {
+        match &self.link {
+            Some(link) => link.direction.channel(channel).get(simd, block).scale(load(
+                simd,
+                &link.length,
+                block * LANES,
+            )),
+            None => {
+                Complex::splat(simd, [1.0, 0.0]).scale(load(simd, &self.magnitudes, block * LANES))
+            }
+        }
     }
 
     pub fn hints(&self) -> &Hints {

@@ -170,7 +170,7 @@ impl Constraints {
     /// `phase_trust`, or 0 if the frame has no initial phase in use.
     #[inline(always)]
     pub(super) fn trust(&self, phase_trust: f32) -> f32 {
-        let is_pulled = self.hints.least() == PhaseKind::Initial && self.hints.is_in_use();
+        let is_pulled = self.hints.least() == PhaseKind::Initial && self.has_given_phases();
         if is_pulled { phase_trust } else { 0.0 }
     }
 

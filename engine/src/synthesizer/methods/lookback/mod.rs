@@ -11,8 +11,11 @@ mod fit_error;
 mod initial_phase;
 mod learned;
 mod least_squares;
+mod level_gain;
+mod noise;
 mod roughness;
 mod schedule;
+mod smoothness;
 mod solver;
 mod tridiagonal;
 mod update_budget;
@@ -23,14 +26,17 @@ use self::excitation::Excitation;
 use self::first_guess::FirstGuess;
 use self::initial_phase::{PhaseCheck, TrustFactor};
 use self::learned::{GradientNetwork, MIN_GUIDED_ITERATIONS};
+use self::level_gain::LevelGain;
 use self::roughness::RoughnessDetector;
 use self::schedule::{UpdateSchedule, age_to_update};
+use self::smoothness::Smoothness;
 use self::update_budget::UpdateBudget;
 use super::parts::{Guesser, Refiner, UpdateWeights};
 use super::{HopSettings, Reconstructor};
 use crate::dsp::plan::Plan;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
-use crate::synthesizer::constraints::FrameHistory;
+use crate::synthesizer::Edit;
+use crate::synthesizer::constraints::{Constraints, FrameHistory};
 use crate::synthesizer::overlap_add::OverlapAdd;
 use crate::synthesizer::policy::{HopPart, MethodPolicy};
 use crate::{Settings, Verdict};
@@ -72,6 +78,8 @@ pub(super) struct Lookback {
     guesser: Guesser<FirstGuess>,
     guide: Option<GradientNetwork>,
     excitation: Option<Excitation>,
+    smoothness: Option<Smoothness>,
+    level_gain: LevelGain,
     detector: Option<RoughnessDetector>,
     phase_check: PhaseCheck,
     /// Absent with bands, whose magnitudes are only a guess.
@@ -104,6 +112,8 @@ impl Lookback {
             guesser: Guesser::new(plan, FirstGuess::new(plan, channels)),
             guide,
             excitation: Excitation::new(plan, channels),
+            smoothness: Smoothness::new(plan, channels),
+            level_gain: LevelGain::new(plan),
             detector,
             phase_check: PhaseCheck::new(plan, channels),
             trust: plan.bank.is_none().then(|| TrustFactor::new(plan)),
@@ -126,10 +136,15 @@ impl Lookback {
         overlap_add: &mut OverlapAdd,
         hop_settings: HopSettings,
     ) -> Option<f32> {
+        let is_drawn = self.is_drawn();
+        // What a processor has edited is meant as it is.
+        let is_edited = frames.get(0).and_then(Constraints::edit).is_some();
         let restorer = self
             .detector
             .as_mut()
-            .and_then(|detector| detector.update(frames, hop_settings.iterations));
+            .filter(|_| !is_edited)
+            .and_then(|detector| detector.update(frames, hop_settings.iterations))
+            .filter(|_| !is_drawn);
         let wait = self.look_ahead.min(if restorer.is_some() { MAX_CONTEXT_FRAMES } else { 1 });
         let guide =
             self.guide.as_mut().filter(|_| hop_settings.iterations >= MIN_GUIDED_ITERATIONS);
@@ -142,7 +157,8 @@ impl Lookback {
         while self.youngest > wait {
             self.youngest -= 1;
             let age = self.youngest;
-            if frames.get(age).is_some() {
+            if let Some(edit) = frames.get(age).map(Constraints::edit) {
+                frames.continue_partials(age, self.refiner.analysed(age + 1));
                 // The networks have never seen a frame without a past, and read it badly.
                 let network = network.as_mut().filter(|_| frames.get(age + 1).is_some());
                 let start = &mut self.guesser.rule;
@@ -154,10 +170,31 @@ impl Lookback {
                     if let Some(excitation) = &mut self.excitation {
                         excitation.apply(frames, age, hop_settings, spectra);
                     }
+                    if let Some(smoothness) =
+                        self.smoothness.as_mut().filter(|_| is_drawn || edit == Some(Edit::Blended))
+                    {
+                        smoothness.excite(frames, age, spectra);
+                    }
                 });
             }
         }
         change
+    }
+
+    fn is_drawn(&self) -> bool {
+        self.smoothness.as_ref().is_some_and(Smoothness::is_drawn)
+    }
+
+    /// Called after a hop's updates.
+    fn output_gain(&mut self, frames: &FrameHistory, overlap_add: &OverlapAdd) -> f32 {
+        if !self.is_drawn() {
+            self.level_gain.reset();
+            return 1.0;
+        }
+        // A frame that reaches past the signal's ends cannot have its level.
+        let ages = self.ages().skip(1).rev();
+        let frame = |age| frames.get(age).filter(|_| overlap_add.is_inside(age));
+        self.level_gain.update(ages.map(|age| Some((frame(age)?, self.refiner.analysed(age)))))
     }
 
     fn weights_at(&self, age: usize) -> UpdateWeights {
@@ -210,10 +247,16 @@ impl Reconstructor for Lookback {
             self.phase_check.update(frames);
         }
         self.phase_trust = hop_settings.phase_trust;
+        self.smoothness.iter_mut().for_each(|smoothness| smoothness.observe(frames));
         let change = self.start_frames(frames, overlap_add, hop_settings);
         let has_phases = frames.have_given_phases();
         let is_exact = change.is_none() && !has_phases && self.update_budget.is_unlimited();
-        self.schedule = if is_exact { self.exact_schedule } else { UpdateSchedule::GENERAL };
+        self.schedule = match frames.get(self.youngest) {
+            Some(frame) if frame.edit() == Some(Edit::Blended) => UpdateSchedule::BLENDED,
+            _ if self.is_drawn() => UpdateSchedule::DRAWN,
+            _ if is_exact => self.exact_schedule,
+            _ => UpdateSchedule::GENERAL,
+        };
         // Given phases keep the updates close to the true sound, so their number need not be cut.
         let change = change.filter(|_| !has_phases);
         self.updates = 0..self.count_updates(frames, hop_settings.iterations, change);
@@ -229,6 +272,8 @@ impl Reconstructor for Lookback {
         if !part.is_last() {
             return;
         }
+        let gain = self.output_gain(frames, overlap_add);
+        overlap_add.set_output_gain(gain);
         // The youngest frame overlaps too few others for its fit to mean much.
         let age = (self.ages().end - 1).min(self.youngest + 1);
         let Some(constraints) = frames.get(age) else { return };
@@ -243,7 +288,9 @@ impl Reconstructor for Lookback {
     fn reset(&mut self) {
         self.guesser.reset();
         self.excitation.iter_mut().for_each(Excitation::reset);
+        self.smoothness.iter_mut().for_each(Smoothness::reset);
         self.detector.iter_mut().for_each(RoughnessDetector::reset);
+        self.level_gain.reset();
         self.phase_check.reset();
         self.update_budget.reset();
         self.trust.iter_mut().for_each(TrustFactor::reset);

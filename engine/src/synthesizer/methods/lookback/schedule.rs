@@ -42,6 +42,13 @@ impl UpdateSchedule {
     /// memory leaks, so the level cannot run away, but momentum near 0.8 keeps the phase from settling.
     pub const GENERAL: Self = Self { by_age: &[weights(0.45, 0.55, 0.25)], usual_share: None };
 
+    /// For a processor's effects. No sound has such magnitudes, so small steps fit them best, and the fit
+    /// soon levels off.
+    pub const BLENDED: Self = Self { by_age: &[weights(0.25, 0.3, 0.0)], usual_share: Some(0.3) };
+
+    /// For smooth magnitudes and those with hard edges. Anything but plain steps makes them buzz.
+    pub const DRAWN: Self = Self { by_age: &[weights(0.0, 0.0, 0.0)], usual_share: None };
+
     /// This and the next come from a numerical search, and reach the fit of [`Self::GENERAL`] with
     /// fewer updates. Both take the largest steps on the second frame, the first that has neighbours
     /// on both sides.

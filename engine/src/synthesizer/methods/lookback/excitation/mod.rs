@@ -5,7 +5,6 @@
 //! *excitation*, is a train of pulses at the pitch of the low bands, and noise. The updates keep
 //! that fine structure, since the bands say nothing against it.
 
-mod noise;
 mod pitch;
 mod pulses;
 mod source_mix;
@@ -13,10 +12,10 @@ mod source_mix;
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
-use self::noise::Noise;
 use self::pitch::PitchTracker;
 use self::pulses::Pulses;
 use self::source_mix::SourceMix;
+use super::noise::Noise;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{LANES, Spectra, load};
 use crate::synthesizer::constraints::FrameHistory;
