@@ -26,7 +26,9 @@ def test_a_freeze_holds_its_moment_and_a_sustain_adds_its_tail():
     assert len(phaseret.process(y, SR, freeze=(0.5, 3))) > 3 * SR
     sustained = phaseret.process(y, SR, sustain=1)
     assert len(sustained) == 3 * SR
-    assert level_db(sustained[-SR // 2 :][:500]) - level_db(y) == pytest.approx(-30, abs=3)
+    early, late = (level_db(sustained[int(at * SR) :][:500]) for at in (2.25, 2.75))
+    assert early == pytest.approx(level_db(y) - 15, abs=4)
+    assert late == pytest.approx(early - 30, abs=1)
 
 
 def test_a_morph_and_a_mix_give_one_channel():

@@ -10,6 +10,7 @@ use fearless_simd_macros::simd;
 
 use super::controls::Amounts;
 use super::decay::{Blur, Sustain};
+use super::leakage::Leakage;
 use super::noise_floor::NoiseFloor;
 use super::steady_partials::{AdvanceTracker, PartialPicker};
 use super::{MIN_POWER, Source, image, sum_power};
@@ -42,6 +43,7 @@ pub(super) struct Group {
     blur: Blur,
     noise_floor: NoiseFloor,
     frozen: Frozen,
+    leakage: Option<Leakage>,
     /// Values whose angles are the phases between the channels. Absent for one channel.
     image: Option<Spectra>,
     tracker: AdvanceTracker,
@@ -73,6 +75,7 @@ impl Group {
                 image: Spectra::new(if count > 1 { count } else { 0 }, blocks),
                 mean_advance: Spectra::new(1, blocks),
             },
+            leakage: Leakage::new(plan),
             image: (count > 1).then(|| Spectra::new(count, blocks)),
             tracker: AdvanceTracker::new(plan, source_channels),
             picker: PartialPicker::new(plan),
@@ -140,6 +143,11 @@ impl Group {
             self.capture(kept);
         }
         self.mix_frozen(simd, amounts);
+        if let Some(leakage) = self.leakage.as_ref().filter(|_| amounts.holds_sound()) {
+            for channel in self.magnitudes.chunks_exact_mut(self.stride) {
+                leakage.remove(&mut channel[..self.bins]);
+            }
+        }
     }
 
     /// The frame's power, except where an editor has made it out of next to nothing.

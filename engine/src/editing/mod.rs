@@ -9,6 +9,7 @@ mod decay;
 mod editor;
 mod group;
 mod image;
+mod leakage;
 mod morph;
 mod noise_floor;
 mod recent;
