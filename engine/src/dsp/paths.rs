@@ -3,7 +3,7 @@
 //! Within a frame the heap solves a widest-path problem on a line: each bin takes its phase along
 //! the path whose weakest bin is strongest. One scan up and one down find the same paths.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, prelude::*};
 
 use super::propagation::{PhasePropagator, PhaseSource};
 use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets};
@@ -60,17 +60,28 @@ impl IntegrationPaths {
         let bins = self.bins;
         let (past, current) = (&self.past[..bins], &self.current[..bins]);
         let (below, above) = (&mut self.below[..bins], &mut self.above[..bins]);
-        let (mut rising, mut falling) = (f32::MIN, f32::MIN);
-        for (low, high) in (0..bins).zip((0..bins).rev()) {
-            (below[low], above[high]) = (rising, falling);
-            rising = onward(rising, past[low], current[low]);
-            falling = onward(falling, past[high], current[high.saturating_sub(BELOW)]);
+        if cfg!(target_family = "wasm") {
+            // Browsers branch to choose between two scalars, so there both scans share a vector.
+            let pair = |low: f32, high: f32| f32x4::load_array(simd, [low, high, 0.0, 0.0]);
+            let mut best = pair(f32::MIN, f32::MIN);
+            for (low, high) in (0..bins).zip((0..bins).rev()) {
+                (below[low], above[high]) = (best[0], best[1]);
+                best = math::larger(best, pair(past[low], past[high]));
+                best = math::smaller(best, pair(current[low], current[high.saturating_sub(BELOW)]));
+            }
+        } else {
+            let (mut rising, mut falling) = (f32::MIN, f32::MIN);
+            for (low, high) in (0..bins).zip((0..bins).rev()) {
+                (below[low], above[high]) = (rising, falling);
+                rising = onward(rising, past[low], current[low]);
+                falling = onward(falling, past[high], current[high.saturating_sub(BELOW)]);
+            }
         }
 
         for bin in offsets(bins) {
             let (below, above) = (load(simd, &self.below, bin), load(simd, &self.above, bin));
             let live = load(simd, &self.current, bin).simd_gt(f32::MIN);
-            let sideways = live & below.max(above).simd_gt(load(simd, &self.past, bin));
+            let sideways = live & math::larger(below, above).simd_gt(load(simd, &self.past, bin));
             let from_below = PhaseSource {
                 taken: sideways & below.simd_ge(above),
                 step: load_u32(simd, &self.steps, LANES + bin - 1),

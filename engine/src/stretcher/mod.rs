@@ -131,7 +131,7 @@ impl Stretcher {
         let bypass_delay = input + output + (LEAD_IN + 1) * sizes.tick;
         let crossover = Crossover::new(sizes, channels, past, level);
         let longest_pre_roll = seek::filtered_length(sizes, &crossover, fastest as f64);
-        let resampler = Resampler::new(channels, sizes.tick);
+        let resampler = Resampler::new(channels, sizes.tick, level);
         let mut stretcher = Self {
             stretch: *stretch,
             sizes,

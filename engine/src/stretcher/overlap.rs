@@ -90,7 +90,9 @@ impl BandSum {
             None => start..start + samples.len() as i64,
         });
         let pairs = self.sums[channel][span.clone()].iter().zip(&self.weights[span]);
-        let quotients = pairs.map(|(sum, weight)| sum / weight.max(MIN_WEIGHT));
+        // In WebAssembly, `max` would be a call, and keep the loops from using vectors.
+        let quotients =
+            pairs.map(|(sum, &weight)| sum / if weight < MIN_WEIGHT { MIN_WEIGHT } else { weight });
         if let Some(interpolator) = &self.interpolator {
             self.quotients.iter_mut().zip(quotients).for_each(|(slot, value)| *slot = value);
             interpolator.add(simd, start, &self.quotients, samples);

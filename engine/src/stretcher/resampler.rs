@@ -1,29 +1,25 @@
 //! Playing the stretched sound at the pitch.
 
-use rubato::audioadapter_buffers::direct::{InterleavedSlice, SequentialSliceOfVecs};
-use rubato::{
-    Adjustable, Async, FixedAsync, Resampler as _, SincInterpolationParameters,
-    SincInterpolationType, WindowFunction,
-};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd_macros::simd;
 
 use super::history::SampleHistory;
+use super::lowpass::Lowpass;
 use super::overlap::Overlap;
-use crate::dsp::simd::LANES;
-use crate::invariant::invariant;
+use crate::dsp::simd::{LANES, load, offsets};
 
 /// The filter's length, and its limit in ticks. At low rates a long one would take too much of the latency.
 const MAX_TAPS: usize = 64;
 const MAX_FILTER_TICKS: usize = 4;
 /// In samples past half the filter: a margin for rounding positions to whole samples.
 const READ_MARGIN: usize = 2;
-/// In bins of a transform as long as the filter: half the main lobe of its window, Blackman and Harris's.
+/// In bins of a transform as long as the filter: half the main lobe of its window, which is Kaiser's
+/// with this β.
 const TRANSITION_BINS: f64 = 4.0;
+const BETA: f64 = 12.0;
 
 /// The filter's steps between two samples. A line between them is off by -94 dB at most.
 const PHASES: usize = 256;
-
-/// Two octaves, and a margin for rounding.
-const MAX_STEP: f64 = 4.1;
 
 /// A position this close to a whole sample is off by rounding alone.
 const WHOLE: f64 = 1e-4;
@@ -33,12 +29,12 @@ const WHOLE: f64 = 1e-4;
 /// Its filter only interpolates, so it is the same at every pitch, and a plain copy can replace it
 /// at whole-sample positions. The vocoder removes what would alias.
 pub(super) struct Resampler {
-    filter: Async<f32>,
+    level: Level,
     taps: usize,
+    /// For each step from one sample to the next, both included: the weights of the samples around it.
+    filters: Vec<Vec<[f32; LANES]>>,
+    channels: usize,
     chunk: usize,
-    rows: Vec<Vec<f32>>,
-    /// The position of the filter's next input. It is `None` while a copy replaces the filter.
-    fed: Option<i64>,
     /// The latest chunk, interleaved.
     samples: Vec<f32>,
     /// Where its last sample lies in the output, and in the stretched sound.
@@ -48,21 +44,21 @@ pub(super) struct Resampler {
 
 impl Resampler {
     /// A chunk is a tick long. [`reset`](Self::reset) it before use.
-    pub fn new(channels: usize, tick: usize) -> Self {
+    pub fn new(channels: usize, tick: usize, level: Level) -> Self {
         let taps = (MAX_FILTER_TICKS * tick).next_multiple_of(LANES).min(MAX_TAPS);
-        let shape = SincInterpolationParameters::new(taps, WindowFunction::BlackmanHarris)
-            .f_cutoff(1.0)
-            .oversampling_factor(PHASES)
-            .interpolation(SincInterpolationType::Linear);
-        let filter = Async::new_sinc(1.0, MAX_STEP, &shape, tick, channels, FixedAsync::Output)
-            .expect("the ratios and the chunk are valid");
+        let lowpass = Lowpass { cutoff: 0.5, half_length: taps / 2, beta: BETA };
+        let filter = |phase: usize| {
+            let centre = (taps / 2 - 1) as f64 + phase as f64 / PHASES as f64;
+            let tap = |index: usize| lowpass.tap(index as f64 - centre) as f32;
+            offsets(taps).map(|at| std::array::from_fn(|lane| tap(at + lane))).collect()
+        };
         Self {
-            rows: vec![vec![0.0; filter.input_frames_max()]; channels],
-            samples: vec![0.0; channels * tick],
-            filter,
+            level,
             taps,
+            filters: (0..=PHASES).map(filter).collect(),
+            channels,
             chunk: tick,
-            fed: None,
+            samples: vec![0.0; channels * tick],
             last: 0,
             position: 0.0,
         }
@@ -81,7 +77,8 @@ impl Resampler {
     /// Starts after the output sample `last`, which lies at `position` in the stretched sound.
     /// `last` must be a whole number of chunks before the stream's first sample.
     pub fn reset(&mut self, last: i64, position: f64) {
-        (self.last, self.position, self.fed) = (last, position, None);
+        self.last = last;
+        self.position = position;
     }
 
     /// The output position after the samples so far.
@@ -96,7 +93,7 @@ impl Resampler {
 
     /// The interleaved samples from `start` to `end`, which lie in the latest chunk.
     pub fn samples(&self, start: i64, end: i64) -> &[f32] {
-        let index = |at: i64| (at - self.end() + self.chunk as i64) as usize * self.rows.len();
+        let index = |at: i64| (at - self.end() + self.chunk as i64) as usize * self.channels;
         &self.samples[index(start)..index(end)]
     }
 
@@ -110,10 +107,8 @@ impl Resampler {
             self.copy(whole as i64 + 1, stretched);
             self.position = whole + chunk;
         } else {
-            if self.fed.is_none() {
-                self.prime(stretched);
-            }
-            self.interpolate(position, stretched);
+            dispatch!(self.level, simd => self.interpolate(simd, position, stretched));
+            self.position = position;
         }
         self.last = self.next_last();
         &mut self.samples
@@ -122,39 +117,36 @@ impl Resampler {
     fn copy(&mut self, start: i64, stretched: &mut SampleHistory) {
         for channel in 0..stretched.channels() {
             let row = stretched.read(channel, start, self.chunk);
-            let instants = self.samples.chunks_exact_mut(self.rows.len());
+            let instants = self.samples.chunks_exact_mut(self.channels);
             instants.zip(row).for_each(|(instant, &sample)| instant[channel] = sample);
         }
-        self.fed = None;
     }
 
-    /// Fills the filter with the sound before the present position.
-    fn prime(&mut self, stretched: &mut SampleHistory) {
-        let (present, chunks) = (self.position, self.taps.div_ceil(self.chunk));
-        let start = present.floor() - (chunks * self.chunk) as f64;
-        self.filter.reset();
-        // rubato's first output lies half a filter before its first input, less one of the filter's steps.
-        self.fed = Some(start as i64 + self.taps as i64 / 2);
-        self.position = start + 1.0 / PHASES as f64;
-        for chunk in 1..=chunks {
-            self.interpolate(present - ((chunks - chunk) * self.chunk) as f64, stretched);
+    #[simd]
+    fn interpolate<S: Simd>(&mut self, simd: S, position: f64, stretched: &mut SampleHistory) {
+        let origin = self.position.floor();
+        let step = (position - self.position) / self.chunk as f64;
+        let start = origin as i64 + 1 - self.taps as i64 / 2;
+        // One more sample than the last position needs allows for its rounding.
+        let length = (position - origin) as usize + self.taps + 1;
+        for channel in 0..self.channels {
+            let row = stretched.read(channel, start, length);
+            for (index, instant) in self.samples.chunks_exact_mut(self.channels).enumerate() {
+                let steps = (self.position - origin + step * (index + 1) as f64) * PHASES as f64;
+                let whole = steps as usize;
+                let inputs = row[whole / PHASES..][..self.taps].as_chunks::<LANES>().0;
+                let filters =
+                    self.filters[whole % PHASES].iter().zip(&self.filters[whole % PHASES + 1]);
+                let mut before = f32x8::splat(simd, 0.0);
+                let mut after = before;
+                for (input, (early, late)) in inputs.iter().zip(filters) {
+                    let input = load(simd, input, 0);
+                    before = load(simd, early, 0).mul_add(input, before);
+                    after = load(simd, late, 0).mul_add(input, after);
+                }
+                let share = (steps - whole as f64) as f32;
+                instant[channel] = (after - before).mul_add(share, before).reduce_sum();
+            }
         }
-    }
-
-    fn interpolate(&mut self, position: f64, stretched: &mut SampleHistory) {
-        let (channels, chunk, fed) = (self.rows.len(), self.chunk, self.fed.unwrap_or_default());
-        let ratio = chunk as f64 / (position - self.position);
-        let aimed = self.filter.set_resample_ratio(ratio, false);
-        let count = self.filter.input_frames_next();
-        for (channel, row) in self.rows.iter_mut().enumerate() {
-            row[..count].copy_from_slice(stretched.read(channel, fed, count));
-        }
-        let input = SequentialSliceOfVecs::new(&self.rows, channels, count);
-        let output = InterleavedSlice::new_mut(&mut self.samples, channels, chunk);
-        let is_done = input.ok().zip(output.ok()).is_some_and(|(input, mut output)| {
-            self.filter.process_into_buffer(&input, &mut output, None).is_ok()
-        });
-        invariant!(aimed.is_ok() && is_done, "the buffers fit every pitch in range");
-        (self.position, self.fed) = (position, Some(fed + count as i64));
     }
 }

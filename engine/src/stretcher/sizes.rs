@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::dsp::transform::MIN_FAST_SIZE;
 use crate::settings::Latency;
 
 /// Every length is a whole number of ticks. A tick is 32 samples at 44.1 kHz, or 0.73 ms.
@@ -107,7 +108,7 @@ fn is_smooth(size: usize) -> bool {
 
 /// The least size from this one on that the transform is fast at.
 pub(super) fn fast_size(size: usize) -> usize {
-    let steps = size.div_ceil(SIZE_STEP);
+    let steps = size.max(MIN_FAST_SIZE).div_ceil(SIZE_STEP);
     SIZE_STEP * (steps..2 * steps).find(|&steps| is_smooth(steps)).unwrap_or(steps)
 }
 

@@ -27,7 +27,7 @@ pub(super) fn centred_hann(length: usize, span: usize, decimation: usize) -> Buf
 
 /// A transform that takes its windows from the caller.
 pub(super) fn bare_transform(size: usize, level: Level) -> Transform {
-    Transform::new(&vec![1.0; size], size, level)
+    Transform::of_fast_size(&vec![1.0; size], size, level)
 }
 
 pub(super) struct Periodogram {

@@ -30,6 +30,18 @@ fn signed_to_float<S: Simd>(value: u32x8<S>) -> f32x8<S> {
     value.bitcast::<i32x8<S>>().to_float()
 }
 
+/// The larger of each two numbers. WebAssembly's `max` would pay for handling NaN.
+#[inline(always)]
+pub(crate) fn larger<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
+    if cfg!(target_family = "wasm") { a.simd_lt(b).select(b, a) } else { a.max(b) }
+}
+
+/// The smaller of each two, likewise.
+#[inline(always)]
+pub(crate) fn smaller<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
+    if cfg!(target_family = "wasm") { b.simd_lt(a).select(b, a) } else { a.min(b) }
+}
+
 /// The natural logarithm of positive, normal numbers.
 #[inline(always)]
 pub(crate) fn ln<S: Simd>(x: f32x8<S>) -> f32x8<S> {
@@ -98,7 +110,8 @@ pub(crate) fn unit<S: Simd>(angle: u32x8<S>) -> Complex<S> {
 #[inline(always)]
 pub(crate) fn angle<S: Simd>(z: Complex<S>) -> u32x8<S> {
     let (across, up) = (z.re.abs(), z.im.abs());
-    let (small, large) = (across.min(up), across.max(up).max(f32::MIN_POSITIVE));
+    let small = smaller(across, up);
+    let large = larger(larger(across, up), f32x8::splat(up.simd, f32::MIN_POSITIVE));
     let near_diagonal = small.simd_gt(large * (SQRT_2 - 1.0));
     let tangent =
         near_diagonal.select(small - large, small) / near_diagonal.select(small + large, large);

@@ -7,13 +7,17 @@ mod spectra;
 pub(crate) use complex::{Complex, ComplexOf};
 pub(crate) use spectra::{Blocks, BlocksMut, Spectra};
 
-use fearless_simd::{Level, f32x8, f32x16, prelude::*, u32x8};
+use fearless_simd::{Level, f32x4, f32x8, f32x16, prelude::*, u32x8};
 
 pub(crate) const LANES: usize = 8;
 
-/// Eight values or sixteen. The hottest loops take sixteen, which AVX-512 does in one instruction.
+/// Four, eight or sixteen values. The hottest loops take sixteen, which AVX-512 does in one instruction.
 pub(crate) trait Vector: SimdFloat<<Self as Vector>::Simd, Element = f32> {
     type Simd: Simd;
+}
+
+impl<S: Simd> Vector for f32x4<S> {
+    type Simd = S;
 }
 
 impl<S: Simd> Vector for f32x8<S> {
@@ -40,11 +44,13 @@ pub(crate) type Turns = u32;
 pub(crate) type Buffer<T> = aligned_vec::AVec<T, aligned_vec::ConstAlign<64>>;
 
 /// Zeros, at least `length` of them.
+#[inline(never)]
 pub(crate) fn buffer<T: Copy + Default>(length: usize) -> Buffer<T> {
     Buffer::from_iter(0, std::iter::repeat_n(T::default(), length.next_multiple_of(LANES)))
 }
 
 /// `values`, with zeros up to at least `length`.
+#[inline(never)]
 pub(crate) fn padded(values: &[f32], length: usize) -> Buffer<f32> {
     let mut result = buffer(length);
     result[..values.len()].copy_from_slice(values);

@@ -13,6 +13,9 @@ use self::rows::RowWise;
 pub(crate) use self::unwindowed::UnwindowedTransform;
 use crate::dsp::simd::{BlocksMut, Buffer, narrow, padded};
 
+/// The least size that has the fast kernel.
+pub(crate) const MIN_FAST_SIZE: usize = 128;
+
 #[derive(Clone)]
 enum Kernel {
     RowWise(RowWise),
@@ -32,12 +35,29 @@ pub(crate) struct Transform {
 
 impl Transform {
     pub fn new(window: &[f32], fft_size: usize, level: Level) -> Self {
-        let row_wise =
-            |level| Some((dispatch!(level, simd => RowWise::new(simd, fft_size))?, level));
+        Self::row_wise(window, fft_size, level).unwrap_or_else(|| {
+            Self::with_kernel(Kernel::AnySize(AnySize::new(fft_size)), window, fft_size, level)
+        })
+    }
+
+    /// For a multiple of 16 from [`MIN_FAST_SIZE`] on, with no prime factor above 5. A program that
+    /// makes only these does not link the general FFT, which is a third of the engine's code.
+    pub fn of_fast_size(window: &[f32], fft_size: usize, level: Level) -> Self {
+        Self::row_wise(window, fft_size, level).expect("the size is a fast one")
+    }
+
+    fn row_wise(window: &[f32], fft_size: usize, level: Level) -> Option<Self> {
         // The smallest sizes have too few rows for sixteen lanes.
-        let (kernel, gain, level) = match row_wise(level).or_else(|| row_wise(narrow(level))) {
-            Some((kernel, level)) => (Kernel::RowWise(kernel), fft_size / 2, level),
-            None => (Kernel::AnySize(AnySize::new(fft_size)), fft_size, level),
+        [level, narrow(level)].into_iter().find_map(|level| {
+            let kernel = dispatch!(level, simd => RowWise::new(simd, fft_size))?;
+            Some(Self::with_kernel(Kernel::RowWise(kernel), window, fft_size, level))
+        })
+    }
+
+    fn with_kernel(kernel: Kernel, window: &[f32], fft_size: usize, level: Level) -> Self {
+        let gain = match kernel {
+            Kernel::RowWise(_) => fft_size / 2,
+            Kernel::AnySize(_) => fft_size,
         };
         let scaled: Vec<f32> = window.iter().map(|value| value / gain as f32).collect();
         Self {
@@ -79,7 +99,12 @@ mod tests {
     #[test]
     fn common_sizes_have_the_fast_kernel() {
         for level in test_levels() {
-            for size in [128, 400, 882, 1024, 1200, 1764, 2048, 3528, 17_640] {
+            let smooth =
+                (0..4).flat_map(|twos| [1, 3, 5, 9, 15, 25, 27, 45].map(|odd| (16 * odd) << twos));
+            for size in smooth
+                .filter(|&size| size >= MIN_FAST_SIZE)
+                .chain([882, 1024, 1764, 2048, 3528, 17_640])
+            {
                 let kernel = Transform::new(&[1.0], size, level).kernel;
                 assert!(matches!(kernel, Kernel::RowWise(_)), "{size}");
             }

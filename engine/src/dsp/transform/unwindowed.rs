@@ -14,10 +14,11 @@ pub(crate) struct UnwindowedTransform {
 }
 
 impl UnwindowedTransform {
-    pub fn new(size: usize, level: Level) -> Self {
+    /// `build` is one of [`Transform`]'s constructors.
+    pub fn new(size: usize, level: Level, build: fn(&[f32], usize, Level) -> Transform) -> Self {
         let ones = vec![1.0; size];
         Self {
-            transform: Transform::new(&ones, size, level),
+            transform: build(&ones, size, level),
             ones: padded(&ones, size),
             samples: buffer(size),
             spectrum: Spectra::new(1, (size / 2 + 1).div_ceil(LANES)),

@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use crate::dsp::simd::BlocksMut;
-use crate::dsp::transform::UnwindowedTransform;
+use crate::dsp::transform::{Transform, UnwindowedTransform};
 
 /// It has the middle band's bins, and leaves out those under 65 Hz.
 pub(super) const FIRST_BIN: usize = 6;
@@ -12,7 +12,7 @@ pub(super) struct Correlator(UnwindowedTransform);
 
 impl Correlator {
     pub fn new(size: usize, level: Level) -> Self {
-        Self(UnwindowedTransform::new(size, level))
+        Self(UnwindowedTransform::new(size, level, Transform::of_fast_size))
     }
 
     /// To be filled before each [`invert`](Self::invert).

@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use super::butterflies::dft;
 use super::layout::{Layout, Row, Twiddle};
-use crate::dsp::simd::{LANES, load, store};
+use crate::dsp::simd::{LANES, Vector, load, store};
 
 /// A butterfly with its twiddles: after it going forward, before it going back.
 #[inline(always)]
@@ -22,22 +22,22 @@ fn butterfly<S: Simd, L: Layout<S>, const N: usize, const INVERSE: bool>(
     if INVERSE { dft::<L, N, true>(x) } else { x }
 }
 
-/// A row's first eight samples and its last eight, which overlap in a row of fourteen.
+/// One piece of a row's samples. Its first eight and its last eight overlap in a row of fourteen.
 #[inline(always)]
-fn load_row<S: Simd, const ROW: usize>(simd: S, samples: &[f32; ROW]) -> f32x16<S> {
+fn load_row<V: Vector, const ROW: usize>(simd: V::Simd, samples: &[f32; ROW], piece: usize) -> V {
     if ROW == 2 * LANES {
-        f32x16::from_slice(simd, samples)
-    } else {
-        load(simd, samples, 0).combine(load(simd, samples, ROW - LANES))
+        return V::from_slice(simd, &samples[piece * V::LEN..][..V::LEN]);
     }
+    let whole = load(simd, samples, 0).combine(load(simd, samples, ROW - LANES));
+    V::from_slice(simd, whole.as_slice())
 }
 
 #[inline(always)]
-fn store_row<S: Simd, const ROW: usize>(values: f32x16<S>, samples: &mut [f32; ROW]) {
+fn store_row<V: Vector, const ROW: usize>(values: V, samples: &mut [f32; ROW], piece: usize) {
     if ROW == 2 * LANES {
-        values.store_slice(samples);
+        values.store_slice(&mut samples[piece * V::LEN..][..V::LEN]);
     } else {
-        let (low, high) = values.split();
+        let (low, high) = f32x16::from_slice(values.token(), values.as_slice()).split();
         store(low, samples, 0);
         store(high, samples, ROW - LANES);
     }
@@ -75,14 +75,19 @@ pub(super) fn window_pass<S: Simd, L: Layout<S>, const N: usize, const ROW: usiz
     let window = parts::<_, N>(window.as_chunks::<ROW>().0, twiddles.len());
     let rows = parts_mut::<_, N>(rows, twiddles.len());
     for (row, twiddles) in (0..twiddles.len()).zip(twiddles) {
-        let mut x = [L::get(simd, &Row::default()); N];
-        for part in 0..N {
-            let (signal, window) = (&signal[part][row], &window[part][row]);
-            x[part] = L::from_samples(load_row(simd, signal) * load_row(simd, window));
-        }
-        let x = butterfly::<S, L, N, false>(x, twiddles);
-        for part in 0..N {
-            x[part].set(&mut rows[part][row]);
+        for piece in 0..L::PIECES {
+            let mut x = [L::get(simd, &Row::default(), 0); N];
+            for part in 0..N {
+                let (signal, window) = (&signal[part][row], &window[part][row]);
+                x[part] = L::from_samples(
+                    load_row::<L::Samples, ROW>(simd, signal, piece)
+                        * load_row::<L::Samples, ROW>(simd, window, piece),
+                );
+            }
+            let x = butterfly::<S, L, N, false>(x, twiddles);
+            for part in 0..N {
+                x[part].set(&mut rows[part][row], piece);
+            }
         }
     }
 }
@@ -102,15 +107,24 @@ pub(super) fn overlap_add_pass<S: Simd, L: Layout<S>, const N: usize, const ROW:
     let gain = parts::<_, N>(gain.as_chunks::<ROW>().0, twiddles.len());
     let rows = parts::<_, N>(rows, twiddles.len());
     for (row, twiddles) in (0..twiddles.len()).zip(twiddles) {
-        let mut x = [L::get(simd, &Row::default()); N];
-        for part in 0..N {
-            x[part] = L::get(simd, &rows[part][row]);
-        }
-        let x = butterfly::<S, L, N, true>(x, twiddles);
-        for part in 0..N {
-            let weight = load_row(simd, &window[part][row]) * load_row(simd, &gain[part][row]);
-            let signal = &mut signal[part][row];
-            store_row(x[part].to_samples().mul_add(weight, load_row(simd, signal)), signal);
+        for piece in 0..L::PIECES {
+            let mut x = [L::get(simd, &Row::default(), 0); N];
+            for part in 0..N {
+                x[part] = L::get(simd, &rows[part][row], piece);
+            }
+            let x = butterfly::<S, L, N, true>(x, twiddles);
+            for part in 0..N {
+                let weight = load_row::<L::Samples, ROW>(simd, &window[part][row], piece)
+                    * load_row::<L::Samples, ROW>(simd, &gain[part][row], piece);
+                let signal = &mut signal[part][row];
+                store_row(
+                    x[part]
+                        .to_samples()
+                        .mul_add(weight, load_row::<L::Samples, ROW>(simd, signal, piece)),
+                    signal,
+                    piece,
+                );
+            }
         }
     }
 }
@@ -125,13 +139,15 @@ pub(super) fn inner_pass<S: Simd, L: Layout<S>, const N: usize, const INVERSE: b
     for span in rows.chunks_exact_mut(N * twiddles.len()) {
         let span = parts_mut::<_, N>(span, twiddles.len());
         for (row, twiddles) in (0..twiddles.len()).zip(twiddles.clone()) {
-            let mut x = [L::get(simd, &Row::default()); N];
-            for part in 0..N {
-                x[part] = L::get(simd, &span[part][row]);
-            }
-            let x = butterfly::<S, L, N, INVERSE>(x, twiddles);
-            for part in 0..N {
-                x[part].set(&mut span[part][row]);
+            for piece in 0..L::PIECES {
+                let mut x = [L::get(simd, &Row::default(), 0); N];
+                for part in 0..N {
+                    x[part] = L::get(simd, &span[part][row], piece);
+                }
+                let x = butterfly::<S, L, N, INVERSE>(x, twiddles);
+                for part in 0..N {
+                    x[part].set(&mut span[part][row], piece);
+                }
             }
         }
     }
@@ -143,13 +159,15 @@ pub(super) fn last_pass<S: Simd, L: Layout<S>, const N: usize, const INVERSE: bo
     rows: &mut [Row],
 ) {
     for span in rows.as_chunks_mut::<N>().0 {
-        let mut x = [L::get(simd, &Row::default()); N];
-        for row in 0..N {
-            x[row] = L::get(simd, &span[row]);
-        }
-        let x = dft::<L, N, INVERSE>(x);
-        for row in 0..N {
-            x[row].set(&mut span[row]);
+        for piece in 0..L::PIECES {
+            let mut x = [L::get(simd, &Row::default(), 0); N];
+            for row in 0..N {
+                x[row] = L::get(simd, &span[row], piece);
+            }
+            let x = dft::<L, N, INVERSE>(x);
+            for row in 0..N {
+                x[row].set(&mut span[row], piece);
+            }
         }
     }
 }

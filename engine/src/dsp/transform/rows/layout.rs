@@ -2,10 +2,10 @@
 
 use std::ops::{Add, Sub};
 
-use fearless_simd::{f32x8, f32x16, prelude::*, u64x8};
+use fearless_simd::{f32x4, f32x8, f32x16, prelude::*, u64x8};
 
 use super::butterflies::Operand;
-use super::transpose::{perfect_shuffle, transpose};
+use super::transpose::{perfect_shuffle, transpose, transpose_four};
 use crate::dsp::simd::{Complex, ComplexOf, LANES, Vector, load, store};
 
 /// A row in memory, in the order of its [`Layout`]: one cache line.
@@ -31,12 +31,17 @@ pub(super) trait Layout<S: Simd>: Operand {
     /// One lane for each row of a group that is transposed.
     type Column: Vector<Simd = S> + SimdFloat<S, Element = f32>;
 
-    fn get(simd: S, row: &Row) -> Self;
-    fn set(self, row: &mut Row);
+    /// The real samples in one piece of a row, of which each two are one complex number.
+    type Samples: Vector<Simd = S> + SimdFloat<S, Element = f32>;
 
-    /// From real samples, of which each two are one complex number.
-    fn from_samples(samples: f32x16<S>) -> Self;
-    fn to_samples(self) -> f32x16<S>;
+    /// A row is worked on in this many pieces, one after the other.
+    const PIECES: usize = 2 * LANES / Self::Samples::LEN;
+
+    fn get(simd: S, row: &Row, piece: usize) -> Self;
+    fn set(self, row: &mut Row, piece: usize);
+
+    fn from_samples(samples: Self::Samples) -> Self;
+    fn to_samples(self) -> Self::Samples;
 
     /// Times a complex number, or with `CONJUGATE` times its conjugate.
     fn twiddle<const CONJUGATE: bool>(self, factor: &Twiddle) -> Self;
@@ -49,14 +54,15 @@ pub(super) trait Layout<S: Simd>: Operand {
 /// With vectors of up to eight lanes, real and imaginary parts stay apart, and need no shuffles.
 impl<S: Simd> Layout<S> for Complex<S> {
     type Column = f32x8<S>;
+    type Samples = f32x16<S>;
 
     #[inline(always)]
-    fn get(simd: S, row: &Row) -> Self {
+    fn get(simd: S, row: &Row, _: usize) -> Self {
         Self::new(load(simd, &row.0, 0), load(simd, &row.0, LANES))
     }
 
     #[inline(always)]
-    fn set(self, row: &mut Row) {
+    fn set(self, row: &mut Row, _: usize) {
         store(self.re, &mut row.0, 0);
         store(self.im, &mut row.0, LANES);
     }
@@ -84,7 +90,7 @@ impl<S: Simd> Layout<S> for Complex<S> {
     fn to_columns(simd: S, rows: &[Row], indices: &[u16]) -> [Self; LANES] {
         let mut x = [Self::splat(simd, [0.0; 2]); LANES];
         for k in 0..LANES {
-            x[k] = Self::get(simd, &rows[usize::from(indices[k])]);
+            x[k] = Self::get(simd, &rows[usize::from(indices[k])], 0);
         }
         transpose(x)
     }
@@ -93,7 +99,7 @@ impl<S: Simd> Layout<S> for Complex<S> {
     fn from_columns(columns: [Self; LANES], rows: &mut [Row], indices: &[u16]) {
         let x = transpose(columns);
         for k in 0..LANES {
-            x[k].set(&mut rows[usize::from(indices[k])]);
+            x[k].set(&mut rows[usize::from(indices[k])], 0);
         }
     }
 }
@@ -144,14 +150,15 @@ impl<S: Simd> Operand for Interleaved<S> {
 
 impl<S: Simd> Layout<S> for Interleaved<S> {
     type Column = f32x16<S>;
+    type Samples = f32x16<S>;
 
     #[inline(always)]
-    fn get(simd: S, row: &Row) -> Self {
+    fn get(simd: S, row: &Row, _: usize) -> Self {
         Self(f32x16::load_array_ref(simd, &row.0))
     }
 
     #[inline(always)]
-    fn set(self, row: &mut Row) {
+    fn set(self, row: &mut Row, _: usize) {
         self.0.store_array(&mut row.0);
     }
 
@@ -176,7 +183,7 @@ impl<S: Simd> Layout<S> for Interleaved<S> {
     fn to_columns(simd: S, rows: &[Row], indices: &[u16]) -> [ComplexOf<f32x16<S>>; LANES] {
         let mut x = [f32x16::splat(simd, 0.0); 2 * LANES];
         for k in 0..2 * LANES {
-            x[k] = Self::get(simd, &rows[usize::from(indices[k])]).0;
+            x[k] = Self::get(simd, &rows[usize::from(indices[k])], 0).0;
         }
         let x = perfect_shuffle(perfect_shuffle(perfect_shuffle(perfect_shuffle(x))));
         let mut columns = [ComplexOf::new(x[0], x[1]); LANES];
@@ -194,7 +201,67 @@ impl<S: Simd> Layout<S> for Interleaved<S> {
         }
         let x = perfect_shuffle(perfect_shuffle(perfect_shuffle(perfect_shuffle(x))));
         for k in 0..2 * LANES {
-            Self(x[k]).set(&mut rows[usize::from(indices[k])]);
+            Self(x[k]).set(&mut rows[usize::from(indices[k])], 0);
+        }
+    }
+}
+
+/// Half a row at a time, for a compiler that would move a whole one in and out of its registers.
+/// A row of seven has no such halves.
+impl<S: Simd> Layout<S> for ComplexOf<f32x4<S>> {
+    type Column = f32x4<S>;
+    type Samples = f32x8<S>;
+
+    #[inline(always)]
+    fn get(simd: S, row: &Row, piece: usize) -> Self {
+        let (re, im) = load(simd, &row.0, piece * LANES).split();
+        Self::new(re, im)
+    }
+
+    #[inline(always)]
+    fn set(self, row: &mut Row, piece: usize) {
+        store(self.re.combine(self.im), &mut row.0, piece * LANES);
+    }
+
+    #[inline(always)]
+    fn from_samples(samples: f32x8<S>) -> Self {
+        let (low, high) = samples.split();
+        let (even, odd) = low.deinterleave(high);
+        Self::new(even, odd)
+    }
+
+    #[inline(always)]
+    fn to_samples(self) -> f32x8<S> {
+        let (low, high) = self.re.interleave(self.im);
+        low.combine(high)
+    }
+
+    #[inline(always)]
+    fn twiddle<const CONJUGATE: bool>(self, factor: &Twiddle) -> Self {
+        let factor = Self::splat(self.re.simd, [factor.re, factor.im]);
+        if CONJUGATE { self.mul_conj(factor) } else { self * factor }
+    }
+
+    #[inline(always)]
+    fn to_columns(simd: S, rows: &[Row], indices: &[u16]) -> [Self; LANES] {
+        let rows: [&Row; 4] = std::array::from_fn(|k| &rows[usize::from(indices[k])]);
+        let mut columns = [Self::splat(simd, [0.0; 2]); LANES];
+        for (piece, columns) in columns.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            for k in 0..4 {
+                columns[k] = Self::get(simd, rows[k], piece);
+            }
+            *columns = transpose_four(*columns);
+        }
+        columns
+    }
+
+    #[inline(always)]
+    fn from_columns(columns: [Self; LANES], rows: &mut [Row], indices: &[u16]) {
+        for (piece, columns) in columns.as_chunks::<4>().0.iter().enumerate() {
+            let x = transpose_four(*columns);
+            for k in 0..4 {
+                x[k].set(&mut rows[usize::from(indices[k])], piece);
+            }
         }
     }
 }

@@ -19,21 +19,25 @@ mod untangle;
 
 use std::sync::Arc;
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, prelude::*};
 
 use self::across::{bins_to_rows, rows_to_bins};
 use self::down::{inner_pass, last_pass, overlap_add_pass, window_pass};
 use self::layout::{Interleaved, Layout, Row};
 use self::tables::{Pass, Tables};
 use self::untangle::untangle;
-use crate::dsp::simd::{BlocksMut, Complex, LANES};
+use crate::dsp::simd::{BlocksMut, Complex, ComplexOf, LANES};
 use crate::invariant::invariant;
+
+/// Whether rows are worked on in halves, which is faster in WebAssembly. Sizes with a factor of 7
+/// then take the general FFT.
+const IN_HALVES: bool = cfg!(target_family = "wasm");
 
 /// Runs `pass` with the constant `N` set to `radix`, which is one of those listed.
 macro_rules! with_radix {
     ($radix:expr, [$($listed:literal),*], $pass:expr) => {
         match $radix {
-            $($listed => {
+            $($listed if !IN_HALVES || $listed != 7 => {
                 const N: usize = $listed;
                 $pass
             })*
@@ -45,7 +49,7 @@ macro_rules! with_radix {
 /// Runs `pass` with the constant `WIDTH` set to `width`.
 macro_rules! with_width {
     ($width:expr, $pass:expr) => {
-        if $width == 8 {
+        if IN_HALVES || $width == 8 {
             const WIDTH: usize = 8;
             $pass
         } else {
@@ -65,7 +69,10 @@ pub(super) struct RowWise {
 impl RowWise {
     /// It must then run with the instruction set of `simd`.
     pub fn new<S: Simd>(_simd: S, size: usize) -> Option<Self> {
-        let lanes = S::f32s::LEN.max(LANES);
+        if IN_HALVES && size.is_multiple_of(7) {
+            return None;
+        }
+        let lanes = if IN_HALVES { LANES / 2 } else { S::f32s::LEN.max(LANES) };
         let tables = Tables::new(size, 8, lanes).or_else(|| Tables::new(size, 7, lanes))?;
         Some(Self {
             rows: vec![Row::default(); size / (2 * tables.width)],
@@ -83,6 +90,8 @@ impl RowWise {
     ) {
         if const { S::f32s::LEN > LANES } {
             self.forward_in::<S, Interleaved<S>>(simd, signal, window, spectrum);
+        } else if IN_HALVES {
+            self.forward_in::<S, ComplexOf<f32x4<S>>>(simd, signal, window, spectrum);
         } else {
             self.forward_in::<S, Complex<S>>(simd, signal, window, spectrum);
         }
@@ -99,6 +108,8 @@ impl RowWise {
     ) {
         if const { S::f32s::LEN > LANES } {
             self.add_inverse_in::<S, Interleaved<S>>(simd, spectrum, window, gain, signal);
+        } else if IN_HALVES {
+            self.add_inverse_in::<S, ComplexOf<f32x4<S>>>(simd, spectrum, window, gain, signal);
         } else {
             self.add_inverse_in::<S, Complex<S>>(simd, spectrum, window, gain, signal);
         }

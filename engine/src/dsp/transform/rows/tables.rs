@@ -57,6 +57,7 @@ pub(super) struct Tables {
 }
 
 /// `scale` × exp(-2πi × `numerator` / `denominator`).
+#[inline(never)]
 fn root(numerator: usize, denominator: usize, scale: f64) -> [f32; 2] {
     let (sin, cos) = (-TAU * numerator as f64 / denominator as f64).sin_cos();
     [(scale * cos) as f32, (scale * sin) as f32]

@@ -1,8 +1,8 @@
 //! Transposing vectors.
 
-use fearless_simd::{f32x8, prelude::*};
+use fearless_simd::{f32x4, f32x8, prelude::*};
 
-use crate::dsp::simd::{Complex, Vector};
+use crate::dsp::simd::{Complex, ComplexOf, Vector};
 
 /// Swaps the roles of vector and lane.
 #[inline(always)]
@@ -15,6 +15,17 @@ pub(super) fn transpose<S: Simd>(x: [Complex<S>; 8]) -> [Complex<S>; 8] {
     let mut result = x;
     for row in 0..8 {
         result[row] = Complex::new(re[row], im[row]);
+    }
+    result
+}
+
+#[inline(always)]
+pub(super) fn transpose_four<S: Simd>(x: [ComplexOf<f32x4<S>>; 4]) -> [ComplexOf<f32x4<S>>; 4] {
+    let re = perfect_shuffle(perfect_shuffle([x[0].re, x[1].re, x[2].re, x[3].re]));
+    let im = perfect_shuffle(perfect_shuffle([x[0].im, x[1].im, x[2].im, x[3].im]));
+    let mut result = x;
+    for row in 0..4 {
+        result[row] = ComplexOf::new(re[row], im[row]);
     }
     result
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::dsp::fade::ramp;
 use crate::dsp::plan::Plan;
-use crate::dsp::transform::UnwindowedTransform;
+use crate::dsp::transform::{Transform, UnwindowedTransform};
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
 
 /// In Hz.
@@ -89,7 +89,7 @@ impl PitchTracker {
         // A window that holds fewer than two periods shows no harmonics.
         let longest = ((rate / LOWEST_PITCH) as usize).min(settings.window_length() / 2);
         Self {
-            transform: UnwindowedTransform::new(settings.fft_size(), plan.level),
+            transform: UnwindowedTransform::new(settings.fft_size(), plan.level, Transform::new),
             size,
             hop,
             lags: ((rate / HIGHEST_PITCH) as usize).max(3)..longest,
