@@ -1,7 +1,7 @@
 //! Keywords to a recipe.
 
-use phaseret_engine::{Setting, SettingKind, Settings, Value};
-use phaseret_spectrogram::{Convention, Layout, Normalization, Recipe, Scale, Taper};
+use phaseret_engine::{Settings, SettingsError};
+use phaseret_spectrogram::{Layout, OptionValue, Recipe};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
@@ -19,7 +19,8 @@ impl Options {
     fn new(keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
         let mut recipe = Recipe::new();
         for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
-            recipe = Keyword { name: name.extract()?, value }.apply(recipe)?;
+            let keyword = Keyword { name: name.extract()?, value };
+            recipe = recipe.with_option(&keyword.flag(), &keyword)?;
         }
         Ok(Self(recipe))
     }
@@ -35,7 +36,8 @@ impl Options {
 pub fn engine_settings(keywords: &Bound<'_, PyDict>) -> PyResult<Settings> {
     let mut settings = Settings::new();
     for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
-        let (setting, value) = Keyword { name: name.extract()?, value }.setting()?;
+        let keyword = Keyword { name: name.extract()?, value };
+        let (setting, value) = keyword.setting(&keyword.flag())?;
         settings.set(setting, value).map_err(raised)?;
     }
     Ok(settings)
@@ -46,23 +48,13 @@ struct Keyword<'py> {
     value: Bound<'py, PyAny>,
 }
 
-/// One of the library's choices, by its name.
-macro_rules! choose {
-    ($keyword:expr, $type:ty) => {{
-        let names = Vec::from_iter(<$type>::ALL.iter().map(|it| it.name())).join(", ");
-        let wanted = format!("one of {names}");
-        <$type>::from_name(&$keyword.read::<String>(&wanted)?.replace('_', "-"))
-            .ok_or_else(|| $keyword.refusal(&wanted))?
-    }};
-}
-
 impl<'py> Keyword<'py> {
-    fn complaint(&self, wanted: &str) -> String {
-        format!("{}={:?} is not allowed: use {wanted}", self.name, self.value)
+    fn flag(&self) -> String {
+        self.name.replace('_', "-")
     }
 
-    fn refusal(&self, wanted: &str) -> PyErr {
-        Refusal::new_err(self.complaint(wanted))
+    fn complaint(&self, wanted: &str) -> String {
+        format!("{}={:?} is not allowed: use {wanted}", self.name, self.value)
     }
 
     fn read<T: FromPyObjectOwned<'py>>(&self, wanted: &str) -> PyResult<T> {
@@ -73,71 +65,53 @@ impl<'py> Keyword<'py> {
             }
         })
     }
+}
 
-    fn rate(&self) -> PyResult<u32> {
-        let wanted = "a whole number of hertz";
-        let rate: f64 = self.read(wanted)?;
-        let is_valid = rate.fract() == 0.0 && (1.0..=u32::MAX.into()).contains(&rate);
-        is_valid.then_some(rate as u32).ok_or_else(|| self.refusal(wanted))
+impl OptionValue for Keyword<'_> {
+    type Error = PyErr;
+
+    fn switch(&self) -> PyResult<bool> {
+        self.read("True or False")
     }
 
-    fn setting(&self) -> PyResult<(Setting, Value)> {
-        let unknown =
-            || PyTypeError::new_err(format!("unexpected keyword argument '{}'", self.name));
-        let setting = Setting::from_name(&self.name.replace('_', "-")).ok_or_else(unknown)?;
-        let wanted = setting.kind().to_string();
-        let text = match setting.kind() {
-            SettingKind::Integer(_) => self.read::<i64>(&wanted)?.to_string(),
-            SettingKind::Real(_) => self.read::<f64>(&wanted)?.to_string(),
-            _ => self.read::<String>(&wanted)?.replace('_', "-"),
-        };
-        Ok((setting, setting.parse(&text).map_err(raised)?))
+    fn integer(&self, wanted: &str) -> PyResult<i64> {
+        self.read(wanted)
     }
 
-    fn apply(&self, recipe: Recipe) -> PyResult<Recipe> {
-        let (is_set, pair) = (|| self.read::<bool>("True or False"), || self.read("two numbers"));
-        Ok(match self.name.as_str() {
-            "convention" => recipe.with_convention(choose!(self, Convention)),
-            "scale" => recipe.with_scale(choose!(self, Scale)),
-            "layout" => recipe.with_layout(choose!(self, Layout)),
-            "window" if self.value.is_instance_of::<PyBytes>() => {
-                recipe.with_window_samples(&floats(&self.value)?)
-            }
-            "window" => recipe.with_window(choose!(self, Taper)),
-            "filter_bank" => {
-                let (bands, weights) = self.value.extract()?;
-                recipe.with_filter_bank(bands, &floats(&weights)?)
-            }
-            "mean" => recipe.with_mean(&floats(&self.value)?),
-            "std" => recipe.with_std(&floats(&self.value)?),
-            "duration" => recipe.with_duration(self.read("a number of seconds")?),
-            "mfcc" if is_set().is_err() => {
-                recipe.with_mfcc(Some(self.read("True, or a number of coefficients")?))
-            }
-            "mfcc" if is_set()? => recipe.with_mfcc(None),
-            "normalized" if is_set().is_err() => {
-                recipe.with_normalized(Some(choose!(self, Normalization)))
-            }
-            "normalized" if is_set()? => recipe.with_normalized(None),
-            "no_center" if is_set()? => recipe.without_centring(),
-            "center" if !is_set()? => recipe.without_centring(),
-            "normalize" if is_set()? => recipe.normalizing(),
-            "fit_ends" if is_set()? => recipe.fitting_ends(),
-            "report" if !is_set()? => recipe.without_report(),
-            "mel" if is_set()? => recipe.with_mel(),
-            "normalized" | "no_center" | "center" | "normalize" | "fit_ends" | "report" | "mel"
-            | "mfcc" => recipe,
-            "db_range" => recipe.with_db_range(pair()?),
-            "value_range" => recipe.with_value_range(pair()?),
-            "preemphasis" => recipe.with_preemphasis(self.read("a number")?),
-            "gain" => recipe.with_gain(self.read("a number of decibels")?),
-            "length" => recipe.with_length(self.read("a whole number of samples")?),
-            "rate" => recipe.with_rate(self.rate()?),
-            "input_rate" => recipe.with_input_rate(self.rate()?),
-            _ => {
-                let (setting, value) = self.setting()?;
-                recipe.with_setting(setting, value)
-            }
-        })
+    fn real(&self, wanted: &str) -> PyResult<f64> {
+        self.read(wanted)
+    }
+
+    fn text(&self, wanted: &str) -> PyResult<String> {
+        Ok(self.read::<String>(wanted)?.replace('_', "-"))
+    }
+
+    fn pair(&self, wanted: &str) -> PyResult<[f32; 2]> {
+        self.read(wanted)
+    }
+
+    fn row(&self) -> PyResult<Vec<f32>> {
+        floats(&self.value)
+    }
+
+    fn matrix(&self) -> PyResult<(usize, Vec<f32>)> {
+        let (rows, values) = self.value.extract()?;
+        Ok((rows, floats(&values)?))
+    }
+
+    fn is_row(&self) -> bool {
+        self.value.is_instance_of::<PyBytes>()
+    }
+
+    fn refusal(&self, wanted: &str) -> PyErr {
+        Refusal::new_err(self.complaint(wanted))
+    }
+
+    fn refusal_of(&self, error: SettingsError) -> PyErr {
+        raised(error)
+    }
+
+    fn unknown(&self) -> PyErr {
+        PyTypeError::new_err(format!("unexpected keyword argument '{}'", self.name))
     }
 }

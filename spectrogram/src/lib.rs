@@ -17,6 +17,7 @@ mod framing;
 mod inversion;
 mod mel;
 mod message;
+mod options;
 mod recipe;
 mod recipe_settings;
 mod scale;
@@ -26,6 +27,8 @@ mod taper;
 mod whole;
 
 pub use analysis::Analysis;
+#[doc(hidden)]
+pub use analysis::Resampler;
 pub use array::{Array, Element, Layout, Order, Shape, SliceArray};
 #[doc(hidden)]
 pub use channel_groups::ChannelGroups;
@@ -33,6 +36,8 @@ pub use convention::{Convention, Normalization};
 pub use error::{Error, ErrorKind, SourceError};
 pub use inversion::{Inversion, Report, Stream, check_shape, normalizing_gain};
 pub use message::{Message, Notice};
+#[doc(hidden)]
+pub use options::OptionValue;
 use phaseret_engine::__named_enum as named_enum;
 pub use recipe::Recipe;
 pub use scale::Scale;

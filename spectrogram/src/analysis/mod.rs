@@ -9,7 +9,7 @@ use std::fmt;
 use phaseret_engine::Settings;
 
 use self::offset::OffsetRemover;
-use self::resampler::Resampler;
+pub use self::resampler::Resampler;
 pub(crate) use self::stft::Stft;
 use crate::coding::RiffusionShades;
 use crate::convention_spec::Padding;

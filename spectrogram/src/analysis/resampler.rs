@@ -15,7 +15,8 @@ const RATES: RangeInclusive<u32> = 1000..=768_000;
 /// The least input in one transform. It sets how near to half the rate the filter stays flat.
 const CHUNK: usize = 4096;
 
-pub(super) struct Resampler {
+/// It is exported for the JavaScript package only, and is not part of the interface.
+pub struct Resampler {
     filter: Fft<f32>,
     rates: [u32; 2],
     /// Input that does not fill a chunk yet.
