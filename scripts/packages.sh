@@ -70,3 +70,29 @@ need_python() {
     [ -x "$venv/pip" ] || /usr/bin/python3 -m venv "${venv%/bin}"
     "$venv/pip" install --quiet --no-compile --disable-pip-version-check "$@" >&2
 }
+
+# Installs the web package's build tools, unless they are those of its lock file.
+need_npm() {
+    if ! node -e 'const [a, b] = process.versions.node.split("."); process.exit(+(100 * a + +b < 2019))' 2> /dev/null; then
+        echo "Node 20.19 or later is missing: install it from nodejs.org, or with your system's packages." >&2
+        exit 1
+    fi
+    cmp --silent web/package-lock.json web/node_modules/.installed && return
+    npm --prefix web ci --no-audit --no-fund --loglevel=error >&2
+    cp web/package-lock.json web/node_modules/.installed
+}
+
+# Makes sure that cargo can build WebAssembly. Where rustup cannot add that, conda-forge's Rust goes on the PATH.
+need_wasm() {
+    local triple=wasm32-unknown-unknown toolchain=${CARGO_TARGET_DIR:-$PWD/target}/wasm-toolchain
+    [ ! -d "$(rustc --print target-libdir --target $triple)" ] || return 0
+    if [ ! -d "$toolchain/lib/rustlib/$triple" ]; then
+        timeout 300 rustup target add $triple >&2 && return
+        if ! command -v micromamba > /dev/null; then
+            echo "Rust cannot build for $triple here. Install it with: rustup target add $triple" >&2
+            exit 1
+        fi
+        micromamba create --quiet --yes --prefix "$toolchain" --channel conda-forge rust=1.96 "rust-std-$triple=1.96" >&2
+    fi
+    PATH=$toolchain/bin:$PATH
+}
