@@ -20,7 +20,7 @@ interface SignalsmithNode extends AudioNode {
   schedule(change: object): Promise<unknown>;
 }
 
-const RUNS = 2;
+const RUNS = 5;
 
 /** Runs in the page. Returns the share of one core that a minute of stereo take, in percent. */
 async function measure({ node, tempo, pitch, isLive }: Case): Promise<number> {

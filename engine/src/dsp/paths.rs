@@ -96,11 +96,10 @@ impl IntegrationPaths {
     }
 }
 
-/// The strength of the best path that leaves a bin. `f32::max` would pay for handling NaN.
+/// The strength of the best path that leaves a bin.
 #[inline(always)]
 fn onward(arriving: f32, past: f32, current: f32) -> f32 {
-    let best = if arriving > past { arriving } else { past };
-    if best < current { best } else { current }
+    math::at_most(current, math::at_least(past, arriving))
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use super::history::SampleHistory;
 use super::sizes::{Sizes, fast_size};
 use super::spectral::{Periodogram, TINY_POWER, centred_hann};
 use crate::dsp::peak::parabolic_peak;
-use crate::dsp::simd::Buffer;
+use crate::dsp::simd::math::at_least;
+use crate::dsp::simd::{Buffer, sum_of};
 
 /// The detector's window and hop, in ticks: 12 ms every 3 ms.
 const WINDOW: usize = 16;
@@ -110,7 +111,7 @@ impl AttackDetector {
         let mut newest = BandPowers::default();
         for (band, sum) in newest.power[..self.bands].iter_mut().enumerate() {
             let end = BAND_STARTS.get(band + 1).map_or(power.len(), |&end| end.min(power.len()));
-            *sum = power[BAND_STARTS[band]..end].iter().sum();
+            *sum = sum_of(&power[BAND_STARTS[band]..end], |power| power);
         }
         self.frames.rotate_right(1);
         self.frames[0] = newest;
@@ -163,7 +164,7 @@ impl AttackDetector {
         let (frames, power) = (&self.frames, self.frames[age].power);
         let floor = RELATIVE_FLOOR * power.iter().sum::<f32>() + ABSOLUTE_FLOOR;
         let loudest = |band: usize, frames: &[BandPowers]| {
-            frames.iter().map(|frame| frame.power[band]).fold(0.0, f32::max)
+            frames.iter().map(|frame| frame.power[band]).fold(0.0, at_least)
         };
         let threshold: Bands = std::array::from_fn(|band| {
             let past = loudest(band, &frames[age + PAST.start()..=age + PAST.end()]);
@@ -183,7 +184,7 @@ impl AttackDetector {
         let (near, BandPowers { power, threshold, .. }) =
             (&self.frames[age - NEAR..=age + NEAR], &self.frames[age]);
         let weights: Bands = std::array::from_fn(|band| {
-            let loudest = near.iter().map(|frame| frame.power[band]).fold(0.0, f32::max);
+            let loudest = near.iter().map(|frame| frame.power[band]).fold(0.0, at_least);
             (1.0 - MIN_GROWTH * threshold[band] / (power[band] + TINY_POWER)).max(0.0)
                 / (loudest + threshold[band])
         });

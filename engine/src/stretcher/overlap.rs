@@ -8,6 +8,7 @@ use fearless_simd_macros::simd;
 use super::history::SampleHistory;
 use super::interpolator::Interpolator;
 use super::sizes::{BANDS, Band, Sizes};
+use crate::dsp::simd::math::at_least;
 use crate::dsp::simd::{Buffer, LANES, buffer};
 
 /// The most samples that are finished at once.
@@ -90,9 +91,7 @@ impl BandSum {
             None => start..start + samples.len() as i64,
         });
         let pairs = self.sums[channel][span.clone()].iter().zip(&self.weights[span]);
-        // In WebAssembly, `max` would be a call, and keep the loops from using vectors.
-        let quotients =
-            pairs.map(|(sum, &weight)| sum / if weight < MIN_WEIGHT { MIN_WEIGHT } else { weight });
+        let quotients = pairs.map(|(sum, &weight)| sum / at_least(MIN_WEIGHT, weight));
         if let Some(interpolator) = &self.interpolator {
             self.quotients.iter_mut().zip(quotients).for_each(|(slot, value)| *slot = value);
             interpolator.add(simd, start, &self.quotients, samples);

@@ -20,7 +20,12 @@ impl Stretcher {
     /// stream or after a seek also needs the input for the [`latency`](Self::latency).
     pub fn input_needed(&self, output_length: usize) -> usize {
         let (received, wanted) = (self.history.end(), self.given + bounded(output_length));
-        let (mut least, mut most) = (0, self.input_bound(output_length));
+        // Nearly always, the first guess is enough, and halves the search.
+        let guess =
+            bounded(output_length) * self.stretch.tempo().ceil() as i64 + self.sizes.tick as i64;
+        let bound = self.input_bound(output_length);
+        let (mut least, mut most) =
+            (0, if self.due(received + guess) >= wanted { guess } else { bound });
         while least < most {
             let middle = least.midpoint(most);
             if self.due(received + middle) >= wanted {

@@ -209,8 +209,13 @@ impl Schedule {
 
     /// Straight lines join the ticks, and go on past both ends.
     fn find(&self, position: f64, clock: impl Fn(&Instant) -> f64) -> SchedulePoint {
-        let after = self.ticks.partition_point(|tick| clock(&tick.at) <= position);
-        let after = after.clamp(1, self.ticks.len() - 1);
+        let last = self.ticks.len() - 1;
+        // Most calls are for the present or the future, and need no search.
+        let after = if clock(&self.ticks[last - 1].at) <= position {
+            last
+        } else {
+            self.ticks.partition_point(|tick| clock(&tick.at) <= position).max(1)
+        };
         let (from, to) = (self.ticks[after - 1].at, self.ticks[after].at);
         let (input, stretched, output) =
             (to.input - from.input, to.stretched - from.stretched, to.output - from.output);

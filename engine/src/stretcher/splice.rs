@@ -54,7 +54,8 @@ pub(super) struct Splice {
 }
 
 fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+    // The bits of numbers that are not negative have their order, and compare in vectors.
+    f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max))
 }
 
 fn channel_of(

@@ -30,6 +30,19 @@ fn signed_to_float<S: Simd>(value: u32x8<S>) -> f32x8<S> {
     value.bitcast::<i32x8<S>>().to_float()
 }
 
+/// `f32::max` for a `floor` that is not NaN. In WebAssembly, that one is a call, and keeps a loop from
+/// using vectors.
+#[inline(always)]
+pub(crate) fn at_least(floor: f32, value: f32) -> f32 {
+    if floor < value { value } else { floor }
+}
+
+/// `f32::min` for a `ceiling` that is not NaN, likewise.
+#[inline(always)]
+pub(crate) fn at_most(ceiling: f32, value: f32) -> f32 {
+    if value < ceiling { value } else { ceiling }
+}
+
 /// The larger of each two numbers. WebAssembly's `max` would pay for handling NaN.
 #[inline(always)]
 pub(crate) fn larger<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {

@@ -3,6 +3,7 @@
 use super::grid::Grid;
 use super::subband::Subband;
 use super::windows::HannWindow;
+use crate::dsp::simd::math::at_least;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::sizes::BANDS;
@@ -53,7 +54,7 @@ impl AttackMask {
         let bins = band.bins().zip(&grid.corrections[range]);
         for (threshold, (bin, correction)) in thresholds.iter_mut().zip(bins) {
             // A partial may have moved by a bin.
-            let near = power[bin.saturating_sub(1)].max(power[bin]).max(power[bin + 1]);
+            let near = at_least(at_least(power[bin.saturating_sub(1)], power[bin]), power[bin + 1]);
             *threshold = GROWTH[band.index] * correction * near;
         }
     }

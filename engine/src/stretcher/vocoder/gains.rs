@@ -6,6 +6,7 @@ use super::formants::Formants;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::fade::ramp;
+use crate::dsp::simd::math::{at_least, at_most};
 use crate::dsp::simd::sum_of;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::stretcher::sizes::Sizes;
@@ -55,7 +56,7 @@ impl Gains {
         let end = 0.5 * self.bandwidth.min(shift.recip()) as f32;
         let steepness = (SLOPE * end).recip();
         for (gain, frequency) in self.values.iter_mut().zip(&grid.frequencies) {
-            let share = ((end - frequency) * steepness).clamp(0.0, 1.0);
+            let share = at_most(1.0, at_least(0.0, (end - frequency) * steepness));
             *gain = share * share * (3.0 - 2.0 * share);
         }
     }

@@ -7,6 +7,7 @@ use fearless_simd::Level;
 use super::correlator::{Correlator, FIRST_BIN};
 use super::frame::VocoderFrame;
 use super::grid::Grid;
+use crate::dsp::simd::math::at_least;
 use crate::dsp::simd::sum_of;
 use crate::stretcher::sizes::{MIDDLE, Sizes};
 use crate::stretcher::spectral::{TINY, TINY_POWER};
@@ -40,7 +41,7 @@ pub(super) struct PeriodFinder {
 
 /// The correlation of Hann's window with itself, this share of its length later. It is within 0.01.
 fn hann_correlation(shift: f32) -> f32 {
-    let base = (1.0 - shift * shift).max(0.0);
+    let base = at_least(0.0, 1.0 - shift * shift);
     base.powi(6) * base.sqrt()
 }
 
@@ -69,9 +70,10 @@ impl PeriodFinder {
         let scale = (correlation[0] + TINY_POWER).recip();
         let (mut highest, mut best) = (0.0f32, (f32::MIN, LAGS.start));
         for lag in LAGS {
-            let own = correlation[lag] * scale / tapers[lag].max(MIN_TAPER);
+            let own = correlation[lag] * scale / at_least(MIN_TAPER, tapers[lag]);
             let merit = own - LAG_COST * lag as f32;
-            (highest, best) = (highest.max(own), if merit > best.0 { (merit, lag) } else { best });
+            (highest, best) =
+                (at_least(highest, own), if merit > best.0 { (merit, lag) } else { best });
         }
         Period { periodicity: highest * inside, length: best.1 as f32 * step }
     }
