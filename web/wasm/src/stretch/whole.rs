@@ -36,10 +36,10 @@ fn check_rivals(options: &Options) -> Result {
     Ok(())
 }
 
-fn to_map<M>(
-    given: Option<Given>,
-    build: fn(&[(f64, f64)]) -> std::result::Result<M, MapError>,
-) -> Result<Option<M>> {
+/// A map's constructor.
+type BuildMap<M> = fn(&[(f64, f64)]) -> std::result::Result<M, MapError>;
+
+fn to_map<M>(given: Option<Given>, build: BuildMap<M>) -> Result<Option<M>> {
     let Some(given) = given else { return Ok(None) };
     let wanted = "a list of pairs, such as [[1, 1.5], [2, 3]]";
     let (rows, numbers) = given.numbers_of(Kind::Matrix, wanted)?.split_first().ok_or(wanted)?;

@@ -117,13 +117,8 @@ pub(super) fn overlap_add_pass<S: Simd, L: Layout<S>, const N: usize, const ROW:
                 let weight = load_row::<L::Samples, ROW>(simd, &window[part][row], piece)
                     * load_row::<L::Samples, ROW>(simd, &gain[part][row], piece);
                 let signal = &mut signal[part][row];
-                store_row(
-                    x[part]
-                        .to_samples()
-                        .mul_add(weight, load_row::<L::Samples, ROW>(simd, signal, piece)),
-                    signal,
-                    piece,
-                );
+                let before = load_row::<L::Samples, ROW>(simd, signal, piece);
+                store_row(x[part].to_samples().mul_add(weight, before), signal, piece);
             }
         }
     }
