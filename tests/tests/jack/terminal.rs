@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use phaseret_tests::built::jack_client;
 use phaseret_tests::programs::{Running, text, wait_for};
-use phaseret_tests::signals::{TONES, deepest_dip, peak, sharpest_bend, tone};
+use phaseret_tests::signals::{TONES, deepest_dip, dot, sharpest_bend, tone};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, tcgetattr};
 
@@ -110,8 +110,11 @@ fn keys_set_the_effects() {
     }
     assert!(!server.list(&["phaseret"]).contains("out_2"));
     let (sent, back) = server.round_trip(&[tone(9000, 0.01), vec![0.0; 24_000]].concat(), || ());
-    let ringing = peak(&back[onset(&sent, 0.0) + 9000 + 2304 + 16_000..][..1000]);
-    assert!((0.2..0.4).contains(&ringing), "{ringing}");
+    // A third of a second after its end, the tone has fallen by 5 dB. Its peak would not tell that, as the
+    // clicks of its two ends ring on too.
+    let ringing = &back[onset(&sent, 0.0) + 9000 + 2304 + 16_000..][..1000];
+    let level = 10.0 * (dot(ringing, ringing) / dot(&tone(1000, 0.01), &tone(1000, 0.01))).log10();
+    assert!((level + 5.0).abs() < 1.5, "{level} dB");
 }
 
 #[test]
