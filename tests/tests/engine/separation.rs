@@ -1,7 +1,10 @@
 //! Finishing a source separation from the mixture's phase.
 
 use phaseret_engine::{Frame, Method, Settings, Synthesizer, Window};
-use phaseret_tests::signals::{as_loud_as, dot, error_db, magnitudes, noise, phases, scaled, snr};
+use phaseret_tests::signals::{
+    as_loud_as, decode, dot, error_db, magnitudes, noise, phases, recording_path, scaled, snr,
+    speech,
+};
 use phaseret_tests::spectrograms::{combined, mapped, synthesize};
 
 use crate::{geometry, material, mean, sum, usual};
@@ -25,6 +28,11 @@ fn inverse_stft(settings: &Settings, given: &[Vec<f32>], start: &[f32]) -> Vec<f
         frames,
         start.len(),
     )
+}
+
+/// The usual measure of enhancers: an SNR that leaves out the level.
+fn si_sdr(wanted: &[f32], found: &[f32]) -> f64 {
+    snr(&scaled(wanted, (dot(wanted, found) / dot(wanted, wanted)) as f32), found)
 }
 
 /// The share of the frames whose phase from `start` is ignored.
@@ -110,16 +118,29 @@ fn poor_masks_keep_the_phase_and_come_within_half_a_decibel_of_the_inverse_stft(
             let mixture = sum(clip, &hiss);
             for (name, mask) in masks {
                 let given = mapped(&magnitudes(&settings, &mixture), |whole| mask(whole, floor));
-                // The level is left out, as in the usual measure of enhancers, SI-SDR.
-                let [ours, plain] = [refined, inverse_stft].map(|invert| {
-                    let sound = invert(&settings, &given, &mixture);
-                    snr(&scaled(clip, (dot(clip, &sound) / dot(clip, clip)) as f32), &sound)
-                });
+                let [ours, plain] = [refined, inverse_stft]
+                    .map(|invert| si_sdr(clip, &invert(&settings, &given, &mixture)));
                 let case = format!("{name} on clip {index}, hop {}", settings.hop());
                 assert!(ours > plain - 0.5, "{case}: {ours} against {plain} dB");
                 assert_eq!(ignored(&settings, &given, &mixture), 0.0, "{case}");
             }
         }
+    }
+}
+
+/// Enhancers do this to a kick drum. No sound has such an edge, and a phase that is free to fit it runs away.
+#[test]
+fn a_mask_that_cuts_through_a_voices_fundamental_loses_under_half_a_decibel() {
+    let [settings, ..] = enhancers();
+    let voice = speech(16000);
+    let drums = decode(&recording_path("loop_breakbeat"), "remix 1 rate 16000").repeat(2);
+    let mixture = sum(&voice, &as_loud_as(&drums[..voice.len()], &voice));
+    for cut in 1..=4 {
+        let mut given = magnitudes(&settings, &mixture);
+        given.iter_mut().flat_map(|frame| &mut frame[..cut]).for_each(|it| *it *= 0.03);
+        let [ours, plain] = [refined, inverse_stft]
+            .map(|invert| si_sdr(&voice, &invert(&settings, &given, &mixture)));
+        assert!(ours > plain - 0.5, "{cut} bins: {ours} against {plain} dB");
     }
 }
 

@@ -281,7 +281,11 @@ impl Reconstructor for Lookback {
             detector.confirm(constraints, self.refiner.analysed(age));
         }
         if let Some(trust) = &mut self.trust {
-            trust.observe(constraints, self.refiner.analysed(age));
+            trust.observe(
+                constraints,
+                self.refiner.analysed(age),
+                self.phase_check.seems_related(),
+            );
         }
     }
 

@@ -62,6 +62,16 @@ impl PhaseCheck {
         (self.sums, self.is_proven) = (Regression::default(), false);
     }
 
+    /// By how much the slope is over the least, times the variance.
+    fn excess(&self) -> f64 {
+        self.sums.covariance.abs() - MIN_SLOPE * self.sums.variance
+    }
+
+    /// Whether the phase so far seems to belong to the magnitudes.
+    pub fn seems_related(&self) -> bool {
+        self.excess() > 0.0
+    }
+
     /// Called once a hop. Has the newest frame's initial phase ignored if it is of no use.
     pub fn update(&mut self, frames: &mut FrameHistory) {
         let Some(constraints) =
@@ -79,7 +89,7 @@ impl PhaseCheck {
         for channel in 0..self.channels {
             dispatch!(self.level, simd => self.add(simd, constraints, channel));
         }
-        let excess = self.sums.covariance.abs() - MIN_SLOPE * self.sums.variance;
+        let excess = self.excess();
         let error = self.sums.uncertainty.sqrt();
         self.is_proven = excess > KEEP_MARGIN * error;
         if excess < -IGNORE_MARGIN * error {
