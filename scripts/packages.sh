@@ -24,6 +24,7 @@ has() {
         gstreamer1.0-plugins-good) gst-inspect-1.0 --exists flacdec ;;
         gstreamer1.0-alsa) gst-inspect-1.0 --exists alsasink ;;
         sonic-pi-samples) test -d /usr/share/sonic-pi/samples ;;
+        festvox-ru) test -d /usr/share/festival/voices/russian ;;
         jackd2) command -v jackd ;;
         # Newer Debian and Ubuntu have moved JACK's tools to a package of their own.
         jack-example-tools) command -v jack_lsp ;;
@@ -69,6 +70,17 @@ need_python() {
     venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/venv/bin
     [ -x "$venv/pip" ] || /usr/bin/python3 -m venv "${venv%/bin}"
     "$venv/pip" install --quiet --no-compile --disable-pip-version-check "$@" >&2
+}
+
+# Usage: need_torch PACKAGE...
+# Like need_python, for an environment with torch and torchaudio. Debian's are a fraction of the size of PyPI's,
+# and need Debian's NumPy.
+need_torch() {
+    need python3-venv python3-torchaudio
+    venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/venv-torch/bin
+    [ -x "$venv/pip" ] || /usr/bin/python3 -m venv --system-site-packages "${venv%/bin}"
+    "$venv/pip" install --quiet --no-compile --disable-pip-version-check \
+        "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')" "$@" >&2
 }
 
 # Installs the web package's build tools, unless they are those of its lock file.

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import features
+import pitch_features
 from bands import new_bank
 from geometry import COSINE_WINDOWS, Geometry, cosine_window
 
@@ -40,6 +41,12 @@ def rows() -> Iterator[tuple[str, np.ndarray]]:
         bank = new_bank(geometry, triangles, exponent)
         yield f"band-features-{exponent}", bank.band_features()[BINS].ravel()
         yield f"guess-{exponent}", bank.guess(bank.levels(1 + np.sin(0.4 * bin_) ** 2)).ravel()
+
+    # AudioLDM's bank.
+    amplitudes = np.exp(4 * np.sin(1.7 * frame[: pitch_features.FRAMES] + 0.9 * bin_))
+    for exponent in (1, 2):
+        conditions = pitch_features.conditions(46.41, 15.625, COSINE_WINDOWS[0][1] * 0.064, 0.01, exponent)
+        yield f"pitch-{exponent}", pitch_features.inputs(amplitudes, conditions).ravel()
 
 
 if __name__ == "__main__":

@@ -8,13 +8,16 @@ import jax
 import jax.numpy as jnp
 from numpy.random import Generator
 
+import pitch_features
 from examples import Example
 from features import ESTIMATOR, FEATURES, FRAME_REACH, GEOMETRY, LOG_SCALE, RESTORER, Architecture
+from notes import PitchExample
 
 # Each layer's weights as (inputs + 1, outputs): the last row is the bias.
 Layers = list[jax.Array]
 
 GATING_WIDTH = 32
+PITCH_WIDTHS = [pitch_features.INPUTS, 192, 128, pitch_features.CANDIDATES]
 
 
 class ExpertMixture(NamedTuple):
@@ -114,3 +117,10 @@ def rough_loss(rough: Rough, batch: Example, future: jax.Array) -> jax.Array:
     roughness_loss = 0.2 * jnp.sqrt((summary[:, 0] - 3 - batch.roughness) ** 2 + 0.1).mean()
     misread_loss = 0.3 * jax.nn.softplus(summary[:, 1] * (1 - 2 * batch.misread)).mean()
     return jnp.array([phase_loss(outputs, batch), level_loss, roughness_loss, misread_loss])
+
+
+def pitch_loss(layers: Layers, batch: PitchExample, _future: jax.Array) -> jax.Array:
+    """The outputs are the log odds of a note at each pitch."""
+    outputs = run(layers, jnp.asarray(batch.inputs, jnp.float32).reshape(-1, pitch_features.INPUTS))
+    surprise = jax.nn.softplus(outputs) - batch.targets.reshape(outputs.shape) * outputs
+    return jnp.array([surprise.sum(1).mean() / 4])

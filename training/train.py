@@ -1,4 +1,4 @@
-"""Trains one of the engine's four sets of weights, and writes it as little-endian float32."""
+"""Trains one of the engine's five sets of weights, and writes it as little-endian float32."""
 
 import argparse
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 import features
 import networks
+import notes
 import optimizer
 from bands import band_case, draw_bank, exact_band_case
 from cases import any_case, exact_case
@@ -20,8 +21,10 @@ from examples import Example, draw_examples
 from sounds import library
 from voices import with_voices
 
-Weights = TypeVar("Weights", networks.ExpertMixture, networks.Rough)
-Loss = Callable[[Weights, Example, jax.Array], jax.Array]
+Weights = TypeVar("Weights", networks.ExpertMixture, networks.Rough, networks.Layers)
+Batch = TypeVar("Batch", Example, notes.PitchExample)
+Trained = networks.ExpertMixture | networks.Rough | networks.Layers
+Loss = Callable[[Weights, Batch, jax.Array], jax.Array]
 
 BATCH, RATE, WARM_UP, DECAY = 32, 6e-3, 200, 0.01
 REALIGN_EVERY, REPORT_EVERY = 25, 2000
@@ -29,13 +32,18 @@ LANES = 8
 
 
 def fit(
-    rng: Generator, weights: Weights, loss: Loss[Weights], examples: Example, futures: list[int], steps: int
+    rng: Generator,
+    weights: Weights,
+    loss: Loss[Weights, Batch],
+    examples: Batch,
+    futures: list[int],
+    steps: int,
 ) -> Weights:
     """`futures` lists numbers of later frames that the network may see, to be drawn from."""
     matrices, structure = jax.tree.flatten(weights)
     moments = [optimizer.new_moments(matrix) for matrix in matrices]
 
-    def total(matrices: list[jax.Array], batch: Example, future: jax.Array) -> tuple[jax.Array, jax.Array]:
+    def total(matrices: list[jax.Array], batch: Batch, future: jax.Array) -> tuple[jax.Array, jax.Array]:
         parts = loss(jax.tree.unflatten(structure, matrices), batch, future)
         return parts.sum(), parts
 
@@ -43,7 +51,7 @@ def fit(
     def step(
         matrices: list[jax.Array],
         moments: list[optimizer.Moments],
-        batch: Example,
+        batch: Batch,
         future: jax.Array,
         rate: float,
     ) -> tuple[list[jax.Array], list[optimizer.Moments], jax.Array]:
@@ -55,8 +63,8 @@ def fit(
 
     realign, recent = jax.jit(optimizer.realign), []
     for index in range(1, steps + 1):
-        chosen = rng.integers(len(examples.aspect), size=BATCH)
-        batch = Example(*(field[chosen] for field in examples))
+        chosen = rng.integers(len(examples.inputs), size=BATCH)
+        batch = type(examples)(*(field[chosen] for field in examples))
         rate = RATE * min(index / WARM_UP, 1, 1.4 * (1 - index / steps))
         matrices, moments, parts = step(matrices, moments, batch, rng.choice(futures, BATCH), rate)
         recent.append(np.asarray(parts))
@@ -68,7 +76,7 @@ def fit(
     return trained
 
 
-def save(weights: networks.ExpertMixture | networks.Rough, path: Path) -> None:
+def save(weights: Trained, path: Path) -> None:
     """In the order of the fields. Each matrix is cut into strips of eight outputs, padded with zeros."""
     with path.open("wb") as file:
         for matrix in jax.tree.leaves(weights):
@@ -89,8 +97,13 @@ def train_rough(rng: Generator, band_features: int, examples: Example, steps: in
     return fit(rng, rough, networks.rough_loss, examples, futures, steps)
 
 
-def train(network: str, count: int, steps: int) -> networks.ExpertMixture | networks.Rough:
+def train(network: str, count: int, steps: int) -> Trained:
     rng = np.random.default_rng(0)
+    if network == "pitch":
+        frames = notes.draw_pitch_examples(rng, notes.sources(rng), 15 * count)
+        rng = np.random.default_rng(0)
+        layers = networks.new_layers(rng, networks.PITCH_WIDTHS, 0.3)
+        return fit(rng, layers, networks.pitch_loss, frames, [0], steps // 2)
     sounds = library(rng)
     if network == "guide":
         examples = draw_examples(rng, lambda: exact_case(rng, sounds), count, 192)
@@ -108,7 +121,7 @@ def train(network: str, count: int, steps: int) -> networks.ExpertMixture | netw
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("network", choices=["guide", "rough", "bands", "band_guide"])
+    parser.add_argument("network", choices=["guide", "rough", "bands", "band_guide", "pitch"])
     parser.add_argument("output", type=Path)
     parser.add_argument("--examples", type=int, default=70_000)
     parser.add_argument("--steps", type=int, default=80_000)

@@ -31,6 +31,10 @@ fn torchaudio() -> Settings {
     stft.with_bands(128).with_mel_scale(MelScale::Htk).with_mel_norm(MelNorm::None)
 }
 
+pub fn through_bands(settings: &Settings, sound: &[f32]) -> Vec<f32> {
+    rebuild(settings, &rows(settings, sound), sound.len())
+}
+
 pub fn rebuild(settings: &Settings, frames: &[Vec<f32>], length: usize) -> Vec<f32> {
     synthesize(settings, 1, frames.iter().map(|frame| Frame::new(frame)), length)
 }

@@ -2,11 +2,11 @@
 
 use std::f32::consts::TAU;
 
-use phaseret_engine::{Magnitudes, MelScale, Settings, Window};
+use phaseret_engine::{Magnitudes, MelScale, Window};
 use phaseret_tests::signals::{dot, magnitudes, noise, rows, speech};
 use phaseret_tests::spectrograms::blurred;
 
-use crate::bands::{librosa, rebuild, tacotron};
+use crate::bands::{librosa, rebuild, tacotron, through_bands};
 use crate::{geometry, mean};
 
 const RATE: usize = 22050;
@@ -28,10 +28,6 @@ pub fn buzz(sound: &[f32], hop: usize) -> f32 {
     }
     10.0 * (sums.into_iter().fold(0.0, f32::max) / sums.into_iter().fold(f32::MAX, f32::min))
         .log10()
-}
-
-fn through_bands(settings: &Settings, sound: &[f32]) -> Vec<f32> {
-    rebuild(settings, &rows(settings, sound), sound.len())
 }
 
 /// The mean correlation of the treble's waveform with itself, about `period` samples later.

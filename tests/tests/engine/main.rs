@@ -16,6 +16,7 @@ mod looping;
 mod loudness;
 mod mixing;
 mod morph;
+mod notes;
 mod parameters;
 mod properties;
 mod pulling;

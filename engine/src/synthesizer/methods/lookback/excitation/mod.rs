@@ -4,7 +4,11 @@
 //! a buzz at the rate of the hop. There the guess serves only as the filter. Its source, the
 //! *excitation*, is a train of pulses at the pitch of the low bands, and noise. The updates keep
 //! that fine structure, since the bands say nothing against it.
+//!
+//! Where even the low bands are too coarse, a network finds the notes, and their pulses are the whole source.
 
+mod contour;
+mod notes;
 mod pitch;
 mod pulses;
 mod source_mix;
@@ -12,9 +16,10 @@ mod source_mix;
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
+use self::notes::Notes;
 use self::pitch::PitchTracker;
 use self::pulses::Pulses;
-use self::source_mix::SourceMix;
+use self::source_mix::{Shares, SourceMix};
 use super::noise::Noise;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{LANES, Spectra, load};
@@ -32,6 +37,7 @@ pub(super) struct Excitation {
     channels: usize,
     tracker: PitchTracker,
     pulses: Pulses,
+    notes: Option<Notes>,
     noise: Noise,
     source_mix: SourceMix,
 }
@@ -49,6 +55,7 @@ impl Excitation {
             channels,
             tracker: PitchTracker::new(plan, rate),
             pulses: Pulses::new(plan),
+            notes: Notes::new(plan),
             noise: Noise::new(plan),
             source_mix: SourceMix::new(plan, bank, rate),
         })
@@ -57,12 +64,17 @@ impl Excitation {
     pub fn reset(&mut self) {
         self.tracker.reset();
         self.pulses.reset();
+        self.notes.iter_mut().for_each(Notes::reset);
         self.noise.reset();
     }
 
     /// The first vector of bins that is mostly the model's.
     pub fn first_block(&self) -> usize {
-        self.source_mix.first_block
+        if self.notes.as_ref().is_some_and(Notes::are_used) {
+            0
+        } else {
+            self.source_mix.first_block
+        }
     }
 
     /// Called once a hop, before any frame is started.
@@ -70,6 +82,9 @@ impl Excitation {
         let constraints = frames.get(0);
         self.tracker
             .push((0..self.channels).filter_map(|channel| Some(constraints?.magnitudes(channel))));
+        if let Some(notes) = &mut self.notes {
+            notes.push((0..self.channels).filter_map(|channel| Some(constraints?.levels(channel))));
+        }
     }
 
     /// Puts the model into `guess`, for the frame at `age`. Frames must come in order.
@@ -81,13 +96,15 @@ impl Excitation {
         guess: &mut Spectra,
     ) {
         let Some(constraints) = frames.get(age) else { return };
-        let contour = self.tracker.contour(age);
+        let contour = self.tracker.history.contour(age);
         self.noise.advance();
         dispatch!(self.level, simd => {
             self.pulses.advance(simd, contour);
+            let notes = self.notes.as_mut().map_or(0.0, |notes| notes.advance(simd, age));
+            let shares = Shares { voicing: contour.voicing, notes };
             for channel in 0..self.channels {
                 let neighbours = Neighbours::new(frames, age, constraints, channel, hop_settings);
-                self.mix(simd, &neighbours, constraints.magnitudes(channel), contour.voicing, guess);
+                self.mix(simd, &neighbours, constraints.magnitudes(channel), shares, guess);
             }
         });
     }
@@ -98,14 +115,17 @@ impl Excitation {
         simd: S,
         frames: &Neighbours<'_>,
         magnitudes: &[f32],
-        voicing: f32,
+        shares: Shares,
         guess: &mut Spectra,
     ) {
         let mut guess = guess.channel_mut(frames.channel);
         for block in 0..guess.len() {
-            let gains = self.source_mix.get(simd, frames, voicing, block * LANES);
+            let gains = self.source_mix.get(simd, frames, shares, block * LANES);
             let noise = self.noise.spectrum().get(simd, block).scale(gains.noise);
-            let source = self.pulses.spectrum().get(simd, block).scale_add(gains.pulses, noise);
+            let mut source = self.pulses.spectrum().get(simd, block).scale_add(gains.pulses, noise);
+            if let Some(notes) = &self.notes {
+                source = notes.get(simd, block).scale_add(gains.notes, source);
+            }
             let filtered = source.scale(load(simd, magnitudes, block * LANES));
             guess.set(block, guess.get(simd, block).scale_add(gains.guess, filtered));
         }

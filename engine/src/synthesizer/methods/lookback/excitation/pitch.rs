@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
+use super::contour::{Pitch, PitchHistory};
 use crate::dsp::fade::ramp;
 use crate::dsp::plan::Plan;
 use crate::dsp::transform::{Transform, UnwindowedTransform};
-use crate::settings::limits::MAX_CONTEXT_FRAMES;
 
 /// In Hz.
 const LOWEST_PITCH: f32 = 60.0;
@@ -27,58 +27,30 @@ const SHALLOW_RIPPLE: f32 = 0.01;
 /// The heights of the peak from which a frame counts as partly voiced, and as fully.
 const VOICED: Range<f32> = 0.3..0.75;
 
-/// The fastest glide, as a share of the pitch in one second. Anything faster is a jump.
-const MAX_GLIDE: f32 = 10.0;
-
 /// The bonus for a peak that continues the previous frame's pitch. It falls to 0 at a distance of
 /// `CONTINUITY_RANGE` times the fastest glide.
 const CONTINUITY: f32 = 0.3;
 const CONTINUITY_RANGE: f32 = 3.0;
 
-/// The weight of each neighbouring frame in a frame's voicing, so that a chance peak in noise
-/// counts for less.
-const NEIGHBOUR_SHARE: f32 = 0.15;
-
-#[derive(Clone, Copy, Default)]
-struct Pitch {
-    /// In cycles per sample.
-    frequency: f32,
-    voicing: f32,
-}
-
-/// The pitch around one frame's centre.
-#[derive(Clone, Copy)]
-pub(super) struct Contour {
-    /// In cycles per sample.
-    pub frequency: f32,
-    /// Its change per sample, before the centre and after it.
-    pub slopes: [f32; 2],
-    /// From 0 for noise to 1 for a clear voice.
-    pub voicing: f32,
-}
-
 pub(super) struct PitchTracker {
     transform: UnwindowedTransform,
     size: f32,
-    hop: f32,
     /// The periods that are looked for, in samples.
     lags: Range<usize>,
-    /// [`SMOOTHING_RADIUS`] in bins, and [`MAX_GLIDE`] for one hop.
+    /// [`SMOOTHING_RADIUS`] in bins.
     radius: usize,
-    max_glide: f32,
     /// How much each of the low bins counts.
     weights: Vec<f32>,
     /// The square roots of their magnitudes, and the mean of those taken once and twice.
     roots: Vec<f32>,
     means: [Vec<f32>; 2],
-    /// By age.
-    history: [Pitch; MAX_CONTEXT_FRAMES + 2],
+    pub history: PitchHistory,
 }
 
 impl PitchTracker {
     pub fn new(plan: &Plan, rate: f32) -> Self {
         let settings = &plan.settings;
-        let (size, hop) = (settings.fft_size() as f32, settings.hop() as f32);
+        let size = settings.fft_size() as f32;
         let bin_width = rate / size;
         let count =
             (((TOP.start + 2.0 * SMOOTHING_RADIUS) / bin_width) as usize).min(settings.bins());
@@ -91,19 +63,17 @@ impl PitchTracker {
         Self {
             transform: UnwindowedTransform::new(settings.fft_size(), plan.level, Transform::new),
             size,
-            hop,
             lags: ((rate / HIGHEST_PITCH) as usize).max(3)..longest,
             radius: (SMOOTHING_RADIUS / bin_width) as usize,
-            max_glide: MAX_GLIDE * hop / rate,
             weights: (0..count).map(weight).collect(),
             roots: vec![0.0; count],
             means: [vec![0.0; count], vec![0.0; count]],
-            history: Default::default(),
+            history: PitchHistory::new(settings.hop(), rate),
         }
     }
 
     pub fn reset(&mut self) {
-        self.history = Default::default();
+        self.history.reset();
     }
 
     /// Ages every frame, and takes the newest, if there is one, as its channels' magnitudes.
@@ -114,9 +84,7 @@ impl PitchTracker {
         }
         self.roots.iter_mut().for_each(|sum| *sum = sum.sqrt());
         let scale = self.correlate();
-        let pitch = self.best_peak(scale);
-        self.history.rotate_right(1);
-        self.history[0] = pitch;
+        self.history.push(self.best_peak(scale));
     }
 
     /// Leaves the autocorrelation in the transform, and returns the factor that makes its peak 1
@@ -140,7 +108,7 @@ impl PitchTracker {
     }
 
     fn best_peak(&self, scale: f32) -> Pitch {
-        let (correlation, last) = (&self.transform.samples[..], self.history[0]);
+        let (correlation, last) = (&self.transform.samples[..], self.history.latest());
         let (mut best, mut best_score) = (Pitch::default(), 0.0);
         for lag in self.lags.clone() {
             let [before, peak, after] = [lag - 1, lag, lag + 1].map(|lag| correlation[lag] * scale);
@@ -149,7 +117,7 @@ impl PitchTracker {
             }
             // The top of the parabola through the three.
             let period = lag as f32 + 0.5 * (after - before) / ((peak - before) + (peak - after));
-            let glides = (period * last.frequency - 1.0).abs() / self.max_glide;
+            let glides = self.history.glides_to(period.recip());
             let score = peak + CONTINUITY * last.voicing * ramp(glides, CONTINUITY_RANGE..0.0);
             if score > best_score {
                 (best, best_score) =
@@ -157,24 +125,6 @@ impl PitchTracker {
             }
         }
         best
-    }
-
-    /// For the frame at `age`. A neighbour that it does not glide to counts as unvoiced.
-    pub fn contour(&self, age: usize) -> Contour {
-        let Pitch { frequency, voicing } = self.history[age];
-        let joined = |other: Pitch| {
-            let change = other.frequency - frequency;
-            let is_glide = change.abs() < self.max_glide * frequency;
-            if is_glide { (change / self.hop, other.voicing) } else { (0.0, 0.0) }
-        };
-        let (back, earlier) = joined(self.history[age + 1]);
-        let (ahead, later) =
-            age.checked_sub(1).map_or((-back, voicing), |next| joined(self.history[next]));
-        Contour {
-            frequency,
-            slopes: [-back, ahead],
-            voicing: voicing + NEIGHBOUR_SHARE * (earlier + later - 2.0 * voicing),
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::pitch::Contour;
+use super::contour::Contour;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Blocks, Buffer, LANES, Spectra, buffer, load, math, offsets, store};
 use crate::dsp::transform::Transform;

@@ -1,4 +1,4 @@
-//! How much of each bin comes from RTPGHI's guess, from pulses and from noise.
+//! How much of each bin comes from RTPGHI's guess, from pulses, from noise and from the notes.
 
 use std::ops::Range;
 
@@ -29,11 +29,20 @@ const ATTACK: Range<f32> = 5.0..6.2;
 /// The window's width in hops, at a hop of a quarter of a Hann window.
 const USUAL_WIDTH: f32 = 2.0;
 
+/// What is known of a frame's source, each from 0 to 1.
+#[derive(Clone, Copy)]
+pub(super) struct Shares {
+    pub voicing: f32,
+    /// How far the notes replace all else.
+    pub notes: f32,
+}
+
 /// Gains for eight bins.
 pub(super) struct Gains<S: Simd> {
     pub guess: f32x8<S>,
     pub pulses: f32x8<S>,
     pub noise: f32x8<S>,
+    pub notes: f32x8<S>,
 }
 
 pub(super) struct SourceMix {
@@ -76,17 +85,20 @@ impl SourceMix {
         &self,
         simd: S,
         frames: &Neighbours<'_>,
-        voicing: f32,
+        shares: Shares,
         bin: usize,
     ) -> Gains<S> {
         let (is_given, _) = frames.seeds.apply(simd, bin, u32x8::splat(simd, 0));
-        let model = load(simd, &self.unresolved, bin) * (-self.attack(simd, frames, bin) + 1.0);
-        let model = is_given.select(f32x8::splat(simd, 0.0), model);
-        let harmonic = load(simd, &self.harmonic, bin) * voicing;
+        let open = is_given.select(f32x8::splat(simd, 0.0), -self.attack(simd, frames, bin) + 1.0);
+        let notes = open * shares.notes;
+        let model = open * load(simd, &self.unresolved, bin) * (-notes + 1.0);
+        let harmonic = load(simd, &self.harmonic, bin);
+        let voiced = harmonic * shares.voicing;
         Gains {
-            guess: -model + 1.0,
-            pulses: model * harmonic.sqrt(),
-            noise: model * (-harmonic + 1.0).sqrt(),
+            guess: -model - notes + 1.0,
+            pulses: model * voiced.sqrt(),
+            noise: model * (-voiced + 1.0).sqrt() + notes * (-harmonic + 1.0).sqrt(),
+            notes: notes * harmonic.sqrt(),
         }
     }
 

@@ -9,6 +9,7 @@ use super::distortion::PATCH_SHAPE;
 use super::geometry::Geometry;
 use super::gradient_network::{BAND_GUIDE, GUIDE, RESTORER};
 use super::patch::Patch;
+use super::pitch_features::PitchFeatures;
 use super::quantized::{BATCH, Unit};
 use crate::dsp::plan::Plan;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
@@ -105,5 +106,23 @@ fn bands_are_described_and_first_guessed_as_in_training() {
             &format!("guess-{exponent}"),
             &guess_magnitudes(&plan.settings, &sums).unwrap(),
         );
+    }
+}
+
+#[test]
+fn the_pitch_networks_inputs_are_as_in_training() {
+    let settings = Settings::new().with_window(Window::Hann).with_window_length(1024).with_hop(160);
+    let settings = settings.with_bands(64).with_sample_rate(16000);
+    for exponent in [1, 2] {
+        let plan = Plan::new(&settings.clone().with_mel_exponent(exponent), 1).unwrap();
+        let mut features = PitchFeatures::new(&plan).unwrap();
+        let mut found = Vec::new();
+        for frame in 0..4u8 {
+            let amplitude =
+                |band: u8| (4.0 * (1.7 * f32::from(frame) + 0.9 * f32::from(band)).sin()).exp();
+            let levels = Vec::from_iter((0..64).map(|band| amplitude(band).powi(exponent as i32)));
+            found = features.push([&levels[..]].into_iter()).unwrap().to_vec();
+        }
+        assert_expected(&format!("pitch-{exponent}"), &found);
     }
 }

@@ -3,7 +3,7 @@
 //! The *distortion estimator* measures how rough a stream's magnitudes are. The *restorer* corrects
 //! rough magnitudes and predicts their phase gradient. The *guide* predicts the gradient of exact
 //! magnitudes at long hops. Each sees only a patch of neighbouring bins, relative to their level, and
-//! has a second set of weights for input of bands. The README in this folder says how they were
+//! has a second set of weights for input of bands. The *pitch network* finds the notes in coarse bands. The README in this folder says how they were
 //! trained.
 
 mod band_features;
@@ -15,6 +15,8 @@ mod geometry;
 mod gradient_network;
 mod network;
 mod patch;
+mod pitch_features;
+mod pitch_network;
 mod predicted_gradient;
 mod quantized;
 
@@ -22,6 +24,7 @@ pub(super) use self::distortion::DistortionEstimator;
 use self::geometry::Geometry;
 pub(super) use self::gradient_network::GradientNetwork;
 use self::network::Weights;
+pub(super) use self::pitch_network::{Note, PitchNetwork};
 pub(super) use self::predicted_gradient::PredictedGradient;
 use crate::dsp::plan::Plan;
 use crate::{Method, Settings};
@@ -29,6 +32,7 @@ use crate::{Method, Settings};
 static ROUGH_WEIGHTS: &[u8] = include_bytes!("rough.f32");
 static BAND_WEIGHTS: &[u8] = include_bytes!("bands.f32");
 static BAND_GUIDE_WEIGHTS: &[u8] = include_bytes!("band_guide.f32");
+static PITCH_WEIGHTS: &[u8] = include_bytes!("pitch.f32");
 static GUIDE_WEIGHTS: &[u8] = include_bytes!("guide.f32");
 
 /// With fewer iterations than this, the time that the guide takes is better spent on more.
@@ -63,6 +67,11 @@ pub(super) fn guide(plan: &Plan, channels: usize) -> Option<GradientNetwork> {
         None => (guided(&plan.settings, &plan.window)?, gradient_network::GUIDE, GUIDE_WEIGHTS),
     };
     Some(GradientNetwork::new(plan, geometry, channels, architecture, Weights::new(weights)))
+}
+
+/// The pitch network, if the bands are coarse enough to need it.
+pub(super) fn pitch_network(plan: &Plan) -> Option<PitchNetwork> {
+    PitchNetwork::new(plan, Weights::new(PITCH_WEIGHTS))
 }
 
 impl Settings {

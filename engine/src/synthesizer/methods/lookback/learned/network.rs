@@ -36,38 +36,46 @@ impl Weights {
     }
 }
 
-/// A network with one hidden layer, for one set of values at a time.
-pub(super) struct Perceptron {
-    hidden: Vec<Row>,
-    last: Vec<Row>,
+struct Layer {
+    weights: Vec<Row>,
     outputs: Vec<Row>,
 }
 
+/// A dense network, for one set of values at a time.
+pub(super) struct Perceptron(Vec<Layer>);
+
 impl Perceptron {
+    /// With one hidden layer of the usual width.
     pub fn new(inputs: usize, outputs: usize, weights: &mut Weights) -> Self {
-        let mut layer = |inputs: usize, outputs: usize| {
-            let rows = weights.take(layer_rows(inputs, outputs));
-            rows.iter().map(|row| row.map(f32::from_le_bytes)).collect()
+        Self::with_widths(&[inputs, HIDDEN_UNITS, outputs], weights)
+    }
+
+    /// The `widths` of hidden layers are whole vectors.
+    pub fn with_widths(widths: &[usize], weights: &mut Weights) -> Self {
+        let layer = |pair: &[usize]| {
+            let rows = weights.take(layer_rows(pair[0], pair[1]));
+            Layer {
+                weights: rows.iter().map(|row| row.map(f32::from_le_bytes)).collect(),
+                outputs: vec![Row::default(); pair[1].div_ceil(LANES)],
+            }
         };
-        Self {
-            hidden: layer(inputs, HIDDEN_UNITS),
-            last: layer(HIDDEN_UNITS, outputs),
-            outputs: vec![Row::default(); outputs.div_ceil(LANES)],
-        }
+        Self(widths.windows(2).map(layer).collect())
     }
 
     /// The outputs, with zeros up to a whole vector.
     #[simd]
-    pub fn run<S: Simd>(&mut self, simd: S, inputs: &[f32]) -> &[f32] {
-        let mut units = [Row::default(); HIDDEN_UNITS / LANES];
-        for (units, strip) in units.iter_mut().zip(self.hidden.chunks(inputs.len() + 1)) {
-            let sum = weigh(simd, inputs, strip);
-            *units = (sum * sum.mul_add(0.5, 0.5).clamp(0.0, 1.0)).to_array();
+    pub fn run<'a, S: Simd>(&'a mut self, simd: S, inputs: &'a [f32]) -> &'a [f32] {
+        let hidden_layers = self.0.len() - 1;
+        let mut values = inputs;
+        for (index, Layer { weights, outputs }) in self.0.iter_mut().enumerate() {
+            for (outputs, strip) in outputs.iter_mut().zip(weights.chunks(values.len() + 1)) {
+                let sum = weigh(simd, values, strip);
+                let gate = sum.mul_add(0.5, 0.5).clamp(0.0, 1.0);
+                *outputs = if index < hidden_layers { sum * gate } else { sum }.to_array();
+            }
+            values = outputs.as_flattened();
         }
-        for (outputs, strip) in self.outputs.iter_mut().zip(self.last.chunks(HIDDEN_UNITS + 1)) {
-            *outputs = weigh(simd, units.as_flattened(), strip).to_array();
-        }
-        self.outputs.as_flattened()
+        values
     }
 }
 
@@ -115,10 +123,10 @@ pub(super) mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_plain_arithmetic() {
-        let widths = [11, HIDDEN_UNITS, 9];
+        let widths = [11, HIDDEN_UNITS, 16, 9];
         let (weights, inputs) = (draw_weights(&widths), draw(widths[0], 1));
         let bytes = Vec::from_iter(weights.iter().flat_map(|weight| weight.to_le_bytes())).leak();
-        let mut network = Perceptron::new(widths[0], widths[2], &mut Weights::new(bytes));
+        let mut network = Perceptron::with_widths(&widths, &mut Weights::new(bytes));
         let expected = run_plainly(&widths, &weights, &inputs);
         for level in test_levels() {
             let found = dispatch!(level, simd => network.run(simd, &inputs).to_vec());
