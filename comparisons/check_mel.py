@@ -69,8 +69,14 @@ def model_cases() -> Iterator[Case]:
     yield Case(
         "--convention hifigan", 22050, lambda x: bigvgan(x, 1024, 80, 22050, 256, 1024, 0, 8000), np.exp
     )
-    flags = "--convention hifigan --rate 24000 --bands 100 --fmax 0"
-    yield Case(flags, 24000, lambda x: bigvgan(x, 1024, 100, 24000, 256, 1024, 0), np.exp)
+    yield Case("--convention bigvgan", 24000, lambda x: bigvgan(x, 1024, 100, 24000, 256, 1024, 0), np.exp)
+
+    stft = module_of("audioldm", "audio.stft")
+    vars(stft)["librosa_mel_fn"] = vars(layers)["librosa_mel_fn"]
+    vars(stft)["pad_center"] = lambda window, size: librosa.util.pad_center(window, size=size)
+    # Its default configuration. The model takes the bands transposed.
+    audioldm = stft.TacotronSTFT(1024, 160, 1024, 64, 16000, 0, 8000)
+    yield Case("--convention audioldm", 16000, lambda x: audioldm.mel_spectrogram(x)[0].mT, np.exp)
 
     vocos = module_of("vocos", "feature_extractors").MelSpectrogramFeatures()
     yield Case("--convention vocos", 24000, vocos, np.exp)

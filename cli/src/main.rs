@@ -10,6 +10,7 @@ mod input;
 mod output;
 mod table;
 mod terminal;
+mod workers;
 
 use std::process::ExitCode;
 

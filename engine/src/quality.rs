@@ -2,6 +2,10 @@
 
 use crate::{Analyzer, Error, ProcessError, Settings, Window};
 
+/// The peaks of recordings, in dB. Sound outside them comes from magnitudes of the wrong scale.
+#[doc(hidden)]
+pub const PLAUSIBLE_PEAKS: std::ops::Range<f64> = -50.0..20.0;
+
 /// 20 log₁₀ of an amplitude ratio.
 pub fn decibels(ratio: f64) -> f64 {
     20.0 * ratio.log10()

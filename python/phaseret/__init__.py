@@ -4,7 +4,7 @@
 librosa's functions of those names. `invert` and `analyze` know other libraries' and models' conventions, and
 `Synthesizer` takes frames as a model emits them. `stretch` has every control over tempo and pitch, and
 `Stretcher` takes chunks. `process` freezes, blurs, sustains, morphs or mixes a sound, and `Processor` does
-so live.
+so live. `phaseret.torch` has modules that stand in for torchaudio's.
 """
 
 from . import _native

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-# Raises if the work is to stop.
-Check = Callable[[], None]
+# Takes the share of the work that is done, and raises if the work is to stop.
+Report = Callable[[float], None]
 
 MAX_CHANNELS = 64
+# No common layout has more than 7.1.
+_USUAL_CHANNELS = 8
 
 # The values in one block of samples.
 BLOCK = 1 << 15
@@ -19,9 +21,15 @@ BLOCK = 1 << 15
 FAULTS = "the sound has NaN, infinite or huge samples, which are replaced by silence: check its source"
 
 
+def unreported(_share: float) -> None:
+    """For calls that are short."""
+
+
 def as_array(value: object, name: str) -> np.ndarray:
     """A view of `value` wherever NumPy can make one."""
-    if not isinstance(value, np.ndarray) and hasattr(value, "detach"):
+    if isinstance(value, (list, tuple)) and value and hasattr(value[0], "detach"):
+        value = [as_array(item, name) for item in value]
+    elif not isinstance(value, np.ndarray) and hasattr(value, "detach"):
         value = _plain_tensor(value)
     try:
         array = np.asarray(value)
@@ -35,8 +43,10 @@ def as_array(value: object, name: str) -> np.ndarray:
 
 
 def _plain_tensor(tensor: Any) -> object:  # noqa: ANN401 (torch is no dependency)
-    """torch hands NumPy no gradient, pending conjugate or bfloat16."""
+    """torch hands NumPy no gradient, other device, pending conjugate or bfloat16."""
     tensor = tensor.detach()
+    if hasattr(tensor, "cpu"):
+        tensor = tensor.cpu()
     if hasattr(tensor, "resolve_conj"):
         tensor = tensor.resolve_conj().resolve_neg()
     return tensor.float() if str(tensor.dtype).endswith("bfloat16") else tensor
@@ -56,6 +66,19 @@ def as_sound(value: object, name: str) -> np.ndarray:
     if array.ndim == 0:
         raise ValueError(f"{name} is a single number: give samples, as (samples,) or (channels, samples)")
     return array
+
+
+def check_samples_last(shape: tuple[int, ...]) -> list[tuple[bool, str]]:
+    """Refuses what is surely (samples, channels), as sounddevice and soundfile have it, or warns of it."""
+    if len(shape) < 2 or not 0 < shape[-1] < shape[-2] or shape[-2] <= 2:
+        return []
+    text = (
+        f"y has the shape {shape}, which is taken as {shape[-2]} channels of {shape[-1]} samples: "
+        "put the samples last, as in y.T"
+    )
+    if shape[-2] > _USUAL_CHANNELS and shape[-1] <= 2:
+        raise ValueError(text)
+    return [(True, text)]
 
 
 def to_bytes(block: np.ndarray) -> bytes:
@@ -85,32 +108,37 @@ class Values:
         self,
         array: np.ndarray,
         has_frames_last: bool,
-        check: Check,
+        report: Report = unreported,
         convert: Callable[[np.ndarray], np.ndarray] = np.asarray,
     ) -> None:
         self.shape, self.is_fortran = array.shape, has_frames_last
         self.kind, self.bits = array.dtype.kind, 8 * array.dtype.itemsize
-        self._ordered, self._check, self._convert = array.T if has_frames_last else array, check, convert
+        self._ordered = array.T if has_frames_last else array
+        self._report = report
+        self._convert = convert
 
     def read(self, start: int, count: int) -> bytes:
-        self._check()
+        # It is read once to be checked, so its position says nothing of the work.
+        self._report(0)
         return to_bytes(self._convert(_run(self._ordered, start, count)))
 
 
 class Samples:
     """Sound with any leading axes, as the native part reads it: interleaved."""
 
-    def __init__(self, array: np.ndarray, name: str, check: Check) -> None:
+    def __init__(self, array: np.ndarray, name: str, report: Report = unreported) -> None:
         self.channels = math.prod(array.shape[:-1])
         if not 1 <= self.channels <= MAX_CHANNELS:
             raise ValueError(
                 f"{name} has the shape {array.shape}, and so {self.channels} channels, where 1 to "
                 f"{MAX_CHANNELS} are possible: put the samples last, and for a batch add batch=True"
             )
-        self._instants, self._position, self._check = np.moveaxis(array, -1, 0), 0, check
+        self._instants = np.moveaxis(array, -1, 0)
+        self._position = 0
+        self._report = report
 
     def read(self) -> bytes:
-        self._check()
+        self._report(min(1, self._position / (len(self._instants) or 1)))
         start, self._position = self._position, self._position + BLOCK // self.channels
         return to_bytes(self._instants[start : self._position])
 
@@ -118,16 +146,18 @@ class Samples:
 class Writer:
     """Fills (..., samples) with interleaved blocks, and drops what goes past its end."""
 
-    def __init__(self, sound: np.ndarray, check: Check) -> None:
-        self._rest, self._check = np.moveaxis(sound, -1, 0), check
+    def __init__(self, sound: np.ndarray, report: Report) -> None:
+        self._rest = np.moveaxis(sound, -1, 0)
+        self._length = len(self._rest)
+        self._report = report
 
     def __call__(self, block: bytes) -> None:
-        self._check()
+        self._report(1 - len(self._rest) / (self._length or 1))
         instants = np.frombuffer(block, np.float32).reshape(-1, *self._rest.shape[1:])[: len(self._rest)]
         self._rest[: len(instants)], self._rest = instants, self._rest[len(instants) :]
 
 
-def deinterleaved(samples: bytearray, channel_axes: tuple[int, ...]) -> np.ndarray:
+def deinterleaved(samples: bytes | bytearray, channel_axes: tuple[int, ...]) -> np.ndarray:
     """A view of float32 samples as (..., samples)."""
     return np.moveaxis(np.frombuffer(samples, np.float32).reshape(-1, *channel_axes), 0, -1)
 

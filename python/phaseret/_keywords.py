@@ -55,7 +55,7 @@ class Keywords(TypedDict, total=False):
     phase_trust: float | None
 
 
-# What librosa and torch call them.
+# What librosa, torch, Kaldi and vocoders' configurations call them.
 _OTHER_NAMES = {
     "sr": "rate",
     "sample_rate": "rate",
@@ -67,6 +67,22 @@ _OTHER_NAMES = {
     "n_iter": "iterations",
     "window_file": "window",
     "bank_file": "filter_bank",
+    "sampling_rate": "rate",
+    "sample_frequency": "rate",
+    "hop_size": "hop",
+    "win_size": "window_length",
+    "window_fn": "window",
+    "num_mels": "bands",
+    "num_mel_bins": "bands",
+    "f_min": "fmin",
+    "f_max": "fmax",
+    "mel_fmin": "fmin",
+    "mel_fmax": "fmax",
+    "low_freq": "fmin",
+    "high_freq": "fmax",
+    "htk": "mel_scale",
+    "norm": "mel_norm",
+    "power": "scale",
 }
 
 

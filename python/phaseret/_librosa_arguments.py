@@ -24,7 +24,7 @@ _MAX_ITERATIONS = 4096
 _MIN_ITERATIONS_FOR_REPORT = 8
 
 _NAMES = {"hop": "hop_length", "window_length": "win_length", "fft_size": "n_fft", "rate": "sr"}
-_SHARED_NAMES = {"window", "length", "fmin", "fmax"}
+_SHARED_NAMES = {"window", "length", "fmin", "fmax", "magnitudes"}
 
 _NOTE = re.compile(r"([A-Ga-g])([#♯𝄪b!♭𝄫♮n]*)([+-]?\d+)?([+-]\d+)?")
 _ACCIDENTALS = {"#": 1, "♯": 1, "𝄪": 2, "b": -1, "!": -1, "♭": -1, "𝄫": -2}

@@ -55,6 +55,12 @@ def pitch_of_ratio(ratio: object) -> float:
     return _native.pitch_of_ratio(_numbers.within(ratio, "pitch_ratio", least, most))
 
 
+def pitch_of_steps(n_steps: object, bins_per_octave: object) -> float:
+    octave = _numbers.count(bins_per_octave, "bins_per_octave", 1)
+    lowest, highest = (semitones * octave / 12 for semitones in _native.limits("pitch"))
+    return 12 * _numbers.within(n_steps, "n_steps", lowest, highest) / octave
+
+
 def formant_shift(value: object, keep_formants: object) -> float | None:
     if value is None:
         return 0.0 if keep_formants else None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _numbers
-from ._arrays import MAX_CHANNELS, as_sound
+from ._arrays import MAX_CHANNELS, as_sound, check_samples_last
 from ._messages import tell
 from ._processor import Processor, freeze_between
 
@@ -61,6 +61,7 @@ def process(
     channels = len(sound) if sound.ndim > 1 else 1
     if sound.ndim > 2 or channels > MAX_CHANNELS:
         raise ValueError(f"y has the shape {sound.shape}: give one sound, with the samples last")
+    tell(check_samples_last(sound.shape))
     if play_through and freeze is None:
         raise TypeError("play_through lets the input sound over a freeze: add freeze")
     processor = Processor(

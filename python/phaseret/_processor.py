@@ -9,6 +9,7 @@ import numpy as np
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, Samples, as_real, as_sound, deinterleaved
 from ._messages import spelled, tell
+from ._stream import Stream
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -38,7 +39,7 @@ def _gains(gains: ArrayLike | None, channels: int) -> list[float]:
     return [float(value) for value in values]
 
 
-class Processor:
+class Processor(Stream):
     """Applies the effects of `process` to live sound, and gives as many samples as it takes.
 
     The output is `latency` samples late. `freeze`, `play_through`, `blur`, `sustain` and `morph` can be
@@ -67,6 +68,7 @@ class Processor:
         gains: ArrayLike | None = None,
         **settings: str | float | None,
     ) -> None:
+        super().__init__()
         if sr is None:
             raise TypeError("the effects are timed in seconds, so they need the sample rate: give sr")
         self._channels = _numbers.count(channels, "channels", 1)
@@ -152,20 +154,22 @@ class Processor:
         self._channel_axes = () if self._mixes else leading
         self._dtype = block.dtype.newbyteorder("=")
         output = bytearray()
-        with spelled():
-            has_faults = self._engine.process(self._effects, Samples(block, "y", lambda: None), output.extend)
+        with self._exclusively():
+            has_faults = self._engine.process(self._effects, Samples(block, "y"), output.extend)
         tell([(True, FAULTS)] * has_faults)
         return self._shaped(output)
 
     def flush(self) -> NDArray[np.floating[Any]]:
         """Ends the sound: returns the rest of it and the effects' tail, and gets ready for another."""
         output = bytearray()
-        self._engine.flush(output.extend)
+        with self._exclusively():
+            self._engine.flush(output.extend)
         return self._shaped(output)
 
     def reset(self) -> None:
         """Forgets the sound so far, with what the effects hold of it."""
-        self._engine.reset()
+        with self._exclusively():
+            self._engine.reset()
 
     def _adjust(self, effects: Effects) -> None:
         with spelled():

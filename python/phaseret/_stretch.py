@@ -2,53 +2,70 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from . import _native, _numbers, _plan
-from ._arrays import FAULTS, MAX_CHANNELS, Check, Samples, Writer, as_sound
-from ._batch import Index, for_each
+from ._arrays import FAULTS, MAX_CHANNELS, Report, Samples, Writer, as_sound, check_samples_last
+from ._batch import Batch, Index, Job
 from ._messages import spelled, tell
 from ._plan import Plan
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import ArrayLike
+
+    from ._batch import Output, PerItem
+    from ._progress import ProgressOption
 
 # -1 dB.
 _NORMAL_PEAK = 10 ** (-1 / 20)
 
 
-class Sounds:
+class Stretching(Job):
     """The axis before the samples holds the channels of one sound. Those before it are independent."""
 
-    def __init__(self, y: ArrayLike, batch: bool) -> None:
-        self._sound = as_sound(y, "y")
-        leading, self.length = self._sound.shape[:-1], self._sound.shape[-1]
+    def __init__(self, y: object, batch: bool) -> None:
+        sound = as_sound(y, "y")
+        leading = sound.shape[:-1]
+        self.length = sound.shape[-1]
         if batch and not leading:
-            raise ValueError("with batch=True, y must be (items, ..., samples): stack the sounds")
+            raise ValueError(
+                "with batch=True, y must be (items, ..., samples): give a list, or stack the sounds"
+            )
         if leading and 0 < self.length <= MAX_CHANNELS < leading[-1]:
-            raise ValueError(f"y has the shape {self._sound.shape}: put the samples last, as in y.T")
+            raise ValueError(f"y has the shape {sound.shape}: put the samples last, as in y.T")
         has_channels = len(leading) > batch and leading[-1] <= MAX_CHANNELS
-        self.items = leading[:-1] if has_channels else leading
-        self.said: list[tuple[bool, str]] = []
+        super().__init__(sound, len(leading) - has_channels)
+        if has_channels:
+            self.notices += check_samples_last(sound.shape)
+        self.is_loop = False
+        self.normalizes = False
+        self.amplitude = 1.0
 
-    def stretched(self, plan: Plan, length: int, is_loop: bool = False) -> NDArray[np.floating[Any]]:
+    def planned(self, plan: Plan, length: int) -> Stretching:
         """Each sound is cut to `length`."""
-        result = np.zeros((*self._sound.shape[:-1], length), self._sound.dtype.newbyteorder("="))
+        self._plan = plan
+        self._result = np.zeros((*self.array.shape[:-1], length), self.array.dtype.newbyteorder("="))
+        return self
 
-        def stretch_one(index: Index, check: Check) -> None:
-            samples, writer = Samples(self._sound[index], "y", check), Writer(result[index], check)
-            stretcher = _native.Stretcher(plan, samples.channels)
-            run = stretcher.run_loop if is_loop else stretcher.push
-            if run(samples, writer):
-                self.said.append((True, FAULTS))
-            stretcher.flush(writer)
+    def indices(self) -> list[Index]:
+        return super().indices() if self._result.size else []
 
-        if result.size:
-            with spelled():
-                for_each(self.items, stretch_one)
-        return result
+    def work(self, index: Index, threads: int, report: Report) -> None:
+        sound = self._result[index]
+        samples = Samples(self.array[index], "y", lambda _: report(0))
+        writer = Writer(sound, report)
+        stretcher = _native.Stretcher(self._plan, samples.channels)
+        run = stretcher.run_loop if self.is_loop else stretcher.push
+        if run(samples, writer):
+            self.notices.append((True, FAULTS))
+        stretcher.flush(writer)
+        peak = float(abs(sound).max()) if self.normalizes else 0
+        sound *= self.amplitude * (_NORMAL_PEAK / peak if peak else 1)
+
+    def result(self) -> np.ndarray:
+        return self._result
 
 
 def _tempo_for(duration: object, samples: int, sr: object) -> float:
@@ -62,26 +79,28 @@ def stretch(
     y: ArrayLike,
     sr: float | None = None,
     *,
-    tempo: float | None = None,
-    pitch: float | None = None,
-    pitch_ratio: float | None = None,
-    duration: float | None = None,
+    tempo: PerItem | None = None,
+    pitch: PerItem | None = None,
+    pitch_ratio: PerItem | None = None,
+    duration: PerItem | None = None,
     time_map: ArrayLike | None = None,
     pitch_map: ArrayLike | None = None,
     loop: bool = False,
     keep_formants: bool = False,
-    formant_shift: float | None = None,
+    formant_shift: PerItem | None = None,
     high_quality: bool = True,
     low_latency: bool = False,
-    gain: float = 0.0,
+    gain: PerItem = 0.0,
     normalize: bool = False,
     batch: bool = False,
-) -> NDArray[np.floating[Any]]:
+    workers: int | None = None,
+    progress: ProgressOption = False,
+) -> Output:
     """Changes a sound's tempo, pitch or formants, as `phaseret stretch` does.
 
     Args:
         y: Samples, as (..., samples). The axis before the samples holds the channels of one sound, if it
-            has 64 or fewer. Any other axes are independent, and run on all cores.
+            has 64 or fewer. Any other axes are independent.
         sr: The sample rate. Without it, the windows suit any rate from 16 to 48 kHz nearly as well.
         tempo: The speed, from 0.1 to 10. 2 halves the length.
         pitch: Semitones, from -24 to 24.
@@ -98,9 +117,13 @@ def stretch(
         gain: A change of level, in decibels.
         normalize: Whether to bring each sound's peak to -1 dB, before any `gain`.
         batch: Whether the first axis counts unrelated sounds, where it could be taken for channels.
+            `y` may then be a list of any lengths. `tempo`, `duration`, the pitch, `formant_shift` and `gain`
+            may have a value for each item.
+        workers, progress: As for `invert`.
 
     Returns:
-        Samples of the type of `y`. They are never clipped, and can pass 1.
+        Samples of the type of `y`. They are never clipped, and can pass 1. Where items can differ in
+        length, a list.
 
     Raises:
         ValueError, TypeError: For a mistake, with its fix.
@@ -109,18 +132,32 @@ def stretch(
     _plan.at_most_one(pitch=pitch, pitch_ratio=pitch_ratio, pitch_map=pitch_map)
     _plan.at_most_one(loop=loop or None, time_map=time_map)
     _plan.at_most_one(loop=loop or None, pitch_map=pitch_map)
-    if pitch_ratio is not None:
-        pitch = _plan.pitch_of_ratio(pitch_ratio)
-    sounds, amplitude = Sounds(y, batch), _plan.amplitude(gain)
-    if duration is not None:
-        tempo = _tempo_for(duration, sounds.length, sr)
-    formants = _plan.formant_shift(formant_shift, keep_formants)
-    plan = _plan.make(sr, tempo, pitch, time_map, pitch_map, formants, high_quality, low_latency)
+    items = Batch(
+        y,
+        "y",
+        batch,
+        tempo=tempo,
+        duration=duration,
+        pitch=pitch,
+        pitch_ratio=pitch_ratio,
+        formant_shift=formant_shift,
+        gain=gain,
+    )
+
+    def make_job(y: object, **own: object) -> Stretching:
+        job = Stretching(y, items.has_item_axis)
+        job.is_loop = bool(loop)
+        job.normalizes = normalize
+        job.amplitude = _plan.amplitude(own["gain"])
+        speed = own["tempo"] if own["duration"] is None else _tempo_for(own["duration"], job.length, sr)
+        shift = own["pitch"] if own["pitch_ratio"] is None else _plan.pitch_of_ratio(own["pitch_ratio"])
+        formants = _plan.formant_shift(own["formant_shift"], keep_formants)
+        plan = _plan.make(sr, speed, shift, time_map, pitch_map, formants, high_quality, low_latency)
+        length, _ = _native.measure_stretch(plan, job.length)
+        job.notices += [(True, warning) for warning in _native.map_warnings(plan, job.length)]
+        return job.planned(plan, length)
+
     with spelled():
-        length, _ = _native.measure_stretch(plan, sounds.length)
-    result = sounds.stretched(plan, length, bool(loop))
-    tell(sounds.said + [(True, warning) for warning in _native.map_warnings(plan, sounds.length)])
-    for index in np.ndindex(*sounds.items):
-        peak = float(abs(result[index]).max(initial=0)) if normalize else 0
-        result[index] *= amplitude * (_NORMAL_PEAK / peak if peak else 1)
+        result = items.run(make_job, workers, progress, ("tempo", "duration"))
+    tell(items.notices)
     return result

@@ -10,13 +10,14 @@ from . import _native
 from ._arrays import Values, as_array, channel_axes, deinterleaved
 from ._keywords import Keywords, packed
 from ._messages import in_mid_stream, spelled, tell
+from ._stream import Stream
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
     from typing_extensions import Unpack
 
 
-class Synthesizer:
+class Synthesizer(Stream):
     """Takes frames as a model emits them, and returns samples.
 
     Joined, what `push` and `flush` return equals `invert` of all the frames with the same keywords. Only
@@ -29,7 +30,10 @@ class Synthesizer:
             of bands if those are not given.
     """
 
+    __slots__ = ("_channel_axes", "_keywords", "_latency", "_options", "_stream")
+
     def __init__(self, *, length: int | None = None, **keywords: Unpack[Keywords]) -> None:
+        super().__init__()
         self._keywords = packed(keywords, length=length)
         self._channel_axes: tuple[int, ...] = ()
         self._build()
@@ -38,14 +42,15 @@ class Synthesizer:
         with spelled():
             self._options = _native.Options(self._keywords)
             self._stream = _native.Stream(self._options)
+        self._latency = self._stream.latency
 
     def __getstate__(self) -> dict[str, Any]:
         if self._stream.channels is not None:
             raise in_mid_stream("Synthesizer")
-        return {name: value for name, value in vars(self).items() if name not in ("_options", "_stream")}
+        return self._state("_keywords", "_channel_axes")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self._restore(state)
         self._build()
 
     @property
@@ -54,7 +59,7 @@ class Synthesizer:
 
         After n centred frames, `n * hop - latency` samples have been returned.
         """
-        return self._stream.latency
+        return self._latency
 
     def push(self, frames: ArrayLike) -> NDArray[np.float32]:
         """Takes any number of frames, shaped as for `invert`, and returns the samples that are ready.
@@ -69,19 +74,22 @@ class Synthesizer:
         if array.ndim >= 2 and array.shape[time_axis] == 0:
             return np.empty((*array.shape[:-2], 0), np.float32)
         samples = bytearray()
-        with spelled():
-            said = self._stream.push(Values(array, has_frames_last, lambda: None), samples.extend)
-        tell(said)
-        self._channel_axes = channel_axes(array.shape, self._stream.channels or 1)
+        with self._exclusively():
+            notices = self._stream.push(Values(array, has_frames_last), samples.extend)
+            self._channel_axes = channel_axes(array.shape, self._stream.channels or 1)
+            self._latency = self._stream.latency
+        tell(notices)
         return deinterleaved(samples, self._channel_axes)
 
     def flush(self) -> NDArray[np.float32]:
         """Ends the sound: returns the rest of it, and gets ready for another."""
         samples = bytearray()
-        with spelled():
-            self._stream.flush(samples.extend)
+        with self._exclusively():
+            notices = self._stream.flush(samples.extend)
+        tell(notices)
         return deinterleaved(samples, self._channel_axes)
 
     def reset(self) -> None:
         """Forgets the frames so far, with the sound that they still hold."""
-        self._stream.reset()
+        with self._exclusively():
+            self._stream.reset()

@@ -64,3 +64,9 @@ pub fn guess_magnitudes<'py>(
     let magnitudes = magnitudes.map_err(|error| Refusal::new_err(error.to_string()))?;
     Ok(PyBytes::new(py, bytemuck::cast_slice(&magnitudes)))
 }
+
+/// How far under zero rounding can take amplitudes or powers that reach up to `most`.
+#[pyfunction]
+pub fn rounding_error(most: f32) -> f32 {
+    phaseret_spectrogram::rounding_error(most)
+}

@@ -1,5 +1,7 @@
 //! One spectrogram to sound.
 
+use std::num::NonZeroUsize;
+
 use phaseret_spectrogram::{Error, Inversion, Recipe, normalizing_gain};
 use pyo3::prelude::*;
 
@@ -14,12 +16,13 @@ pub fn invert(
     py: Python<'_>,
     mut values: Values,
     options: &Options,
+    workers: NonZeroUsize,
     begin: Py<PyAny>,
     mut known_phase: Option<Values>,
     initial_phase: Option<Samples>,
 ) -> PyResult<(f32, Vec<NoticeTuple>)> {
     let run = || {
-        let mut inversion = Inversion::new(&mut values, &options.0)?;
+        let mut inversion = Inversion::new(&mut values, &options.0.clone().with_workers(workers))?;
         if let Some(phases) = &mut known_phase {
             inversion = inversion.with_known_phase(phases)?;
         }
@@ -48,4 +51,10 @@ fn play(
     let notices = inversion.notices().iter().chain(&report.notices).map(notice_tuple);
     let said = [(false, format!("assuming {inversion}"))].into_iter().chain(fit).chain(notices);
     Ok((normalizing_gain(recipe, report.peak), said.collect()))
+}
+
+/// The threads to use unless told.
+#[pyfunction]
+pub fn default_workers() -> NonZeroUsize {
+    phaseret_spectrogram::default_workers()
 }

@@ -17,11 +17,11 @@ mod stretch;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::analysis::{analyze, filter_bank, guess_magnitudes};
+    use crate::analysis::{analyze, filter_bank, guess_magnitudes, rounding_error};
     #[pymodule_export]
     use crate::errors::Refusal;
     #[pymodule_export]
-    use crate::inversion::invert;
+    use crate::inversion::{default_workers, invert};
     #[pymodule_export]
     use crate::options::Options;
     #[pymodule_export]

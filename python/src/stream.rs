@@ -37,8 +37,9 @@ impl Stream {
         Ok(notices.map_err(raised)?.iter().map(notice_tuple).collect())
     }
 
-    fn flush(&mut self, py: Python<'_>, receiver: Py<PyAny>) -> PyResult<()> {
-        py.detach(|| self.0.flush(|samples| send(&receiver, samples))).map_err(raised)
+    fn flush(&mut self, py: Python<'_>, receiver: Py<PyAny>) -> PyResult<Vec<NoticeTuple>> {
+        let notices = py.detach(|| self.0.finish(|samples| send(&receiver, samples)));
+        Ok(notices.map_err(raised)?.iter().map(notice_tuple).collect())
     }
 
     fn reset(&mut self) {

@@ -7,9 +7,10 @@ use phaseret_engine::{MapError, Parameter, PitchMap, Stretch, StretchSetting, Ti
 use phaseret_spectrogram::Error;
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use crate::errors::{Refusal, raised};
-use crate::source::{Samples, send};
+use crate::source::{Samples, floats, send};
 
 type Points = Option<Vec<(f64, f64)>>;
 
@@ -115,9 +116,44 @@ impl Stretcher {
         Ok(Self(Mutex::new(engine)))
     }
 
+    #[getter]
+    fn position(&mut self) -> f64 {
+        self.engine().position()
+    }
+
+    #[getter]
+    fn pre_roll(&mut self) -> usize {
+        self.engine().pre_roll()
+    }
+
     /// Takes all of `plan` but its rate and maps.
-    fn adjust(&mut self, plan: Plan) -> PyResult<()> {
-        self.engine().adjust(&plan.stretch()).map_err(raised)
+    fn adjust(&mut self, plan: Plan, is_immediate: bool) -> PyResult<()> {
+        match is_immediate {
+            true => self.engine().adjust_now(&plan.stretch()).map_err(raised),
+            false => self.engine().adjust(&plan.stretch()).map_err(raised),
+        }
+    }
+
+    fn seek(&mut self, cue: i64, before: &Bound<'_, PyAny>) -> PyResult<()> {
+        self.engine().seek(cue, &floats(before)?).map_err(raised)
+    }
+
+    fn input_needed(&mut self, length: usize) -> usize {
+        self.engine().input_needed(length)
+    }
+
+    /// Returns the output, and whether any of the samples was faulty.
+    fn pull<'py>(
+        &mut self,
+        samples: &Bound<'py, PyAny>,
+        length: usize,
+    ) -> PyResult<(Bound<'py, PyBytes>, bool)> {
+        let input = floats(samples)?;
+        let engine = self.engine();
+        let faults = engine.faults();
+        let mut output = vec![0.0; length * engine.channels()];
+        samples.py().detach(|| engine.pull(&input, &mut output)).map_err(raised)?;
+        Ok((PyBytes::new(samples.py(), bytemuck::cast_slice(&output)), engine.faults() > faults))
     }
 
     /// Returns whether any of the samples was faulty.

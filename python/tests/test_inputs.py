@@ -75,6 +75,8 @@ MISTAKES = [
     (lambda S: phaseret.invert(S, length=10**12), ValueError, "far more"),
     (lambda S: phaseret.invert(S, hop=25.6), TypeError, "hop=25.6 .* whole number"),
     (lambda S: phaseret.invert(S, hop_length=256), TypeError, "'hop_length': use hop"),
+    (lambda S: phaseret.invert(S, f_max=8000), TypeError, "'f_max': use fmax"),
+    (lambda S: phaseret.invert(S[:80], convention="kaldi", fmax=-400), ValueError, "high_freq.* give 7600"),
     (lambda S: phaseret.invert(S, batch=True), ValueError, "no axis for a batch"),
     (lambda S: phaseret.invert(S, known_phase=S[:, :5]), ValueError, r"known_phase has the shape \(513, 5\)"),
     (lambda S: phaseret.invert(S[0]), ValueError, "like a waveform"),

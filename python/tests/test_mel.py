@@ -98,3 +98,33 @@ def test_sound_far_over_full_scale_is_a_warning_in_every_call(speech, S):
         with pytest.warns(phaseret.PhaseretWarning) as said:
             call()
         assert sum("over full scale" in str(it.message) and cause in str(it.message) for it in said) == 1
+
+
+def test_sound_far_too_quiet_is_a_warning_in_every_call(speech, S):
+    riffusion = {"convention": "riffusion"}
+    amplitudes = phaseret.analyze(speech[:20000], convention="riffusion") / 32768
+    synthesizer = phaseret.Synthesizer(**riffusion)
+    for call, cause in [
+        (lambda: phaseret.invert(amplitudes, **riffusion), "gain=90.3"),
+        (lambda: (synthesizer.push(amplitudes), synthesizer.flush()), "gain=90.3"),
+        (lambda: phaseret.griffinlim(S / 1024, n_iter=1), "divided by a constant"),
+    ]:
+        with pytest.warns(phaseret.PhaseretWarning, match=f"peaks at -.*{cause}") as said:
+            call()
+        assert [warning.filename for warning in said] == [__file__]
+    assert abs(phaseret.invert(amplitudes, **riffusion, gain=90.3)).max() > 0.1
+
+
+def test_rounding_under_zero_is_zero(speech):
+    powers = melspectrogram(y=speech)
+    powers[5, 5] = 0
+    rounded = powers.copy()
+    rounded[5, 5] = -1e-7
+    for call in (phaseret.mel_to_audio, phaseret.mel_to_stft, lambda M: phaseret.invert(M, mel=True)):
+        assert np.array_equal(call(rounded), call(powers))
+
+
+@pytest.mark.parametrize(("count", "frames"), [(20, 60), (13, 13), (24, 50)])
+def test_transposed_mfccs_are_refused_as_that(speech, count, frames):
+    with pytest.raises(ValueError, match=r"swapped.*mfcc\.T"):
+        phaseret.mfcc_to_audio(mfcc(y=speech, n_mfcc=count)[:, :frames].T)

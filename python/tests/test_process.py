@@ -25,7 +25,7 @@ def test_other_threads_run_while_the_native_part_works(S):
     # Were the GIL held, the worker could only ever be seen inside one of its callbacks.
     inside = 0
     while frame := sys._current_frames().get(worker.ident):
-        inside += frame.f_code.co_name == "_invert"
+        inside += frame.f_code.co_name == "work"
         time.sleep(0.001)
     assert inside > 50
 

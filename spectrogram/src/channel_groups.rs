@@ -1,10 +1,19 @@
 //! Groups of channels that are processed apart, each on a core of its own.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use phaseret_engine::{ChannelMode, Settings, SettingsError};
+
+/// The threads to use unless told: one for each core, or the first number of `OMP_NUM_THREADS`. Jobs
+/// that share a machine set that for all their libraries.
+pub fn default_workers() -> NonZeroUsize {
+    let variable = std::env::var("OMP_NUM_THREADS").unwrap_or_default();
+    let given = variable.split(',').next().and_then(|first| first.trim().parse().ok());
+    given.or_else(|| thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
+}
 
 /// One `T` for all channels if they are linked, and otherwise one for each channel.
 ///
@@ -19,6 +28,7 @@ impl<T: Send> ChannelGroups<T> {
     pub fn new<E: From<SettingsError>>(
         settings: &Settings,
         channels: usize,
+        workers: Option<NonZeroUsize>,
         mut build: impl FnMut(Range<usize>) -> Result<T, E>,
     ) -> Result<Self, E> {
         // Each group alone could be within the memory limit while their sum is not.
@@ -28,7 +38,7 @@ impl<T: Send> ChannelGroups<T> {
         let groups = groups.collect::<Result<Vec<T>, E>>()?;
         let threads = match groups.len() {
             1 => 1,
-            count => thread::available_parallelism().map_or(1, usize::from).min(count),
+            count => workers.unwrap_or_else(default_workers).get().min(count),
         };
         Ok(Self { groups, threads })
     }

@@ -168,7 +168,7 @@ impl Coding {
     pub fn decode_all(self, values: &mut [f32], rows: usize) {
         // The usual values get a loop of their own, which the compiler can vectorise.
         if self.scale == Scale::Amplitude && self.decibel_range.is_none() && self.shades.is_none() {
-            return values.iter_mut().for_each(|value| *value *= self.gain);
+            return values.iter_mut().for_each(|value| *value = value.max(0.0) * self.gain);
         }
         for rows in values.chunks_exact_mut(rows) {
             let is_silence = self.is_silence(rows);

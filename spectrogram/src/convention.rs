@@ -20,13 +20,15 @@ named_enum! {
         Matlab = "matlab": "MATLAB's stft: not padded, two-sided and centred, channels last",
         Whisper = "whisper": "Whisper's log_mel_spectrogram: 80 or 128 mel bands at 16000 Hz",
         Tacotron2 = "tacotron2": "NVIDIA's Tacotron 2 and WaveGlow: logarithms of 80 mel bands at 22050 Hz",
-        Hifigan = "hifigan": "HiFi-GAN and BigVGAN: as tacotron2, but padded to one frame for each hop",
+        Hifigan = "hifigan": "HiFi-GAN, and BigVGAN at 22050 Hz: as tacotron2, but padded to one frame for each hop",
         Vocos = "vocos": "Vocos: logarithms of 100 HTK mel bands at 24000 Hz",
         Kaldi = "kaldi": "Kaldi's fbank: logarithms of any number of mel bands of 16-bit sample values at 16000 Hz",
         Ast = "ast": "The Audio Spectrogram Transformer: 128 of Kaldi's bands, standardised",
         SpeechT5 = "speecht5": "SpeechT5: base-10 logarithms of 80 mel bands at 16000 Hz",
         Nemo = "nemo": "NVIDIA NeMo's recognisers: logarithms of 80 or 128 mel bands at 16000 Hz, before standardisation",
         Riffusion = "riffusion": "Riffusion's pictures: fourth roots of 512 mel bands at 44100 Hz, in mono or stereo",
+        BigVgan = "bigvgan": "BigVGAN: as hifigan, but 100 mel bands at 24000 Hz",
+        AudioLdm = "audioldm": "AudioLDM: logarithms of 64 mel bands at 16000 Hz, (frames, bands)",
     }
 }
 
@@ -201,6 +203,17 @@ impl Convention {
             Self::Hifigan => {
                 ConventionSpec { padding: Padding::ReflectionToWholeHops, ..TACOTRON2 }
             }
+            Self::BigVgan => ConventionSpec {
+                mel: MelDefaults { rate: 24000, bands: &[100], ..LIBROSA.mel },
+                ..Self::Hifigan.spec()
+            },
+            Self::AudioLdm => ConventionSpec {
+                hop: |_, _| 160,
+                layout: Layout::FramesBins,
+                has_either_layout: true,
+                mel: MelDefaults { rate: 16000, bands: &[64], ..TACOTRON2.mel },
+                ..TACOTRON2
+            },
             Self::Vocos => ConventionSpec {
                 mel: MelDefaults { rate: 24000, bands: &[100], ..HTK },
                 front_end: Some(FrontEnd { floor: 1e-7, ..NATURAL_LOGS }),

@@ -31,8 +31,10 @@ pub use analysis::Analysis;
 pub use analysis::Resampler;
 pub use array::{Array, Element, Layout, Order, Shape, SliceArray};
 #[doc(hidden)]
-pub use channel_groups::ChannelGroups;
+pub use channel_groups::{ChannelGroups, default_workers};
 pub use convention::{Convention, Normalization};
+#[doc(hidden)]
+pub use diagnosis::rounding_error;
 pub use error::{Error, ErrorKind, SourceError};
 pub use inversion::{Inversion, Report, Stream, check_shape, normalizing_gain};
 pub use message::{Message, Notice};

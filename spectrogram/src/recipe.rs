@@ -1,5 +1,6 @@
 //! How a spectrogram was made, and how to turn it into sound.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use phaseret_engine::{Setting, Settings, Value};
@@ -42,6 +43,7 @@ pub struct Recipe {
     pub(crate) length: Option<u64>,
     pub(crate) gain: f32,
     pub(crate) normalizes: bool,
+    pub(crate) workers: Option<NonZeroUsize>,
 }
 
 impl Recipe {
@@ -213,11 +215,18 @@ impl Recipe {
         Self { normalizes: true, ..self }
     }
 
-    /// Leaves an inversion's [`Report`](crate::Report) empty. That saves analysing the sound again, which
+    /// Leaves the fit out of an inversion's [`Report`](crate::Report). That saves analysing the sound again, which
     /// counts at a few iterations.
     #[must_use]
     pub fn without_report(self) -> Self {
         Self { skips_report: true, ..self }
+    }
+
+    /// Sets the most threads that an inversion uses. The default is `OMP_NUM_THREADS`, or else one for
+    /// each core.
+    #[must_use]
+    pub fn with_workers(self, workers: NonZeroUsize) -> Self {
+        Self { workers: Some(workers), ..self }
     }
 
     /// The convention in use.

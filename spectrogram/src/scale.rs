@@ -27,14 +27,15 @@ impl Scale {
         matches!(self, Self::Log | Self::Log10 | Self::Log1p)
     }
 
+    /// Rounding can leave a value just under zero, in a scale that has none.
     pub(crate) fn decode(self, value: f32) -> f32 {
         match self {
-            Self::Amplitude => value,
-            Self::Power => value.sqrt(),
+            Self::Amplitude => value.max(0.0),
+            Self::Power => value.max(0.0).sqrt(),
             Self::Decibels => (value * (LN_10 / 20.0)).exp(),
             Self::Log => value.exp(),
             Self::Log10 => (value * LN_10).exp(),
-            Self::Log1p => value.exp_m1(),
+            Self::Log1p => value.max(0.0).exp_m1(),
         }
     }
 

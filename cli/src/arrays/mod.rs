@@ -14,6 +14,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 pub use self::npy_writer::NpyWriter;
+pub use self::npz::keys_of;
 use self::picture::Format;
 pub use self::picture::{Orientation, PictureWriter, Shading};
 pub use self::stored::{Description, Stored};
@@ -23,6 +24,8 @@ use crate::input::{input_file, spool};
 pub struct Access<'a> {
     /// Which array of an .npz.
     pub key: Option<&'a str>,
+    /// What to say of an .npz of several, if there is no key.
+    pub key_advice: &'static str,
     pub orientation: Orientation,
     pub shading: Shading,
     /// May refuse an array, before any of it is unpacked or read.
@@ -33,6 +36,7 @@ impl Default for Access<'_> {
     fn default() -> Self {
         Self {
             key: None,
+            key_advice: "save the one that is wanted with np.save",
             orientation: Orientation::LowAtBottom,
             shading: Shading::BrightIsLoud,
             vet: &|_| Ok(()),

@@ -9,8 +9,9 @@ use phaseret_engine::Setting;
 use phaseret_flags::SettingFlags;
 use phaseret_spectrogram::{Convention, Layout, Normalization, Recipe, Scale, Taper};
 
-use super::weights::{read_bank, read_row};
-use crate::arrays::{Orientation, Shading};
+use super::weights::{Statistic, read_bank, read_row};
+use crate::arrays::{self, Orientation, Shading};
+use crate::terminal;
 
 /// Parses one of the library's choices.
 macro_rules! choices {
@@ -40,7 +41,7 @@ pub struct Conventions {
     #[arg(long, value_parser = choices!(Scale))]
     scale: Option<Scale>,
 
-    /// The order of the axes [default: bins-frames; tensorflow, kaldi, ast, speecht5: frames-bins]
+    /// The order of the axes [default: bins-frames; tensorflow, kaldi, ast, speecht5, audioldm: frames-bins]
     #[arg(long, value_parser = choices!(Layout))]
     layout: Option<Layout>,
 
@@ -66,7 +67,7 @@ pub struct Conventions {
     #[allow(rustdoc::broken_intra_doc_links, reason = "this is the flag's help")]
     preemphasis: Option<f32>,
 
-    /// The stored values are (value - mean) / std: a number, or an .npy with one for each row [default: 0; ast: its own]
+    /// The stored values are (value - mean) / std: a number, an .npy with one for each row, or ESPnet's feats_stats.npz [default: 0; ast: its own]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     mean: Option<PathBuf>,
 
@@ -136,10 +137,12 @@ pub fn with<T>(recipe: Recipe, value: Option<T>, set: impl FnOnce(Recipe, T) -> 
 }
 
 /// The number that a flag gives, or the numbers in the file that it names.
-fn statistic(flag: &str, given: &Option<PathBuf>) -> Result<Option<Vec<f32>>> {
+fn statistic(kind: Statistic, given: &Option<PathBuf>) -> Result<Option<Vec<f32>>> {
     let read = |path: &Path| match path.to_str().and_then(|text| text.parse().ok()) {
         Some(number) => Ok(vec![number]),
-        None => read_row(path).with_context(|| format!("cannot use {flag} {}", path.display())),
+        None => kind
+            .read(path)
+            .with_context(|| format!("cannot use --{} {}", kind.name(), path.display())),
     };
     given.as_deref().map(read).transpose()
 }
@@ -156,8 +159,20 @@ impl Conventions {
         recipe = with(recipe, self.gain, Recipe::with_gain);
         recipe = with(recipe, self.window.0, Recipe::with_window);
         recipe = with(recipe, self.mfcc, Recipe::with_mfcc);
-        recipe = with(recipe, statistic("--mean", &self.mean)?, |recipe, it| recipe.with_mean(&it));
-        recipe = with(recipe, statistic("--std", &self.std)?, |recipe, it| recipe.with_std(&it));
+        recipe = with(recipe, statistic(Statistic::Mean, &self.mean)?, |recipe, it| {
+            recipe.with_mean(&it)
+        });
+        recipe = with(recipe, statistic(Statistic::Deviation, &self.std)?, |recipe, it| {
+            recipe.with_std(&it)
+        });
+        if let (Some(path), None) = (&self.mean, &self.std)
+            && arrays::keys_of(path).len() > 1
+        {
+            terminal::warn(format_args!(
+                "only the mean is undone: add --std {}, or --std 1 if the model leaves the deviation",
+                path.display()
+            ));
+        }
         if self.no_center {
             recipe = recipe.without_centring();
         }

@@ -13,6 +13,7 @@ use crate::arrays::{self, Access, Description, Stored};
 use crate::audio::{AudioReader, AudioWriter, Delivery, Metadata, Spec, Target, TargetFlags};
 use crate::input::is_dash;
 use crate::terminal;
+use crate::workers::WorkersFlag;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +45,7 @@ pub struct Options {
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1..))]
     rate: Option<u32>,
 
-    /// Which array of an .npz
+    /// Which array of the input, if that is an .npz
     #[arg(long, value_name = "NAME")]
     key: Option<String>,
 
@@ -70,6 +71,9 @@ pub struct Options {
 
     #[command(flatten)]
     target: TargetFlags,
+
+    #[command(flatten)]
+    threads: WorkersFlag,
 
     /// Phases to hold: shaped like the input, in radians as np.angle gives them, NaN for unknown
     #[arg(long, value_name = "PHASE.npy")]
@@ -115,6 +119,7 @@ impl Options {
         let mut recipe = with(self.conventions.recipe()?, self.length, Recipe::with_length);
         recipe = with(recipe, self.rate, Recipe::with_rate);
         recipe = with(recipe, self.duration, Recipe::with_duration);
+        recipe = with(recipe, self.threads.workers, Recipe::with_workers);
         if self.normalize {
             recipe = recipe.normalizing();
         }
@@ -126,6 +131,7 @@ impl Options {
         };
         let access = Access {
             key: self.key.as_deref(),
+            key_advice: "choose with --key",
             orientation: self.conventions.orientation(),
             shading: self.conventions.shading(),
             vet: &vet,

@@ -12,6 +12,7 @@ use super::level::LevelFlags;
 use super::parse_time;
 use crate::audio::{AudioReader, AudioWriter, Delivery, Spec, Target, TargetFlags};
 use crate::terminal;
+use crate::workers::WorkersFlag;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,6 +57,9 @@ pub struct Options {
 
     #[command(flatten)]
     target: TargetFlags,
+
+    #[command(flatten)]
+    threads: WorkersFlag,
 
     #[command(flatten)]
     level: LevelFlags,
@@ -112,7 +116,7 @@ fn build_groups(
     channels: usize,
 ) -> Result<ChannelGroups<ChannelGroup>> {
     if !options.mixes() {
-        return ChannelGroups::new(settings, channels, |channels| {
+        return ChannelGroups::new(settings, channels, options.threads.workers, |channels| {
             let mut processor = Processor::new(settings, channels.len())?;
             processor.set_effects(&options.effects())?;
             Ok(ChannelGroup { channels, processor })
@@ -125,7 +129,7 @@ fn build_groups(
     );
     // A mix takes all channels as one group.
     let linked = settings.clone().with_channel_mode(ChannelMode::Linked);
-    ChannelGroups::new(&linked, channels, |channels| {
+    ChannelGroups::new(&linked, channels, options.threads.workers, |channels| {
         let mut processor = Processor::mixing(settings, channels.len())?;
         processor.set_effects(&options.effects())?;
         for (channel, &gain) in options.gains.iter().enumerate() {

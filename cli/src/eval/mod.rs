@@ -19,6 +19,7 @@ use self::trials::Preset;
 use crate::audio::AudioReader;
 use crate::output::Output;
 use crate::terminal;
+use crate::workers::start_threads;
 
 const EXAMPLES: &str = "\
 Each setting takes a list, and every combination is measured.
@@ -87,13 +88,6 @@ fn find_audio(path: &Path, files: &mut Vec<PathBuf>) {
             files.push(entry);
         }
     }
-}
-
-/// Starts the threads, so that a refusal is an error and not a panic later.
-fn start_threads(count: usize) -> Result<()> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.clamp(1, cores));
-    pool.use_current_thread().build_global().context("cannot start threads")
 }
 
 pub fn run(options: &Options) -> Result<()> {

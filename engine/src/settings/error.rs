@@ -9,7 +9,7 @@ use super::{Method, Setting};
 #[allow(missing_docs, reason = "the fields are the values that the message quotes")]
 pub enum SettingsError {
     /// One setting is outside its range, or not one of its choices.
-    #[error("{setting}={value} is not allowed: use {}", setting.kind())]
+    #[error("{setting}={value} is not allowed: use {}{}", setting.kind(), on_negative_fmax(*setting, value))]
     InvalidValue { setting: Setting, value: String },
 
     /// Consecutive frames do not overlap.
@@ -137,5 +137,15 @@ fn describe_look_ahead(method: Method) -> String {
     match method.look_ahead_range().into_inner() {
         (least, most) if least == most => least.to_string(),
         (least, most) => format!("{least} to {most}"),
+    }
+}
+
+/// Kaldi's recipes often have one.
+fn on_negative_fmax(setting: Setting, value: &str) -> &'static str {
+    match setting == Setting::Fmax && value.starts_with('-') {
+        true => {
+            ". Kaldi's negative high_freq counts from half the rate, so for its -400 at 16000 Hz give 7600"
+        }
+        false => "",
     }
 }

@@ -45,6 +45,8 @@ impl Driver {
                 self.warn_of_remainder(element);
                 self.let_effects_end(element);
                 self.drain(element, "the stream ends");
+                let mistake = lock(&self.stream).level_mistake(true);
+                self.warn_of_level(element, mistake);
                 forward(event)
             }
             EventType::Gap if self.fill_gap(element, &event) => true,
@@ -101,6 +103,14 @@ impl Driver {
         }
     }
 
+    fn warn_of_level(&self, element: &BaseTransform, mistake: Option<&str>) {
+        if let Some(warning) = mistake
+            && !self.warned_of_level.swap(true, Ordering::Relaxed)
+        {
+            gst::element_warning!(element, gst::StreamError::Format, ("{warning}"));
+        }
+    }
+
     fn warn_of_remainder(&self, element: &BaseTransform) {
         let bytes = lock(&self.stream).drop_remainder();
         if bytes > 0 {
@@ -139,7 +149,7 @@ impl Driver {
         let done = action(&mut stream);
         let (ready, restarts) = (stream.take_ready(), std::mem::take(&mut stream.restarts));
         let (faults, is_bytes, retiming) = (stream.faults(), stream.is_bytes(), stream.retiming());
-        let is_far_too_loud = stream.is_far_too_loud();
+        let level_mistake = stream.level_mistake(false);
         let progress = Progress {
             latency: stream.running().map_or(0, |(controls, rate)| self.latency_of(controls, rate)),
             playback_rate: stream.slowest_rate(),
@@ -159,14 +169,7 @@ impl Driver {
                   replaced by silence: check the element that produces them")
             );
         }
-        if is_far_too_loud && !self.warned_of_level.swap(true, Ordering::Relaxed) {
-            gst::element_warning!(
-                element,
-                gst::StreamError::Format,
-                ("the sound is far over full scale: the frames are probably powers, decibels or of 16-bit \
-                  sample values, so convert them to plain magnitudes of samples from -1 to 1")
-            );
-        }
+        self.warn_of_level(element, level_mistake);
         // A push can wait in a paused sink, while seeks and queries go on.
         lock(&self.shared).retiming = retiming;
         let pushed = push_all(element.src_pad(), ready);

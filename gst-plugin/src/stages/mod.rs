@@ -80,8 +80,8 @@ pub trait Stage: Send {
     /// How many faulty values the engine has replaced.
     fn faults(&self) -> u64;
 
-    /// Whether it has made sound so far over full scale that its input must be mistaken.
-    fn is_far_too_loud(&self) -> bool {
-        false
+    /// The warning, if it has made sound so loud or so quiet that its input must be mistaken.
+    fn level_mistake(&self, _has_ended: bool) -> Option<&'static str> {
+        None
     }
 }

@@ -1,19 +1,23 @@
 //! Magnitude frames to audio.
 
+use phaseret_engine::quality::{PLAUSIBLE_PEAKS, decibels};
 use phaseret_engine::{Error, Frame, ProcessError, Settings, Synthesizer, Trimmer};
 
 use super::{Chunk, Stage};
 use crate::controls::Controls;
 
-/// Gives a hop of samples for each frame, from the first frame's centre on, less what is trimmed.
-/// No recording peaks 20 dB over full scale.
-const FAR_OVER: f32 = 10.0;
+const TOO_LOUD: &str = "the sound is far over full scale: the frames are probably powers, decibels or of 16-bit \
+    sample values, so convert them to plain magnitudes of samples from -1 to 1";
+const TOO_QUIET: &str = "the sound was nearly silent: the frames are probably powers, or divided by the window's sum \
+    or the FFT size, so convert them to plain magnitudes of samples from -1 to 1";
 
+/// Gives a hop of samples for each frame, from the first frame's centre on, less what is trimmed.
 pub struct Synthesis {
     synthesizer: Synthesizer,
     channels: usize,
     run: Option<Run>,
-    is_far_too_loud: bool,
+    /// The largest absolute sample of all runs.
+    peak: f32,
 }
 
 /// Positions are in samples from the first frame's centre.
@@ -30,9 +34,13 @@ impl Synthesis {
             synthesizer: Synthesizer::new(settings, channels)?,
             channels,
             run: None,
-            is_far_too_loud: false,
+            peak: 0.0,
         }))
     }
+}
+
+fn peak_with(peak: f32, samples: &[f32]) -> f32 {
+    samples.iter().fold(peak, |peak, sample| peak.max(sample.abs()))
 }
 
 impl Stage for Synthesis {
@@ -63,7 +71,7 @@ impl Stage for Synthesis {
         let mut samples = vec![0.0; channels * hop];
         for frame in frames {
             synthesizer.process(Frame::new(frame), &mut samples)?;
-            self.is_far_too_loud |= samples.iter().any(|sample| sample.abs() > FAR_OVER);
+            self.peak = peak_with(self.peak, &samples);
             output.values.extend(run.trimmer.trim(&samples));
         }
         Ok(())
@@ -73,6 +81,7 @@ impl Stage for Synthesis {
         let Some(mut run) = self.run.take() else { return Ok(()) };
         let mut tail = vec![0.0; self.channels * self.synthesizer.tail_length()];
         self.synthesizer.flush(&mut tail)?;
+        self.peak = peak_with(self.peak, &tail);
         // A hop longer than half the window reaches past the last window's end.
         tail.resize(tail.len() + self.channels * self.synthesizer.settings().hop(), 0.0);
         output.values.extend(run.trimmer.trim(&tail));
@@ -108,7 +117,12 @@ impl Stage for Synthesis {
         self.synthesizer.faults()
     }
 
-    fn is_far_too_loud(&self) -> bool {
-        self.is_far_too_loud
+    fn level_mistake(&self, has_ended: bool) -> Option<&'static str> {
+        let peak = decibels(self.peak.into());
+        if peak > PLAUSIBLE_PEAKS.end {
+            return Some(TOO_LOUD);
+        }
+        // Any sound may start quietly.
+        (has_ended && self.peak > 0.0 && peak < PLAUSIBLE_PEAKS.start).then_some(TOO_QUIET)
     }
 }

@@ -78,8 +78,8 @@ impl Stream {
         self.engine.as_ref().map_or(0, |engine| engine.stage.faults())
     }
 
-    pub fn is_far_too_loud(&self) -> bool {
-        self.engine.as_ref().is_some_and(|engine| engine.stage.is_far_too_loud())
+    pub fn level_mistake(&self, has_ended: bool) -> Option<&'static str> {
+        self.engine.as_ref()?.stage.level_mistake(has_ended)
     }
 
     /// The controls under which samples are being held, and their sample rate.

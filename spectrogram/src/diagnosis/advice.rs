@@ -3,6 +3,13 @@
 use crate::Layout::{self, BinsFrames, FramesBins};
 use crate::sums::{fold_in_lanes, sum_of};
 
+/// How far under zero rounding can take amplitudes or powers that reach up to `most`. Such values are
+/// taken as zero.
+#[doc(hidden)]
+pub fn rounding_error(most: f32) -> f32 {
+    1e-6 * most.clamp(1.0, f32::MAX)
+}
+
 /// The minimum and the maximum of some values, with their mean and deviation. Those two leave out
 /// repeated values, such as floors and padding.
 #[derive(Clone, Copy)]
@@ -41,6 +48,10 @@ impl Summary {
         self
     }
 
+    pub fn has_negatives(self) -> bool {
+        self.least < -rounding_error(self.most)
+    }
+
     pub fn mean(self) -> f32 {
         (self.moments[1] / self.moments[0]) as f32
     }
@@ -66,7 +77,7 @@ pub(super) const USUAL_BANDS: &[usize] = &[40, 64, 80, 96, 100, 128];
 pub(super) const USUAL_MFCCS: &[usize] = &[12, 13, 20, 40];
 
 #[rustfmt::skip]
-const CANDIDATES: [Candidate; 11] = {
+const CANDIDATES: [Candidate; 12] = {
     const fn row(values: [f32; 4], bands: &'static [usize], layout: Option<Layout>, options: &'static str) -> Candidate {
         Candidate { options, bands, layout, values }
     }
@@ -75,7 +86,8 @@ const CANDIDATES: [Candidate; 11] = {
         row([-1.5, 0.1, 0.45, 1.3], &[80, 128], bands_first, "<convention=whisper>"),
         row([-11.51, -5.0, 2.0, 0.8], &[80], bands_first, "<convention=tacotron2> or <convention=hifigan>"),
         row([-16.12, -1.0, 1.9, 4.3], &[100], bands_first, "<convention=vocos>"),
-        row([-11.51, -5.5, 2.0, 0.8], &[100], bands_first, "<convention=hifigan> <rate=24000> <fmax=0> for BigVGAN"),
+        row([-11.51, -5.5, 2.0, 0.8], &[100], bands_first, "<convention=bigvgan> for BigVGAN"),
+        row([-11.51, -5.0, 2.0, 0.8], &[64], None, "<convention=audioldm>"),
         row([-15.94, 15.5, 3.7, 25.0], &[], frames_first, "<convention=kaldi>"),
         row([-15.94, -5.3, 3.7, 4.2], &[], frames_first, "<convention=kaldi> <gain=90.3> for samples from -1 to 1"),
         row([-1.278, -0.2, 0.4, 0.9], &[128], frames_first, "<convention=ast>"),
@@ -110,6 +122,9 @@ impl Candidate {
 /// The mean of amplitudes or powers is under this share of their largest, in all but noise.
 pub(super) const MAX_LINEAR_MEAN: f32 = 0.12;
 
+/// For MFCCs that stand for absurd levels.
+pub(super) const SWAPPED_MFCCS: &str = "if the coefficients are the other axis, change <layout>; otherwise check <scale> and <convention>";
+
 /// Only MFCCs span so many decibels in so few rows.
 pub(super) fn looks_like_mfccs(rows: usize, summary: Summary) -> bool {
     rows <= 128 && summary.least < -150.0 && summary.most > 55.0 && summary.deviation() > 25.0
@@ -129,11 +144,11 @@ pub(super) fn for_bands(bands: usize, layout: Layout, summary: Summary) -> Strin
         {
             ("<convention=nemo> with <mean> and <std>, since the values look standardised", None)
         }
-        _ if summary.least >= 0.0 && summary.mean() < MAX_LINEAR_MEAN * summary.most => (
+        _ if !summary.has_negatives() && summary.mean() < MAX_LINEAR_MEAN * summary.most => (
             "<mel> for librosa's melspectrogram at its defaults, or <mel> <convention=torchaudio> for torchaudio's",
             Some(BinsFrames),
         ),
-        Some((_, candidate)) if summary.least < 0.0 || summary.most > 1.0 => {
+        Some((_, candidate)) if summary.has_negatives() || summary.most > 1.0 => {
             (candidate.options, candidate.layout)
         }
         _ => {

@@ -11,7 +11,8 @@ mod statistics;
 mod values;
 
 pub(crate) use self::advice::Summary;
-pub(crate) use self::outcome::implausible;
+pub use self::advice::rounding_error;
+pub(crate) use self::outcome::{implausible, too_quiet};
 pub(crate) use self::shape::{ShapeCheck, check_mfcc_shape};
 pub(crate) use self::statistics::ValueStatistics;
 pub(crate) use self::values::{check_range, check_values};

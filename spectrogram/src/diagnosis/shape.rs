@@ -76,6 +76,7 @@ pub(crate) fn check_mfcc_shape(
 ) -> Result<()> {
     let (rows, frames, [coefficients, bands]) = (axes.rows, axes.frames as usize, wanted);
     let is_swap_likelier = rows > bands && frames <= bands
+        || rows != coefficients && frames == coefficients
         || USUAL_MFCCS.contains(&frames) && !USUAL_MFCCS.contains(&rows);
     require!(
         SwappedAxes,

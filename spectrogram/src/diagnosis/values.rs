@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use phaseret_engine::MAX_MAGNITUDE;
 
-use super::advice::{self, MAX_LINEAR_MEAN};
+use super::advice::{self, MAX_LINEAR_MEAN, SWAPPED_MFCCS};
 use super::{Summary, ValueStatistics};
 use crate::error::{Result, require};
 use crate::{Element, Notice, Recipe, Scale};
@@ -20,7 +20,8 @@ impl ValueStatistics {
     pub(super) fn looks_logarithmic(&self) -> bool {
         let Summary { least, most, .. } = self.summary;
         !self.coding.scale.is_logarithmic()
-            && (least < 0.0 || least < most && self.summary.mean() > MAX_NOISE_MEAN * most)
+            && (self.summary.has_negatives()
+                || least < most && self.summary.mean() > MAX_NOISE_MEAN * most)
     }
 
     /// Whether values that are taken as they are look like decibels within some range.
@@ -81,7 +82,7 @@ pub(crate) fn check_range(
     }
     require!(
         Scale,
-        least >= 0.0 || coding.scale.is_logarithmic(),
+        !summary.has_negatives() || coding.scale.is_logarithmic(),
         "it has negative values (from {least} to {most}), and magnitudes have none: {}",
         advice.as_deref().unwrap_or(on_negative_values(summary))
     );
@@ -90,7 +91,11 @@ pub(crate) fn check_range(
         Scale,
         largest <= MAX_MAGNITUDE,
         "its largest value, {most:e}, is a magnitude of {largest:e}, over the limit of {MAX_MAGNITUDE:e}: {}",
-        advice.as_deref().unwrap_or("check <scale>")
+        advice.as_deref().unwrap_or(if recipe.mfcc.is_some() {
+            SWAPPED_MFCCS
+        } else {
+            "check <scale>"
+        })
     );
     Ok(())
 }

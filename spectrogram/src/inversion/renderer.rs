@@ -1,5 +1,7 @@
 //! Turns checked, plain values into the finished sound.
 
+use std::num::NonZeroUsize;
+
 use phaseret_engine::{Method, ProcessError, Synthesizer};
 
 use super::fit::FitSums;
@@ -21,6 +23,7 @@ pub(super) struct Renderer {
     pub spectrum: Spectrum,
     channels: usize,
     measures_fit: bool,
+    workers: Option<NonZeroUsize>,
     /// Built for the first frame, when it is known whether phases are given.
     synthesizers: Option<Synthesizers>,
     output_stage: OutputStage,
@@ -43,6 +46,7 @@ impl Renderer {
             spectrum,
             channels,
             measures_fit: !recipe.skips_report,
+            workers: recipe.workers,
             synthesizers: None,
             output_stage,
         }
@@ -58,8 +62,12 @@ impl Renderer {
         if self.framing.settings.method() == Method::Original && phases.known.is_none() {
             return Err(ProcessError::PhaseRequired.into());
         }
-        let mut synthesizers =
-            Synthesizers::new(&self.framing.settings, self.channels, self.measures_fit)?;
+        let mut synthesizers = Synthesizers::new(
+            &self.framing.settings,
+            self.channels,
+            self.measures_fit,
+            self.workers,
+        )?;
         if self.framing.knows_padding[0] {
             synthesizers.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
             if self.framing.padding.reflects() {

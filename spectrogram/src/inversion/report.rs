@@ -1,20 +1,14 @@
 //! The report on the finished sound.
 
-use phaseret_engine::quality::decibels;
 use phaseret_engine::{ChannelMode, Magnitudes, Settings};
 
 use super::fit::{Diagnosis, FitSums};
 use super::phase_use::PhaseUse;
-use crate::diagnosis::{ValueStatistics, implausible};
+use crate::diagnosis::{ValueStatistics, implausible, too_quiet};
 use crate::{Notice, Recipe};
 
 /// What normalizing brings the peak to: -1 dB.
 const NORMAL_PEAK: f32 = 0.891_250_9;
-
-/// Peaks in dB. Under `NEARLY_SILENT` the level is surely a mistake. Under `QUIET` it is one if the
-/// array also seems to have lost its level.
-const NEARLY_SILENT: f64 = -50.0;
-const QUIET: f64 = -12.0;
 
 /// A spectral convergence in dB that restored bands never reach.
 const CLOSE_FIT: f64 = -30.0;
@@ -56,6 +50,7 @@ impl ReportInputs<'_> {
         let convergence = self.fit_sums.decibels();
         let warning =
             implausible(self.recipe, self.statistics, self.peak, self.meaningful_convergence);
+        let on_level = too_quiet(self.recipe, self.statistics.largest(), self.peak);
         let mut notices = match (warning, convergence) {
             (Some(mut warning), _) => {
                 // Magnitudes that give such sound are not merely rough, so a note on that is left out.
@@ -64,8 +59,8 @@ impl ReportInputs<'_> {
                 }
                 vec![warning]
             }
-            (None, Some(_)) => self.on_fit().into_iter().chain(self.on_level()).collect(),
-            (None, None) if self.recipe.skips_report => Vec::new(),
+            (None, Some(_)) => self.on_fit().into_iter().chain(on_level).collect(),
+            (None, None) if self.recipe.skips_report => Vec::from_iter(on_level),
             (None, None) => {
                 vec![Notice::warning("all magnitudes are zero, so the output is silent")]
             }
@@ -114,19 +109,5 @@ impl ReportInputs<'_> {
             advice += ", or they may be too rough for <magnitudes=exact>";
         }
         advice
-    }
-
-    fn on_level(&self) -> Option<Notice> {
-        // The loudest is at 0 dB after `ref=np.max`.
-        let (peak, is_relative) =
-            (decibels(self.peak.into()), (self.statistics.largest() - 1.0).abs() < 0.05);
-        let is_chosen = self.recipe.normalizes || self.recipe.gain != 0.0;
-        let is_quiet = self.peak > 0.0 && peak < if is_relative { QUIET } else { NEARLY_SILENT };
-        let cause = if is_relative { ", as the values seem relative to their largest" } else { "" };
-        (is_quiet && !is_chosen).then(|| {
-            Notice::note(format!(
-                "the sound peaks at {peak:.0} dB{cause}: add <normalize> or <gain>"
-            ))
-        })
     }
 }

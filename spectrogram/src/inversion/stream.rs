@@ -6,7 +6,7 @@ use super::source::Source;
 use super::synthesizers::Phases;
 use super::{check_length, defaults, inspect};
 use crate::axes::Axes;
-use crate::diagnosis::{ValueStatistics, check_range, implausible};
+use crate::diagnosis::{ValueStatistics, check_range, implausible, too_quiet};
 use crate::error::require;
 use crate::features::Features;
 use crate::frames::FrameReader;
@@ -22,6 +22,8 @@ struct Run {
     renderer: Renderer,
     features: Features,
     has_warned: bool,
+    /// The largest magnitude so far, as the arrays have it.
+    largest: f32,
     /// Those of the first array, with all frames so far.
     axes: Axes,
     /// Samples that are made, but only belong to the sound if more frames come.
@@ -114,6 +116,7 @@ impl Stream {
                     recipe,
                     features: source.features.clone(),
                     has_warned: false,
+                    largest: 0.0,
                     axes: Axes { frames: 0, ..axes },
                     early: Vec::new(),
                     given: 0,
@@ -128,6 +131,7 @@ impl Stream {
             run.axes.frames += frames as u64;
             run.give(&mut on_samples)?;
         }
+        run.largest = run.largest.max(statistics.largest());
         notices.extend(run.warning(&statistics));
         Ok(notices)
     }
@@ -138,9 +142,20 @@ impl Stream {
     /// Those of `on_samples`, or if the recipe's length is far beyond the frames.
     pub fn flush(
         &mut self,
-        mut on_samples: impl FnMut(&[f32]) -> Result<(), SourceError>,
+        on_samples: impl FnMut(&[f32]) -> Result<(), SourceError>,
     ) -> Result<(), Error> {
-        let Some(mut run) = self.run.take() else { return Ok(()) };
+        self.finish(on_samples).map(drop)
+    }
+
+    /// Like [`flush`](Self::flush), and returns what only the whole sound shows: that it is far too quiet.
+    ///
+    /// # Errors
+    /// As for `flush`.
+    pub fn finish(
+        &mut self,
+        mut on_samples: impl FnMut(&[f32]) -> Result<(), SourceError>,
+    ) -> Result<Vec<Notice>, Error> {
+        let Some(mut run) = self.run.take() else { return Ok(Vec::new()) };
         let length = run.length();
         check_length(length, run.axes.frames)?;
         run.early.extend(run.renderer.flush(run.axes.frames, length)?);
@@ -149,7 +164,7 @@ impl Stream {
             run.early.extend(run.renderer.pad().unwrap_or_default());
             run.give(&mut on_samples)?;
         }
-        Ok(())
+        Ok(Vec::from_iter(too_quiet(&run.recipe, run.largest, run.renderer.peak())))
     }
 
     /// Forgets the frames so far.

@@ -1,5 +1,6 @@
 //! The synthesizers of an inversion, with what they measure on the way.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use phaseret_engine::{Frame, Settings, Synthesizer};
@@ -74,7 +75,12 @@ pub(super) struct Synthesizers {
 }
 
 impl Synthesizers {
-    pub fn new(settings: &Settings, channels: usize, measures_fit: bool) -> Result<Self> {
+    pub fn new(
+        settings: &Settings,
+        channels: usize,
+        measures_fit: bool,
+        workers: Option<NonZeroUsize>,
+    ) -> Result<Self> {
         let group = |channels: Range<usize>| -> Result<ChannelGroup> {
             Ok(ChannelGroup {
                 synthesizer: Synthesizer::new(settings, channels.len())?,
@@ -83,7 +89,7 @@ impl Synthesizers {
                 channels,
             })
         };
-        Ok(Self { groups: ChannelGroups::new(settings, channels, group)?, channels })
+        Ok(Self { groups: ChannelGroups::new(settings, channels, workers, group)?, channels })
     }
 
     /// Calls `declare` on every group's synthesizer.

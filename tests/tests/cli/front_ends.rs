@@ -21,6 +21,8 @@ librosa = lambda s: bank(22050, 2048, 128) @ abs(stft(s)) ** 2
 torchaudio = lambda s: bank(16000, 400, 128, htk=True) @ abs(stft(s, 400, 200, mode='reflect')) ** 2
 tacotron2 = lambda s: np.log(np.maximum(bank(22050, 1024, 80, 0, 8000) @ abs(stft(s, 1024, mode='reflect')), 1e-5))
 hifigan = lambda s: np.log(np.maximum(bank(22050, 1024, 80, 0, 8000) @ abs(stft(np.pad(s, 384, 'reflect'), 1024, center=False)), 1e-5))
+bigvgan = lambda s: np.log(np.maximum(bank(24000, 1024, 100) @ abs(stft(np.pad(s, 384, 'reflect'), 1024, center=False)), 1e-5))
+audioldm = lambda s: np.log(np.maximum(bank(16000, 1024, 64) @ abs(stft(s, 1024, 160, mode='reflect')), 1e-5)).T
 vocos = lambda s: np.log(np.maximum(bank(24000, 1024, 100, htk=True) @ abs(stft(s, 1024, mode='reflect')), 1e-7))
 def squeezed(s):
     emphasised = s - 0.97 * np.pad(s, (1, 0))[:-1]
@@ -38,6 +40,11 @@ speecht5 = lambda s: np.log10(np.maximum(bank(16000, 1024, 80, 80, 7600) @ abs(s
 def nemo(s):
     frames = np.lib.stride_tricks.sliding_window_view(np.pad(s - 0.97 * np.pad(s, (1, 0))[:-1], 200), 400)[::160]
     return np.log(bank(16000, 512, 80) @ abs(np.fft.rfft(frames * np.hanning(400), 512)).T ** 2 + 2 ** -24)
+def kaldi_mfcc(s, use_energy):
+    coefficients = dct(kaldi(s, 23), norm='ortho')[:, :13] * (1 + 11 * np.sin(np.pi * np.arange(13) / 22))
+    if use_energy:
+        coefficients[:, 0] = np.log(400 * (32768 * np.lib.stride_tricks.sliding_window_view(s, 400)[::160]).var(1) + 2 ** -23)
+    return coefficients
 standardized = lambda m: (m - m.mean(1, keepdims=True)) / m.std(1, keepdims=True)
 def mfcc(s):
     decibels = 10 * np.log10(np.maximum(librosa(s), 1e-10))

@@ -11,7 +11,7 @@ const SQUEEZED: &str = "--rate 22050 --fft-size 2048 --window-length 1100 --hop 
     --fmax 7600 --mel-exponent 2 --preemphasis 0.97 --db-range=-40,10 --value-range=-4,4 --layout frames-bins";
 
 /// Flags, the rate, the front end on `s`, and the amplitudes of its values `m`.
-const CASES: [(&str, u32, &str, &str); 14] = [
+const CASES: [(&str, u32, &str, &str); 16] = [
     ("--mel", 22050, "librosa(s)", "m ** 0.5"),
     ("--mel --scale db", 22050, "10 * np.log10(librosa(s) + 1e-20)", "10 ** (m / 20)"),
     ("--scale log --mel-exponent 2", 22050, "np.log(librosa(s) + 1e-20)", "np.exp(m / 2)"),
@@ -20,6 +20,8 @@ const CASES: [(&str, u32, &str, &str); 14] = [
     ("--convention whisper --bands 128", 16000, "whisper(s, 128)", "100 ** (m - 1)"),
     ("--convention tacotron2", 22050, "tacotron2(s)", "np.exp(m)"),
     ("--convention hifigan", 22050, "hifigan(s)", "np.exp(m)"),
+    ("--convention bigvgan", 24000, "bigvgan(s)", "np.exp(m)"),
+    ("--convention audioldm", 16000, "audioldm(s)", "np.exp(m)"),
     ("--convention vocos", 24000, "vocos(s)", "np.exp(m)"),
     ("--convention kaldi --bands 80", 16000, "kaldi(s, 80)", "np.exp(m / 2)"),
     ("--convention ast", 16000, "ast(s)", "np.exp(m * 4.569)"),
@@ -93,11 +95,12 @@ assert error < -25, error"
 fn mistakes_with_the_rate_and_the_flags_name_the_fix() {
     let folder = with_speech();
     folder.shell("phaseret analyze 22050.wav m.npy --convention tacotron2 && phaseret analyze mono.wav s.npy");
-    folder.python("np.save('few.npy', np.ones(79))");
+    folder.python("np.save('few.npy', np.ones(79)); np.savez('two.npz', a=[1], b=[2]); np.savez('sums.npz', count=2, sum=[1], sum_square=[1])");
     for (arguments, expected) in [
         ("s.npy", "--rate"),
         ("m.npy --convention tacotron2 --fmin 9000", "fmin=9000"),
         ("m.npy --convention tacotron2 --mean few.npy", "--mean has 79 values"),
+        ("m.npy --convention tacotron2 --mean two.npz", "save the one that is wanted"),
         ("m.npy --convention tacotron2 --std 0", "--std is a divisor"),
         ("m.npy --mfcc --bands 40", "40 bands have 1 to 40 MFCCs"),
         ("m.npy --mfcc --scale power", "made of logarithms"),
@@ -105,6 +108,7 @@ fn mistakes_with_the_rate_and_the_flags_name_the_fix() {
         folder.refuses(&format!("phaseret invert {arguments} out.wav"), &[expected]);
     }
     for (flags, expected) in [
+        ("--convention tacotron2 --mean sums.npz", "add --std sums.npz"),
         ("--convention tacotron2 --rate 8000", "above half the rate"),
         ("--mel --scale log", "22050 Hz: otherwise add --rate"),
     ] {
@@ -119,6 +123,7 @@ fn a_standardisation_is_undone_and_the_zeros_that_pad_a_batch_are_silence() {
     folder.python(&format!(
         "{FRONT_ENDS}s = load('16000.wav')[1]; m, k = nemo(s), kaldi(s, 128, 1, 1)
 np.save('mean.npy', m.mean(1)); np.save('std.npy', m.std(1, keepdims=True))
+np.savez('feats_stats.npz', count=m.shape[1], sum=m.sum(1), sum_square=(m ** 2).sum(1)); np.savez('named.npz', mean=m.mean(1), std=m.std(1))
 pad = lambda m, axis=1: np.pad(m, [(0, 100 * (axis == 0)), (0, 100 * axis)])
 for name, array in dict(plain=pad(m), each=pad(standardized(m)), all=pad((m + 9) / 4), bins=pad(np.log(abs(stft(s, 512, 160)) + 1e-9)),
                         ast=((pad(k, 0) + 4.2677393) / 9.1379948).astype('f2'), mfcc=pad(mfcc(s))).items():
@@ -128,6 +133,8 @@ for name, array in dict(plain=pad(m), each=pad(standardized(m)), all=pad((m + 9)
     for arguments in [
         "plain.npy --convention nemo",
         "each.npy --convention nemo --mean mean.npy --std std.npy",
+        "each.npy --convention nemo --mean feats_stats.npz --std feats_stats.npz",
+        "each.npy --convention nemo --mean named.npz --std named.npz",
         "all.npy --convention nemo --mean -9 --std 4",
         "bins.npy --scale log --hop 160 --rate 16000",
         "ast.npy --convention ast",
@@ -161,8 +168,7 @@ fn mfccs_are_librosas_and_come_back() {
         "{FRONT_ENDS}wanted, found = mfcc(load('22050.wav')[1]), np.load('c.npy')
 assert misfit(wanted, found) < -80 and misfit(wanted[:13], np.load('few.npy')) < -80
 assert misfit(wanted, mfcc(load('out.wav')[1])) < -20, misfit(wanted, mfcc(load('out.wav')[1]))
-lifted = dct(kaldi(load('16000.wav')[1], 23), norm='ortho')[:, :13] * (1 + 11 * np.sin(np.pi * np.arange(13) / 22))
-assert misfit(lifted, np.load('k.npy')) < -50"
+assert misfit(kaldi_mfcc(load('16000.wav')[1], False), np.load('k.npy')) < -50"
     ));
 }
 

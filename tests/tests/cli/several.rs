@@ -20,6 +20,20 @@ fn each_input_keeps_its_name_and_comes_out_as_it_would_alone() {
 }
 
 #[test]
+fn the_number_of_workers_changes_no_sample() {
+    let folder = Folder::new();
+    folder.shell(
+        "phaseret analyze stereo.wav s.npy && for n in 1 2; do \
+         phaseret stretch mono.wav stereo.wav $n/ --tempo 0.8 --workers $n \
+         && phaseret process stereo.wav $n/p.wav --channel-mode independent --workers $n \
+         && phaseret invert s.npy $n/i.wav --rate 44100 --channel-mode independent --workers $n || exit; \
+         done && diff -r 1 2",
+    );
+    assert_eq!(folder.listing_of("1").len(), 4);
+    assert!(folder.shell("! phaseret stretch mono.wav out.wav --workers 0").contains("--workers"));
+}
+
+#[test]
 fn what_cannot_work_is_refused_before_any_output() {
     let folder = Folder::new();
     folder.shell("mkdir other && cp mono.wav other && sox mono.wav -r 48000 fast.wav");

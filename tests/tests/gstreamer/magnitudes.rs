@@ -192,16 +192,16 @@ fn negative_magnitudes_give_finite_output_and_one_warning() {
 }
 
 #[test]
-fn sound_far_over_full_scale_gets_one_warning() {
-    for (gain, warnings) in [(1.0, 0), (32768.0, 1)] {
+fn sound_far_too_loud_or_too_quiet_gets_one_warning() {
+    for (gain, warnings, words) in
+        [(1.0, 0, ""), (32768.0, 1, "over full scale"), (1e-3, 1, "nearly silent")]
+    {
         let (mut bench, sound) = (synth(), scaled(&recording("guit_em9", 0.3), gain));
         for (index, frame) in magnitudes(&Settings::new(), &sound).iter().enumerate() {
             bench.push(frame, time(256 * index), BufferFlags::empty());
         }
+        bench.finish();
         let said = bench.messages(MessageType::Warning);
-        assert!(
-            said.len() == warnings && said.iter().all(|it| it.contains("over full scale")),
-            "{said:?}"
-        );
+        assert!(said.len() == warnings && said.iter().all(|it| it.contains(words)), "{said:?}");
     }
 }

@@ -21,6 +21,7 @@ use super::level::LevelFlags;
 use super::{explained, parse_duration, parse_time};
 use crate::audio::TargetFlags;
 use crate::terminal;
+use crate::workers::WorkersFlag;
 
 const USAGE: &str = "\
 phaseret stretch [OPTIONS] <INPUT> <OUTPUT>
@@ -102,6 +103,9 @@ pub struct Options {
 
     #[command(flatten)]
     target: TargetFlags,
+
+    #[command(flatten)]
+    threads: WorkersFlag,
 }
 
 pub fn adjust_help(command: clap::Command) -> clap::Command {
@@ -132,6 +136,7 @@ pub fn run(options: &Options) -> Result<()> {
     let map_paths = [&options.time_map, &options.pitch_map].map(Option::as_deref);
     let map_paths: Vec<&Path> = map_paths.into_iter().flatten().collect();
     let names = Names::new(&paths, &map_paths, options.target)?;
+    options.threads.start_threads()?;
     let job = Job { options, maps: &Maps::read(options)?, names: &names };
     if options.linked || names.files.len() == 1 {
         return report(job.run(&names.files)?);

@@ -149,7 +149,7 @@ impl Job for Streaming {
     fn step(&mut self) -> Result<Option<f64>> {
         let channels = self.stream.channels().unwrap_or(1);
         let mut samples = Vec::new();
-        self.stream.flush(keep_in(&mut samples)).map_err(spelled)?;
+        tell(&self.stream.finish(keep_in(&mut samples)).map_err(spelled)?);
         self.send(&samples, channels)?;
         self.output.finish()?;
         Ok(None)
