@@ -11,6 +11,9 @@ const TOO_LOUD: &str = "the sound is far over full scale: the frames are probabl
 const TOO_QUIET: &str = "the sound was nearly silent: the frames are probably powers, or divided by the window's sum \
     or the FFT size, so convert them to plain magnitudes of samples from -1 to 1";
 
+/// In samples. A shorter sound says nothing of its level.
+const MIN_LENGTH: u64 = 4096;
+
 /// Gives a hop of samples for each frame, from the first frame's centre on, less what is trimmed.
 pub struct Synthesis {
     synthesizer: Synthesizer,
@@ -18,6 +21,8 @@ pub struct Synthesis {
     run: Option<Run>,
     /// The largest absolute sample of all runs.
     peak: f32,
+    /// The samples of each channel in the runs that have ended.
+    length: u64,
 }
 
 /// Positions are in samples from the first frame's centre.
@@ -35,6 +40,7 @@ impl Synthesis {
             channels,
             run: None,
             peak: 0.0,
+            length: 0,
         }))
     }
 }
@@ -82,6 +88,7 @@ impl Stage for Synthesis {
         let mut tail = vec![0.0; self.channels * self.synthesizer.tail_length()];
         self.synthesizer.flush(&mut tail)?;
         self.peak = peak_with(self.peak, &tail);
+        self.length += run.end.saturating_sub(run.start);
         // A hop longer than half the window reaches past the last window's end.
         tail.resize(tail.len() + self.channels * self.synthesizer.settings().hop(), 0.0);
         output.values.extend(run.trimmer.trim(&tail));
@@ -123,6 +130,7 @@ impl Stage for Synthesis {
             return Some(TOO_LOUD);
         }
         // Any sound may start quietly.
-        (has_ended && self.peak > 0.0 && peak < PLAUSIBLE_PEAKS.start).then_some(TOO_QUIET)
+        let is_whole = has_ended && self.length >= MIN_LENGTH;
+        (is_whole && self.peak > 0.0 && peak < PLAUSIBLE_PEAKS.start).then_some(TOO_QUIET)
     }
 }
