@@ -28,7 +28,6 @@ impl<T: Send> ChannelGroups<T> {
     pub fn new<E: From<SettingsError>>(
         settings: &Settings,
         channels: usize,
-        workers: Option<NonZeroUsize>,
         mut build: impl FnMut(Range<usize>) -> Result<T, E>,
     ) -> Result<Self, E> {
         // Each group alone could be within the memory limit while their sum is not.
@@ -38,9 +37,16 @@ impl<T: Send> ChannelGroups<T> {
         let groups = groups.collect::<Result<Vec<T>, E>>()?;
         let threads = match groups.len() {
             1 => 1,
-            count => workers.unwrap_or_else(default_workers).get().min(count),
+            count => default_workers().get().min(count),
         };
         Ok(Self { groups, threads })
+    }
+
+    /// Limits the threads to `workers`, if that is given, in place of [`default_workers`].
+    #[must_use]
+    pub fn with_workers(self, workers: Option<NonZeroUsize>) -> Self {
+        let threads = workers.map_or(self.threads, |it| it.get().min(self.groups.len()));
+        Self { threads, ..self }
     }
 
     /// The groups, in the order of their channels.

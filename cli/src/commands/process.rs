@@ -116,7 +116,7 @@ fn build_groups(
     channels: usize,
 ) -> Result<ChannelGroups<ChannelGroup>> {
     if !options.mixes() {
-        return ChannelGroups::new(settings, channels, options.threads.workers, |channels| {
+        return ChannelGroups::new(settings, channels, |channels| {
             let mut processor = Processor::new(settings, channels.len())?;
             processor.set_effects(&options.effects())?;
             Ok(ChannelGroup { channels, processor })
@@ -129,7 +129,7 @@ fn build_groups(
     );
     // A mix takes all channels as one group.
     let linked = settings.clone().with_channel_mode(ChannelMode::Linked);
-    ChannelGroups::new(&linked, channels, options.threads.workers, |channels| {
+    ChannelGroups::new(&linked, channels, |channels| {
         let mut processor = Processor::mixing(settings, channels.len())?;
         processor.set_effects(&options.effects())?;
         for (channel, &gain) in options.gains.iter().enumerate() {
@@ -145,7 +145,8 @@ pub fn run(options: &Options) -> Result<()> {
     let target = Target::new(&options.output, options.target)?;
     let mut audio = AudioReader::open(&options.input)?;
     let (settings, channels) = (settings.with_sample_rate(audio.rate()), audio.channels());
-    let mut groups = build_groups(options, &settings, channels)?;
+    let mut groups =
+        build_groups(options, &settings, channels)?.with_workers(options.threads.workers);
 
     let spec = if options.mixes() { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
     let mut writer = AudioWriter::create(

@@ -89,7 +89,10 @@ impl Synthesizers {
                 channels,
             })
         };
-        Ok(Self { groups: ChannelGroups::new(settings, channels, workers, group)?, channels })
+        Ok(Self {
+            groups: ChannelGroups::new(settings, channels, group)?.with_workers(workers),
+            channels,
+        })
     }
 
     /// Calls `declare` on every group's synthesizer.
