@@ -30,7 +30,8 @@ def test_other_threads_run_while_the_native_part_works(S):
     assert inside > 50
 
 
-def test_a_batch_uses_further_cores_and_leaves_no_thread(S):
+def test_a_batch_uses_further_cores_and_leaves_no_thread(S, monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     before, seen = threading.active_count(), set()
     threading.setprofile(lambda *_: seen.add(threading.get_ident()))
     try:
