@@ -8,6 +8,7 @@ mod catalog;
 mod controls;
 mod exports;
 mod host;
+mod live;
 mod options;
 #[cfg(feature = "retrieval")]
 mod retrieval;

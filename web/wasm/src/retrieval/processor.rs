@@ -5,16 +5,16 @@ use phaseret_spectrogram::OptionValue;
 
 use super::recipe::with_camel_case;
 use crate::controls::{self, Values};
+use crate::live::LiveBuffers;
 use crate::options::Options;
-use crate::{Format, Node, QUANTUM, Result, host};
+use crate::{Format, Node, Result, host};
 
 pub struct Processing {
     engine: Processor,
     /// Whether its input has just been rebuilt from frames. That passes unchanged until an effect is
     /// first turned on, since a second reconstruction would only add to its error.
     passes_input: bool,
-    input: Vec<f32>,
-    output: Vec<f32>,
+    buffers: LiveBuffers,
 }
 
 impl Processing {
@@ -36,8 +36,7 @@ impl Processing {
             .map_err(|error| with_camel_case(error.into()))?;
         engine.set_effects(&effects)?;
         host::report([engine.latency() as f64]);
-        let buffer = vec![0.0; format.channels * QUANTUM];
-        Ok(Self { engine, passes_input, input: buffer.clone(), output: buffer })
+        Ok(Self { engine, passes_input, buffers: LiveBuffers::new(format.channels) })
     }
 }
 
@@ -58,11 +57,6 @@ impl Node for Processing {
         self.engine.set_effects(&effects)?;
         self.engine.set_bypass(bypass || self.passes_input);
 
-        let input = &mut self.input[..length * channels];
-        let output = &mut self.output[..length * channels];
-        host::read_samples(input, 0, channels);
-        self.engine.process(input, output)?;
-        host::write(output);
-        Ok(())
+        self.buffers.render(length, |input, output| self.engine.process(input, output))
     }
 }

@@ -4,13 +4,13 @@ use phaseret_engine::PitchShifter;
 
 use super::{for_node, with_controls};
 use crate::controls::Values;
+use crate::live::LiveBuffers;
 use crate::options::Options;
-use crate::{Format, Node, QUANTUM, Result, host};
+use crate::{Format, Node, Result};
 
 pub struct Shifter {
     engine: PitchShifter,
-    input: Vec<f32>,
-    output: Vec<f32>,
+    buffers: LiveBuffers,
 }
 
 impl Shifter {
@@ -18,8 +18,7 @@ impl Shifter {
         let stretch = for_node(options, format.sample_rate)?;
         Ok(Self {
             engine: PitchShifter::new(&stretch, format.sample_rate, format.channels)?,
-            input: vec![0.0; format.channels * QUANTUM],
-            output: vec![0.0; format.channels * QUANTUM],
+            buffers: LiveBuffers::new(format.channels),
         })
     }
 }
@@ -31,12 +30,6 @@ impl Node for Shifter {
         if stretch != *self.engine.stretch() {
             self.engine.adjust(&stretch)?;
         }
-        let channels = self.engine.channels();
-        let input = &mut self.input[..length * channels];
-        let output = &mut self.output[..length * channels];
-        host::read_samples(input, 0, channels);
-        self.engine.process(input, output)?;
-        host::write(output);
-        Ok(())
+        self.buffers.render(length, |input, output| self.engine.process(input, output))
     }
 }
