@@ -63,13 +63,21 @@ need() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
+# Usage: use_venv NAME [OPTION...]
+# Makes an environment in the build folder unless it is there. Its programs are then in $venv.
+use_venv() {
+    venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/$1/bin
+    [ -x "$venv/pip" ] || /usr/bin/python3 -m venv "${@:2}" "${venv%/bin}"
+}
+
+pip_install() { "$venv/pip" install --quiet --no-compile --disable-pip-version-check "$@" >&2; }
+
 # Usage: need_python PACKAGE...
-# Installs PyPI packages into an environment in the build folder, whose programs are then in $venv.
+# Installs PyPI packages into the usual environment.
 need_python() {
     need python3-venv
-    venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/venv/bin
-    [ -x "$venv/pip" ] || /usr/bin/python3 -m venv "${venv%/bin}"
-    "$venv/pip" install --quiet --no-compile --disable-pip-version-check "$@" >&2
+    use_venv venv
+    pip_install "$@"
 }
 
 # Usage: need_torch PACKAGE...
@@ -77,10 +85,8 @@ need_python() {
 # and need Debian's NumPy.
 need_torch() {
     need python3-venv python3-torchaudio
-    venv=${CARGO_TARGET_DIR:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/target}/venv-torch/bin
-    [ -x "$venv/pip" ] || /usr/bin/python3 -m venv --system-site-packages "${venv%/bin}"
-    "$venv/pip" install --quiet --no-compile --disable-pip-version-check \
-        "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')" "$@" >&2
+    use_venv venv-torch --system-site-packages
+    pip_install "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')" "$@"
 }
 
 # Installs the web package's build tools, unless they are those of its lock file.
