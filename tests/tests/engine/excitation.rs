@@ -30,6 +30,12 @@ pub fn buzz(sound: &[f32], hop: usize) -> f32 {
         .log10()
 }
 
+/// The correlation of `sound` with itself, so many samples later.
+pub fn correlation(sound: &[f32], lag: usize, length: usize) -> f64 {
+    let (first, later) = (&sound[..length], &sound[lag..][..length]);
+    dot(first, later) / (dot(first, first) * dot(later, later) + 1e-20).sqrt()
+}
+
 /// The mean correlation of the treble's waveform with itself, about `period` samples later.
 fn periodicity(sound: &[f32], period: usize) -> f64 {
     // It passes about 2 to 4 kHz.
@@ -38,12 +44,8 @@ fn periodicity(sound: &[f32], period: usize) -> f64 {
     }));
     let high = Vec::from_iter(sound.windows(taps.len()).map(|near| dot(near, &taps) as f32));
     mean(high[2048..].chunks_exact(5 * period).map(|part| {
-        let first = &part[..2 * period];
-        let correlation = |lag: usize| {
-            let later = &part[lag..][..first.len()];
-            dot(first, later) / (dot(first, first) * dot(later, later)).sqrt()
-        };
-        (period * 9 / 10..period * 11 / 10).map(correlation).fold(0.0, f64::max)
+        let at = |lag: usize| correlation(part, lag, 2 * period);
+        (period * 9 / 10..period * 11 / 10).map(at).fold(0.0, f64::max)
     }))
 }
 

@@ -5,9 +5,10 @@ use std::process::Command;
 
 use phaseret_engine::{Settings, Window};
 use phaseret_tests::programs::succeed;
-use phaseret_tests::signals::{dot, error_db, noise};
+use phaseret_tests::signals::{error_db, noise};
 
 use crate::bands::{tacotron, through_bands};
+use crate::excitation::correlation;
 use crate::{geometry, mean};
 
 fn audioldm() -> Settings {
@@ -22,12 +23,6 @@ fn chord(pitches: &[f64], rate: u32) -> Vec<f32> {
     };
     let times = (0..2 * rate).map(|index| f64::from(index) / f64::from(rate));
     times.map(|time| 0.1 * pitches.iter().map(|&it| note(it, time)).sum::<f64>() as f32).collect()
-}
-
-/// The correlation of `sound` with itself, so many samples later.
-fn correlation(sound: &[f32], lag: usize, length: usize) -> f64 {
-    let (first, later) = (&sound[..length], &sound[lag..][..length]);
-    dot(first, later) / (dot(first, first) * dot(later, later) + 1e-20).sqrt()
 }
 
 #[test]

@@ -27,7 +27,6 @@ pub(super) struct Contour {
     pub voicing: f32,
 }
 
-#[derive(Clone)]
 pub(super) struct PitchHistory {
     hop: f32,
     /// [`MAX_GLIDE`] for one hop.
