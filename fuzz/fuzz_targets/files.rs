@@ -46,7 +46,18 @@ fn read_spectrogram(path: &Path, variant: usize) -> anyhow::Result<()> {
 
 fn read_audio(path: &Path) -> anyhow::Result<()> {
     let mut audio = audio::AudioReader::open(path)?;
-    audio.metadata();
+    let edit = audio::Edit {
+        passage: 3..50_000,
+        stretched: &|length| 2 * length,
+        tempo: Some(0.5),
+        semitones: Some(2.0),
+        ..audio::Edit::unchanged(audio.rate(), audio.rate())
+    };
+    let metadata = audio.metadata(&edit);
+    // A WAV takes tags, pictures and chapters of every kind.
+    let copy = path.with_extension("wav");
+    let target = audio::Target::new(&copy, Default::default())?;
+    audio::AudioWriter::create(target, &[], audio.spec(), None, audio::Delivery::Whole, metadata)?;
     // A few bytes can hold hours of silence.
     for _ in 0..8 {
         assert!(audio.next_block()?.unwrap_or_default().len().is_multiple_of(audio.channels()));

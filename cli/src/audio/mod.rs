@@ -1,16 +1,20 @@
 //! Audio files.
 
 mod decoders;
+mod dropped;
+mod edit;
 mod encoders;
 mod ffmpeg;
 mod metadata;
 mod quantizer;
 mod reader;
+mod riff;
 mod scratch;
 mod source;
 mod target;
 mod writer;
 
+pub use edit::Edit;
 pub use metadata::Metadata;
 use quantizer::SampleFormat;
 pub use reader::AudioReader;

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use phaseret_engine::{MAX_CHANNELS, SettingsError};
 
 use super::source::Source;
-use super::{Metadata, Spec, ffmpeg};
+use super::{Edit, Metadata, Spec, ffmpeg};
 use crate::terminal;
 
 /// The file name endings of audio files, among which `eval` looks in a folder.
@@ -77,17 +77,18 @@ impl AudioReader {
         self.source.decoder.length()
     }
 
-    /// The tags, cover art and chapters that hold for new sound made from this. It says what it drops.
-    pub fn metadata(&self) -> Metadata {
+    /// The tags, cover art and chapters that hold for the edited sound. It says what it drops.
+    pub fn metadata(&self, edit: &Edit<'_>) -> Metadata {
+        if let Some(tracks) = self.source.other_tracks().description() {
+            terminal::note(format_args!("note: dropped, as one audio track is read: {tracks}"));
+        }
         let mut metadata = self.source.metadata().unwrap_or_else(|error| {
             terminal::note(format_args!(
                 "note: any tags, cover art and chapters are dropped: {error:#}"
             ));
             Metadata::default()
         });
-        if let Some(tags) = metadata.remove_outdated() {
-            terminal::note(format_args!("note: dropped, as untrue of the new sound: {tags}"));
-        }
+        edit.apply(&mut metadata);
         metadata
     }
 

@@ -21,7 +21,7 @@ fn parse_bitrate(text: &str) -> Result<u32, &'static str> {
 }
 
 // A doc comment here would replace the commands' own descriptions.
-#[derive(Clone, Copy, Debug, clap::Args)]
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
 pub struct TargetFlags {
     /// The sample format of a WAV or FLAC [default: f32; s24 in FLAC]
     #[arg(long, value_enum)]
@@ -57,6 +57,14 @@ impl<'a> Target<'a> {
     pub fn is_unwritten(path: &Path) -> bool {
         let ending = ending_of(path);
         UNWRITTEN.split_whitespace().any(|unwritten| unwritten == ending)
+    }
+
+    /// The sample rate that sound of this rate is written at.
+    pub fn rate(&self, rate: u32) -> u32 {
+        match self.format {
+            Format::Lossy(lossy, _) => lossy.rate(rate),
+            _ => rate,
+        }
     }
 
     pub fn new(path: &'a Path, TargetFlags { format, bitrate }: TargetFlags) -> Result<Self> {

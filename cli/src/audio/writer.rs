@@ -4,11 +4,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::dropped::Dropped;
 use super::encoders::{Encoder, FlacWriter, LossyWriter, WavWriter};
-use super::metadata::Capacity;
 use super::quantizer::Quantizer;
 use super::target::Format;
-use super::{Metadata, SampleFormat, Spec, Target};
+use super::{Metadata, SampleFormat, Spec, Target, riff};
 use crate::output::Output;
 use crate::terminal;
 
@@ -29,13 +29,14 @@ pub struct AudioWriter {
 impl AudioWriter {
     /// `length` is the samples of each channel. It must be right for [`Delivery::AsMade`].
     pub fn create(
-        Target { path, format }: Target<'_>,
+        target: Target<'_>,
         inputs: &[&Path],
         spec: Spec,
         length: Option<u64>,
         delivery: Delivery,
         mut metadata: Metadata,
     ) -> Result<Self> {
+        let Target { path, format } = target;
         let Spec { rate, channels, .. } = spec;
         ensure!(
             u64::from(rate) * channels as u64 * 4 <= u32::MAX.into(),
@@ -45,29 +46,33 @@ impl AudioWriter {
             (Delivery::AsMade, Format::Wav(_)) => Output::create_unbuffered(path, inputs)?,
             _ => Output::create(path, inputs)?,
         };
-        let (name, capacity, samples) = match format {
-            Format::Wav(samples) => ("WAV", Capacity::INFO, samples),
-            Format::Flac(samples) => ("FLAC", Capacity::COMMENTS, samples),
-            Format::Lossy(lossy, _) => (lossy.name, lossy.capacity(), SampleFormat::F32),
+        let (name, samples) = match format {
+            Format::Wav(samples) => ("WAV", samples),
+            Format::Flac(samples) => ("FLAC", samples),
+            Format::Lossy(lossy, _) => (lossy.name, SampleFormat::F32),
         };
-        if let Some(dropped) = metadata.fit(&capacity) {
-            terminal::note(format_args!(
-                "note: dropped, as there is no place in {name}: {dropped}"
-            ));
+        let mut dropped = Dropped::default();
+        if !matches!(format, Format::Wav(_)) {
+            riff::unpack_chunks(&mut metadata, target.rate(rate), &mut dropped);
         }
+        metadata.close_chapters(length.map(|length| length as f64 / f64::from(rate)));
         let file = output.file()?;
-        let open = || -> Result<Box<dyn Encoder>> {
+        let open = |dropped: &mut Dropped| -> Result<Box<dyn Encoder>> {
             Ok(match format {
                 Format::Wav(_) => {
-                    Box::new(WavWriter::new(file, spec, samples, length, &metadata.tags)?)
+                    let chunks = riff::to_chunks(&metadata, dropped)?;
+                    Box::new(WavWriter::new(file, spec, samples, length, &chunks)?)
                 }
-                Format::Flac(_) => Box::new(FlacWriter::new(file, spec, samples, &metadata)?),
+                Format::Flac(_) => {
+                    Box::new(FlacWriter::new(file, spec, samples, &metadata, dropped)?)
+                }
                 Format::Lossy(lossy, bitrate) => {
-                    Box::new(LossyWriter::new(file, spec, lossy, bitrate, metadata)?)
+                    Box::new(LossyWriter::new(file, spec, lossy, bitrate, &metadata, dropped)?)
                 }
             })
         };
-        let encoder = open().with_context(|| output.complaint())?;
+        let encoder = open(&mut dropped).with_context(|| output.complaint())?;
+        dropped.report(format_args!("there is no place in {name}"));
         Ok(Self { encoder, format, quantizer: Quantizer::new(samples), output })
     }
 

@@ -25,7 +25,7 @@ Examples:
   phaseret invert mel.npy out.wav --convention tacotron2
   phaseret invert mel.npy out.wav --mel --rate 16000 --fft-size 512 --hop 160 --scale db
       Mel bands: a model's own, and librosa's after power_to_db
-  phaseret invert plot.png out.wav --rate 22050 --duration 4.5 --fft-size 2048 --normalize
+  phaseret invert plot.png out.wav --rate 22050 --duration 4.5 --fft-size 2048 --db-range=-94,0 --normalize
       A plotted spectrogram, cropped to its axes
   phaseret invert voice.npy voice.wav --rate 44100 --initial-phase mixture.wav
       Source separation: refine the mixture's phase";

@@ -10,7 +10,7 @@ use phaseret_spectrogram::ChannelGroups;
 
 use super::level::LevelFlags;
 use super::parse_time;
-use crate::audio::{AudioReader, AudioWriter, Delivery, Spec, Target, TargetFlags};
+use crate::audio::{AudioReader, AudioWriter, Delivery, Edit, Spec, Target, TargetFlags};
 use crate::terminal;
 use crate::workers::WorkersFlag;
 
@@ -149,13 +149,18 @@ pub fn run(options: &Options) -> Result<()> {
         build_groups(options, &settings, channels)?.with_workers(options.threads.workers);
 
     let spec = if options.mixes() { Spec { channels: 1, ..audio.spec() } } else { audio.spec() };
+    let edit = Edit {
+        has_tail: options.effects().holds_sound(),
+        mixes_channels: options.mixes(),
+        ..Edit::unchanged(spec.rate, target.rate(spec.rate))
+    };
     let mut writer = AudioWriter::create(
         target,
         &[&options.input],
         spec,
         audio.length(),
         Delivery::Whole,
-        audio.metadata(),
+        audio.metadata(&edit),
     )?;
     let mut leveller = options.level.leveller(spec, writer.keeps_overs())?;
     let mut trimmer = Trimmer::new(spec.channels, settings.latency() as u64);

@@ -14,7 +14,7 @@ fn read(folder: &Folder, name: &str) -> Vec<f32> {
     let notes = folder.shell(&format!(
         "phaseret process {name} out.wav --method original && cat {name} | {WITHOUT_FFMPEG} process - piped.wav --method original"
     ));
-    assert_eq!(notes, "", "{name}");
+    assert!(notes.lines().all(|note| name == "in.mp4" && note.ends_with("the video")), "{notes}");
     let samples = folder.wav("out.wav");
     assert!(samples == folder.wav("piped.wav"), "{name}");
     samples

@@ -12,7 +12,8 @@ fn needs_ffmpeg(folder: &Folder, name: &str) {
          cat {name} | phaseret process - piped.wav --method original && cmp out.wav piped.wav"
     ));
     let [wanted, found] = ["true.wav", "out.wav"].map(|name| folder.wav(name));
-    assert_eq!((&*notes, found.len()), ("", wanted.len()), "{name}");
+    assert!(notes.lines().all(|note| name == "film.mp4" && note.ends_with("the video")), "{notes}");
+    assert_eq!(found.len(), wanted.len(), "{name}");
     assert!(snr(&wanted, &found) > 100.0, "{name}");
     folder.refuses(
         &format!("{WITHOUT_FFMPEG} process {name} new.wav"),
@@ -147,4 +148,42 @@ fn when_ffmpeg_fails_or_is_killed_so_does_the_job() {
         folder.refuses(&format!("{phaseret} {job} --method original"), &["ffmpeg failed", reason]);
     }
     folder.refuses(&format!("ulimit -f 8; phaseret {write} --gain 0"), &["cannot write out.mp3"]);
+}
+
+#[test]
+fn a_missing_encoder_is_named() {
+    let folder = Folder::new();
+    let phaseret = with_stand_in(&folder, r#"exec $real "${@/libmp3lame/none}""#);
+    folder.refuses(
+        &format!("{phaseret} process stereo.wav out.mp3"),
+        &["built without libmp3lame", "write a .wav"],
+    );
+}
+
+#[test]
+fn video_and_further_sound_are_named_when_they_are_dropped() {
+    let folder = Folder::new();
+    folder.shell(&format!("{FFMPEG} -f lavfi -i color=red:64x64 -frames:v 1 cover.jpg"));
+    for (name, codecs) in [
+        ("a.mp4", "-c:v mpeg4 -c:a aac"),
+        ("b.mp4", "-c:v libx264 -c:a aac"),
+        ("a.mkv", "-c:v mpeg4 -c:a flac"),
+        ("a.webm", "-c:v libvpx -c:a libopus"),
+        ("a.ogg", "-c:v libtheora -c:a libvorbis"),
+        ("a.avi", "-c:v mpeg4 -c:a ac3"),
+    ] {
+        let notes = folder.shell(&format!(
+            "{FFMPEG} -i stereo.wav -f lavfi -i color=red:64x64:d=1 -map 1 -map 0 -map 0 {codecs} {name} &&
+             phaseret process {name} out.flac --method original"
+        ));
+        assert!(notes.contains(": the video and 1 more audio track\n"), "{name}: {notes}");
+    }
+    for name in ["c.m4a", "c.wma"] {
+        let cover =
+            if name == "c.m4a" { "-i cover.jpg -c:v copy -disposition:v attached_pic" } else { "" };
+        let job = format!(
+            "{FFMPEG} -i stereo.wav {cover} {name} && phaseret process {name} out.flac --method original"
+        );
+        assert_eq!(folder.shell(&job), "", "{name}");
+    }
 }

@@ -50,22 +50,31 @@ fn loud_sound_is_lowered_so_that_players_do_not_clip_it() {
 }
 
 #[test]
-fn surround_keeps_its_loudspeakers() {
+fn a_sound_of_a_few_samples_gives_a_file_that_others_read() {
     let folder = Folder::new();
-    folder
-        .shell(&format!("{FFMPEG} -i stereo.wav -af 'aformat=channel_layouts=5.1(side)' six.wav"));
-    for name in ["out.m4a", "out.opus", "out.ogg"] {
-        folder.shell(&format!("phaseret process six.wav {name} --method original"));
-        assert_eq!(folder.probe(name, "stream=channel_layout"), ["5.1"]);
+    for (rate, samples) in [(44_100, 1), (44_100, 20), (8000, 3), (192_000, 100), (44_100, 500)] {
+        folder.shell(&format!("sox -r {rate} -n short.wav synth {samples}s square 400 vol 0.5"));
+        for (ending, decode) in [
+            ("flac", "flac -sdf out.flac -o back.wav"),
+            ("mp3", "mpg123 -q -w back.wav out.mp3"),
+            ("m4a", &format!("{FFMPEG} -i out.m4a back.wav")),
+            ("opus", "opusdec --quiet out.opus back.wav"),
+            ("ogg", "oggdec -Q out.ogg -o back.wav"),
+        ] {
+            let notes = folder.shell(&format!(
+                "phaseret process short.wav out.{ending} --method original && {decode} && [ $(soxi -V1 -s back.wav) -gt 0 ] &&
+                 phaseret process out.{ending} ours.wav --method original"
+            ));
+            assert_eq!(
+                notes.contains("silence fills"),
+                ending != "flac" && samples < 500,
+                "{notes}"
+            );
+        }
     }
-    folder.refuses("phaseret process six.wav out.mp3", &["MP3 holds 2 channels"]);
+    folder.shell("sox -r 44100 -n short.wav synth 2s square");
     folder
-        .python("from scipy.io import wavfile; wavfile.write('stems.wav', 44100, np.tile(x.T, 3))");
-    assert!(
-        folder
-            .shell("phaseret process stems.wav out.m4a --method original")
-            .contains("no loudspeaker layout")
-    );
+        .refuses("phaseret stretch short.wav none.flac --tempo 10", &["no samples", "lower tempo"]);
 }
 
 #[test]
@@ -75,7 +84,7 @@ fn what_does_not_suit_the_format_is_refused() {
         ("out.flac --bitrate 128k", "--bitrate is for lossy output"),
         ("out.mp3 --format s16", "give --bitrate"),
         ("out.mp3 --bitrate 999k", "32k to 320k"),
-        ("out.ogg --bitrate 8k", "ffmpeg failed"),
+        ("out.ogg --bitrate 8k", "does not take a --bitrate of 8k: give 48k"),
     ] {
         folder.refuses(&format!("phaseret process stereo.wav {arguments}"), &[expected]);
     }
@@ -83,4 +92,16 @@ fn what_does_not_suit_the_format_is_refused() {
         &format!("{WITHOUT_FFMPEG} process stereo.wav out.mp3"),
         &["ffmpeg would write out.mp3"],
     );
+}
+
+#[test]
+fn an_m4a_at_a_high_rate_reads_back_in_step() {
+    let folder = Folder::new();
+    folder.shell(
+        "sox -D mono.wav high.wav rate 96000 && phaseret process high.wav a.m4a --method original &&
+         phaseret process a.m4a back.wav --method original",
+    );
+    let [original, back] = ["high.wav", "back.wav"].map(|name| folder.wav(name));
+    assert_eq!(back.len(), original.len());
+    assert!(snr(&original, &back) > 15.0);
 }

@@ -1,6 +1,7 @@
 //! The `phaseret` command, on files that NumPy, SciPy, Pillow, SoX, FFmpeg and flac make.
 
 mod audio;
+mod chunks;
 mod containers;
 mod conventions;
 mod effects;
@@ -8,6 +9,7 @@ mod eval;
 mod ffmpeg;
 mod forms;
 mod front_ends;
+mod layouts;
 mod level;
 mod lossy;
 mod maps;
@@ -20,6 +22,7 @@ mod released;
 mod several;
 mod stretch;
 mod tags;
+mod tags_edited;
 mod verdicts;
 
 use std::path::PathBuf;
@@ -43,6 +46,22 @@ def stft(x, n_fft=2048, hop=None, win=None, center=True, mode="constant"):
     frames = np.lib.stride_tricks.sliding_window_view(x, n_fft, -1)[..., ::hop or win // 4, :]
     return np.fft.rfft(frames * window).swapaxes(-1, -2)
 S = abs(stft(x[0])).astype("<f4")
+"#;
+
+const MUTAGEN: &str = r#"
+import mutagen
+import mutagen.id3
+globals().update({name: it for name, it in vars(mutagen.id3).items() if name[0].isupper()})
+from mutagen.mp4 import MP4, MP4Cover
+def tags(name):
+    text = lambda value: value.decode() if isinstance(value, bytes) else str(value)
+    values = lambda found: getattr(found, "text", found)
+    listed = lambda found: found if isinstance(found, list) else [found]
+    return {key: [text(it) for it in listed(values(found))] for key, found in mutagen.File(name).tags.items() if key != "covr"}
+def has(name, wanted):
+    found = tags(name)
+    for key, value in wanted.items():
+        assert found.get(key) == (value if isinstance(value, (list, type(None))) else [value]), (name, key, found)
 "#;
 
 const FFMPEG: &str = "ffmpeg -v error -y";
@@ -120,6 +139,12 @@ impl Folder {
                 .arg("-c")
                 .arg(format!("{PRELUDE}\n{code}")),
         );
+    }
+
+    /// The same, where `tags(name)` is what mutagen reads from a file, with each value as text.
+    #[track_caller]
+    fn with_mutagen(&self, code: &str) {
+        self.python(&format!("{MUTAGEN}\n{code}"));
     }
 
     /// The interleaved samples of a WAV file, at a full scale of 1.

@@ -9,7 +9,7 @@ use crate::Folder;
 fn each_input_keeps_its_name_and_comes_out_as_it_would_alone() {
     let folder = Folder::new();
     let said = folder.shell(
-        "sox mono.wav -r 22050 low.flac && sox mono.wav old.aiff \
+        "sox mono.wav -r 22050 low.flac && sox mono.wav --comment '' old.aiff \
          && phaseret stretch stereo.wav --tempo 0.8 low.flac old.aiff slow/ \
          && phaseret stretch stereo.wav --tempo 0.8 alone.wav && cmp alone.wav slow/stereo.wav \
          && phaseret stretch mono.wav slow --tempo 0.8 && cmp slow/mono.wav slow/old.wav \

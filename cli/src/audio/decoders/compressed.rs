@@ -17,7 +17,7 @@ use symphonia::core::packet::Packet;
 
 use super::track::{SLACK, TrackDecoder};
 use super::trim::Edit;
-use super::{Decoder, Spec, Stream, Unsupported, aac};
+use super::{Decoder, OtherTracks, Spec, Stream, Unsupported, aac};
 use crate::audio::ffmpeg;
 
 pub struct Compressed {
@@ -25,6 +25,7 @@ pub struct Compressed {
     track: TrackDecoder,
     /// Packets that were read in order to check the codec.
     unread: VecDeque<Packet>,
+    pub other_tracks: OtherTracks,
 }
 
 /// Unlike the library's search, this never takes a header inside another format for the file's own.
@@ -56,7 +57,8 @@ impl Compressed {
             !(is_padded && format.format_info().format == FORMAT_ID_MKV && ffmpeg::is_installed()),
             Unsupported::because("it is Matroska or WebM")
         );
-        let mut decoder = Self { format, track, unread: VecDeque::new() };
+        let other_tracks = OtherTracks::of(format.as_ref());
+        let mut decoder = Self { format, track, unread: VecDeque::new(), other_tracks };
         if codec == CODEC_ID_AAC {
             while decoder.unread.len() < aac::PACKETS
                 && let Some(packet) = decoder.read_packet()?
@@ -101,5 +103,9 @@ impl Decoder for Compressed {
 
     fn slack(&self) -> u64 {
         SLACK
+    }
+
+    fn other_tracks(&self) -> OtherTracks {
+        self.other_tracks
     }
 }

@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use anyhow::{Result, anyhow, ensure};
 use flac_codec::decode::{FlacSampleReader, Metadata as _};
+use flac_codec::metadata::Cuesheet;
 
-use super::{Decoder, Metadata, Spec, Stream, Unsupported};
+use super::{Decoder, Spec, Stream, Unsupported};
 
 /// Lets us see what follows each frame, though the library owns its reader.
 #[derive(Clone)]
@@ -89,7 +90,9 @@ impl Decoder for Flac {
         self.reader.total_samples()
     }
 
-    fn metadata(&self) -> Option<Metadata> {
-        Some(Metadata::from_flac(self.reader.metadata()))
+    fn track_starts(&self) -> Vec<f64> {
+        let sheet = self.reader.metadata().get::<Cuesheet>();
+        let tracks = sheet.into_iter().flat_map(Cuesheet::track_sample_ranges);
+        tracks.map(|track| track.start as f64 / f64::from(self.spec.rate)).collect()
     }
 }

@@ -20,7 +20,7 @@ pub fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
         let report = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
             // One of our own is a bug, and must be seen, not least by a fuzzer.
-            let folder = file!().trim_end_matches("guard.rs");
+            let folder = file!().trim_end_matches("decoders/guard.rs");
             if !DECODING.get() || panic.location().is_some_and(|it| it.file().starts_with(folder)) {
                 report(panic);
             }

@@ -10,9 +10,10 @@ mod flac;
 mod guard;
 mod mp4;
 mod mpeg;
+mod ogg;
 mod opus;
+mod other_tracks;
 mod pcm;
-mod riff;
 mod surround;
 mod tagged;
 mod track;
@@ -25,15 +26,18 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use anyhow::Result;
-use symphonia::default::formats::{MkvReader, OggReader};
+use symphonia::default::formats::MkvReader;
 
 use self::compressed::Compressed;
 pub use self::external::External;
 pub use self::guard::guarded;
-pub use self::tagged::seems_tagged;
+pub use self::mp4::has_chapters as has_mp4_chapters;
+pub use self::other_tracks::OtherTracks;
+pub use self::tagged::{seems_tagged, text_tags};
 pub use self::unsupported::Unsupported;
 pub use self::wave::open as open_wave;
-use super::{Metadata, Spec};
+use super::Spec;
+use super::riff::{Chunk, Header};
 use crate::input::spool;
 
 pub trait Decoder {
@@ -49,9 +53,13 @@ pub trait Decoder {
         0
     }
 
-    /// The file's tags, cover art and chapters, if the decoder has read all of them.
-    fn metadata(&self) -> Option<Metadata> {
-        None
+    /// The seconds at which the tracks of a cue sheet start.
+    fn track_starts(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn other_tracks(&self) -> OtherTracks {
+        OtherTracks::default()
     }
 
     /// What the user should know, once all is decoded.
@@ -80,11 +88,36 @@ fn peek_after_tags(file: &mut File) -> io::Result<Vec<u8>> {
     }
 }
 
-/// Whether these first bytes are those of a WAV that needs no ffmpeg.
-pub fn is_native_wave(head: &[u8]) -> bool {
-    wave::is_wave(head)
-        && !wave::open(Box::new(Cursor::new(head.to_vec())), None)
-            .is_err_and(|error| error.is::<Unsupported>())
+/// The chunks of a WAV with these first bytes, if it needs no ffmpeg and nothing follows its samples.
+pub fn streamable_wave_chunks(head: &[u8]) -> Option<Vec<Chunk>> {
+    let header = Header::read(&mut &*head).ok().filter(|_| wave::is_wave(head))?;
+    let needs_ffmpeg = wave::open(Box::new(Cursor::new(head.to_vec())), None)
+        .is_err_and(|error| error.is::<Unsupported>());
+    if needs_ffmpeg || wave::promises_more_chunks(&header) {
+        return None;
+    }
+    header.into_chunks(io::empty()).ok()
+}
+
+/// The chunks before and after the samples, if it is a WAV.
+pub fn wave_chunks(file: &mut File) -> io::Result<Option<Vec<Chunk>>> {
+    if !wave::is_wave(&peek_after_tags(file)?) {
+        return Ok(None);
+    }
+    let start = file.stream_position()?;
+    let size = file.metadata()?.len().saturating_sub(start);
+    let mut stream = BufReader::new(file);
+    let header = Header::read(&mut stream)?;
+    let samples_end = wave::samples_end(&header, Some(size)).map_or(size, |end| end.min(size));
+    stream.seek(SeekFrom::Start(start + samples_end))?;
+    let mut chunks = header.into_chunks(&mut stream)?;
+    if start > 0 {
+        let mut id3 = Vec::new();
+        stream.rewind()?;
+        stream.take(start).read_to_end(&mut id3)?;
+        chunks.push(Chunk::new(b"id3 ", id3));
+    }
+    Ok(Some(chunks))
 }
 
 /// The error is [`Unsupported`] if ffmpeg may do better.
@@ -103,7 +136,7 @@ pub fn open(mut file: File) -> Result<Box<dyn Decoder>> {
         [b"FORM", _, b"AIFF" | b"AIFC"] => Box::new(aiff::open(untagged(file)?)?),
         [b"caff", ..] => Box::new(caf::open(untagged(file)?)?),
         [_, b"ftyp", _] => Box::new(mp4::open(untagged(file)?)?),
-        [b"OggS", ..] => Box::new(Compressed::from_file::<OggReader>(untagged(file)?, None)?),
+        [b"OggS", ..] => Box::new(ogg::open(untagged(file)?)?),
         [b"\x1a\x45\xdf\xa3", ..] => Box::new(Compressed::from_stream::<MkvReader>(stream(file))?),
         _ => Box::new(mpeg::open(stream(file))?),
     })

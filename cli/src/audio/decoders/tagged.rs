@@ -1,38 +1,46 @@
-//! Noticing tags that only ffmpeg would read, so that they are not lost without a word.
+//! What Symphonia sees of a file's tags, where lofty does not.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
+use std::io::Seek;
 
+use anyhow::Result;
+use symphonia::core::formats::FormatReader;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::well_known::FORMAT_ID_WAVE;
 use symphonia::core::io::MediaSourceStream;
-use symphonia::core::meta::StandardTag;
+use symphonia::core::meta::{RawValue, StandardTag};
 
 use super::{guarded, mp4};
 
-/// Whether a file has tags, cover art or chapters, as far as that shows without ffmpeg.
-pub fn seems_tagged(mut file: &File) -> io::Result<bool> {
-    // A decoder is reading from the same position.
-    let position = file.stream_position()?;
+fn probe(mut file: &File) -> Result<Box<dyn FormatReader>> {
     file.rewind()?;
     let stream = MediaSourceStream::new(Box::new(file.try_clone()?), Default::default());
-    let is_tagged = guarded(|| {
-        let (probe, hint) = (symphonia::default::get_probe(), Hint::new());
-        let mut format = probe.probe(&hint, stream, Default::default(), Default::default())?;
-        // The library skips WAV's tags and MP4's chapters.
-        let has_more = format.format_info().format == FORMAT_ID_WAVE
-            || mp4::has_chapters(file)
-            || format.chapters().is_some();
-        let metadata = format.metadata();
-        let has_tags = metadata.current().is_some_and(|it| {
+    let probe = symphonia::default::get_probe();
+    guarded(|| Ok(probe.probe(&Hint::new(), stream, Default::default(), Default::default())?))
+}
+
+/// Whether a file has tags, cover art or chapters, as far as that shows without ffmpeg.
+pub fn seems_tagged(file: &File) -> bool {
+    let Ok(mut format) = probe(file) else { return false };
+    // The library skips MP4's chapters.
+    let has_chapters = mp4::has_chapters(file) || format.chapters().is_some();
+    let is_about_encoder = |tag: &StandardTag| {
+        matches!(tag, StandardTag::Encoder(_) | StandardTag::EncoderSettings(_))
+    };
+    has_chapters
+        || format.metadata().current().is_some_and(|it| {
             let mut tags = it.media.tags.iter().filter_map(|tag| tag.std.as_ref());
-            !it.media.visuals.is_empty()
-                || tags.any(|tag| {
-                    !matches!(tag, StandardTag::Encoder(_) | StandardTag::EncoderSettings(_))
-                })
-        });
-        Ok(has_more || has_tags)
+            !it.media.visuals.is_empty() || !tags.all(is_about_encoder)
+        })
+}
+
+/// The name and the text of each tag that has one text.
+pub fn text_tags(file: &File) -> Vec<(String, String)> {
+    let Ok(mut format) = probe(file) else { return Vec::new() };
+    let mut metadata = format.metadata();
+    let tags = metadata.skip_to_latest().into_iter().flat_map(|it| &it.media.tags);
+    let pairs = tags.filter_map(|tag| match &tag.raw.value {
+        RawValue::String(text) => Some((tag.raw.key.clone(), text.to_string())),
+        _ => None,
     });
-    file.seek(SeekFrom::Start(position))?;
-    Ok(is_tagged.unwrap_or(false))
+    pairs.collect()
 }

@@ -93,7 +93,12 @@ impl TrackDecoder {
                     .map_err(|error| Unsupported(format!("its codec is not built in ({error})")))?,
             ),
         };
-        let trim = match (&codec, edit, parameters.sample_rate) {
+        // MP4 has 16 bits for the rate, so for a higher one only the codec's own header tells.
+        let rate = match &codec {
+            Codec::Library(decoder) => decoder.codec_params().sample_rate,
+            _ => parameters.sample_rate,
+        };
+        let trim = match (&codec, edit, rate) {
             (_, Some(edit), Some(rate)) => edit_trim(edit, &track, rate.into()),
             (Codec::Opus(opus), ..) => Trim::padding(opus.pre_skip, None),
             (Codec::Vorbis(_), ..) => Trim::default(),

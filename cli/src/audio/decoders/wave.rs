@@ -7,8 +7,8 @@ use symphonia::default::formats::WavReader;
 
 use super::compressed::Compressed;
 use super::pcm::{Encoding, Kind, Pcm};
-use super::riff::{Dialect, Header};
-use super::{Decoder, Metadata, Spec, Stream, Unsupported, mpeg};
+use super::{Decoder, Spec, Stream, Unsupported, mpeg};
+use crate::audio::riff::Header;
 
 /// A header that promises this many bytes or more may have been written without knowing the length.
 const PLACEHOLDER_SIZE: u64 = 0x7fff_0000;
@@ -29,27 +29,14 @@ fn true_size(size: u64, file_size: Option<u64>) -> Option<u64> {
     (size > 0 && !is_placeholder).then_some(size + wrapped)
 }
 
-struct Wave {
-    samples: Box<dyn Decoder>,
-    metadata: Option<Metadata>,
+/// The byte after the samples, unless they go on to the end.
+pub fn samples_end(header: &Header, file_size: Option<u64>) -> Option<u64> {
+    Some(header.size.saturating_add(true_size(header.samples_size, file_size)?))
 }
 
-impl Decoder for Wave {
-    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<Option<Spec>> {
-        self.samples.decode(samples)
-    }
-
-    fn length(&self) -> Option<u64> {
-        self.samples.length()
-    }
-
-    fn slack(&self) -> u64 {
-        self.samples.slack()
-    }
-
-    fn metadata(&self) -> Option<Metadata> {
-        self.metadata.clone()
-    }
+pub fn promises_more_chunks(header: &Header) -> bool {
+    let rest = samples_end(header, None).map(|end| header.file_size.saturating_sub(end));
+    rest.is_some_and(|rest| (MIN_CHUNK..PLACEHOLDER_SIZE).contains(&rest))
 }
 
 /// Whether a file with these first bytes is one of the family. AVI is a RIFF file too.
@@ -63,23 +50,9 @@ pub fn is_wave(head: &[u8]) -> bool {
 pub fn open(mut stream: Stream, file_size: Option<u64>) -> Result<Box<dyn Decoder>> {
     let header =
         Header::read(&mut stream).ok().context("it is cut off or damaged before its samples")?;
-    let format = header.format.as_ref().context("it has no format before its samples")?;
+    let format = &header.format.context("it has no format before its samples")?;
     let size = true_size(header.samples_size, file_size);
-    let rest =
-        size.zip(file_size).map(|(size, all)| all.saturating_sub(header.size).saturating_sub(size));
-    // Tags may also follow the samples.
-    let is_complete = !header.has_more && rest.is_none_or(|rest| rest < MIN_CHUNK);
-    let samples = open_samples(stream, header.dialect, format, size)?;
-    let metadata = is_complete.then(|| Metadata { tags: header.tags, ..Metadata::default() });
-    Ok(Box::new(Wave { samples, metadata }))
-}
-
-fn open_samples(
-    mut stream: Stream,
-    dialect: Dialect,
-    format: &[u8],
-    size: Option<u64>,
-) -> Result<Box<dyn Decoder>> {
+    let dialect = header.dialect;
     let samples = stream.fill_buf()?;
     ensure!(
         !(dialect.is_wide && samples.starts_with(b"riff") || samples.starts_with(b"RIFF")),

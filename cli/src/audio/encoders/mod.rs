@@ -2,12 +2,14 @@
 
 mod flac;
 mod lossy;
+mod tags;
 mod wav;
 
 use anyhow::Result;
 
 pub use self::flac::FlacWriter;
 pub use self::lossy::{Lossy, LossyWriter};
+pub use self::tags::to_id3;
 pub use self::wav::WavWriter;
 
 pub trait Encoder {

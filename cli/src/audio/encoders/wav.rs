@@ -6,7 +6,7 @@ use std::io::{Seek, Write};
 use anyhow::{Result, bail};
 
 use super::Encoder;
-use crate::audio::metadata::{Tag, info};
+use crate::audio::riff::Chunk;
 use crate::audio::{SampleFormat, Spec};
 
 /// The body of RF64's chunk of sizes. A plain WAV that might have needed it keeps its place as junk.
@@ -31,11 +31,7 @@ pub struct WavWriter {
     written: u64,
 }
 
-fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [name, &(body.len() as u32).to_le_bytes(), body].concat()
-}
-
-fn format_chunk(Spec { rate, channels, speakers }: Spec, format: SampleFormat) -> Vec<u8> {
+fn format_chunk(Spec { rate, channels, speakers }: Spec, format: SampleFormat) -> Chunk {
     let (tag, bits) =
         (if format == SampleFormat::F32 { 3u16 } else { 1 }, 8 * format.bytes() as u16);
     let block = (channels * format.bytes()) as u16;
@@ -55,18 +51,7 @@ fn format_chunk(Spec { rate, channels, speakers }: Spec, format: SampleFormat) -
         body.extend([22, bits].map(u16::to_le_bytes).concat());
         body.extend([&mask.to_le_bytes()[..], &tag.to_le_bytes(), &SUBFORMAT_TAIL].concat());
     }
-    chunk(b"fmt ", &body)
-}
-
-/// Empty if there are no tags.
-fn info_chunk(tags: &[Tag]) -> Vec<u8> {
-    let entry = |tag: &Tag| {
-        // Some readers know nothing of a chunk's padding, so the text's own zeros make its size even.
-        let text = [tag.value.as_bytes(), &[0, 0][tag.value.len() % 2..]].concat();
-        Some(chunk(info::chunk_name(tag)?, &text))
-    };
-    let entries = Vec::from_iter(tags.iter().filter_map(entry).flatten());
-    if entries.is_empty() { entries } else { chunk(b"LIST", &[b"INFO", &entries[..]].concat()) }
+    Chunk::new(b"fmt ", body)
 }
 
 impl WavWriter {
@@ -76,13 +61,17 @@ impl WavWriter {
         spec: Spec,
         format: SampleFormat,
         length: Option<u64>,
-        tags: &[Tag],
+        chunks: &[Chunk],
     ) -> Result<Self> {
         let block_bytes = (spec.channels * format.bytes()) as u64;
         let promised = length.map(|length| length.saturating_mul(block_bytes));
         let mut writer = Self {
             file,
-            chunks: [format_chunk(spec, format), info_chunk(tags)].concat(),
+            chunks: [format_chunk(spec, format)]
+                .iter()
+                .chain(chunks)
+                .flat_map(Chunk::to_bytes)
+                .collect(),
             sample_bytes: format.bytes(),
             block_bytes,
             has_room_for_sizes: promised.is_none_or(|bytes| bytes >= SURELY_SMALL),
@@ -98,7 +87,7 @@ impl WavWriter {
         let whole = (4 + room + self.chunks.len() + 8) as u64 + self.promised.next_multiple_of(2);
         let (magic, first, [whole, data]) = match u32::try_from(whole) {
             Ok(whole) => {
-                (b"RIFF", chunk(b"JUNK", &[0; SIZES_CHUNK]), [whole, self.promised as u32])
+                (b"RIFF", Chunk::new(b"JUNK", vec![0; SIZES_CHUNK]), [whole, self.promised as u32])
             }
             Err(_) if room == 0 => bail!("the input is far longer than its header says"),
             Err(_) => {
@@ -106,14 +95,14 @@ impl WavWriter {
                     .map(u64::to_le_bytes)
                     .concat();
                 sizes.resize(SIZES_CHUNK, 0);
-                (b"RF64", chunk(b"ds64", &sizes), [u32::MAX; 2])
+                (b"RF64", Chunk::new(b"ds64", sizes), [u32::MAX; 2])
             }
         };
         let header = [
             magic,
             &whole.to_le_bytes(),
             b"WAVE",
-            &first[..room],
+            &first.to_bytes()[..room],
             &self.chunks,
             b"data",
             &data.to_le_bytes(),

@@ -1,14 +1,16 @@
-//! Tags and chapters to and from ffmpeg, in its text format: `name=value` lines under `[CHAPTER]` headings.
+//! Reading through ffmpeg, whose text format has `name=value` lines under `[CHAPTER]` headings.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
-use std::os::unix::fs::FileExt;
+use std::io::{BufReader, Read, Seek};
 
-use anyhow::Result;
-use flac_codec::metadata::BlockList;
+use anyhow::{Result, ensure};
 
-use super::{Chapter, Metadata, Picture, PictureType, Tag};
-use crate::audio::ffmpeg::{Ffmpeg, STDOUT};
+use super::{Chapter, Metadata, Tag, read_with_lofty};
+use crate::audio::ffmpeg::{Ffmpeg, STDOUT, is_installed};
+
+/// ffmpeg's name and the Vorbis comment's, where they differ in more than case.
+const NAMES: [(&str, &str); 3] =
+    [("ALBUM_ARTIST", "ALBUMARTIST"), ("TRACK", "TRACKNUMBER"), ("DISC", "DISCNUMBER")];
 
 /// Each line's name and value. A backslash makes the next character plain, even a line's end.
 fn entries(text: &str) -> Vec<(String, Option<String>)> {
@@ -25,34 +27,35 @@ fn entries(text: &str) -> Vec<(String, Option<String>)> {
     entries
 }
 
-fn parse(text: &str) -> Metadata {
-    let (mut metadata, mut tick) = (Metadata::default(), 0.0);
+fn parse(text: &str, metadata: &mut Metadata) {
     let number = |text: &str| text.parse::<f64>().unwrap_or_default();
+    let mut tick = 0.0;
     for (name, value) in entries(text) {
-        match (&*name, value, metadata.chapters.last_mut()) {
+        let name = name.to_uppercase();
+        let name = NAMES.iter().find(|it| it.0 == name).map_or(&*name, |it| it.1);
+        match (name, value, metadata.chapters.last_mut()) {
             ("[CHAPTER]", None, _) => metadata.chapters.push(Chapter::default()),
-            (_, Some(value), None) => metadata.tags.push(Tag::new(&name, &value)),
+            (_, None, _) => {}
+            (_, Some(value), None) => metadata.tags.push(Tag::Comment(name.into(), value)),
             ("TIMEBASE", Some(value), _) => {
-                tick =
-                    value.split_once('/').map_or(0.0, |(over, under)| number(over) / number(under))
+                tick = value.split_once('/').map_or(0.0, |it| number(it.0) / number(it.1))
             }
             ("START", Some(value), Some(chapter)) => chapter.start = number(&value) * tick,
-            ("END", Some(value), Some(chapter)) => chapter.end = number(&value) * tick,
-            (_, title, Some(chapter)) if name.eq_ignore_ascii_case("title") => {
-                chapter.title = title
-            }
-            _ => {}
+            ("END", Some(value), Some(chapter)) => chapter.end = Some(number(&value) * tick),
+            (_, Some(value), Some(chapter)) => chapter.tags.push(Tag::Comment(name.into(), value)),
         }
     }
-    metadata
 }
 
-pub fn read_with_ffmpeg(file: &File) -> Result<Metadata> {
-    let (mut text, flac) = (tempfile::tempfile()?, tempfile::tempfile()?);
+pub fn read_with_ffmpeg(mut file: &File) -> Result<Metadata> {
+    ensure!(is_installed(), "ffmpeg would read them: install that on the PATH");
+    let mut text = tempfile::tempfile()?;
+    let flac = tempfile::tempfile()?;
     let mut ffmpeg = Ffmpeg::reading(file)?;
     // In Ogg the tags belong to the stream.
     let mut magic = [0; 4];
-    if file.read_exact_at(&mut magic, 0).is_ok() && magic == *b"OggS" {
+    file.rewind()?;
+    if file.read_exact(&mut magic).is_ok() && magic == *b"OggS" {
         ffmpeg.args("-map_metadata 0:s:a:0");
     }
     // Without -copyts, an encoder's delay would be taken off the chapters' times.
@@ -64,39 +67,9 @@ pub fn read_with_ffmpeg(file: &File) -> Result<Metadata> {
 
     let mut bytes = Vec::new();
     text.read_to_end(&mut bytes)?;
-    let mut pictures: Vec<Picture> = BlockList::read(BufReader::new(flac))?.extract().collect();
-    // MP4 and Matroska do not say which is the cover.
-    if let Some(first) = pictures.first_mut().filter(|it| it.picture_type == PictureType::Other) {
-        first.picture_type = PictureType::FrontCover;
-    }
-    Ok(Metadata { pictures, ..parse(&String::from_utf8_lossy(&bytes)) })
-}
-
-fn line(name: &str, value: &str) -> String {
-    let escape = |character: char| {
-        let is_special = "=;#[\\\n\r".contains(character);
-        is_special.then_some('\\').into_iter().chain([character]).filter(|&it| it != '\0')
-    };
-    let [name, value] = [name, value].map(|text| String::from_iter(text.chars().flat_map(escape)));
-    // ffmpeg would take even an escaped backslash at the end as escaping the line's end.
-    format!("{name}={value}{}\n", if value.ends_with('\\') { " " } else { "" })
-}
-
-pub fn to_ffmetadata(tags: &[(String, String)], chapters: &[Chapter]) -> String {
-    // ffmpeg keeps one value for each name.
-    let mut joined: Vec<(&str, String)> = Vec::new();
-    for (name, value) in tags {
-        match joined.iter_mut().find(|known| known.0.eq_ignore_ascii_case(name)) {
-            Some((_, known)) => *known += &format!("; {value}"),
-            None => joined.push((name, value.clone())),
-        }
-    }
-    let mut text = String::from(";FFMETADATA1\n");
-    text.extend(joined.iter().map(|(name, value)| line(name, value)));
-    for Chapter { start, end, title } in chapters {
-        let [start, end] = [*start, end.max(*start)].map(|seconds| (seconds * 1e3).round() as u64);
-        text += &format!("[CHAPTER]\nTIMEBASE=1/1000\nSTART={start}\nEND={end}\n");
-        text.extend(title.iter().map(|title| line("title", title)));
-    }
-    text
+    let pictures = read_with_lofty(&mut BufReader::new(flac))?.unwrap_or_default().pictures;
+    let mut metadata = Metadata { pictures, ..Metadata::default() };
+    parse(&String::from_utf8_lossy(&bytes), &mut metadata);
+    metadata.mark_cover();
+    Ok(metadata)
 }

@@ -2,23 +2,22 @@
 
 mod comments;
 mod ffmetadata;
-pub mod info;
+mod read;
 mod tag;
 
-use std::ops::Range;
+use lofty::picture::{Picture, PictureType};
 
-pub use flac_codec::metadata::{Picture, PictureType};
-
-pub use self::comments::picture_comment;
-pub use self::ffmetadata::{read_with_ffmpeg, to_ffmetadata};
-pub use self::tag::Tag;
+pub use self::ffmetadata::read_with_ffmpeg;
+pub use self::read::read_with_lofty;
+pub use self::tag::{Tag, name_of};
+use super::riff::Chunk;
 
 #[derive(Clone, Debug, Default)]
 pub struct Chapter {
-    /// In seconds.
+    /// In seconds. Without an end, it lasts until the next one or the end of the sound.
     pub start: f64,
-    pub end: f64,
-    pub title: Option<String>,
+    pub end: Option<f64>,
+    pub tags: Vec<Tag>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -26,79 +25,31 @@ pub struct Metadata {
     pub tags: Vec<Tag>,
     pub pictures: Vec<Picture>,
     pub chapters: Vec<Chapter>,
-}
-
-/// What a format can hold.
-pub struct Capacity {
-    pub tag: fn(&Tag) -> bool,
-    pub picture: fn(&Picture) -> bool,
-    /// The most of each.
-    pub pictures: usize,
-    pub chapters: usize,
-}
-
-/// Keeps the first `most` items, and names the rest if there were any.
-fn truncate<T>(items: &mut Vec<T>, most: usize, name: &str) -> Option<String> {
-    let has_more = items.len() > most;
-    items.truncate(most);
-    has_more.then(|| if most == 0 { name.into() } else { format!("{name} after number {most}") })
+    /// What a WAV has besides its samples and tags.
+    pub chunks: Vec<Chunk>,
 }
 
 impl Metadata {
-    /// Keeps the chapters that sound in a passage, with their times in it. All times are in seconds.
-    pub fn cut(&mut self, passage: Range<f64>) {
-        // A last chapter's end may be unknown, and then lies before its start.
-        self.chapters
-            .retain(|it| it.start < passage.end && (it.end > passage.start || it.end <= it.start));
-        let inside = |time: f64| time.clamp(passage.start, passage.end) - passage.start;
-        for chapter in &mut self.chapters {
-            [chapter.start, chapter.end] = [chapter.start, chapter.end].map(inside);
-        }
+    /// Adds what an older kind of tag in the same file says, unless a tag of that name is there.
+    pub fn add_missing(&mut self, tags: impl IntoIterator<Item = Tag>) {
+        let known = Vec::from_iter(self.tags.iter().flat_map(Tag::comments).map(|it| it.0));
+        let is_known = |tag: &Tag| known.iter().any(|it| it.eq_ignore_ascii_case(&tag.name()));
+        self.tags.extend(tags.into_iter().filter(|tag| !is_known(tag)));
     }
 
-    /// Moves the chapters to where `output_time` says, and has the beats a minute follow a `tempo`.
-    pub fn retime(&mut self, output_time: impl Fn(f64) -> f64, tempo: Option<f64>) {
-        for chapter in &mut self.chapters {
-            [chapter.start, chapter.end] = [chapter.start, chapter.end].map(&output_time);
-        }
-        for tag in self.tags.iter_mut().filter(|tag| tag.name == "bpm") {
-            if let (Ok(beats), Some(tempo)) =
-                (tag.value.parse::<f64>(), tempo.filter(|&it| it != 1.0))
-            {
-                tag.value = (beats * tempo).round().to_string();
-            }
-        }
+    /// MP4 and Matroska do not say which picture is the cover.
+    fn mark_cover(&mut self) {
+        let first = self.pictures.first_mut().filter(|it| it.pic_type() == PictureType::Other);
+        first.into_iter().for_each(|it| it.set_pic_type(PictureType::CoverFront));
     }
 
-    /// Removes the tags that fail `is_kept`, and returns their names if there were any.
-    fn remove_tags(&mut self, is_kept: impl Fn(&Tag) -> bool) -> Option<String> {
-        let removed = self.tags.extract_if(.., |tag| !is_kept(tag));
-        let mut names = Vec::from_iter(removed.map(|tag| tag.field.escape_debug().to_string()));
-        names.sort();
-        names.dedup();
-        let plural = if names.len() == 1 { "" } else { "s" };
-        (!names.is_empty()).then(|| format!("the tag{plural} {}", names.join(", ")))
-    }
-
-    /// Removes the tags that are not true of new sound, and names those that a user may miss.
-    pub fn remove_outdated(&mut self) -> Option<String> {
-        self.tags.retain(|tag| !tag.describes_encoding());
-        self.remove_tags(|tag| !tag.describes_samples())
-    }
-
-    /// Removes what a format cannot hold, and names it.
-    pub fn fit(&mut self, capacity: &Capacity) -> Option<String> {
-        let has_odd_pictures =
-            self.pictures.extract_if(.., |it| !(capacity.picture)(it)).count() > 0;
-        if self.pictures.len() > capacity.pictures {
-            self.pictures.sort_by_key(|it| it.picture_type != PictureType::FrontCover);
+    /// Gives each chapter an end. `duration` is the sound's, if it is known.
+    pub fn close_chapters(&mut self, duration: Option<f64>) {
+        self.chapters.sort_by(|a, b| a.start.total_cmp(&b.start));
+        let mut next_start = duration;
+        for chapter in self.chapters.iter_mut().rev() {
+            chapter.end = chapter.end.or(next_start);
+            next_start = Some(chapter.start);
         }
-        let removed = [
-            has_odd_pictures.then(|| "pictures other than JPEG and PNG".to_owned()),
-            truncate(&mut self.pictures, capacity.pictures, "cover art"),
-            truncate(&mut self.chapters, capacity.chapters, "chapters"),
-            self.remove_tags(capacity.tag),
-        ];
-        Some(Vec::from_iter(removed.into_iter().flatten()).join("; ")).filter(|it| !it.is_empty())
     }
 }

@@ -1,73 +1,102 @@
-//! One tag, under the names that formats have for it.
+//! One tag. It stays as it was read. Only for another format does it get its name as a Vorbis comment.
 
-/// ffmpeg's name and the Vorbis comment's, where they differ in more than case. The first match counts.
-const NAMES: [(&str, &str); 5] = [
-    ("album_artist", "ALBUMARTIST"),
-    ("track", "TRACKNUMBER"),
-    ("disc", "DISCNUMBER"),
-    ("comment", "COMMENT"),
-    ("comment", "DESCRIPTION"),
-];
-
-/// The starts of names that are about the old file's encoder or container.
-const ENCODING: [&str; 14] = [
-    "encoder",
-    "software",
-    "major_brand",
-    "minor_version",
-    "compatible_brands",
-    "itunsmpb",
-    "tlen",
-    "duration",
-    "id3v2_priv",
-    "waveformatextensible",
-    "wmfsdk",
-    "deviceconformancetemplate",
-    "isvbr",
-    "encoding params",
-];
-
-/// The starts of names whose levels or times were measured on the old sound.
-const SAMPLES: [&str; 5] = ["replaygain_", "r128_", "mp3gain_", "itunnorm", "cuesheet"];
+use lofty::id3::v2::{Frame, Id3v2Tag};
+use lofty::mp4::{Atom, AtomData, AtomIdent, Ilst};
+use lofty::tag::{ItemKey, Tag as Items, TagItem, TagType};
 
 #[derive(Clone, Debug)]
-pub struct Tag {
-    /// ffmpeg's name for it, in lower case.
-    pub name: String,
-    /// Its name as a Vorbis comment.
-    pub field: String,
-    pub value: String,
+pub enum Tag {
+    /// A name and a value.
+    Comment(String, String),
+    Frame(Frame<'static>),
+    Atom(Atom<'static>),
+}
+
+/// Where comments have no usual name, lofty's own serves, such as `ORIGINALARTIST`.
+pub fn name_of(key: ItemKey) -> String {
+    match key {
+        ItemKey::IntegerBpm => "BPM".into(),
+        ItemKey::UnsyncLyrics => "LYRICS".into(),
+        ItemKey::Publisher => "LABEL".into(),
+        ItemKey::Year => "DATE".into(),
+        _ => key
+            .map_key(TagType::VorbisComments)
+            .map_or(format!("{key:?}").to_uppercase(), Into::into),
+    }
+}
+
+pub fn comments_of(items: &Items) -> Vec<(String, String)> {
+    let comment = |it: &TagItem| Some((name_of(it.key()), it.value().clone().into_string()?));
+    // lofty's text for a rating is its own invention.
+    items.items().filter(|it| it.key() != ItemKey::Popularimeter).filter_map(comment).collect()
 }
 
 impl Tag {
-    pub fn new(name: &str, value: &str) -> Self {
-        // ffmpeg leaves these as MP3 has them.
-        let name = match &*name.to_lowercase() {
-            "tbpm" => "bpm".to_owned(),
-            "tsrc" => "isrc".to_owned(),
-            name if name == "uslt" || name.starts_with("lyrics-") => "lyrics".to_owned(),
+    /// The name that its own file has for it.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Comment(name, _) => name.clone(),
+            Self::Frame(Frame::UserText(it)) => it.description.to_string(),
+            Self::Frame(Frame::Comment(it)) if !it.description.is_empty() => {
+                it.description.to_string()
+            }
+            Self::Frame(frame) => frame.id_str().into(),
+            Self::Atom(atom) => match atom.ident() {
+                AtomIdent::Fourcc(bytes) => bytes.iter().copied().map(char::from).collect(),
+                AtomIdent::Freeform { name, .. } => name.to_string(),
+            },
+        }
+    }
+
+    /// Its values, with a zero byte between them, if they are text or numbers.
+    pub fn text(&self) -> Option<String> {
+        let text_of = |data: &AtomData| match data {
+            AtomData::UTF8(text) | AtomData::UTF16(text) => Some(text.clone()),
+            AtomData::SignedInteger(number) => Some(number.to_string()),
+            _ => None,
+        };
+        Some(match self {
+            Self::Comment(_, text) => text.clone(),
+            Self::Frame(Frame::Text(it)) => it.value.to_string(),
+            Self::Frame(Frame::UserText(it)) => it.content.to_string(),
+            Self::Frame(Frame::Comment(it)) => it.content.to_string(),
+            Self::Frame(Frame::UnsynchronizedText(it)) => it.content.to_string(),
+            Self::Frame(_) => return None,
+            Self::Atom(atom) => atom.data().map(text_of).collect::<Option<Vec<_>>>()?.join("\0"),
+        })
+    }
+
+    /// For a tag that has [`text`](Self::text).
+    pub fn set_text(&mut self, text: String) {
+        match self {
+            Self::Comment(_, old) => *old = text,
+            Self::Frame(Frame::Text(it)) => it.value = text.into(),
+            Self::Frame(Frame::UserText(it)) => it.content = text.into(),
+            Self::Frame(Frame::Comment(it)) => it.content = text.into(),
+            Self::Frame(Frame::UnsynchronizedText(it)) => it.content = text.into(),
+            Self::Frame(_) => {}
+            Self::Atom(it) => {
+                *it = Atom::new(it.ident().clone().into_owned(), AtomData::UTF8(text))
+            }
+        }
+    }
+
+    /// The same as names and values. There are none if only its own format can hold it.
+    pub fn comments(&self) -> Vec<(String, String)> {
+        let mut id3 = Id3v2Tag::new();
+        let mut ilst = Ilst::new();
+        match self.clone() {
+            Self::Comment(..) => {}
+            Self::Frame(frame) => drop(id3.insert(frame)),
+            Self::Atom(atom) => ilst.insert(atom),
+        }
+        let known = [comments_of(&id3.into()), comments_of(&ilst.into())].concat();
+        let Some(text) = self.text().filter(|_| known.is_empty()) else { return known };
+        let name = match &*self.name() {
+            "©nrt" => "NARRATOR".into(),
+            "tmpo" => "BPM".into(),
             name => name.to_owned(),
         };
-        let field = NAMES.iter().find(|names| names.0 == name);
-        let field = field.map_or_else(|| name.to_uppercase(), |names| names.1.into());
-        Self { name, field, value: value.into() }
-    }
-
-    pub fn from_comment(field: &str, value: &str) -> Self {
-        let name = NAMES.iter().find(|names| names.1.eq_ignore_ascii_case(field));
-        Self { field: field.into(), ..Self::new(name.map_or(field, |names| names.0), value) }
-    }
-
-    /// Whether a Vorbis comment may have that name.
-    pub fn has_valid_field(&self) -> bool {
-        self.field.bytes().all(|byte| (b' '..=b'}').contains(&byte) && byte != b'=')
-    }
-
-    pub(super) fn describes_encoding(&self) -> bool {
-        ENCODING.iter().any(|start| self.name.starts_with(start))
-    }
-
-    pub(super) fn describes_samples(&self) -> bool {
-        SAMPLES.iter().any(|start| self.name.starts_with(start))
+        text.split('\0').map(|value| (name.clone(), value.into())).collect()
     }
 }

@@ -10,7 +10,7 @@ use super::maps::Maps;
 use super::names::{Files, Names};
 use super::outputs::{Outputs, StemOutput};
 use super::stems::{Stem, Stems};
-use crate::audio::{AudioWriter, Delivery, Scratch, Target};
+use crate::audio::{AudioWriter, Delivery, Edit, Scratch, Target};
 use crate::terminal;
 
 pub struct Job<'a> {
@@ -125,16 +125,17 @@ impl Job<'_> {
 
     fn open_outputs<'a>(&self, files: &'a [Files<'_>], stems: &Stems, plan: &Plan) -> Outputs<'a> {
         let rate = stems.spec.rate;
-        let seconds = |samples: u64| samples as f64 / f64::from(rate);
-        let output_time =
-            |time: f64| seconds(plan.output_length((time * f64::from(rate)) as u64, rate));
         let length = plan.length.map(|length| plan.output_length(length, rate));
         let create = |own: &Files<'_>, stem: &Stem| {
             let audio = &stem.passage.audio;
-            let mut metadata = audio.metadata();
-            metadata.cut(seconds(stems.range.start)..seconds(stems.range.end));
-            metadata.retime(output_time, plan.maps.time.is_none().then_some(plan.stretch.tempo()));
             let target = Target::new(&own.output, self.options.target)?;
+            let metadata = audio.metadata(&Edit {
+                passage: stems.range.clone(),
+                stretched: &|length| plan.output_length(length, rate),
+                tempo: plan.maps.time.is_none().then_some(plan.stretch.tempo()),
+                semitones: plan.maps.pitch.is_none().then_some(plan.stretch.pitch()),
+                ..Edit::unchanged(rate, target.rate(rate))
+            });
             // The names have been checked against those of all inputs.
             AudioWriter::create(target, &[], audio.spec(), length, Delivery::Whole, metadata)
         };

@@ -1,127 +1,146 @@
-//! MP3, M4A, M4B, Opus and Ogg Vorbis, which ffmpeg makes from a WAV of floats in a pipe.
+//! MP3, M4A, M4B, Opus and Ogg Vorbis: ffmpeg codes the sound, and lofty adds the tags.
 
+mod coder;
 mod formats;
+mod layout;
+mod tagging;
 
 use std::fs::File;
-use std::io::{Seek, Write};
-use std::process::Stdio;
 
-use anyhow::{Result, bail};
+use anyhow::{Error, Result, anyhow};
 
+use self::coder::Coder;
+use self::formats::Codec;
 pub use self::formats::Lossy;
-use super::{Encoder, WavWriter};
-use crate::audio::ffmpeg::{Ffmpeg, Running, STDOUT};
-use crate::audio::metadata::{PictureType, picture_comment, to_ffmetadata};
-use crate::audio::{Metadata, SampleFormat, Spec};
+use self::layout::Layout;
+use self::tagging::Tags;
+use super::Encoder;
+use super::tags::to_chapter_list;
+use crate::audio::dropped::Dropped;
+use crate::audio::{Metadata, Spec};
 use crate::terminal;
 
 /// The samples of each channel in the trial that shows whether ffmpeg takes the settings.
 const TRIAL: usize = 4096;
 
-/// The surround loudspeakers in WAV's channel mask.
-const BACK: u32 = 0x30;
-const BACK_CENTRE: u32 = 0x100;
-const SIDE: u32 = 0x600;
+/// Less sound than this gives files that players cannot read, or take as empty.
+const MIN_MILLISECONDS: usize = 10;
+
+/// The most chapters in the second list that ffmpeg writes into MP4, which is Nero's.
+const MAX_NERO_CHAPTERS: usize = 255;
+
+/// In kbit/s: those that are tried, if Vorbis refuses the user's.
+const BITRATES: [u32; 14] = [8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 320, 448, 640, 1024];
+
+/// How ffmpeg's versions say that they lack an encoder. It may miss the encoder's option first.
+const MISSING_ENCODER: [&str; 3] =
+    ["Unknown encoder", "Encoder not found", "option 'mapping_family'"];
+
+/// All that ffmpeg is told, but the bitrate.
+struct Job<'a> {
+    format: &'a Lossy,
+    spec: Spec,
+    options: String,
+    chapters: Option<String>,
+}
+
+impl Job<'_> {
+    fn start(&self, bitrate: Option<u32>) -> Result<Coder> {
+        let mut options = self.format.options(self.spec, bitrate)?;
+        options.extend(self.options.split_whitespace().map(Into::into));
+        Coder::start(self.spec, &options, self.chapters.as_deref())
+    }
+
+    fn try_out(&self, bitrate: Option<u32>) -> Result<File> {
+        let mut coder = self.start(bitrate)?;
+        coder.write(&vec![0; TRIAL * self.spec.channels])?;
+        coder.finish()
+    }
+
+    /// Adds the cause and the fix to the error of a trial.
+    fn explained(&self, error: Error, bitrate: Option<u32>) -> Error {
+        let Spec { rate, channels, .. } = self.spec;
+        let name = self.format.name;
+        let message = format!("{error:#}");
+        if MISSING_ENCODER.iter().any(|sign| message.contains(sign)) {
+            let encoder = self.format.encoder();
+            return anyhow!(
+                "the ffmpeg on the PATH was built without {encoder}, which writes {name}: install one that \
+                 has it, or write a .wav or .flac"
+            );
+        }
+        if let Some(bits) = bitrate.filter(|_| self.format.codec == Codec::Vorbis) {
+            let mut others = BITRATES;
+            others.sort_by_key(|other| (1000 * other).abs_diff(bits));
+            if let Some(other) = others.into_iter().find(|it| self.try_out(Some(1000 * it)).is_ok())
+            {
+                return anyhow!(
+                    "at this sample rate and channel count, {name} does not take a --bitrate of {}k: give {other}k, or leave it out",
+                    bits / 1000
+                );
+            }
+        }
+        error.context(format!("this ffmpeg makes no {name} of {channels} channel(s) at {rate} Hz, so write a .wav or .flac"))
+    }
+}
 
 pub struct LossyWriter {
-    pipe: WavWriter,
-    ffmpeg: Running,
-}
-
-fn scratch_file(bytes: &[u8]) -> Result<File> {
-    let mut file = tempfile::tempfile()?;
-    file.write_all(bytes)?;
-    file.rewind()?;
-    Ok(file)
-}
-
-/// Adds the inputs and options that carry the metadata.
-fn add_metadata(ffmpeg: &mut Ffmpeg, format: &Lossy, metadata: &Metadata) -> Result<()> {
-    let Metadata { tags, pictures, chapters } = metadata;
-    // ffmpeg writes no picture into Ogg, and before version 7 some of its chapters start a second late.
-    let (text, pictures) = if format.has_comments() {
-        let comments = metadata.comments().into_iter().chain(pictures.iter().map(picture_comment));
-        (to_ffmetadata(&Vec::from_iter(comments), &[]), &[][..])
-    } else {
-        let tags = tags.iter().map(|tag| (format.tag_name(tag).into(), tag.value.clone()));
-        (to_ffmetadata(&Vec::from_iter(tags), chapters), &pictures[..])
-    };
-    ffmpeg.args("-f ffmetadata -i").file(&scratch_file(text.as_bytes())?)?;
-    for picture in pictures {
-        let kind = if picture.data.starts_with(b"\x89PNG") { "png" } else { "jpeg" };
-        ffmpeg.args(&format!("-f {kind}_pipe -i")).file(&scratch_file(&picture.data)?)?;
-    }
-    ffmpeg.args("-map 0:a -map_metadata 1 -map_chapters 1");
-    for (index, picture) in pictures.iter().enumerate() {
-        ffmpeg.args(&format!("-map {} -c:v copy -disposition:v attached_pic", index + 2));
-        let side = match picture.picture_type {
-            PictureType::FrontCover => "Cover (front)",
-            PictureType::BackCover => "Cover (back)",
-            _ => "Other",
-        };
-        ffmpeg.arg(format!("-metadata:s:v:{index}")).arg(format!("comment={side}"));
-    }
-    Ok(())
+    coder: Coder,
+    tags: Tags,
+    output: File,
+    /// Over all channels: the samples that the sound still lacks to be long enough.
+    missing: usize,
 }
 
 impl LossyWriter {
     /// It fails now, and not after hours of work, if ffmpeg lacks the encoder or refuses the settings.
     pub fn new(
-        file: File,
+        output: File,
         spec: Spec,
         format: &Lossy,
         bitrate: Option<u32>,
-        mut metadata: Metadata,
+        metadata: &Metadata,
+        dropped: &mut Dropped,
     ) -> Result<Self> {
-        let options = format.options(spec, bitrate)?;
-        if spec.channels > 2 && spec.speakers.is_none() {
-            terminal::warn(
-                "the channels have no loudspeaker layout, so they are coded as surround, where one may \
-                 keep only its bass: for separate tracks, write a .wav or .flac",
-            );
+        let Layout { speakers, options } = Layout::new(format, spec)?;
+        format.options(spec, bitrate)?;
+        let mut job = Job {
+            format,
+            spec: Spec { speakers, ..spec },
+            options: options.into(),
+            chapters: None,
+        };
+        if format.codec == Codec::Aac {
+            // Players that prefer Nero's list would miss the later chapters.
+            let is_long = metadata.chapters.len() > MAX_NERO_CHAPTERS;
+            job.options += if is_long {
+                " -movflags +faststart+disable_chpl"
+            } else {
+                " -movflags +faststart"
+            };
+            job.chapters = Some(to_chapter_list(&metadata.chapters, dropped));
         }
-        // These codecs have a lone pair of surround loudspeakers at the back.
-        let to_back = |mask| {
-            if mask & (BACK | BACK_CENTRE | SIDE) == SIDE { mask ^ (BACK | SIDE) } else { mask }
-        };
-        let spec = Spec { speakers: spec.speakers.map(to_back), ..spec };
-        let start = |file: File, metadata: &Metadata| -> Result<Self> {
-            let mut ffmpeg = Ffmpeg::new(Stdio::piped());
-            ffmpeg.args("-f wav -ignore_length 1 -i pipe:0");
-            add_metadata(&mut ffmpeg, format, metadata)?;
-            options.iter().fold(&mut ffmpeg, |ffmpeg, option| ffmpeg.arg(option)).arg(STDOUT);
-            let mut ffmpeg = ffmpeg.start(file)?;
-            let pipe = WavWriter::new(ffmpeg.take_pipe()?, spec, SampleFormat::F32, None, &[]);
-            Ok(Self { pipe: pipe.or_else(|error| ffmpeg.finish().and(Err(error)))?, ffmpeg })
-        };
-        let try_out = |metadata: &Metadata| {
-            let mut writer = Box::new(start(tempfile::tempfile()?, metadata)?);
-            writer.write(&vec![0; TRIAL * spec.channels])?;
-            writer.finish()
-        };
-        if let Err(error) = try_out(&metadata) {
-            if std::mem::take(&mut metadata.pictures).is_empty() || try_out(&metadata).is_err() {
-                return Err(error);
-            }
-            terminal::note(format_args!("note: the cover art is dropped: {error:#}"));
-        }
-        start(file, &metadata)
+        let tags = Tags::new(format.codec, metadata, dropped)?;
+        let trial = job.try_out(bitrate).map_err(|error| job.explained(error, bitrate))?;
+        tags.copy(trial, std::io::sink())?;
+        let missing = (spec.rate as usize * MIN_MILLISECONDS).div_ceil(1000) * spec.channels;
+        Ok(Self { coder: job.start(bitrate)?, tags, output, missing })
     }
 }
 
 impl Encoder for LossyWriter {
     fn write(&mut self, samples: &[i32]) -> Result<()> {
-        // Its own reason says more than that the pipe is broken.
-        self.pipe.write(samples).or_else(|error| self.ffmpeg.finish().and(Err(error)))
+        self.missing = self.missing.saturating_sub(samples.len());
+        self.coder.write(samples)
     }
 
-    fn finish(self: Box<Self>) -> Result<()> {
-        let Self { pipe, mut ffmpeg } = *self;
-        drop(pipe);
-        match ffmpeg.finish()? {
-            // Before version 6 it reports success even on a full disk.
-            Some(errors) => bail!("ffmpeg failed: {errors}"),
-            None => Ok(()),
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        if self.missing > 0 {
+            terminal::note(format_args!(
+                "note: silence fills the sound up to {MIN_MILLISECONDS} ms, as players cannot read a shorter file"
+            ));
+            self.coder.write(&vec![0; self.missing])?;
         }
+        self.tags.copy(self.coder.finish()?, self.output)
     }
 }
