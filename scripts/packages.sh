@@ -11,6 +11,9 @@ has() {
         lilv-utils) command -v lv2apply ;;
         lv2-dev) command -v lv2_validate ;;
         sordi) command -v sord_validate ;;
+        sndfile-programs) command -v sndfile-info ;;
+        opus-tools) command -v opusdec ;;
+        vorbis-tools) command -v ogginfo ;;
         libgstreamer1.0-dev) pkg-config --atleast-version=1.20 gstreamer-check-1.0 ;;
         libgstreamer-plugins-base1.0-dev) pkg-config --atleast-version=1.20 gstreamer-audio-1.0 ;;
         gcc-aarch64-linux-gnu) command -v aarch64-linux-gnu-gcc ;;
