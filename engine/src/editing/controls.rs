@@ -3,12 +3,8 @@
 //! A step between two frames would be rebuilt as a click. So each value glides to what is set, and
 //! takes a window for its whole range.
 
-use std::f64::consts::LN_10;
-
+use crate::settings::SIXTY_DECIBELS;
 use crate::{Effects, Settings};
-
-/// The time constants in which a level falls by 60 dB.
-const SIXTY_DECIBELS: f64 = 3.0 * LN_10;
 
 /// What the effects do to one frame. Each number is from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -184,8 +180,7 @@ impl Controls {
 
     /// Notes that the input ends at `position`, and returns for how many samples the effects go on.
     pub fn end_input(&mut self, position: i64) -> u64 {
-        let seconds = self.effects.sustain() + SIXTY_DECIBELS * self.effects.blur();
-        let decay = (seconds * self.rate).ceil() as i64;
+        let decay = (self.effects.decay_time() * self.rate).ceil() as i64;
         // Behind an open freeze, the input's own tail is only heard if it plays through.
         if self.has_open_freeze(position) && !(self.effects.plays_through() && decay > 0) {
             return 0;

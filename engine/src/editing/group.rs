@@ -112,7 +112,7 @@ impl Group {
         {
             own[..self.bins].copy_from_slice(given);
         }
-        let first_channel = self.channels.start;
+        let first_channel = source.first_channel + self.channels.start;
         let gains = &source.gains[first_channel..];
         let gains = &gains[..self.source_channels.min(gains.len())];
         dispatch!(self.level, simd => self.apply(simd, Source { first_channel, gains, ..source }, amounts));

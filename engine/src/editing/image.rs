@@ -47,7 +47,7 @@ pub(super) fn follow<S: Simd>(
         let turn = overlap.to_unit();
         let turn = Complex::select(turn.power().simd_gt(0.5), turn, one);
         for channel in channels.clone() {
-            let input = if source.is_in_place {
+            let input = if source.has_image {
                 source.channel(channel).get(simd, block) * turn
             } else {
                 one

@@ -21,7 +21,7 @@ use fearless_simd::{Level, dispatch};
 use self::controls::Controls;
 pub use self::editor::{EditableFrame, Editor};
 use self::group::Group;
-use self::morph::Morph;
+use self::morph::{ChannelMorph, Morph};
 use self::recent::RecentFrames;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Blocks, Buffer, Spectra, buffer};
@@ -45,11 +45,19 @@ struct Source<'a> {
     gains: &'a [f32],
     /// Whether its partials are where the frame's are, which a morph ends.
     is_in_place: bool,
+    /// Whether it has the phases between the frame's channels.
+    has_image: bool,
 }
 
 impl<'a> Source<'a> {
     fn new(spectra: &'a Spectra, gains: &'a [f32]) -> Self {
-        Self { spectra, first_channel: 0, gains: &gains[..spectra.channels()], is_in_place: true }
+        Self {
+            spectra,
+            first_channel: 0,
+            gains: &gains[..spectra.channels()],
+            is_in_place: true,
+            has_image: true,
+        }
     }
 
     #[inline(always)]
@@ -79,6 +87,8 @@ pub(crate) struct Editing {
     pub editor: Option<Box<dyn Editor>>,
     /// Present for two input channels.
     morph: Option<Morph>,
+    /// Present for two sounds of several channels each.
+    channel_morph: Option<ChannelMorph>,
     groups: Vec<Group>,
     recent: RecentFrames,
     /// The centre of the newest frame that it has seen.
@@ -98,13 +108,19 @@ pub(crate) struct Editing {
 }
 
 impl Editing {
-    pub fn new(plan: &Plan, input_channels: usize, channels: usize) -> Self {
+    /// Each frame is made of `source_channels` of the input's, and has `channels`.
+    pub fn new(
+        plan: &Plan,
+        input_channels: usize,
+        source_channels: usize,
+        channels: usize,
+    ) -> Self {
         let settings = &plan.settings;
         let groups = match settings.channel_mode() {
-            ChannelMode::Independent if channels == input_channels => {
+            ChannelMode::Independent if channels == source_channels => {
                 (0..channels).map(|it| Group::new(plan, it..it + 1, 1)).collect()
             }
-            _ => vec![Group::new(plan, 0..channels, input_channels)],
+            _ => vec![Group::new(plan, 0..channels, source_channels)],
         };
         Self {
             level: plan.level,
@@ -115,6 +131,8 @@ impl Editing {
             controls: Controls::new(settings),
             editor: None,
             morph: (input_channels == 2).then(|| Morph::new(plan)),
+            channel_morph: (source_channels < input_channels && channels > 1)
+                .then(|| ChannelMorph::new(plan, channels)),
             recent: RecentFrames::new(settings, channels),
             newest: i64::MIN,
             has_edited: false,
@@ -241,13 +259,25 @@ impl Editing {
         if let Some(morph) = self.morph.as_mut().filter(|_| amounts.morph > 0.0) {
             morph.apply(analysed.magnitudes(), [gains[0], gains[1]], amounts, &mut self.magnitudes);
         }
+        if let Some(morph) = self.channel_morph.as_mut().filter(|_| amounts.morph > 0.0) {
+            morph.apply(analysed, amounts, &mut self.magnitudes);
+        }
         if let Some(editor) = &mut self.editor {
             let (centre, bins) = (analysed.centre, self.bins);
             editor.edit(EditableFrame { centre, bins, magnitudes: &mut self.magnitudes });
         }
         self.faults += self.clean();
-        let source =
-            Source { is_in_place: amounts.morph < 0.5, ..Source::new(analysed.spectra, gains) };
+        let unmoved = Source::new(analysed.spectra, gains);
+        let source = match &self.channel_morph {
+            _ if amounts.morph < 0.5 => unmoved,
+            // At either end, an input's own phases are true of every bin, and not only of its peaks.
+            Some(_) if amounts.morph_position == 0.0 => unmoved,
+            Some(_) if amounts.morph_position == 1.0 => {
+                Source { first_channel: self.spectra.channels(), ..unmoved }
+            }
+            Some(morph) => Source { is_in_place: false, ..Source::new(&morph.spectra, gains) },
+            None => Source { is_in_place: false, has_image: false, ..unmoved },
+        };
         self.groups.iter_mut().for_each(|it| it.process(&mut self.magnitudes, source, amounts));
         let differs = |(edited, given): (&f32, &f32)| (edited - given).abs() > MIN_MAGNITUDE;
         self.magnitudes.iter().zip(plain.magnitudes).any(differs)

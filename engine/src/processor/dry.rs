@@ -10,17 +10,17 @@ pub(super) const BLOCK: usize = 256;
 /// Reads the input back from its ring buffer.
 pub(super) struct Dry {
     output_channels: usize,
-    /// Empty without a mixer.
+    /// All input channels. Empty if the output has them as they are.
     unmixed: Vec<f32>,
     output: Vec<f32>,
 }
 
 impl Dry {
-    pub fn new(input_channels: usize, mixes: bool) -> Self {
-        let output_channels = if mixes { 1 } else { input_channels };
+    pub fn new(input_channels: usize, output_channels: usize, mixes: bool) -> Self {
+        let is_direct = !mixes && output_channels == input_channels;
         Self {
             output_channels,
-            unmixed: vec![0.0; usize::from(mixes) * input_channels * BLOCK],
+            unmixed: vec![0.0; usize::from(!is_direct) * input_channels * BLOCK],
             output: vec![0.0; output_channels * BLOCK],
         }
     }
@@ -61,8 +61,17 @@ fn read(
     unmixed: &mut [f32],
     output: &mut [f32],
 ) {
-    let Some(mixer) = mixer else { return input.read(position, output) };
-    let unmixed = &mut unmixed[..output.len() * input.channels()];
+    if unmixed.is_empty() {
+        return input.read(position, output);
+    }
+    let channels = if mixer.is_some() { 1 } else { input.channels() / 2 };
+    let unmixed = &mut unmixed[..output.len() / channels * input.channels()];
     input.read(position, unmixed);
-    mixer.add_samples(unmixed, output);
+    if let Some(mixer) = mixer {
+        return mixer.add_samples(unmixed, output);
+    }
+    // A morph's bypass gives the first of its two sounds.
+    for (first, both) in output.chunks_exact_mut(channels).zip(unmixed.chunks_exact(2 * channels)) {
+        first.copy_from_slice(&both[..channels]);
+    }
 }

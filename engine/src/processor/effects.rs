@@ -16,7 +16,8 @@ impl Processor {
     /// If they [do not suit](Effects::validate_for) its input channels, or a time is given and the
     /// settings have no [sample rate](crate::Settings::with_sample_rate).
     pub fn set_effects(&mut self, effects: &Effects) -> Result<(), ProcessError> {
-        effects.validate_for(self.input_channels)?;
+        let has_two_sounds = !self.is_mixing() && self.input_channels > self.output_channels;
+        effects.validate_for(if has_two_sounds { 2 } else { self.input_channels })?;
         let was_active = self.path.editing.is_active();
         self.path.editing.set_effects(effects, self.analyzer.position() == 0)?;
         self.start_editing(was_active);

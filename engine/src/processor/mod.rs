@@ -43,6 +43,7 @@ pub struct Processor {
     path: FramePath,
     synthesizer: Synthesizer,
     input_channels: usize,
+    output_channels: usize,
     is_bypassed: bool,
     dry: Dry,
     interleaver: Interleaver,
@@ -54,12 +55,30 @@ impl Processor {
     /// # Errors
     /// If the settings or the channel count are invalid, or need too much memory.
     pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
-        let mut plan = Plan::new(settings, channels)?;
+        Self::unmixed(settings, channels, channels)
+    }
+
+    /// A processor that [morphs](crate::Effects::with_morph) between two sounds of `channels` channels
+    /// each, as a plug-in with a side chain does. It takes all channels of the first sound and then those
+    /// of the second, and gives `channels`. Without a morph, and in the bypass, it plays the first.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), with twice the channels.
+    pub fn morphing(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
+        Self::unmixed(settings, channels.saturating_mul(2), channels)
+    }
+
+    fn unmixed(
+        settings: &Settings,
+        input_channels: usize,
+        output_channels: usize,
+    ) -> Result<Self, SettingsError> {
+        let mut plan = Plan::new(settings, input_channels)?;
         if plan.magnitudes == Magnitudes::Auto {
             // The magnitudes come straight from the analysis, so they are exact.
             plan.magnitudes = Magnitudes::Exact;
         }
-        Ok(Self::from_plan(plan, channels, None))
+        Ok(Self::from_plan(plan, input_channels, output_channels, None))
     }
 
     /// A processor that mixes `channels` channels into one, without comb filtering: it adds their
@@ -71,20 +90,25 @@ impl Processor {
     pub fn mixing(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
         let plan = Plan::new(settings, channels)?;
         let mixer = Mixer::new(&plan, channels);
-        Ok(Self::from_plan(plan, channels, Some(mixer)))
+        Ok(Self::from_plan(plan, channels, 1, Some(mixer)))
     }
 
-    fn from_plan(mut plan: Plan, input_channels: usize, mixer: Option<Mixer>) -> Self {
+    fn from_plan(
+        mut plan: Plan,
+        input_channels: usize,
+        output_channels: usize,
+        mixer: Option<Mixer>,
+    ) -> Self {
         // `original` is the reference for hearing what the bands lose, so it skips them.
         plan.bank.take_if(|_| plan.settings.method() == Method::Original);
-        let output_channels = if mixer.is_some() { 1 } else { input_channels };
         let mut processor = Self {
             analyzer: Analyzer::from_plan(&plan, input_channels),
-            dry: Dry::new(input_channels, mixer.is_some()),
+            dry: Dry::new(input_channels, output_channels, mixer.is_some()),
             interleaver: Interleaver::new(input_channels),
-            path: FramePath::new(&plan, input_channels, mixer),
+            path: FramePath::new(&plan, input_channels, output_channels, mixer),
             synthesizer: Synthesizer::from_plan(&plan, output_channels),
             input_channels,
+            output_channels,
             is_bypassed: false,
         };
         processor.reset();
@@ -112,7 +136,7 @@ impl Processor {
 
     /// The channels that it gives.
     pub fn output_channels(&self) -> usize {
-        if self.path.mixer.is_some() { 1 } else { self.input_channels }
+        self.output_channels
     }
 
     /// Whether it was built by [`mixing`](Self::mixing).
@@ -319,7 +343,7 @@ mod tests {
                 Settings::new().with_method(method).with_window_length(size).with_hop(size / 8);
             let run = |settings: &Settings, level| {
                 let plan = Plan::with_level(settings, 1, level).unwrap();
-                Processor::from_plan(plan, 1, None).process_clip(&chirp).unwrap()
+                Processor::from_plan(plan, 1, 1, None).process_clip(&chirp).unwrap()
             };
             let [plainest, others @ ..] =
                 crate::dsp::simd::test_levels().map(|level| run(&settings, level));

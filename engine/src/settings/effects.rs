@@ -1,7 +1,12 @@
 //! What a processor does to the magnitudes.
 
+use std::f64::consts::LN_10;
+
 use super::limits::NO_MORPH;
 use super::named_enum;
+
+/// The time constants in which a level falls by 60 dB.
+pub(crate) const SIXTY_DECIBELS: f64 = 3.0 * LN_10;
 
 /// The effects of a [`Processor`](crate::Processor). All of them can change while it runs, and none
 /// adds latency.
@@ -143,6 +148,11 @@ impl Effects {
     /// Whether any of them keeps sound after the input has moved on: a freeze, a blur or a sustain.
     pub fn holds_sound(&self) -> bool {
         self.is_frozen || self.is_timed()
+    }
+
+    /// The seconds in which the sustain and the blur fall by 60 dB, once the input is silent.
+    pub fn decay_time(&self) -> f64 {
+        self.sustain + SIXTY_DECIBELS * self.blur
     }
 
     /// Whether any of them is given in seconds, and so needs the sample rate.

@@ -21,6 +21,7 @@ pub(crate) use self::band::Band;
 use self::bands::Bands;
 pub use self::choice::Choice;
 pub(crate) use self::choice::named_enum;
+pub(crate) use self::effects::SIXTY_DECIBELS;
 pub use self::effects::{EffectSetting, Effects};
 pub use self::error::SettingsError;
 pub use self::mel::{MelNorm, MelScale};

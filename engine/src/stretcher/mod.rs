@@ -160,18 +160,29 @@ impl Stretcher {
     /// times count from each stream's start, as does the cue of a [`seek`](Self::seek).
     #[must_use]
     pub fn with_time_map(mut self, map: TimeMap) -> Self {
-        self.schedule.time_map = Some(map);
-        self.set_bypass(false);
-        self.reset();
+        self.set_time_map(Some(map));
         self
+    }
+
+    /// The same in place. With `None`, the tempo is that of the [`Stretch`] again. It frees any old map.
+    pub fn set_time_map(&mut self, map: Option<TimeMap>) {
+        self.schedule.time_map = map;
+        // A map ends the bypass.
+        self.set_bypass(self.is_bypassed());
+        self.reset();
     }
 
     /// Resets, and from then on takes the pitch from `map`, whatever the [`Stretch`] says.
     #[must_use]
     pub fn with_pitch_map(mut self, map: PitchMap) -> Self {
-        self.schedule.pitch_map = Some(map);
-        self.reset();
+        self.set_pitch_map(Some(map));
         self
+    }
+
+    /// The same in place. With `None`, the pitch is that of the [`Stretch`] again. It frees any old map.
+    pub fn set_pitch_map(&mut self, map: Option<PitchMap>) {
+        self.schedule.pitch_map = map;
+        self.reset();
     }
 
     /// The tempo and pitch that apply to the next input.

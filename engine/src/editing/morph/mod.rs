@@ -4,13 +4,15 @@
 //! then paired from the lowest up, in equal shares of their summed magnitudes. Each pair meets at a
 //! frequency between its two, so partials glide where a crossfade would sound both.
 
+mod channels;
 mod segments;
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use fearless_simd_macros::simd;
 
-use self::segments::{MARGIN, SegmentedSpectrum};
+pub(super) use self::channels::ChannelMorph;
+use self::segments::{MARGIN, Segment, SegmentedSpectrum};
 use super::controls::Amounts;
+use crate::Settings;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{Buffer, buffer};
 use crate::settings::limits::MIN_MAGNITUDE;
@@ -29,40 +31,72 @@ struct Pair {
     shares: [f32; 2],
 }
 
+/// For two sounds of one channel each.
 pub(super) struct Morph {
     level: Level,
-    inputs: [SegmentedSpectrum; 2],
-    pairs: Vec<Pair>,
+    transport: Transport,
     /// With the margins, in units of the greater input's peak.
     power: Buffer<f32>,
 }
 
 impl Morph {
     pub fn new(plan: &Plan) -> Self {
-        let bins = plan.settings.bins();
+        let settings = &plan.settings;
         Self {
             level: plan.level,
-            inputs: [(); 2].map(|()| SegmentedSpectrum::new(&plan.settings)),
-            pairs: Vec::with_capacity(2 * bins),
-            power: buffer(bins + 2 * MARGIN),
+            transport: Transport::new(settings),
+            power: buffer(settings.bins() + 2 * MARGIN),
         }
     }
 
     /// Morphs the two channels of `inputs`, and fades each channel of `output` to that.
     pub fn apply(&mut self, inputs: &[f32], gains: [f32; 2], amounts: Amounts, output: &mut [f32]) {
-        let bins = inputs.len() / 2;
+        let (first, second) = inputs.split_at(inputs.len() / 2);
         dispatch!(self.level, simd => {
-            for (input, magnitudes) in self.inputs.iter_mut().zip(inputs.chunks_exact(bins)) {
-                input.fill(magnitudes);
-            }
-            self.pair_segments();
-            let unit = self.move_pairs(simd, gains, amounts.morph_position);
-            for channel in output.chunks_exact_mut(bins) {
-                for (magnitude, power) in channel.iter_mut().zip(&self.power[MARGIN..]) {
-                    *magnitude = (1.0 - amounts.morph) * *magnitude + amounts.morph * unit * power.sqrt();
-                }
+            let unit = self.transport.plan([first, second], gains, amounts.morph_position);
+            self.transport.move_pairs(simd, &self.transport.inputs, |_, _| 1.0, &mut self.power);
+            for channel in output.chunks_exact_mut(first.len()) {
+                fade_to(channel, &self.power, unit, amounts.morph);
             }
         });
+    }
+}
+
+/// Where each segment of two spectra goes.
+struct Transport {
+    inputs: [SegmentedSpectrum; 2],
+    pairs: Vec<Pair>,
+    /// How far each pair has come from the first input's frequency to the second's.
+    travel: f32,
+    /// What each input's power is multiplied by.
+    weights: [f32; 2],
+}
+
+impl Transport {
+    fn new(settings: &Settings) -> Self {
+        Self {
+            inputs: [(); 2].map(|()| SegmentedSpectrum::new(settings)),
+            pairs: Vec::with_capacity(2 * settings.bins()),
+            travel: 0.0,
+            weights: [0.0; 2],
+        }
+    }
+
+    /// Decides where each segment goes, and returns the magnitude that is the unit of the moved power.
+    #[inline(always)]
+    fn plan(&mut self, magnitudes: [&[f32]; 2], gains: [f32; 2], position: f32) -> f32 {
+        for (input, magnitudes) in self.inputs.iter_mut().zip(magnitudes) {
+            input.fill(magnitudes);
+        }
+        self.pair_segments();
+        let peaks = [0, 1].map(|side| self.inputs[side].peak * gains[side]);
+        let unit = peaks[0].max(peaks[1]).max(MIN_MAGNITUDE);
+        let levels = peaks.map(|peak| peak / unit);
+        let shares = [1.0 - position, position];
+        let pulls = [0, 1].map(|side| shares[side] * (levels[side] / MIN_PULLING_SHARE).min(1.0));
+        self.travel = pulls[1] / (pulls[0] + pulls[1]).max(f32::MIN_POSITIVE);
+        self.weights = [0, 1].map(|side| shares[side] * levels[side] * levels[side]);
+        unit
     }
 
     /// In one dimension, the optimal plan takes both rows in order.
@@ -103,35 +137,35 @@ impl Morph {
         }
     }
 
-    /// Fills the power, and returns the magnitude that is its unit.
-    #[simd]
-    fn move_pairs<S: Simd>(&mut self, simd: S, gains: [f32; 2], position: f32) -> f32 {
-        let peaks = [0, 1].map(|side| self.inputs[side].peak * gains[side]);
-        let unit = peaks[0].max(peaks[1]).max(MIN_MAGNITUDE);
-        let levels = peaks.map(|peak| peak / unit);
-        let shares = [1.0 - position, position];
-        let pulls = [0, 1].map(|side| shares[side] * (levels[side] / MIN_PULLING_SHARE).min(1.0));
-        let travel = pulls[1] / (pulls[0] + pulls[1]).max(f32::MIN_POSITIVE);
-
-        self.power.fill(0.0);
+    /// Fills `power` with that of `spectra`, moved as planned. `factor` takes the side and a segment of it.
+    #[inline(always)]
+    fn move_pairs<S: Simd>(
+        &self,
+        simd: S,
+        spectra: &[SegmentedSpectrum; 2],
+        factor: impl Fn(usize, &Segment) -> f32,
+        power: &mut [f32],
+    ) {
+        power.fill(0.0);
         for pair in &self.pairs {
             let segments =
                 [0, 1].map(|side| &self.inputs[side].segments[pair.segments[side] as usize]);
-            let frequency =
-                segments[0].frequency + travel * (segments[1].frequency - segments[0].frequency);
-            for side in 0..2 {
-                let weight = shares[side] * levels[side] * levels[side] * pair.shares[side];
-                if weight > MIN_WEIGHT {
-                    self.inputs[side].add_moved(
-                        simd,
-                        segments[side],
-                        frequency,
-                        weight,
-                        &mut self.power,
-                    );
+            let frequency = segments[0].frequency
+                + self.travel * (segments[1].frequency - segments[0].frequency);
+            for (side, segment) in segments.into_iter().enumerate() {
+                let weight = self.weights[side] * pair.shares[side] * factor(side, segment);
+                if weight.abs() > MIN_WEIGHT {
+                    spectra[side].add_moved(simd, segment, frequency, weight, power);
                 }
             }
         }
-        unit
+    }
+}
+
+/// Replaces the share `amount` of each magnitude with that of `power`, which has the margins.
+#[inline(always)]
+fn fade_to(magnitudes: &mut [f32], power: &[f32], unit: f32, amount: f32) {
+    for (magnitude, power) in magnitudes.iter_mut().zip(&power[MARGIN..]) {
+        *magnitude = (1.0 - amount) * *magnitude + amount * unit * power.sqrt();
     }
 }

@@ -22,6 +22,8 @@ const MIN_ROOT: f32 = 0.01;
 pub(super) struct Segment {
     first: u32,
     end: u32,
+    /// The bin of its peak.
+    pub top: u32,
     /// In bins.
     pub frequency: f32,
     /// The sum of its magnitudes.
@@ -54,11 +56,10 @@ impl SegmentedSpectrum {
         }
     }
 
+    /// Takes magnitudes up to `peak`, to be moved in the segments of another spectrum with that peak.
     #[inline(always)]
-    pub fn fill(&mut self, magnitudes: &[f32]) {
-        // The bits of numbers that are not negative have their order, and compare in vectors.
-        self.peak = f32::from_bits(magnitudes.iter().map(|it| it.to_bits()).fold(0, u32::max));
-        let scale = self.peak.max(MIN_MAGNITUDE).recip();
+    pub fn fill_roots(&mut self, magnitudes: &[f32], peak: f32) {
+        let scale = peak.max(MIN_MAGNITUDE).recip();
         for (root, magnitude) in self.roots[MARGIN..].iter_mut().zip(magnitudes) {
             *root = (magnitude * scale).sqrt().sqrt().max(MIN_ROOT);
         }
@@ -68,7 +69,13 @@ impl SegmentedSpectrum {
             self.roots[MARGIN - distance] = self.roots[MARGIN + distance];
             self.roots[last + distance] = self.roots[last - distance];
         }
+    }
 
+    #[inline(always)]
+    pub fn fill(&mut self, magnitudes: &[f32]) {
+        // The bits of numbers that are not negative have their order, and compare in vectors.
+        self.peak = f32::from_bits(magnitudes.iter().map(|it| it.to_bits()).fold(0, u32::max));
+        self.fill_roots(magnitudes, self.peak);
         self.segments.clear();
         self.mass = 0.0;
         let mut first = 0;
@@ -98,6 +105,7 @@ impl SegmentedSpectrum {
         Segment {
             first: first as u32,
             end: end as u32,
+            top: top as u32,
             frequency: top as f32 + parabolic_peak(around),
             mass: roots[first..end].iter().map(|root| root.powi(4)).sum(),
         }
