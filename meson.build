@@ -8,6 +8,8 @@ cargo = find_program('cargo')
 profile = get_option('buildtype') == 'debug' ? 'dev' : 'release'
 datadir = get_option('datadir')
 libdir = get_option('libdir')
+is_mac = host_machine.system() == 'darwin'
+suffix = is_mac ? 'dylib' : 'so'
 
 # Each output of the cargo build, with the folder that it is installed in.
 outputs = []
@@ -44,7 +46,7 @@ if get_option('gstreamer')
     endif
   endif
   dependency('gstreamer-audio-1.0', version: '>= 1.20', method: 'pkg-config')
-  outputs += 'libgstphaseret.so'
+  outputs += 'libgstphaseret.' + suffix
   folders += plugin_folder
   packages += 'gst-plugin-phaseret'
   test_features += 'phaseret-tests/gstreamer'
@@ -53,32 +55,44 @@ endif
 
 if get_option('capi')
   # capi/build.rs gives the library this soname.
-  soname = 'libphaseret.so.0'
+  soname = is_mac ? 'libphaseret.0.dylib' : 'libphaseret.so.0'
   outputs += [soname, 'libphaseret.a']
   folders += [libdir, libdir]
   packages += 'phaseret-capi'
-  install_symlink('libphaseret.so', pointing_to: soname, install_dir: libdir)
+  install_symlink('libphaseret.' + suffix, pointing_to: soname, install_dir: libdir)
   install_headers('capi/phaseret.h')
   # The static library needs whatever Rust's standard library needs on this system.
   notes = run_command('rustc', '--crate-type=staticlib', '--crate-name=probe', '--print=native-static-libs',
     '--out-dir', meson.current_build_dir(), '/dev/null', check: true).stderr()
-  configure_file(input: 'capi/phaseret.pc.in', output: 'phaseret.pc', install_dir: libdir / 'pkgconfig',
-    configuration: {
-      'prefix': get_option('prefix'),
-      'libdir': '${prefix}' / libdir,
-      'includedir': '${prefix}' / get_option('includedir'),
-      'version': meson.project_version(),
-      'private_libs': notes.split('native-static-libs:')[-1].strip(),
-    })
+  # The compiler adds the unwinder by itself, and with -static it must be another.
+  system_libs = notes.split('native-static-libs:')[-1].replace('-lgcc_s', '').strip()
+  foreach name : ['phaseret', 'phaseret-static']
+    configure_file(input: 'capi' / name + '.pc.in', output: name + '.pc', install_dir: libdir / 'pkgconfig',
+      configuration: {
+        'prefix': get_option('prefix'),
+        'libdir': '${prefix}' / libdir,
+        'includedir': '${prefix}' / get_option('includedir'),
+        'version': meson.project_version(),
+        'system_libs': system_libs,
+      })
+  endforeach
 endif
 
 if get_option('lv2')
-  foreach file : ['phaseret.so', 'manifest.ttl', 'phaseret.ttl']
+  foreach file : ['phaseret.' + suffix, 'manifest.ttl', 'phaseret.ttl']
     outputs += file
     folders += libdir / 'lv2/phaseret.lv2'
   endforeach
   packages += 'phaseret-lv2'
   summary('LV2 folder', get_option('prefix') / libdir / 'lv2')
+endif
+
+if get_option('clap')
+  outputs += ['phaseret.clap', 'phaseret.vst3']
+  folders += [libdir / 'clap', libdir / 'vst3']
+  packages += 'phaseret-clap'
+  summary('CLAP folder', get_option('prefix') / libdir / 'clap')
+  summary('VST3 folder', get_option('prefix') / libdir / 'vst3')
 endif
 
 # Cargo knows what is out of date, so it is always asked.

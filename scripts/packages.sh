@@ -18,6 +18,8 @@ has() {
         libgstreamer-plugins-base1.0-dev) pkg-config --atleast-version=1.20 gstreamer-audio-1.0 ;;
         gcc-aarch64-linux-gnu) command -v aarch64-linux-gnu-gcc ;;
         libc6-dev-arm64-cross) test -e /usr/aarch64-linux-gnu/lib/libc.so ;;
+        gcc-mingw-w64-x86-64) command -v x86_64-w64-mingw32-gcc ;;
+        wine64) test -x /usr/lib/wine/wine64 || command -v wine64 ;;
         qemu-user) command -v qemu-aarch64 ;;
         rustc-web) dpkg-query -s rustc-web ;;
         rubberband-cli) command -v rubberband ;;
@@ -103,12 +105,17 @@ need_npm() {
     cp web/package-lock.json web/node_modules/.installed
 }
 
+# Usage: add_target TRIPLE
+# Succeeds if cargo can build for that system, after rustup has had its try.
+add_target() {
+    [ -d "$(rustc --print target-libdir --target "$1")" ] || timeout 300 rustup target add "$1" >&2
+}
+
 # Makes sure that cargo can build WebAssembly. Where rustup cannot add that, conda-forge's Rust goes on the PATH.
 need_wasm() {
     local triple=wasm32-unknown-unknown toolchain=${CARGO_TARGET_DIR:-$PWD/target}/wasm-toolchain
-    [ ! -d "$(rustc --print target-libdir --target $triple)" ] || return 0
     if [ ! -d "$toolchain/lib/rustlib/$triple" ]; then
-        timeout 300 rustup target add $triple >&2 && return
+        add_target $triple && return
         if ! command -v micromamba > /dev/null; then
             echo "Rust cannot build for $triple here. Install it with: rustup target add $triple" >&2
             exit 1

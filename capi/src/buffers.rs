@@ -118,6 +118,17 @@ pub unsafe fn planes(
     Ok(planes)
 }
 
+/// Refuses outputs that share memory with each other, or with any of `inputs`.
+pub fn check_planes_apart(outputs: &[Buffer], inputs: &[Buffer]) -> Result {
+    for (channel, output) in outputs.iter().enumerate() {
+        inputs
+            .iter()
+            .chain(&outputs[..channel])
+            .try_for_each(|&other| output.check_apart(other))?;
+    }
+    Ok(())
+}
+
 /// # Safety
 /// Unless `start` is null, it points to a string with a terminator, which stays as it is for `'a`.
 pub unsafe fn text<'a>(start: *const c_char, argument: &str) -> Result<&'a str> {

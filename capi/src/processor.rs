@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 
 use phaseret_engine::Processor;
 
-use crate::buffers::{Buffer, check_length};
+use crate::buffers::{Buffer, check_length, check_planes_apart, planes};
 use crate::editor::{EditFunction, ForeignEditor};
 use crate::in_place::InPlace;
 use crate::settings::{SettingsHandle, changed_effects};
@@ -81,6 +81,24 @@ pub unsafe extern "C" fn phaseret_processor_process(
     })
 }
 
+/// The same with a buffer for each channel.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phaseret_processor_process_planar(
+    processor: Option<&mut ProcessorHandle>,
+    input: *const *const f32,
+    output: *const *mut f32,
+    length: usize,
+) -> Status {
+    with(processor, ARGUMENT, |ProcessorHandle { engine, in_place }| {
+        // SAFETY: the caller gives buffers of this length.
+        unsafe {
+            in_place.run_planar(input, output, length, |input, output| {
+                engine.process_planar(input, output)
+            })
+        }
+    })
+}
+
 /// Ends the stream: writes the remaining samples, as many as the latency, and resets.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_processor_flush(
@@ -93,6 +111,25 @@ pub unsafe extern "C" fn phaseret_processor_flush(
         check_length("output_length", output_length, engine.latency())?;
         // SAFETY: the caller gives a buffer of this length.
         Ok(engine.flush(unsafe { output.write() })?)
+    })
+}
+
+/// The same with a buffer for each channel.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phaseret_processor_flush_planar(
+    processor: Option<&mut ProcessorHandle>,
+    output: *const *mut f32,
+    output_length: usize,
+) -> Status {
+    with(processor, ARGUMENT, |ProcessorHandle { engine, .. }| {
+        let channels = engine.output_channels();
+        // SAFETY: the caller gives a pointer for each channel.
+        let output = unsafe { planes(output.cast(), output_length, channels, "output")? };
+        check_length("output_length", output_length, engine.latency())?;
+        check_planes_apart(&output[..channels], &[])?;
+        // SAFETY: the caller gives buffers of this length, and they are apart.
+        let mut output = output.map(|it| unsafe { it.write() });
+        Ok(engine.flush_planar(&mut output[..channels])?)
     })
 }
 

@@ -10,7 +10,7 @@ use phaseret_engine::{
 use crate::buffers::text;
 use crate::status::{Failure, Result, Status, create, with};
 
-/// The method, the STFT and any mel bands of a synthesizer or a processor. Those keep their own copy.
+/// The method, the STFT and any mel bands of an analyzer, a synthesizer or a processor. Those keep their own copy.
 pub struct SettingsHandle(pub(crate) Settings);
 
 /// Makes the default settings. The sample rate, in hertz, places any mel bands and times the effects.

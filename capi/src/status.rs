@@ -1,13 +1,13 @@
 //! Errors as codes with a message, and the boundary that no panic crosses.
 
-use std::cell::Cell;
-use std::ffi::c_char;
 use std::fmt::Display;
 use std::io::Write;
 use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use phaseret_engine::{Error, ProcessError, SettingsError};
+
+use crate::messages::{self, MESSAGE_SIZE};
 
 /// How a call went. Later releases may add causes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,27 +28,20 @@ pub enum Status {
     PhaseretErrorInternal = 5,
 }
 
-/// In bytes, with the terminator. Longer messages are cut off.
-const MESSAGE_SIZE: usize = 512;
-
-thread_local! {
-    /// An array, so that a failure on an audio thread does not allocate.
-    static MESSAGE: Cell<[u8; MESSAGE_SIZE]> = const { Cell::new([0; MESSAGE_SIZE]) };
-}
-
 /// A failure whose message has been kept.
 pub struct Failure(Status);
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
 impl Failure {
+    /// A message that is too long is cut off.
     pub fn new(status: Status, message: impl Display) -> Self {
         let mut bytes = [0; MESSAGE_SIZE];
         write!(&mut bytes[..MESSAGE_SIZE - 1], "{message}").ok();
         // The cut may have split a character.
         let end = std::str::from_utf8(&bytes).map_or_else(|it| it.valid_up_to(), str::len);
         bytes[end..].fill(0);
-        MESSAGE.set(bytes);
+        messages::keep(bytes);
         Self(status)
     }
 
@@ -145,26 +138,37 @@ pub fn create<T>(
     })
 }
 
-/// The cause and the fix of this thread's latest failure, in UTF-8. It is empty before the first, and
-/// holds until the next.
-#[unsafe(no_mangle)]
-pub extern "C" fn phaseret_last_error() -> *const c_char {
-    MESSAGE.with(|message| message.as_ptr().cast_const().cast())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn message() -> String {
-        let bytes = MESSAGE.get();
-        std::ffi::CStr::from_bytes_until_nul(&bytes).unwrap().to_str().unwrap().to_owned()
+        // SAFETY: it gives a C string, which holds until this thread's next failure.
+        unsafe { std::ffi::CStr::from_ptr(messages::phaseret_last_error()) }
+            .to_str()
+            .unwrap()
+            .to_owned()
     }
 
     #[test]
     fn a_panic_becomes_a_code() {
         assert_eq!(guard(|| panic!("on purpose")), Status::PhaseretErrorInternal);
         assert!(message().contains("a bug in phaseret"));
+    }
+
+    #[test]
+    fn each_thread_has_its_own_message() {
+        let all_have_failed = std::sync::Barrier::new(40);
+        std::thread::scope(|scope| {
+            for number in 0..40 {
+                let all_have_failed = &all_have_failed;
+                scope.spawn(move || {
+                    guard(|| Err(Failure::setting(number)));
+                    all_have_failed.wait();
+                    assert_eq!(message(), number.to_string());
+                });
+            }
+        });
     }
 
     #[test]

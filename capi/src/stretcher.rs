@@ -5,14 +5,14 @@ use std::mem::MaybeUninit;
 
 use phaseret_engine::{Stretch, Stretcher};
 
-use crate::buffers::{Buffer, check_length, planes};
+use crate::buffers::{Buffer, check_length, check_planes_apart, planes};
 use crate::settings::changed_stretch;
 use crate::status::{Status, create, given, put, with};
 
 /// Changes tempo and pitch.
-pub struct StretcherHandle(Stretcher);
+pub struct StretcherHandle(pub(crate) Stretcher);
 
-const ARGUMENT: &str = "stretcher";
+pub const ARGUMENT: &str = "stretcher";
 
 /// Makes a stretcher for 1 to 64 channels, at tempo 1 and pitch 0. The sample rate is in hertz.
 #[unsafe(no_mangle)]
@@ -144,10 +144,7 @@ pub unsafe extern "C" fn phaseret_stretcher_pull_planar(
         // SAFETY: the same.
         let output = unsafe { planes(output.cast(), output_length, channels, "output")? };
         check_length("input_length", input_length, stretcher.input_needed(output_length))?;
-        for (channel, plane) in output[..channels].iter().enumerate() {
-            let mut others = input[..channels].iter().chain(&output[..channel]);
-            others.try_for_each(|&other| plane.check_apart(other))?;
-        }
+        check_planes_apart(&output[..channels], &input[..channels])?;
         // SAFETY: the caller gives buffers of these lengths, and no output overlaps any other.
         let (input, mut output) =
             unsafe { (input.map(|it| it.read()), output.map(|it| it.write())) };

@@ -4,14 +4,15 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
+use crate::system;
+
 /// Whether a path stands for stdin or stdout.
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The file that an input's path stands for.
-pub fn input_file(path: &Path) -> &Path {
-    if is_dash(path) { Path::new("/dev/stdin") } else { path }
+pub fn open_input(path: &Path) -> io::Result<File> {
+    if is_dash(path) { system::duplicate(io::stdin()) } else { File::open(path) }
 }
 
 /// A copy in a nameless scratch file, which can seek.

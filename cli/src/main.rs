@@ -6,8 +6,8 @@ mod bytes;
 mod commands;
 mod eval;
 mod input;
-
 mod output;
+mod system;
 mod table;
 mod terminal;
 mod workers;

@@ -2,20 +2,15 @@
 
 use std::fs::{self, File};
 use std::io::{self, Seek};
-use std::os::fd::AsFd;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
-use phaseret_flags::is_ignored;
-use rustix::fs::Access;
-use rustix::io::Errno;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-use signal_hook::iterator::Signals;
+use same_file::Handle;
 use tempfile::TempPath;
 
-use crate::input::{input_file, is_dash};
+use crate::input::is_dash;
+use crate::system;
 
 /// The files under construction. Dropping one deletes it; a signal does that too.
 static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
@@ -31,17 +26,12 @@ fn clean_up_on_signals() -> io::Result<()> {
     if std::mem::replace(&mut *is_watching, true) {
         return Ok(());
     }
-    let ending = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
-    let mut signals = Signals::new(ending.chain([SIGXFSZ]))?;
-    std::thread::Builder::new().spawn(move || {
-        // With SIGXFSZ caught, a write past the file size limit fails like one to a full disk.
-        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            let mut paths = unfinished();
-            paths.clear();
-            signal_hook::low_level::emulate_default_handler(signal).ok();
-        }
-    })?;
-    Ok(())
+    system::on_termination(|| {
+        let mut paths = unfinished();
+        paths.clear();
+        // The lock stays taken, so that no other thread makes a file before the program ends.
+        std::mem::forget(paths);
+    })
 }
 
 /// A scratch file that becomes the output on [`commit`](Self::commit).
@@ -61,32 +51,37 @@ enum Destination {
 }
 
 fn is_stream(path: &Path) -> bool {
-    is_dash(path)
-        || fs::metadata(path).is_ok_and(|existing| !existing.is_file() && !existing.is_dir())
+    is_dash(path) || system::is_device(path)
 }
 
 /// A rename would replace such a file all the same.
 fn is_write_protected(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|existing| existing.permissions().readonly())
-        || rustix::fs::access(path, Access::WRITE_OK) == Err(Errno::ACCESS)
+        || !system::is_writable(path)
 }
 
 fn open_stream(path: &Path) -> io::Result<File> {
     match is_dash(path) {
-        true => Ok(io::stdout().as_fd().try_clone_to_owned()?.into()),
+        true => system::duplicate(io::stdout()),
         false => File::options().write(true).open(path),
     }
 }
 
 /// Refuses an output that would replace one of the inputs.
 pub fn check_apart(path: &Path, inputs: &[&Path]) -> Result<()> {
-    if !path.is_file() {
+    if is_stream(path) || !path.is_file() {
         return Ok(());
     }
-    for input in inputs {
-        let input = input_file(input);
+    for &input in inputs {
+        // To open a named pipe would use it up.
+        let is_file = !is_stream(input) && input.is_file();
+        let handle = if is_file {
+            Handle::from_path(input).ok()
+        } else {
+            is_dash(input).then(Handle::stdin).and_then(Result::ok)
+        };
         ensure!(
-            !(input.is_file() && same_file::is_same_file(input, path)?),
+            handle.is_none() || handle != Some(Handle::from_path(path)?),
             "{} is also an input: choose another name for the output",
             path.display()
         );
@@ -112,7 +107,6 @@ impl Output {
 
     fn open(path: &Path) -> Result<Self> {
         clean_up_on_signals()?;
-        let existing = fs::metadata(path).ok();
         if is_stream(path) {
             return Ok(Self {
                 file: tempfile::tempfile()?,
@@ -130,15 +124,15 @@ impl Output {
         );
         ensure!(
             !is_write_protected(path),
-            "it is write-protected: choose another name, or make it writable with chmod"
+            "it is write-protected: choose another name, or make it writable"
         );
-        let permissions =
-            existing.map_or(fs::Permissions::from_mode(0o666), |old| old.permissions());
+        let old_permissions = fs::metadata(path).ok().map(|old| old.permissions());
+        let mut builder = tempfile::Builder::new();
+        if let Some(permissions) = old_permissions.or_else(system::new_file_permissions) {
+            builder.permissions(permissions);
+        }
         let mut paths = unfinished();
-        let scratch = tempfile::Builder::new()
-            .prefix(".phaseret-")
-            .permissions(permissions)
-            .tempfile_in(folder);
+        let scratch = builder.prefix(".phaseret-").tempfile_in(folder);
         let (file, scratch_path) =
             scratch.map_err(|error| io::Error::from(error.kind()))?.into_parts();
         let destination = Destination::File { scratch: scratch_path.to_owned(), path: destination };

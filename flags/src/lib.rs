@@ -4,12 +4,14 @@
 mod effects;
 mod manuals;
 mod settings;
+#[cfg(unix)]
 mod signals;
 mod stretch;
 
 pub use effects::EffectFlags;
 pub use manuals::parse_or_generate;
 pub use settings::SettingFlags;
+#[cfg(unix)]
 pub use signals::is_ignored;
 pub use stretch::{PitchFlags, parse_tempo};
 

@@ -10,7 +10,8 @@ use clap_mangen::Man;
 /// Parses the command line, unless it is `--write-manuals FOLDER`. That writes the man pages and
 /// the completions for bash, fish and zsh into the folder, and exits.
 pub fn parse_or_generate<P: FromArgMatches>(command: Command) -> P {
-    let arguments: Vec<_> = std::env::args_os().collect();
+    // Windows leaves `*.wav` to the program.
+    let arguments: Vec<_> = wild::args_os().collect();
     if let [_, flag, folder] = &arguments[..]
         && flag == "--write-manuals"
     {

@@ -12,6 +12,8 @@ mod bytes;
 mod input;
 #[path = "../../cli/src/output.rs"]
 mod output;
+#[path = "../../cli/src/system/mod.rs"]
+mod system;
 #[path = "../../cli/src/terminal.rs"]
 mod terminal;
 

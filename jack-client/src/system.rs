@@ -7,7 +7,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
-use rustix::mm::{MlockAllFlags, mlockall};
 
 /// Whether any of some signals has come.
 pub struct SignalFlag(Arc<AtomicBool>);
@@ -43,5 +42,9 @@ pub fn lacks_priority() -> bool {
 /// Keeps all that is allocated now from being paged out. Locking what comes later too would make
 /// allocations fail at the limit.
 pub fn lock_memory() -> std::io::Result<()> {
-    Ok(mlockall(MlockAllFlags::CURRENT)?)
+    #[cfg(not(target_vendor = "apple"))]
+    return Ok(rustix::mm::mlockall(rustix::mm::MlockAllFlags::CURRENT)?);
+    // macOS has no such call, so there is nothing to warn of.
+    #[cfg(target_vendor = "apple")]
+    Ok(())
 }

@@ -73,6 +73,7 @@ def plugin_facts(library: Path) -> Iterator[str]:
 def header_facts(header: Path, library: Path) -> Iterator[str]:
     """Each constant, and the types of each function that the library really has."""
     text = " ".join(re.sub(r"/\*.*?\*/|(?://|#)[^\n]*", "", header.read_text(), flags=re.DOTALL).split())
+    text = text.replace("PHASERET_API ", "")
     yield from (f"c-constant {name} {value}" for name, value in re.findall(r"(PHASERET_\w+) = (\d+)", text))
     yield from (f"c-type {kind} {name}" for kind, name in re.findall(r"typedef (struct|enum) (\w+)", text))
     exported = ctypes.CDLL(str(library))

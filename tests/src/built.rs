@@ -45,10 +45,14 @@ fn build(package: &str, target: &str) {
     built.insert(request);
 }
 
-/// A `PATH` on which the `phaseret` command comes first.
+/// A `PATH` on which the `phaseret` command comes first. `PHASERET_COMMAND_FOLDER` may name the folder of
+/// another build, as `scripts/test-windows` does.
 pub fn path_with_command() -> String {
-    build("phaseret-cli", "--bin=phaseret");
-    format!("{}:{}", build_folder().display(), std::env::var("PATH").unwrap_or_default())
+    let folder = std::env::var("PHASERET_COMMAND_FOLDER").unwrap_or_else(|_| {
+        build("phaseret-cli", "--bin=phaseret");
+        build_folder().display().to_string()
+    });
+    format!("{folder}:{}", std::env::var("PATH").unwrap_or_default())
 }
 
 /// The `phaseret-jack` program.

@@ -18,7 +18,8 @@ pub use self::npz::keys_of;
 use self::picture::Format;
 pub use self::picture::{Orientation, PictureWriter, Shading};
 pub use self::stored::{Description, Stored};
-use crate::input::{input_file, spool};
+use crate::input::{open_input, spool};
+use crate::system;
 
 /// How to get at the array in a file.
 pub struct Access<'a> {
@@ -45,8 +46,8 @@ impl Default for Access<'_> {
 }
 
 pub fn open(path: &Path, access: &Access<'_>) -> Result<Stored> {
-    let mut file = File::open(input_file(path))?;
-    let is_file = file.metadata()?.is_file();
+    let mut file = open_input(path)?;
+    let is_file = system::is_regular(&file)?;
     let mut magic = Vec::new();
     file.by_ref().take(2).read_to_end(&mut magic)?;
     ensure!(

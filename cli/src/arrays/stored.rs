@@ -2,12 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::os::unix::fs::FileExt;
 
 use anyhow::{Result, ensure};
 use phaseret_spectrogram::{Array, Element, Order, Shape, SourceError};
 
 use super::number::Number;
+use crate::system::FileExt;
 
 /// What a header says.
 #[derive(Clone, Debug)]

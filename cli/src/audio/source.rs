@@ -12,8 +12,8 @@ use super::decoders::{self, Decoder, External, OtherTracks, Unsupported, guarded
 use super::metadata::{Chapter, Metadata, Tag, read_with_ffmpeg, read_with_lofty};
 use super::riff::{self, Chunk};
 use super::{Spec, ffmpeg};
-use crate::input::{input_file, spool};
-use crate::terminal;
+use crate::input::{open_input, spool};
+use crate::{system, terminal};
 
 /// The bytes of a pipe that decide whether it can be decoded as it comes.
 const PIPE_HEAD: u64 = 1 << 16;
@@ -57,8 +57,8 @@ fn restore_repeated_frames(tags: &mut [Tag], file: &File) {
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self> {
-        let mut file = File::open(input_file(path))?;
-        if !file.metadata()?.is_file() {
+        let mut file = open_input(path)?;
+        if !system::is_regular(&file)? {
             let mut head = Vec::new();
             file.by_ref().take(PIPE_HEAD).read_to_end(&mut head)?;
             let chunks = guarded(|| Ok(decoders::streamable_wave_chunks(&head))).unwrap_or(None);

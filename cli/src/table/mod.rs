@@ -4,6 +4,7 @@ mod cells;
 mod header;
 mod number;
 
+use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -12,7 +13,7 @@ use phaseret_engine::MapError;
 
 use self::cells::Row;
 use self::number::{Mark, Number};
-use crate::input::input_file;
+use crate::input::open_input;
 
 pub use self::number::parse_seconds;
 
@@ -39,7 +40,9 @@ impl std::fmt::Display for Line<'_> {
 
 /// Reads the table at `path`, and makes a map of it. An error names its line.
 pub fn read_map<M>(path: &Path, build: impl Fn(&[(f64, f64)]) -> Result<M, MapError>) -> Result<M> {
-    let text = decode(&std::fs::read(input_file(path))?);
+    let mut bytes = Vec::new();
+    open_input(path)?.read_to_end(&mut bytes)?;
+    let text = decode(&bytes);
     let lines =
         text.split('\n').zip(1..).map(|(line, number)| Line { number, text: content(line) });
     let lines = Vec::from_iter(lines.filter(|line| !cells::is_empty(line.text)));

@@ -187,3 +187,49 @@ fn video_and_further_sound_are_named_when_they_are_dropped() {
         assert_eq!(folder.shell(&job), "", "{name}");
     }
 }
+
+#[test]
+fn a_layout_that_it_would_misorder_is_refused() {
+    let folder = Folder::new();
+    folder.shell(&format!("{FFMPEG} -i stereo.wav -af aformat=channel_layouts=quad in.wav"));
+    let phaseret = with_stand_in(
+        &folder,
+        r#"exec $real "${@:1:$#-1}" $([[ $* != *aac* || $* == *whitelist* ]] || echo -af 'channelmap=0|1|3|2:quad') "${!#}""#,
+    );
+    folder.refuses(
+        &format!("{phaseret} process in.wav out.m4a"),
+        &["in the wrong order", "write a .wav"],
+    );
+}
+
+/// On macOS, to open `/dev/fd/N` is to share that descriptor's position.
+const LIKE_MACOS: &str = r#"
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+int open64(const char *path, int flags, ...) {
+    int number = 0;
+    if (sscanf(path, "/dev/fd/%d", &number) == 1 || strcmp(path, "/dev/stdin") == 0) return dup(number);
+    return openat(AT_FDCWD, path, flags, 0666);
+}
+"#;
+
+#[test]
+fn it_moves_no_position_of_ours_where_descriptors_are_shared() {
+    let folder = Folder::new();
+    std::fs::write(folder.path("shared.c"), LIKE_MACOS).unwrap();
+    folder.shell(&format!(
+        "cc -shared -fPIC shared.c -o shared.so && sox stereo.wav long.wav repeat 9 &&
+         printf ';FFMETADATA1\\ntitle=Book\\n[CHAPTER]\\nTIMEBASE=1/1\\nSTART=0\\nEND=9\\ntitle=One\\n' > list &&
+         {FFMPEG} -i long.wav -i list -map_metadata 1 in.m4b -map_metadata 1 in.wma"
+    ));
+    for name in ["in.m4b", "in.wma"] {
+        folder.shell(&format!(
+            "phaseret process {name} a.m4b --method original && export LD_PRELOAD=$PWD/shared.so &&
+             phaseret process {name} b.m4b --method original && phaseret process - c.m4b --method original < {name} &&
+             cmp a.m4b b.m4b && cmp a.m4b c.m4b"
+        ));
+    }
+}

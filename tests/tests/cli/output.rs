@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use phaseret_tests::programs::{Running, wait_for};
 
-use crate::Folder;
+use crate::{FFMPEG, Folder};
 
 #[test]
 fn an_input_is_never_overwritten() {
@@ -208,4 +208,15 @@ with zipfile.ZipFile("bomb.npz", "w", zipfile.ZIP_DEFLATED) as archive: archive.
             &[name, "channel"],
         );
     }
+}
+
+#[test]
+fn names_may_be_any_unicode() {
+    let folder = Folder::new();
+    folder.shell(&format!(
+        "mkdir Größe && {FFMPEG} -i stereo.wav -metadata title=Kept 'Größe/日本 🎵.wma' &&
+         phaseret process 'Größe/日本 🎵.wma' 'Größe/ночь.mp3' --method original && phaseret stretch Größe/ночь.mp3 'ὦ/'"
+    ));
+    assert_eq!(folder.listing_of("Größe"), ["ночь.mp3", "日本 🎵.wma"]);
+    assert_eq!(folder.probe("ὦ/ночь.mp3", "format_tags=title"), ["Kept"]);
 }

@@ -4,6 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 enum { LENGTH = 6000, ROWS = 129, HOP = 32 };
 
@@ -199,6 +203,83 @@ static void edit(phaseret_settings *settings) {
     phaseret_processor_free(it);
 }
 
+// In place, and with the channels changing sides.
+static void process_planar(const phaseret_settings *settings) {
+    phaseret_processor *it;
+    size_t latency;
+    OK(phaseret_processor_new(settings, 2, &it));
+    OK(phaseret_processor_latency(it, &latency));
+    for (size_t n = 0; n < 2 * LENGTH; n++) sides[n % 2][n / 2] = input[n];
+    const float *inputs[] = {sides[0], sides[1]};
+    float *outputs[] = {sides[1], sides[0]}, *tails[] = {sides[1] + 1000, sides[0] + 1000};
+    float *shifted[] = {sides[0] + 1, output}, *same[] = {output, output}, *missing[] = {output, NULL};
+    FAILS(phaseret_processor_process_planar(it, inputs, shifted, 1000), BUFFER, "overlaps");
+    FAILS(phaseret_processor_process_planar(it, inputs, same, 1000), BUFFER, "overlaps");
+    NEEDS(phaseret_processor_process_planar(it, inputs, missing, 1000), "output");
+    FAILS(phaseret_processor_flush_planar(it, same, latency), BUFFER, "overlaps");
+    FAILS(phaseret_processor_flush_planar(it, tails, latency - 1), BUFFER, "output_length");
+    OK(phaseret_processor_process_planar(it, inputs, outputs, 1000));
+    OK(phaseret_processor_flush_planar(it, tails, latency));
+    send(outputs[0] + latency, 1000);
+    send(outputs[1] + latency, 1000);
+    phaseret_processor_free(it);
+}
+
+// Appends to the output. The context is its length so far.
+static void collect(void *context, const float *samples, size_t length) {
+    size_t *held = context;
+    CHECK(*held + length <= LENGTH);
+    memcpy(output + 2 * *held, samples, 2 * length * sizeof(float));
+    *held += length;
+}
+
+static void stretch_whole(void) {
+    phaseret_stretcher *it;
+    OK(phaseret_stretcher_new(8000, 2, &it));
+    const phaseret_map_point times[] = {{0.1, 0.1}, {0.2, 0.3}, {0.1, 1.0}}, pitches[] = {{0.0, -2.0}, {0.2, 2.0}};
+    FAILS(phaseret_stretcher_set_time_map(it, times, 3), SETTING, "`points[2]`");
+    FAILS(phaseret_stretcher_set_pitch_map(it, pitches, (size_t)-1), BUFFER, "count");
+    NEEDS(phaseret_stretcher_set_pitch_map(it, NULL, 2), "points");
+    OK(phaseret_stretcher_set_time_map(it, times, 2));
+    OK(phaseret_stretcher_set_pitch_map(it, pitches, 2));
+    size_t held = 0;
+    NEEDS(phaseret_stretcher_process(it, input, 700, NULL, &held), "on_samples");
+    NEEDS(phaseret_stretcher_flush(it, NULL, &held), "on_samples");
+    OK(phaseret_stretcher_process(it, input, 700, collect, &held));
+    OK(phaseret_stretcher_process(it, input + 1400, 1700, collect, &held));
+    OK(phaseret_stretcher_flush(it, collect, &held));
+    CHECK(held == 4000);
+    send(output, 2 * held);
+
+    held = 0;
+    OK(phaseret_stretcher_set_time_map(it, NULL, 0));
+    OK(phaseret_stretcher_set(it, "tempo", 2));
+    OK(phaseret_stretcher_process(it, input, 1000, collect, &held));
+    OK(phaseret_stretcher_flush(it, collect, &held));
+    CHECK(held == 500);
+    phaseret_stretcher_free(it);
+}
+
+// The context is the index that the next frame must have.
+static void send_frame(void *context, const float *magnitudes, size_t rows, int64_t index) {
+    int64_t *expected = context;
+    CHECK(rows == 20 && index == (*expected)++);
+    send(magnitudes, 2 * rows);
+}
+
+static void analyze(phaseret_settings *settings) {
+    phaseret_analyzer *it;
+    FAILS(phaseret_analyzer_new(settings, 0, &it), SETTING, "channels");
+    OK(phaseret_settings_set(settings, "bands", "20"));
+    OK(phaseret_analyzer_new(settings, 2, &it));
+    int64_t index = -3;
+    NEEDS(phaseret_analyzer_process(it, input, 300, NULL, &index), "on_frame");
+    NEEDS(phaseret_analyzer_process(it, NULL, 300, send_frame, &index), "input");
+    OK(phaseret_analyzer_process(it, input, 300, send_frame, &index));
+    OK(phaseret_analyzer_flush(it, send_frame, &index));
+    phaseret_analyzer_free(it);
+}
+
 static void refuse_null_objects(void) {
     size_t size;
     double position;
@@ -226,7 +307,11 @@ static void refuse_null_objects(void) {
         phaseret_processor_adjust(NULL, NULL), phaseret_processor_set_bypass(NULL, true),
         phaseret_processor_set_gain(NULL, 0, 1.0f), phaseret_processor_faults(NULL, &count),
         phaseret_processor_set(NULL, "blur", 1), phaseret_processor_set_editor(NULL, NULL, NULL),
-        phaseret_processor_end_input(NULL, &count),
+        phaseret_processor_end_input(NULL, &count), phaseret_processor_process_planar(NULL, NULL, NULL, 0),
+        phaseret_processor_flush_planar(NULL, NULL, 0), phaseret_stretcher_process(NULL, input, 1, collect, &size),
+        phaseret_stretcher_flush(NULL, collect, &size), phaseret_stretcher_set_time_map(NULL, NULL, 0),
+        phaseret_stretcher_set_pitch_map(NULL, NULL, 0), phaseret_analyzer_new(NULL, 1, NULL),
+        phaseret_analyzer_process(NULL, input, 1, send_frame, NULL), phaseret_analyzer_flush(NULL, send_frame, NULL),
     };
     for (size_t n = 0; n < sizeof results / sizeof *results; n++) CHECK(results[n] == PHASERET_ERROR_NULL);
     phaseret_settings_free(NULL);
@@ -234,9 +319,17 @@ static void refuse_null_objects(void) {
     phaseret_shifter_free(NULL);
     phaseret_synthesizer_free(NULL);
     phaseret_processor_free(NULL);
+    phaseret_analyzer_free(NULL);
 }
 
 int main(void) {
+#ifdef _WIN32
+    _setmode(0, _O_BINARY);
+    _setmode(1, _O_BINARY);
+#endif
+    char version[40];
+    sprintf(version, "%d.%d.%d", PHASERET_VERSION_MAJOR, PHASERET_VERSION_MINOR, PHASERET_VERSION_PATCH);
+    CHECK(strcmp(version, PHASERET_VERSION) == 0 && strcmp(version, phaseret_version()) == 0);
     CHECK(strlen(phaseret_last_error()) == 0);
     CHECK(fread(input, sizeof input, 1, stdin) == 1);
     for (size_t n = 0; n < 2 * LENGTH; n++) sides[n % 2][n / 2] = input[n];
@@ -261,6 +354,9 @@ int main(void) {
     process(settings, false);
     process(settings, true);
     edit(settings);
+    process_planar(settings);
+    stretch_whole();
+    analyze(settings);
     phaseret_settings_free(settings);
     return 0;
 }

@@ -5,27 +5,36 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use phaseret_engine::{
-    EditableFrame, Effects, PitchShifter, Processor, Settings, Stretch, Stretcher, invert,
+    Analyzer, EditableFrame, Effects, PitchMap, PitchShifter, Processor, Settings, Stretch,
+    Stretcher, TimeMap, invert, reconstruct,
 };
 use phaseret_tests::programs::{root, succeed, text};
 use phaseret_tests::signals::{channel, decode, recording_path};
 
 use crate::{installed, prefix};
 
-const C: [&str; 2] = ["cc", "-std=c99"];
+const C: &str = "cc -std=c99";
+const LINKED: &str = "--cflags --libs";
 
-/// Compiles a file of the checkout with what pkg-config says, and returns the program.
-fn compile(compiler: &[&str], source: &str, is_static: bool, folder: &Path) -> PathBuf {
-    let mut pkg_config = Command::new("pkg-config");
-    pkg_config.env("PKG_CONFIG_LIBDIR", prefix().join("lib/pkgconfig"));
-    pkg_config.env("PKG_CONFIG_SYSROOT_DIR", installed()).args(is_static.then_some("--static"));
-    let flags = text(&succeed(pkg_config.args(["--cflags", "--libs", "phaseret"])).stdout);
-    let flags = if is_static { flags.replace("-lphaseret", "-l:libphaseret.a") } else { flags };
-    let (mut command, program) = (Command::new(compiler[0]), folder.join("program"));
-    command.args(&compiler[1..]).args(["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]);
-    command.arg(root().join(source)).args(flags.split_whitespace());
-    succeed(command.arg("-o").arg(&program));
-    program
+/// A shell in `folder` that finds the install with pkg-config.
+fn shell(script: &str, folder: &Path) -> Command {
+    let mut shell = Command::new("bash");
+    shell.env("PKG_CONFIG_LIBDIR", prefix().join("lib/pkgconfig"));
+    shell.env("PKG_CONFIG_SYSROOT_DIR", installed());
+    shell.current_dir(folder).args(["-ec", script]);
+    shell
+}
+
+/// Compiles a file of the checkout with what pkg-config says about `wanted`, and returns the program.
+fn compile(compiler: &str, source: &str, wanted: &str, folder: &Path) -> PathBuf {
+    let warnings = "-Wall -Wextra -Wconversion -pedantic -Werror";
+    let source = root().join(source);
+    let script = format!(
+        "{compiler} {warnings} {} $(pkg-config {wanted} phaseret) -o program",
+        source.display()
+    );
+    succeed(&mut shell(&script, folder));
+    folder.join("program")
 }
 
 fn with_library(program: impl AsRef<std::ffi::OsStr>) -> Command {
@@ -41,12 +50,11 @@ fn under_valgrind(program: &Path) -> Command {
 }
 
 #[test]
-fn the_example_jumps_loops_reverses_and_scrubs_as_c_as_cpp_and_linked_statically() {
+fn the_example_jumps_loops_reverses_and_scrubs_as_c_and_as_cpp() {
     let scratch = tempfile::tempdir().unwrap();
-    let build =
-        |compiler, is_static| compile(compiler, "examples/stretch.c", is_static, scratch.path());
+    let build = |compiler| compile(compiler, "examples/stretch.c", LINKED, scratch.path());
     // calls.c shows that the library leaves no value undefined, and tracking that doubles the time.
-    let mut checked = under_valgrind(&build(&C, false));
+    let mut checked = under_valgrind(&build(C));
     let report = text(&succeed(checked.env("VALGRIND_OPTS", "--undef-value-errors=no")).stdout);
     // It jumps to 2 s after 0.267 s, and then loops from 1.75 to 2.5 s, at tempo 0.9.
     for (time, place) in [(0.53, 2.24), (1.07, 1.97), (1.6, 2.45), (2.13, 2.18), (2.67, 1.91)] {
@@ -60,9 +68,60 @@ fn the_example_jumps_loops_reverses_and_scrubs_as_c_as_cpp_and_linked_statically
     }
     // The note's own steps, two semitones up, are 0.5 × 0.0144 × 1.12.
     assert!(report.ends_with("samples is 0.008\n"), "{report}");
-    let as_cpp = succeed(&mut with_library(build(&["c++", "-x", "c++"], false)));
+    let as_cpp = succeed(&mut with_library(build("c++ -x c++")));
     assert_eq!(text(&as_cpp.stdout), report);
-    assert_eq!(text(&succeed(&mut Command::new(build(&C, true))).stdout), report);
+}
+
+#[test]
+fn each_of_the_manuals_commands_links_as_it_says() {
+    let scratch = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(root().join("examples"), scratch.path().join("examples")).unwrap();
+    let page = std::fs::read_to_string(root().join("docs/embedding.md")).unwrap();
+    let commands = Vec::from_iter(page.lines().filter(|line| line.starts_with("cc ")));
+    let needs = [["libphaseret", "libc."].as_slice(), &["libc."], &[]];
+    assert_eq!(commands.len(), needs.len());
+    for (command, needs) in commands.into_iter().zip(needs) {
+        let mut build =
+            shell(&format!("{command}\n./stretch && readelf -d stretch"), scratch.path());
+        let output = succeed(build.env("LD_LIBRARY_PATH", prefix().join("lib")));
+        let report = text(&output.stdout);
+        assert!(
+            report.contains("samples is 0.008\n") && output.stderr.is_empty(),
+            "{command}: {output:?}"
+        );
+        let needed =
+            Vec::from_iter(["libphaseret", "libc."].into_iter().filter(|it| report.contains(it)));
+        assert_eq!(needed, needs, "{command}");
+    }
+}
+
+#[test]
+fn the_static_library_has_our_names_alone() {
+    let names = |flags: &[&str], library: &str| {
+        let mut nm = Command::new("nm");
+        let listing = text(
+            &succeed(nm.args(["--defined-only", "-j"]).args(flags).arg(prefix().join(library)))
+                .stdout,
+        );
+        Vec::from_iter(
+            listing
+                .lines()
+                .filter(|line| !line.is_empty() && !line.ends_with(':'))
+                .map(str::to_owned),
+        )
+    };
+    assert_eq!(
+        names(&["--extern-only"], "lib/libphaseret.a"),
+        names(&["-D"], "lib/libphaseret.so")
+    );
+}
+
+#[test]
+fn a_threads_first_failure_does_not_allocate_under_dlopen() {
+    let scratch = tempfile::tempdir().unwrap();
+    let program =
+        compile("cc -std=c99 -pthread", "tests/tests/install/loaded.c", "--cflags", scratch.path());
+    succeed(&mut with_library(program));
 }
 
 #[test]
@@ -120,13 +179,39 @@ fn by_engine(input: &[f32]) -> Vec<f32> {
     let mut edited = vec![0.0; 2000];
     editing.process(&input[..2000], &mut edited).unwrap();
     let sides = [0, 1].map(|side| channel(&second, side, 2)).concat();
-    [first, sides, shifted, invert(&settings, 1, &frames).unwrap(), plain, mixed, edited].concat()
+    [
+        first,
+        sides,
+        shifted,
+        invert(&settings, 1, &frames).unwrap(),
+        plain,
+        mixed,
+        edited,
+        offline(input, &settings),
+    ]
+    .concat()
+}
+
+/// The rest of it: the planar processor, the maps and the analyzer.
+fn offline(input: &[f32], settings: &Settings) -> Vec<f32> {
+    let whole = reconstruct(&settings.clone().with_iterations(3), 2, &input[..2000]).unwrap();
+    let mut output = [0, 1].map(|side| channel(&whole, side, 2)).concat();
+    let mut stretcher = Stretcher::new(&Stretch::new(), 8000, 2)
+        .unwrap()
+        .with_time_map(TimeMap::new(&[(0.1, 0.1), (0.2, 0.3)]).unwrap())
+        .with_pitch_map(PitchMap::new(&[(0.0, -2.0), (0.2, 2.0)]).unwrap());
+    output.extend(stretcher.process_clip(&input[..4800]).unwrap());
+    let mut analyzer =
+        Analyzer::new(&settings.clone().with_sample_rate(8000).with_bands(20), 2).unwrap();
+    analyzer.process(&input[..600], |frame| output.extend(frame.rows())).unwrap();
+    analyzer.flush(|frame| output.extend(frame.rows()));
+    output
 }
 
 #[test]
 fn every_call_gives_the_engines_result_or_a_code_and_a_message() {
     let scratch = tempfile::tempdir().unwrap();
-    let program = compile(&C, "tests/tests/install/calls.c", false, scratch.path());
+    let program = compile(C, "tests/tests/install/calls.c", LINKED, scratch.path());
     let input = decode(&recording_path("guit_em9"), "trim 1 rate 8000 trim 0 6000s");
     let path = scratch.path().join("input");
     std::fs::write(&path, bytemuck::cast_slice(&input)).unwrap();

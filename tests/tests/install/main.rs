@@ -2,6 +2,7 @@
 
 mod capi;
 mod lv2;
+mod vst3;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -99,14 +100,18 @@ fn options_leave_parts_out() {
         "bin/phaseret",
         "lib/libphaseret.so.0",
         "lib/lv2",
+        "lib/clap/phaseret.clap",
+        "lib/vst3/phaseret.vst3/Contents",
         "bin/phaseret-jack",
         "lib/gstreamer-1.0",
     ];
-    for (option, has_library) in [("-Dlv2=false", true), ("-Dcapi=false", false)] {
+    for ([first, second], has_library) in
+        [(["-Dlv2=false", "-Dclap=false"], true), (["-Dcapi=false", "-Dclap=true"], false)]
+    {
         let scratch = tempfile::tempdir().unwrap();
-        install(scratch.path(), &["-Djack=false", "-Dgstreamer=false", option]);
+        install(scratch.path(), &["-Djack=false", "-Dgstreamer=false", first, second]);
         let prefix = scratch.path().join(PREFIX);
-        let expected = [true, has_library, !has_library, false, false];
+        let expected = [true, has_library, !has_library, !has_library, !has_library, false, false];
         assert_eq!(parts.map(|part| prefix.join(part).exists()), expected);
         assert_eq!(prefix.join("include").exists(), has_library);
     }

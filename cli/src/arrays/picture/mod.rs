@@ -6,7 +6,6 @@ mod pixels;
 mod writer;
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 
 use anyhow::{Result, ensure};
 use phaseret_spectrogram::Order;
@@ -18,6 +17,7 @@ use self::pixels::{Pixel, Pixels, white};
 pub use self::writer::PictureWriter;
 use super::number::Number;
 use super::{Access, Description, Stored};
+use crate::system::FileExt;
 use crate::terminal;
 
 /// About so many pixels decide what the colours mean.

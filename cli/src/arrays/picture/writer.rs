@@ -2,12 +2,12 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::os::unix::fs::FileExt;
 
 use anyhow::Result;
 use phaseret_spectrogram::Layout;
 
 use super::Orientation;
+use crate::system::FileExt;
 
 /// Bytes of frames that are turned into pieces of lines at a time.
 const TILE: usize = 1 << 22;

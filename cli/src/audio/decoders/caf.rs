@@ -1,13 +1,13 @@
 //! Core Audio files, also where they were written to a pipe and so have no size for their samples.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 
 use anyhow::Result;
 use symphonia::default::formats::CafReader;
 
 use super::compressed::Compressed;
 use crate::input::spool;
+use crate::system::FileExt;
 
 const FILE_HEADER: u64 = 8;
 const CHUNK_HEADER: u64 = 12;

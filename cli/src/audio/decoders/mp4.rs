@@ -3,7 +3,6 @@
 
 use std::fs::File;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use anyhow::{Result, ensure};
 use symphonia::default::formats::IsoMp4Reader;
@@ -11,6 +10,7 @@ use symphonia::default::formats::IsoMp4Reader;
 use super::Unsupported;
 use super::compressed::Compressed;
 use super::trim::Edit;
+use crate::system::FileExt;
 
 /// A box's body. Whatever cannot be read counts as absent: the library reports the damage.
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use std::io::Read;
 use anyhow::Result;
 use symphonia::core::formats::{FormatReader, TrackType};
 
-use crate::audio::ffmpeg::{Ffmpeg, STDOUT};
+use crate::audio::ffmpeg::Ffmpeg;
 
 #[derive(Clone, Copy, Default)]
 pub struct OtherTracks {
@@ -26,11 +26,10 @@ impl OtherTracks {
     }
 
     pub fn ask_ffmpeg(file: &File) -> Result<Self> {
-        let mut listing = tempfile::tempfile()?;
         let mut ffmpeg = Ffmpeg::reading(file)?;
         // This format starts with a line for each track. A capital V leaves out cover art.
-        ffmpeg.args("-map 0:V? -map 0:a -c copy -t 0 -f framecrc").arg(STDOUT);
-        ffmpeg.start(listing.try_clone()?)?.finish()?;
+        let mut listing = ffmpeg.args("-map 0:V? -map 0:a -c copy -t 0 -f framecrc").output()?;
+        ffmpeg.run()?;
         let mut text = String::new();
         listing.read_to_string(&mut text)?;
         let kinds = || text.lines().filter(|line| line.starts_with("#media_type"));

@@ -6,7 +6,7 @@ use std::io::{BufReader, Read, Seek};
 use anyhow::{Result, ensure};
 
 use super::{Chapter, Metadata, Tag, read_with_lofty};
-use crate::audio::ffmpeg::{Ffmpeg, STDOUT, is_installed};
+use crate::audio::ffmpeg::{Ffmpeg, is_installed};
 
 /// ffmpeg's name and the Vorbis comment's, where they differ in more than case.
 const NAMES: [(&str, &str); 3] =
@@ -49,8 +49,6 @@ fn parse(text: &str, metadata: &mut Metadata) {
 
 pub fn read_with_ffmpeg(mut file: &File) -> Result<Metadata> {
     ensure!(is_installed(), "ffmpeg would read them: install that on the PATH");
-    let mut text = tempfile::tempfile()?;
-    let flac = tempfile::tempfile()?;
     let mut ffmpeg = Ffmpeg::reading(file)?;
     // In Ogg the tags belong to the stream.
     let mut magic = [0; 4];
@@ -59,11 +57,11 @@ pub fn read_with_ffmpeg(mut file: &File) -> Result<Metadata> {
         ffmpeg.args("-map_metadata 0:s:a:0");
     }
     // Without -copyts, an encoder's delay would be taken off the chapters' times.
-    ffmpeg.args("-copyts -f ffmetadata").arg(STDOUT);
+    let mut text = ffmpeg.args("-copyts -f ffmetadata").output()?;
     // The pictures come in a FLAC of one frame, which also says what each shows.
     ffmpeg.args("-map 0:v? -map -0:V? -c:v copy -map 0:a:0 -frames:a 1 -ac 1 -ar 8000");
-    ffmpeg.args("-map_metadata:g -1 -f flac").file(&flac)?;
-    ffmpeg.start(text.try_clone()?)?.finish()?;
+    let flac = ffmpeg.args("-map_metadata:g -1 -f flac").output()?;
+    ffmpeg.run()?;
 
     let mut bytes = Vec::new();
     text.read_to_end(&mut bytes)?;

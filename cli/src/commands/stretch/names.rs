@@ -24,6 +24,12 @@ fn is_folder(path: &Path) -> bool {
     !is_dash(path) && (path.is_dir() || path.to_string_lossy().ends_with(is_separator))
 }
 
+/// The usual file systems of Windows and macOS ignore case.
+fn is_same_name(a: &Path, b: &Path) -> bool {
+    let folded = |path: &Path| path.to_string_lossy().to_lowercase();
+    a == b || cfg!(any(windows, target_os = "macos")) && folded(a) == folded(b)
+}
+
 fn output_in(folder: &Path, input: &Path) -> Result<PathBuf> {
     let name = input.file_name().filter(|_| !is_dash(input)).with_context(|| {
         format!("{} has no name for its output to keep: give the output a name", input.display())
@@ -45,7 +51,7 @@ impl<'a> Names<'a> {
         let mut files: Vec<Files<'a>> = Vec::new();
         for &input in inputs {
             let output = if folder.is_some() { output_in(last, input)? } else { last.into() };
-            if let Some(other) = files.iter().find(|other| other.output == output) {
+            if let Some(other) = files.iter().find(|other| is_same_name(&other.output, &output)) {
                 bail!(
                     "{} and {} would both become {}: rename one of them",
                     other.input.display(),

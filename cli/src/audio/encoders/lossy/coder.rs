@@ -1,14 +1,14 @@
 //! An ffmpeg that codes a WAV of floats from a pipe into a scratch file.
 
 use std::fs::File;
-use std::io::{Seek, Write};
 use std::process::Stdio;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 use crate::audio::encoders::{Encoder, WavWriter};
-use crate::audio::ffmpeg::{Ffmpeg, Running, STDOUT};
+use crate::audio::ffmpeg::{Ffmpeg, Running};
 use crate::audio::{SampleFormat, Spec};
+use crate::system::Loan;
 
 pub struct Coder {
     pipe: WavWriter,
@@ -19,7 +19,6 @@ pub struct Coder {
 impl Coder {
     /// `chapters` is a list in ffmpeg's text format.
     pub fn start(spec: Spec, options: &[String], chapters: Option<&str>) -> Result<Self> {
-        let scratch_file = || tempfile::tempfile().context("cannot make a scratch file in TMPDIR");
         let mut ffmpeg = Ffmpeg::new(Stdio::piped());
         // Channels without a layout must not be given one.
         if spec.channels > 2 {
@@ -27,14 +26,12 @@ impl Coder {
         }
         ffmpeg.args("-f wav -ignore_length 1 -i pipe:0");
         if let Some(chapters) = chapters {
-            let mut list = scratch_file()?;
-            list.write_all(chapters.as_bytes())?;
-            list.rewind()?;
-            ffmpeg.args("-f ffmetadata -i").file(&list)?.args("-map 0:a -map_chapters 1");
+            ffmpeg.args("-f ffmetadata").input(Loan::of_content(chapters.as_bytes())?);
+            ffmpeg.args("-map 0:a -map_chapters 1");
         }
-        options.iter().fold(&mut ffmpeg, |ffmpeg, option| ffmpeg.arg(option)).arg(STDOUT);
-        let coded = scratch_file()?;
-        let mut ffmpeg = ffmpeg.start(coded.try_clone()?)?;
+        let coded =
+            options.iter().fold(&mut ffmpeg, |ffmpeg, option| ffmpeg.arg(option)).output()?;
+        let mut ffmpeg = ffmpeg.start(Stdio::null())?;
         let pipe = WavWriter::new(ffmpeg.take_pipe()?, spec, SampleFormat::F32, None, &[]);
         Ok(Self { pipe: pipe.or_else(|error| ffmpeg.finish().and(Err(error)))?, ffmpeg, coded })
     }

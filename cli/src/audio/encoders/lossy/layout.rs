@@ -17,7 +17,7 @@ const VORBIS: [u32; 6] = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
 /// Every AAC decoder knows these: 3.0, 4.0, 5.0, 5.1 and 7.1.
 const AAC: [u32; 5] = [0x7, 0x107, 0x37, 0x3f, 0x63f];
 
-/// ffmpeg describes these in the stream, and reads them back in order. Other decoders may refuse them.
+/// ffmpeg describes these in the stream, and other decoders may refuse them. Its version 7 misorders some.
 const AAC_DESCRIBED: [u32; 13] =
     [0xb, 0x103, 0xf, 0x33, 0x10f, 0x707, 0x137, 0x70f, 0x13f, 0x637, 0xff, 0x6cf, 0x737];
 
@@ -26,6 +26,8 @@ pub struct Layout {
     /// What ffmpeg is told that they are.
     pub speakers: Option<u32>,
     pub options: &'static str,
+    /// Whether the trial must show that this ffmpeg keeps their order.
+    pub is_doubtful: bool,
 }
 
 /// These codecs have a lone pair of surround loudspeakers at the back.
@@ -36,13 +38,13 @@ fn side_to_back(mask: u32) -> u32 {
 fn opus_layout(speakers: Option<u32>) -> Layout {
     if speakers.is_some_and(|mask| VORBIS.contains(&mask)) {
         // Unless the family is named, ffmpeg puts 5.0 and 6.1 in the wrong order.
-        return Layout { speakers, options: "-mapping_family 1" };
+        return Layout { speakers, options: "-mapping_family 1", is_doubtful: false };
     }
     terminal::note(
         "note: Opus has no loudspeaker layout for these channels, so they are coded apart and in their \
          order, which not every player plays",
     );
-    Layout { speakers: None, options: "-mapping_family 255" }
+    Layout { speakers: None, options: "-mapping_family 255", is_doubtful: false }
 }
 
 /// For three channels or more that name no loudspeakers.
@@ -62,7 +64,7 @@ impl Layout {
     pub fn new(format: &Lossy, Spec { channels, speakers, .. }: Spec) -> Result<Self> {
         let Lossy { name, codec, .. } = *format;
         if channels <= 2 {
-            return Ok(Self { speakers: None, options: "" });
+            return Ok(Self { speakers: None, options: "", is_doubtful: false });
         }
         let speakers =
             speakers.filter(|mask| mask.count_ones() as usize == channels).map(side_to_back);
@@ -87,6 +89,10 @@ impl Layout {
                  write a .wav or .flac, which keeps it, or an .opus, which keeps their order"
             ),
         }
-        Ok(Self { speakers: Some(mask), options: "" })
+        Ok(Self {
+            speakers: Some(mask),
+            options: "",
+            is_doubtful: codec == Codec::Aac && !AAC.contains(&mask),
+        })
     }
 }

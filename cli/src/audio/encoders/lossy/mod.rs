@@ -4,6 +4,7 @@ mod coder;
 mod formats;
 mod layout;
 mod tagging;
+mod trial;
 
 use std::fs::File;
 
@@ -19,9 +20,6 @@ use super::tags::to_chapter_list;
 use crate::audio::dropped::Dropped;
 use crate::audio::{Metadata, Spec};
 use crate::terminal;
-
-/// The samples of each channel in the trial that shows whether ffmpeg takes the settings.
-const TRIAL: usize = 4096;
 
 /// Less sound than this gives files that players cannot read, or take as empty.
 const MIN_MILLISECONDS: usize = 10;
@@ -53,7 +51,7 @@ impl Job<'_> {
 
     fn try_out(&self, bitrate: Option<u32>) -> Result<File> {
         let mut coder = self.start(bitrate)?;
-        coder.write(&vec![0; TRIAL * self.spec.channels])?;
+        coder.write(&trial::sound(self.spec))?;
         coder.finish()
     }
 
@@ -102,7 +100,7 @@ impl LossyWriter {
         metadata: &Metadata,
         dropped: &mut Dropped,
     ) -> Result<Self> {
-        let Layout { speakers, options } = Layout::new(format, spec)?;
+        let Layout { speakers, options, is_doubtful } = Layout::new(format, spec)?;
         format.options(spec, bitrate)?;
         let mut job = Job {
             format,
@@ -121,8 +119,11 @@ impl LossyWriter {
             job.chapters = Some(to_chapter_list(&metadata.chapters, dropped));
         }
         let tags = Tags::new(format.codec, metadata, dropped)?;
-        let trial = job.try_out(bitrate).map_err(|error| job.explained(error, bitrate))?;
-        tags.copy(trial, std::io::sink())?;
+        let coded = job.try_out(bitrate).map_err(|error| job.explained(error, bitrate))?;
+        if is_doubtful {
+            trial::check_order(&coded, spec.channels)?;
+        }
+        tags.copy(coded, std::io::sink())?;
         let missing = (spec.rate as usize * MIN_MILLISECONDS).div_ceil(1000) * spec.channels;
         Ok(Self { coder: job.start(bitrate)?, tags, output, missing })
     }

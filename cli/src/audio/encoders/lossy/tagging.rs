@@ -96,7 +96,6 @@ impl Tags {
     pub fn copy(&self, coded: File, output: impl Write) -> Result<()> {
         let mut coded = BufReader::new(coded);
         let mut output = BufWriter::new(output);
-        coded.rewind()?;
         match self {
             Self::Id3(bytes) => output.write_all(bytes)?,
             Self::Mp4(ilst) => output.write_all(&tagged(read_mp4_head(&mut coded)?, ilst)?)?,
