@@ -204,7 +204,9 @@ fn aac_keeps_the_order_and_warns_where_players_may_not() {
             8 => &[2, 0, 1, 6, 7, 4, 5, 3],
             _ => &[2, 0, 1, 3, 4],
         };
-        if is_standard && tones.channels > 1 {
+        // ffmpeg 7 gives 7.1 the standard's later number for it, 12, which faad 2.10 does not know.
+        let probe = "ffprobe -v error -show_data -show_entries stream=extradata out.m4a >&2";
+        if is_standard && tones.channels > 1 && !folder.shell(probe).contains(": 1260 ") {
             tones.assert_order(&folder, "faad -q -o back.wav out.m4a", |channel| order[channel]);
         }
     }

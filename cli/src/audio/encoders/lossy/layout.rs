@@ -14,7 +14,7 @@ const SIDE: u32 = 0x600;
 /// For 3 to 8 channels, Vorbis and Opus have only these: 3.0, quad, 5.0, 5.1, 6.1 and 7.1.
 const VORBIS: [u32; 6] = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
 
-/// Every AAC decoder knows these: 3.0, 4.0, 5.0, 5.1 and 7.1.
+/// AAC's standard has numbers for these: 3.0, 4.0, 5.0, 5.1 and 7.1.
 const AAC: [u32; 5] = [0x7, 0x107, 0x37, 0x3f, 0x63f];
 
 /// ffmpeg describes these in the stream, and other decoders may refuse them. Its version 7 misorders some.
