@@ -19,6 +19,7 @@ ARCHITECTURES = {
     "estimator": features.ESTIMATOR,
     "restorer": features.RESTORER,
     "guide": features.GUIDE,
+    "small-guide": features.SMALL_GUIDE,
     "band-guide": features.BAND_GUIDE,
 }
 

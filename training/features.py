@@ -71,6 +71,7 @@ class Architecture(NamedTuple):
 ESTIMATOR = Architecture((-1, 1, 2, 3, 2, 1, -1), (32, 16), FEATURES, GEOMETRY, 4)
 RESTORER = Architecture((1, 2, 4, 4, 4, 2, 1), (48, 32, 24), 5, GEOMETRY + FRAME_REACH + FEATURES, 10)
 GUIDE = Architecture((-1, 2, 3, 3, 3, -1, -1), (32, 24, 16), 4, GEOMETRY + 1, 4, curved=True)
+SMALL_GUIDE = GUIDE._replace(reaches=(-1, 1, 2, 2, 2, -1, -1), widths=(16, 16))
 BAND_GUIDE = Architecture(
     (-1, 3, 4, 4, 4, -1, -1), (64, 48, 32), 4, GEOMETRY + 1, 4, band_features=BAND_FEATURES
 )

@@ -1,4 +1,4 @@
-"""Trains one of the engine's five sets of weights, and writes it as little-endian float32."""
+"""Trains one of the engine's six sets of weights, and writes it as little-endian float32."""
 
 import argparse
 from collections.abc import Callable
@@ -108,6 +108,9 @@ def train(network: str, count: int, steps: int) -> Trained:
     if network == "guide":
         examples = draw_examples(rng, lambda: exact_case(rng, sounds), count, 192)
         return train_guide(rng, features.GUIDE, examples, steps)
+    if network == "small_guide":
+        examples = draw_examples(rng, lambda: exact_case(rng, sounds), count // 3, 192)
+        return train_guide(rng, features.SMALL_GUIDE, examples, steps // 2)
     if network == "rough":
         return train_rough(rng, 0, draw_examples(rng, lambda: any_case(rng, sounds), count, 288), steps)
     banks = [draw_bank(rng) for _ in range(2000)]
@@ -121,7 +124,7 @@ def train(network: str, count: int, steps: int) -> Trained:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("network", choices=["guide", "rough", "bands", "band_guide", "pitch"])
+    parser.add_argument("network", choices=["guide", "small_guide", "rough", "bands", "band_guide", "pitch"])
     parser.add_argument("output", type=Path)
     parser.add_argument("--examples", type=int, default=70_000)
     parser.add_argument("--steps", type=int, default=80_000)

@@ -1,4 +1,4 @@
-//! Prints the tables of audio callbacks in docs/performance.md.
+//! Prints the tables of audio callbacks in docs/performance.md. With `evenness` it prints only the first.
 //!
 //! Each call waits for its time, as it does under a sound card. Meanwhile the core sleeps and its
 //! caches go cold, so such calls are slower than those that follow each other at once.
@@ -58,24 +58,46 @@ fn print_retrieval(song: &[f32]) {
     }
 }
 
-fn print_shifting(song: &[f32]) {
-    const PERIOD: usize = 128;
-    print_load_header(&format!("a stereo pitch shifter, in periods of {PERIOD}"));
+const SHORT_PERIOD: usize = 64;
+
+fn shifts() -> [(&'static str, Stretch); 6] {
     let at = |semitones: f64| Stretch::new().with_pitch(semitones);
-    for (name, stretch) in [
+    [
         ("pitch -12", at(-12.0)),
         ("pitch +3", at(3.0)),
         ("the same, formants kept", at(3.0).with_keep_formants(true)),
         ("the same, low latency", at(3.0).with_low_latency(true)),
         ("the same, high quality", at(3.0).with_high_quality(true)),
         ("pitch +24", at(24.0)),
-    ] {
-        let start = || {
-            let mut shifter = PitchShifter::new(&stretch, RATE, 2).unwrap();
-            let mut blocks = song.chunks(2 * PERIOD);
-            move || shifter.process(blocks.next().unwrap(), &mut [0.0; 2 * PERIOD]).unwrap()
-        };
-        print_load(name, PERIOD, start);
+    ]
+}
+
+/// Shifts the next block of `song`.
+fn shifting<'a>(stretch: &Stretch, song: &'a [f32]) -> impl FnMut() + use<'a> {
+    let mut shifter = PitchShifter::new(stretch, RATE, 2).unwrap();
+    let mut blocks = song.chunks(2 * SHORT_PERIOD);
+    move || shifter.process(blocks.next().unwrap(), &mut [0.0; 2 * SHORT_PERIOD]).unwrap()
+}
+
+fn print_shifting(song: &[f32]) {
+    print_load_header(&format!("a stereo pitch shifter, in periods of {SHORT_PERIOD}"));
+    for (name, stretch) in shifts() {
+        print_load(name, SHORT_PERIOD, || shifting(&stretch, song));
+    }
+}
+
+/// How evenly the callbacks share the work, once the latency has passed.
+fn print_evenness(song: &[f32]) {
+    println!("\n| stereo callbacks of {SHORT_PERIOD} samples | mean in µs | worst / mean |");
+    println!("| --- | --- | --- |");
+    for (name, stretch) in shifts() {
+        let all = least_times(|| times(2 * LENGTH / SHORT_PERIOD, shifting(&stretch, song)));
+        let running = &all[LENGTH / 4 / SHORT_PERIOD..];
+        println!(
+            "| {name} | {:.0} | {:.1} |",
+            mean(running),
+            quantile(running, 1.0) / mean(running)
+        );
     }
 }
 
@@ -151,6 +173,10 @@ fn print_fader(song: &[f32]) {
 
 fn main() {
     let song = decode(&recording_path("loop_garzul"), &format!("rate {RATE}"));
+    print_evenness(&song);
+    if std::env::args().any(|argument| argument == "evenness") {
+        return;
+    }
     print_retrieval(&song);
     print_shifting(&song);
     print_seeks(&song);

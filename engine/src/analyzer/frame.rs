@@ -1,5 +1,7 @@
 //! One frame of the analysis.
 
+use fearless_simd::{Level, dispatch, prelude::*};
+
 use crate::dsp::simd::{Spectra, Turns, math};
 
 /// One frame of an [`Analyzer`](crate::Analyzer)'s output.
@@ -12,6 +14,7 @@ pub struct AnalyzedFrame<'a> {
     pub(super) rows: &'a [f32],
     pub(crate) spectra: &'a Spectra,
     pub(super) centring: &'a [Turns],
+    pub(super) level: Level,
 }
 
 impl<'a> AnalyzedFrame<'a> {
@@ -34,14 +37,15 @@ impl<'a> AnalyzedFrame<'a> {
 
     /// The phases in the magnitudes' order: radians from -π to π, relative to the frame's centre.
     pub fn phases(&self) -> impl Iterator<Item = f32> + use<'a> {
-        let Self { spectra, centring, .. } = *self;
+        let Self { spectra, centring, level, .. } = *self;
         let bins = self.magnitudes.len() / spectra.channels();
         (0..spectra.channels()).flat_map(move |channel| {
-            let (re, im) = spectra.channel(channel).parts();
-            (0..bins).map(move |bin| {
-                let own = (im[bin].atan2(re[bin]) / math::RADIANS_PER_UNIT) as i64 as Turns;
-                own.wrapping_add(centring[bin]) as i32 as f32 * math::RADIANS_PER_UNIT
-            })
+            let spectrum = spectra.channel(channel);
+            let angles = move |block| dispatch!(level, simd => math::angle(spectrum.get(simd, block)).to_array());
+            let radians = |(own, centring): (Turns, &Turns)| {
+                own.wrapping_add(*centring) as i32 as f32 * math::RADIANS_PER_UNIT
+            };
+            (0..spectrum.len()).flat_map(angles).zip(&centring[..bins]).map(radians)
         })
     }
 }

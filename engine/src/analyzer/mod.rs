@@ -238,6 +238,7 @@ impl Analyzer {
                 .as_mut()
                 .map_or(&self.magnitudes, |it| it.apply(&self.magnitudes)),
             spectra: &self.spectra,
+            level: self.level,
             centring: &self.centring,
         }
     }

@@ -6,7 +6,7 @@
 use fearless_simd::{f32x4, prelude::*};
 
 use super::propagation::{PhasePropagator, PhaseSource};
-use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets};
+use crate::dsp::simd::{Bounds, Buffer, LANES, Turns, buffer, load, load_u32, math, offsets};
 
 /// The search for each bin's source. Strengths are log magnitudes.
 pub(crate) struct IntegrationPaths {
@@ -66,8 +66,8 @@ impl IntegrationPaths {
             let mut best = pair(f32::MIN, f32::MIN);
             for (low, high) in (0..bins).zip((0..bins).rev()) {
                 (below[low], above[high]) = (best[0], best[1]);
-                best = math::larger(best, pair(past[low], past[high]));
-                best = math::smaller(best, pair(current[low], current[high.saturating_sub(BELOW)]));
+                best = best.at_least(pair(past[low], past[high]));
+                best = best.at_most(pair(current[low], current[high.saturating_sub(BELOW)]));
             }
         } else {
             let (mut rising, mut falling) = (f32::MIN, f32::MIN);
@@ -81,7 +81,7 @@ impl IntegrationPaths {
         for bin in offsets(bins) {
             let (below, above) = (load(simd, &self.below, bin), load(simd, &self.above, bin));
             let live = load(simd, &self.current, bin).simd_gt(f32::MIN);
-            let sideways = live & math::larger(below, above).simd_gt(load(simd, &self.past, bin));
+            let sideways = live & below.at_least(above).simd_gt(load(simd, &self.past, bin));
             let from_below = PhaseSource {
                 taken: sideways & below.simd_ge(above),
                 step: load_u32(simd, &self.steps, LANES + bin - 1),

@@ -49,7 +49,7 @@ use self::sizes::{BASS, LatencyBudget, MIDDLE, Sizes};
 use self::splice::{LEAD_IN, Splice};
 pub use self::stems::StemGrouper;
 use self::time_warp::TimeWarp;
-use self::vocoder::{FrameRequest, Vocoder, synthesis_length};
+use self::vocoder::{Due, FrameRequest, Vocoder, synthesis_length};
 use crate::dsp::samples::{Input, ReadChannel};
 use crate::settings::Latency;
 use crate::{Error, ProcessError, SettingsError, Stretch};
@@ -353,7 +353,7 @@ impl Stretcher {
         }
     }
 
-    /// Frames are added as late as possible, so that the time warp has seen more of the coming attacks.
+    /// Frames are begun as late as possible, so that the time warp has seen more of the coming attacks.
     fn make_chunk(&mut self) {
         let (last, budget) = (self.resampler.next_last() as f64, self.latency_budget());
         let point = self.schedule.at_output(last);
@@ -362,8 +362,11 @@ impl Stretcher {
         let latest = self.schedule.at_output(last + (budget.output - self.sizes.tick) as f64);
         let wanted = position + (self.resampler.half_length() + longest / 2) as f64;
         let horizon = wanted.min(latest.at.stretched);
+        let due = Due { horizon, front: position + (self.resampler.half_length() + 1) as f64 };
+        self.vocoder.work_until(due, &mut self.crossover, &mut self.overlap);
         while (self.next_frame as f64) < horizon {
-            self.add_frame();
+            self.begin_frame();
+            self.vocoder.work_until(due, &mut self.crossover, &mut self.overlap);
         }
         let start = self.resampler.end();
         let chunk = self.resampler.advance(position, &mut self.overlap);
@@ -373,7 +376,7 @@ impl Stretcher {
         self.splice.process(start, chunk);
     }
 
-    fn add_frame(&mut self) {
+    fn begin_frame(&mut self) {
         let (budget, tick) = (self.latency_budget(), self.sizes.tick);
         let point = self.schedule.at_stretched(self.next_frame as f64);
         // The bass's window shrinks where it runs out of input, so it sets no limit.
@@ -398,8 +401,7 @@ impl Stretcher {
             longest_synthesis: 2 * steady.min(open),
             formants: self.stretch.formant_factor(),
         };
-        self.next_frame +=
-            self.vocoder.add_frame(&request, &mut self.crossover, &mut self.overlap) as i64;
+        self.next_frame += self.vocoder.begin_frame(request, &mut self.crossover) as i64;
     }
 }
 

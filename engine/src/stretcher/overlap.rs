@@ -58,12 +58,20 @@ impl BandSum {
         (positions.start - self.origin) as usize..(positions.end - self.origin) as usize
     }
 
-    /// What a frame of `size` decimated samples around `centre` adds to: each channel's sum, and the weights.
-    pub fn frame(
-        &mut self,
-        centre: i64,
-        size: usize,
-    ) -> (impl Iterator<Item = &mut [f32]>, &mut [f32]) {
+    /// The weights that a frame of `size` decimated samples around `centre` adds to.
+    pub fn weights_around(&mut self, centre: i64, size: usize) -> &mut [f32] {
+        let span = self.make_room(centre, size);
+        &mut self.weights[span]
+    }
+
+    /// The samples of one channel that such a frame adds to.
+    pub fn samples_around(&mut self, channel: usize, centre: i64, size: usize) -> &mut [f32] {
+        let span = self.make_room(centre, size);
+        &mut self.sums[channel][span]
+    }
+
+    /// Returns the indices of such a frame.
+    fn make_room(&mut self, centre: i64, size: usize) -> Range<usize> {
         let centre = centre / self.band.decimation as i64;
         if centre + self.past > self.origin + self.weights.len() as i64 {
             let spent = (centre - self.past - self.origin) as usize;
@@ -75,9 +83,7 @@ impl BandSum {
             self.origin = centre - self.past;
         }
         let half = size as i64 / 2;
-        let span = self.indices(centre - half..centre + half);
-        let weights = &mut self.weights[span.clone()];
-        (self.sums.iter_mut().map(move |sum| &mut sum[span.clone()]), weights)
+        self.indices(centre - half..centre + half)
     }
 
     /// Adds one channel from `start` on to `samples`, at the full rate.

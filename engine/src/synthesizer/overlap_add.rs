@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, Spectra, buffer, load, offsets, padded, store};
+use crate::dsp::simd::{Bounds, Buffer, Spectra, buffer, load, offsets, padded, store};
 use crate::dsp::transform::Transform;
 use crate::settings::overlap_weights;
 use crate::synthesizer::policy::{HopPart, MethodPolicy};
@@ -171,11 +171,11 @@ impl OverlapAdd {
         for at in offsets(squares.len()) {
             let before = load(simd, weight, at);
             let after = before + load(simd, squares, at);
-            let floored = after.max(self.weight_floor);
+            let floored = after.at_least(self.weight_floor);
             let new_gain = load(simd, editable, at) / floored;
             store(after, weight, at);
             store(new_gain, gain, at);
-            let kept = (before.max(self.weight_floor) - floored).mul_add(new_gain, 1.0);
+            let kept = (before.at_least(self.weight_floor) - floored).mul_add(new_gain, 1.0);
             for signal in &mut self.signals {
                 store(load(simd, signal, start + at) * kept, signal, start + at);
             }

@@ -202,7 +202,8 @@ fn a_ramp_of_iterations_has_no_dip_and_costs_under_a_decibel() {
         let input = tone(48_000, frequency);
         let output = play(&ramp, 1, 480, &input);
         assert!(deepest_dip(&output[3000..45_000], frequency) < 0.1);
-        let fixed = error_db(&ramp[0], &input, &reconstruct(&ramp[0], 1, &input).unwrap());
+        let middle = &ramp[ramp.len() / 2];
+        let fixed = error_db(middle, &input, &reconstruct(middle, 1, &input).unwrap());
         error_db(&ramp[0], &input, &output) - fixed
     });
     assert!(mean(costs) < 1.0, "{costs:?}");

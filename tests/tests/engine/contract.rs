@@ -174,6 +174,22 @@ fn silence_gives_exact_silence_before_and_after_a_sound() {
 }
 
 #[test]
+fn a_sound_is_rebuilt_as_well_after_a_long_silence_as_at_the_start() {
+    let note = recording("guit_em9", 1.0);
+    let start = note.len().next_multiple_of(512) + 40 * 512;
+    let mut input = recording("loop_amen", 1.0);
+    input.resize(start, 0.0);
+    input.extend(&note);
+    let guided = geometry(Window::Hann, 0, 512, 2048).with_look_ahead(6);
+    for settings in [Settings::new(), guided] {
+        let fresh = error_db(&settings, &note, &reconstruct(&settings, 1, &note).unwrap());
+        let later =
+            error_db(&settings, &note, &reconstruct(&settings, 1, &input).unwrap()[start..]);
+        assert!(later < fresh + 2.0, "{later} against {fresh}");
+    }
+}
+
+#[test]
 fn an_onset_after_silence_is_rebuilt() {
     let input = [vec![0.0; 10_000], recording("drum_snare_hard", 0.4)].concat();
     for (method, floor) in

@@ -35,6 +35,21 @@ fn gains(settings: &Settings, clips: &[Vec<f32>], damage: Damage) -> [f64; 2] {
     [0, 1].map(|grid| mean(gains.iter().map(|gain| gain[grid])))
 }
 
+/// Single clips scatter by more than slight damage costs, so it takes many.
+fn many_clips() -> Vec<Vec<f32>> {
+    let more = [
+        "guit_e_fifths",
+        "loop_3d_printer",
+        "loop_compus",
+        "loop_garzul",
+        "loop_safari",
+        "loop_tabla",
+        "drum_roll",
+        "perc_bell",
+    ];
+    material().into_iter().chain(more.map(excerpt)).collect()
+}
+
 #[test]
 fn noise_and_blur_are_reduced_with_no_setting() {
     // The least gain in dB, on each grid. Noise of 3 dB and blur on both axes must lose half their
@@ -46,18 +61,7 @@ fn noise_and_blur_are_reduced_with_no_setting() {
         ("blur in time", |frames| blurred(frames, 0.0, 1.5), [1.0, 1.0]),
         ("both", |frames| noisy(&blurred(frames, 0.8, 0.8), 2.0), [1.0, 1.0]),
     ];
-    // On the shorter grid single clips scatter by more than slight noise costs, so it takes many.
-    let more = [
-        "guit_e_fifths",
-        "loop_3d_printer",
-        "loop_compus",
-        "loop_garzul",
-        "loop_safari",
-        "loop_tabla",
-        "drum_roll",
-        "perc_bell",
-    ];
-    let clips = Vec::from_iter(material().into_iter().chain(more.map(excerpt)));
+    let clips = many_clips();
     for (name, damage, least) in cases {
         let [own, shorter] = gains(&usual(), &clips, damage);
         assert!(own > least[0] && shorter > least[1], "{name}: {own} and {shorter} dB");
@@ -92,7 +96,7 @@ fn slight_damage_costs_under_a_decibel_more_than_if_taken_as_exact() {
         },
         |frames| noisy(frames, 0.4),
     ];
-    let clips = material();
+    let clips = many_clips();
     for (index, damage) in cases.into_iter().enumerate() {
         let [gain, _] = gains(&usual(), &clips, damage);
         assert!(gain > -1.0, "damage {index}: {gain} dB");

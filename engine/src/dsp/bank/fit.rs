@@ -7,7 +7,7 @@ use fearless_simd_macros::simd;
 
 use super::Bank;
 use crate::MAX_MAGNITUDE;
-use crate::dsp::simd::{Buffer, LANES, buffer, load, offsets, store};
+use crate::dsp::simd::{Bounds, Buffer, LANES, buffer, is_silence, load, offsets, store};
 use crate::settings::limits::MIN_MAGNITUDE;
 
 /// Steps of the iteration, for a first guess and for each update. Quality changes little near these.
@@ -51,6 +51,9 @@ impl BandFitter {
     /// Smooth magnitudes with these `levels`.
     #[simd]
     pub fn guess<S: Simd>(&mut self, simd: S, levels: &[f32], magnitudes: &mut [f32]) {
+        if is_silence(levels) {
+            return magnitudes.fill(0.0);
+        }
         for at in offsets(self.values.len()) {
             store(self.bank.scatter.means(simd, at / LANES, levels), &mut self.values, at);
         }
@@ -75,12 +78,12 @@ impl BandFitter {
         for _ in 0..steps {
             bank.gather.means(simd, values, ratios);
             for at in offsets(ratios.len()) {
-                let ratio = load(simd, levels, at) / load(simd, ratios, at).max(least);
-                store(ratio.min(MAX_RATIO), ratios, at);
+                let ratio = load(simd, levels, at) / load(simd, ratios, at).at_least(least);
+                store(ratio.at_most(MAX_RATIO), ratios, at);
             }
             for (block, values) in values.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
                 let value =
-                    (load(simd, values, 0) * bank.scatter.means(simd, block, ratios)).min(most);
+                    (load(simd, values, 0) * bank.scatter.means(simd, block, ratios)).at_most(most);
                 value.simd_ge(least).select(value, zero).store_array(values);
             }
         }

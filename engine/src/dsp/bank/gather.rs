@@ -4,7 +4,7 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::Vector;
 use super::tiles::Tile;
-use crate::dsp::simd::LANES;
+use crate::dsp::simd::{LANES, deinterleave_in_halves};
 
 /// Eight neighbouring bands, each padded to as many vectors as the widest has.
 struct Group {
@@ -54,14 +54,15 @@ impl Gather {
             }
             let low = add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
             let high = add_pairs(add_pairs(sums[4], sums[5]), add_pairs(sums[6], sums[7]));
-            add_pairs(low, high).store_array(means);
+            let (low, high) = (low.split(), high.split());
+            (low.0 + low.1).combine(high.0 + high.1).store_array(means);
         }
     }
 }
 
-/// The sums of neighbouring lanes: those of `low`, then those of `high`.
+/// In each half, the sums of neighbouring lanes: those of `low`, then those of `high`.
 #[inline(always)]
 fn add_pairs<S: Simd>(low: f32x8<S>, high: f32x8<S>) -> f32x8<S> {
-    let (even, odd) = low.deinterleave(high);
+    let [even, odd] = deinterleave_in_halves(low, high);
     even + odd
 }

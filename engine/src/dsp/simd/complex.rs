@@ -43,6 +43,12 @@ impl<V: Vector> ComplexOf<V> {
         Self::new(mask.select(chosen.re, otherwise.re), mask.select(chosen.im, otherwise.im))
     }
 
+    /// Zero outside the mask.
+    #[inline(always)]
+    pub fn masked(self, mask: V::Mask) -> Self {
+        Self::select(mask, self, Self::splat(self.re.token(), [0.0; 2]))
+    }
+
     /// The squared modulus.
     #[inline(always)]
     pub fn power(self) -> V {
@@ -58,6 +64,12 @@ impl<V: Vector> ComplexOf<V> {
     #[inline(always)]
     pub fn scale_add(self, factor: V, addend: Self) -> Self {
         Self::new(self.re.mul_add(factor, addend.re), self.im.mul_add(factor, addend.im))
+    }
+
+    /// `self * factor - subtrahend`.
+    #[inline(always)]
+    pub fn scale_sub(self, factor: V, subtrahend: Self) -> Self {
+        Self::new(self.re.mul_sub(factor, subtrahend.re), self.im.mul_sub(factor, subtrahend.im))
     }
 
     /// `self` times the conjugate of `other`.

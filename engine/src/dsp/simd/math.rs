@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, LN_2, SQRT_2, TAU};
 
 use fearless_simd::{f32x8, i32x8, prelude::*, u32x8};
 
-use super::Complex;
+use super::{Bounds, Complex};
 
 const EIGHTH_TURN: u32 = 1 << 29;
 const SIGN_BIT: u32 = 1 << 31;
@@ -41,18 +41,6 @@ pub(crate) fn at_least(floor: f32, value: f32) -> f32 {
 #[inline(always)]
 pub(crate) fn at_most(ceiling: f32, value: f32) -> f32 {
     if value < ceiling { value } else { ceiling }
-}
-
-/// The larger of each two numbers. WebAssembly's `max` would pay for handling NaN.
-#[inline(always)]
-pub(crate) fn larger<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
-    if cfg!(target_family = "wasm") { a.simd_lt(b).select(b, a) } else { a.max(b) }
-}
-
-/// The smaller of each two, likewise.
-#[inline(always)]
-pub(crate) fn smaller<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
-    if cfg!(target_family = "wasm") { b.simd_lt(a).select(b, a) } else { a.min(b) }
 }
 
 /// The natural logarithm of positive, normal numbers.
@@ -123,8 +111,8 @@ pub(crate) fn unit<S: Simd>(angle: u32x8<S>) -> Complex<S> {
 #[inline(always)]
 pub(crate) fn angle<S: Simd>(z: Complex<S>) -> u32x8<S> {
     let (across, up) = (z.re.abs(), z.im.abs());
-    let small = smaller(across, up);
-    let large = larger(larger(across, up), f32x8::splat(up.simd, f32::MIN_POSITIVE));
+    let small = across.at_most(up);
+    let large = across.at_least(up).at_least(f32::MIN_POSITIVE);
     let near_diagonal = small.simd_gt(large * (SQRT_2 - 1.0));
     let tangent =
         near_diagonal.select(small - large, small) / near_diagonal.select(small + large, large);

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{Buffer, Complex, ComplexOf, LANES, Vector, buffer};
+use super::{Buffer, Complex, ComplexOf, LANES, Vector, buffer, load_like};
 
 /// One spectrum for each channel, with real and imaginary parts apart.
 ///
@@ -87,12 +87,11 @@ impl<'a> Blocks<'a> {
         )
     }
 
-    /// The same for one vector or two, from `index` on.
+    /// As many values as `lanes` has, from the value `at` on.
     #[inline(always)]
-    pub fn get_as<V: Vector>(self, simd: V::Simd, index: usize) -> ComplexOf<V> {
-        let span = index..index + V::LEN / LANES;
-        let (re, im) = (&self.re[span.clone()], &self.im[span]);
-        ComplexOf::load(simd, re.as_flattened(), im.as_flattened(), 0)
+    pub fn load_like<V: Vector>(self, lanes: V, at: usize) -> ComplexOf<V> {
+        let (re, im) = self.parts();
+        ComplexOf::new(load_like(lanes, re, at), load_like(lanes, im, at))
     }
 
     /// The real and the imaginary parts.
@@ -126,15 +125,27 @@ impl<'a> BlocksMut<'a> {
     }
 
     #[inline(always)]
-    pub fn get_as<V: Vector>(&self, simd: V::Simd, index: usize) -> ComplexOf<V> {
-        Blocks { re: self.re, im: self.im }.get_as(simd, index)
+    pub fn load_like<V: Vector>(&self, lanes: V, at: usize) -> ComplexOf<V> {
+        Blocks { re: self.re, im: self.im }.load_like(lanes, at)
     }
 
     #[inline(always)]
-    pub fn set<V: Vector>(&mut self, index: usize, value: ComplexOf<V>) {
-        let span = index..index + V::LEN / LANES;
-        let (re, im) = (&mut self.re[span.clone()], &mut self.im[span]);
-        value.store(re.as_flattened_mut(), im.as_flattened_mut(), 0);
+    pub fn set<S: Simd>(&mut self, index: usize, value: Complex<S>) {
+        value.re.store_array(&mut self.re[index]);
+        value.im.store_array(&mut self.im[index]);
+    }
+
+    /// Writes values from the value `at` on.
+    #[inline(always)]
+    pub fn store<V: Vector>(&mut self, at: usize, value: ComplexOf<V>) {
+        let (re, im) = self.parts();
+        value.store(&mut re[at..], &mut im[at..], 0);
+    }
+
+    /// The first so many vectors. Views that are cut to one length share their bounds checks.
+    #[inline(always)]
+    pub fn first(self, blocks: usize) -> Self {
+        Self { re: &mut self.re[..blocks], im: &mut self.im[..blocks] }
     }
 
     /// The real and the imaginary parts.

@@ -11,7 +11,7 @@ use fearless_simd::{Level, dispatch};
 use self::any_size::AnySize;
 use self::rows::RowWise;
 pub(crate) use self::unwindowed::UnwindowedTransform;
-use crate::dsp::simd::{BlocksMut, Buffer, narrow, padded};
+use crate::dsp::simd::{BlocksMut, Buffer, is_silence, narrow, padded};
 
 /// The least size that has the fast kernel.
 pub(crate) const MIN_FAST_SIZE: usize = 128;
@@ -23,10 +23,12 @@ enum Kernel {
 }
 
 /// Windows and transforms frames. Every slice of samples must be at least `fft_size` long.
+/// Silence takes almost no time.
 #[derive(Clone)]
 pub(crate) struct Transform {
     kernel: Kernel,
     level: Level,
+    size: usize,
     /// The window, padded with zeros to the FFT size.
     analysis_window: Arc<Buffer<f32>>,
     /// The same, divided by the kernel's round-trip gain.
@@ -63,13 +65,20 @@ impl Transform {
         Self {
             kernel,
             level,
+            size: fft_size,
             analysis_window: Arc::new(padded(window, fft_size)),
             synthesis_window: Arc::new(padded(&scaled, fft_size)),
         }
     }
 
     /// The DFT of `signal` under `window`, or under the analysis window if that is `None`.
-    pub fn analyse(&mut self, signal: &[f32], window: Option<&[f32]>, spectrum: BlocksMut<'_>) {
+    pub fn analyse(&mut self, signal: &[f32], window: Option<&[f32]>, mut spectrum: BlocksMut<'_>) {
+        if is_silence(&signal[..self.size]) {
+            let (re, im) = spectrum.parts();
+            re.fill(0.0);
+            im.fill(0.0);
+            return;
+        }
         let window = window.unwrap_or(&self.analysis_window);
         dispatch!(self.level, simd => match &mut self.kernel {
             Kernel::RowWise(kernel) => kernel.forward(simd, signal, window, spectrum),
@@ -79,7 +88,11 @@ impl Transform {
 
     /// Adds the windowed inverse DFT of `spectrum`, times `gain`, to `signal`. Destroys `spectrum`,
     /// and ignores the imaginary parts of DC and Nyquist.
-    pub fn add_inverse(&mut self, spectrum: BlocksMut<'_>, gain: &[f32], signal: &mut [f32]) {
+    pub fn add_inverse(&mut self, mut spectrum: BlocksMut<'_>, gain: &[f32], signal: &mut [f32]) {
+        let (re, im) = spectrum.parts();
+        if is_silence(re) && is_silence(im) {
+            return;
+        }
         let window = &self.synthesis_window[..];
         dispatch!(self.level, simd => match &mut self.kernel {
             Kernel::RowWise(kernel) => kernel.add_inverse(simd, spectrum, window, gain, signal),

@@ -53,19 +53,15 @@ impl Formants {
         }
     }
 
-    /// Changes the `gains`, so that each bin gets the envelope from `ratio` times its frequency. The
-    /// `period` is in samples.
-    pub fn apply(
-        &mut self,
-        frame: &VocoderFrame,
-        grid: &Grid,
-        period: f32,
-        ratio: f32,
-        gains: &mut [f32],
-    ) {
-        let span = self.span as f32;
+    /// Finds the frame's envelope. The `period` is in samples.
+    pub fn measure(&mut self, frame: &VocoderFrame, grid: &Grid, period: f32) {
         grid.resample(&frame.power, self.span, &mut self.power);
-        self.find_envelope((span / period).into());
+        self.find_envelope((self.span as f32 / period).into());
+    }
+
+    /// Changes the `gains`, so that each bin gets that envelope from `ratio` times its frequency.
+    pub fn apply(&mut self, frame: &VocoderFrame, grid: &Grid, ratio: f32, gains: &mut [f32]) {
+        let span = self.span as f32;
         // Fewer harmonics fit under the envelope at a higher pitch, so each must be stronger.
         let density_gain = ratio.sqrt();
         let max_boost = |band| if frame.holds_attack(band) { MAX_ATTACK_BOOST } else { MAX_BOOST };

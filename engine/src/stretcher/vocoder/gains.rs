@@ -31,10 +31,10 @@ pub(super) struct Gains {
     /// On the grid.
     pub values: Buffer<f32>,
     products: Vec<f32>,
-    formants: Formants,
+    pub formants: Formants,
 }
 
-fn is_shifted(shift: f64) -> bool {
+pub(super) fn is_shifted(shift: f64) -> bool {
     (shift - 1.0).abs() > UNSHIFTED
 }
 
@@ -81,19 +81,8 @@ impl Gains {
         }
     }
 
-    /// Sets the levels so that the formants have moved by the factor `formants`, once the resampler
-    /// has moved all frequencies by `shift`. The `period` is in samples.
-    pub fn move_formants(
-        &mut self,
-        frame: &VocoderFrame,
-        grid: &Grid,
-        period: f32,
-        shift: f64,
-        formants: f64,
-    ) {
-        let ratio = shift / formants;
-        if is_shifted(ratio) {
-            self.formants.apply(frame, grid, period, ratio as f32, &mut self.values);
-        }
+    /// Changes the levels, so that each bin gets the measured envelope from `ratio` times its frequency.
+    pub fn move_formants(&mut self, frame: &VocoderFrame, grid: &Grid, ratio: f32) {
+        self.formants.apply(frame, grid, ratio, &mut self.values);
     }
 }

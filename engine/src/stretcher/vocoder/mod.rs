@@ -3,6 +3,8 @@
 //!
 //! Each `subband` has its own window, but all share one `grid` of bins and one `rotation`. So a
 //! partial on a crossover is rotated alike in both its bands, and does not cancel.
+//!
+//! A frame is begun at once, and its `work` is then done in `steps`.
 
 mod attack_mask;
 mod continuity;
@@ -18,12 +20,14 @@ mod period;
 mod resolution;
 mod rotation;
 mod speech;
+mod steps;
 mod subband;
 mod voice;
 mod window_selector;
 mod windows;
+mod work;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::Level;
 
 use self::attack_mask::AttackMask;
 use self::continuity::PhaseMatcher;
@@ -35,12 +39,13 @@ use self::resolution::{FINEST, RESOLUTIONS, Resolution, resolution_for};
 use self::rotation::Rotation;
 use self::voice::Voice;
 use self::window_selector::WindowSelector;
+pub(super) use self::work::Due;
+use self::work::Job;
 use super::crossover::Crossover;
 use super::history::SampleHistory;
-use super::overlap::Overlap;
-use super::sizes::{BANDS, MIDDLE, Sizes, TREBLE};
+use super::sizes::{BANDS, Sizes, TREBLE};
 use super::time_warp::ReadPosition;
-use crate::dsp::simd::{LANES, Spectra, load, load_u32, math, offsets};
+use crate::dsp::simd::{LANES, Spectra};
 
 /// The fewest frames that overlap in each band. The treble has the shortest windows and most of the
 /// bins, so its number decides the cost.
@@ -53,9 +58,6 @@ const MAX_HOP: usize = 12;
 /// has shortened. Less than 0.1% of the window's energy lies in that part.
 const OVERHANG: f64 = 1.2;
 
-/// In turns a tick: how fast a sound that is no longer stretched goes back to the input's own phase.
-/// It takes a little over a second, and detunes by 0.4 Hz meanwhile.
-const RELAXING: f64 = 3e-4;
 /// A rate this close to 1 differs from it by rounding alone.
 const RATE_ROUNDING: f64 = 1e-6;
 
@@ -71,6 +73,7 @@ fn is_stretching(rate: f64) -> bool {
 }
 
 /// Where one frame is read and played, and the limits on its windows.
+#[derive(Clone, Copy)]
 pub(super) struct FrameRequest {
     pub source: ReadPosition,
     /// On the stretched clock.
@@ -103,8 +106,8 @@ pub(super) struct Vocoder {
     pub loop_phase: Option<LoopPhase>,
     /// On the grid: what each bin is multiplied by.
     factors: Spectra,
-    /// The last frame's centre in the input, and on the stretched clock.
-    previous: Option<(i64, i64)>,
+    /// The latest frame.
+    job: Option<Job>,
 }
 
 impl Vocoder {
@@ -125,7 +128,7 @@ impl Vocoder {
             factors: Spectra::new(1, grid.len().div_ceil(LANES)),
             matcher: PhaseMatcher::new(sizes, level),
             loop_phase: None,
-            previous: None,
+            job: None,
             resolutions,
         }
     }
@@ -142,7 +145,8 @@ impl Vocoder {
         self.set_resolution(FINEST);
         self.rotation.reset();
         self.attack_mask.reset();
-        (self.voice.period, self.previous) = (Period::default(), None);
+        self.voice.period = Period::default();
+        self.job = None;
     }
 
     /// After a restart at this `rate`, gives the notes of `input` the phases that they have in
@@ -176,17 +180,26 @@ impl Vocoder {
         self.voice.lone_voice_score()
     }
 
-    /// Returns the hop to the next frame.
-    pub fn add_frame(
-        &mut self,
-        request: &FrameRequest,
-        input: &mut Crossover,
-        output: &mut Overlap,
-    ) -> usize {
-        self.analyse(request, input);
-        self.find_factors(request);
-        self.close_loop(request);
-        self.synthesize(request, output)
+    /// Chooses a frame's windows, and returns the hop to the next. The frame before must be finished.
+    pub fn begin_frame(&mut self, request: FrameRequest, input: &mut Crossover) -> usize {
+        let windows: [usize; BANDS] =
+            std::array::from_fn(|band| self.choose_window(&request, band, &mut input.bands[band]));
+        self.set_resolution(resolution_for(windows[TREBLE], self.sizes.tick));
+        self.frame.advance();
+        self.frame.attack_distance = request.source.attack_distance;
+        let mut hop = MAX_HOP * self.sizes.tick;
+        let mut synthesis_windows = [0; BANDS];
+        for (band, bank) in self.resolutions[self.resolution].window_banks.iter().enumerate() {
+            let length = bank.within(windows[band]).length;
+            let played = synthesis_length(length, request.rate).min(request.longest_synthesis);
+            self.frame.windows[band] = length;
+            synthesis_windows[band] = bank.within(played).length;
+            hop = hop.min(synthesis_windows[band] / OVERLAPS[band]);
+        }
+        // A frame's centre must fall on a decimated sample of every band.
+        let hop = (hop / self.sizes.decimation()).max(1) * self.sizes.decimation();
+        self.job = Some(Job::new(request, self.job.map(|it| it.request), synthesis_windows, hop));
+        hop
     }
 
     fn set_resolution(&mut self, index: usize) {
@@ -215,87 +228,5 @@ impl Vocoder {
         let available = (2.0 * OVERHANG * (history.end() - centre) as f64) as usize;
         let length = self.voice.window(chosen).min(longest).min(available);
         self.resolutions[FINEST].window_banks[band].within(length).length
-    }
-
-    fn analyse(&mut self, request: &FrameRequest, input: &mut Crossover) {
-        let ReadPosition { centre, attack, attack_distance } = request.source;
-        let lengths: [usize; BANDS] =
-            std::array::from_fn(|band| self.choose_window(request, band, &mut input.bands[band]));
-        self.set_resolution(resolution_for(lengths[TREBLE], self.sizes.tick));
-        self.frame.advance();
-        self.frame.attack_distance = attack_distance;
-        let Resolution { grid, window_banks, subbands, .. } =
-            &mut self.resolutions[self.resolution];
-        for (band, (subband, history)) in subbands.iter_mut().zip(&mut input.bands).enumerate() {
-            let window = window_banks[band].within(lengths[band]);
-            subband.analyse(history, centre, window, grid, &mut self.frame);
-            let attack = attack.filter(|at| at - centre <= window.length as i64 / 2);
-            self.attack_mask.follow(attack, subband, history, window, grid);
-        }
-    }
-
-    fn find_factors(&mut self, request: &FrameRequest) {
-        let centres = (request.source.centre, request.centre);
-        let previous = self.previous.replace(centres).unwrap_or_else(|| {
-            self.rotation.begin(&mut self.frame, request.centre - request.source.centre);
-            centres
-        });
-        let (step, hop) = (request.source.centre - previous.0, request.centre - previous.1);
-        let is_stretched = hop != step || is_stretching(request.rate);
-        let (frame, grid) = (&self.frame, &self.resolutions[self.resolution].grid);
-        self.voice.follow(frame, grid, step, self.selectors[MIDDLE].long_window_gain());
-        dispatch!(self.level, simd => self.rotation.advance(simd, frame, step, hop));
-        // This comes before the angles spread from the peaks, so that each bin moves as far as its peak.
-        if is_stretched {
-            self.voice.align(frame, grid, hop, self.rotation.angles());
-        }
-        dispatch!(self.level, simd => self.rotation.propagate(simd, &self.attack_mask.thresholds));
-        if !is_stretched {
-            self.rotation.relax(RELAXING * hop as f64 / self.sizes.tick as f64);
-        }
-        self.gains.limit(grid, request.highest_shift);
-        self.gains.make_up_for_noise(grid, self.rotation.powers(), step as f32 / hop.max(1) as f32);
-        if let Some(formants) = request.formants {
-            self.gains.move_formants(
-                frame,
-                grid,
-                self.voice.period.length,
-                request.shift,
-                formants,
-            );
-        }
-        dispatch!(self.level, simd => self.combine(simd));
-    }
-
-    #[inline(always)]
-    fn combine<S: Simd>(&mut self, simd: S) {
-        let (mut factors, angles) = (self.factors.all_mut(), self.rotation.angles());
-        for bin in offsets(angles.len()) {
-            let unit = math::unit(load_u32(simd, angles, bin));
-            factors.set(bin / LANES, unit.scale(load(simd, &self.gains.values, bin)));
-        }
-    }
-
-    fn close_loop(&mut self, request: &FrameRequest) {
-        let Some(loop_phase) = &mut self.loop_phase else { return };
-        let thresholds = &self.attack_mask.thresholds;
-        dispatch!(self.level, simd => self.rotation.carry(simd, thresholds, &mut loop_phase.offsets));
-        let resolution = &self.resolutions[self.resolution];
-        loop_phase.follow(request, &self.frame, resolution, self.rotation.angles());
-        dispatch!(self.level, simd => loop_phase.rotate(simd, request.centre, &mut self.factors));
-    }
-
-    fn synthesize(&mut self, request: &FrameRequest, output: &mut Overlap) -> usize {
-        let resolution = &mut self.resolutions[self.resolution];
-        let mut hop = MAX_HOP * self.sizes.tick;
-        for (band, sum) in output.bands.iter_mut().enumerate() {
-            let (window_banks, length) = (&resolution.window_banks[band], self.frame.windows[band]);
-            let played = synthesis_length(length, request.rate).min(request.longest_synthesis);
-            let windows @ [_, synthesis] = [length, played].map(|it| window_banks.within(it));
-            resolution.subbands[band].synthesize(&self.factors, windows, request.centre, sum);
-            hop = hop.min(synthesis.length / OVERLAPS[band]);
-        }
-        // A frame's centre must fall on a decimated sample of every band.
-        (hop / self.sizes.decimation()).max(1) * self.sizes.decimation()
     }
 }

@@ -6,6 +6,7 @@
 use fearless_simd::Level;
 
 use super::grid::Grid;
+use super::steps::{self, Step};
 use super::subband::Subband;
 use super::windows::WindowBank;
 use crate::stretcher::crossover::Crossover;
@@ -23,6 +24,8 @@ pub(super) struct Resolution {
     pub grid: Grid,
     pub window_banks: [WindowBank; BANDS],
     pub subbands: [Subband; BANDS],
+    /// A frame's steps: where the formants follow the pitch, and where they move.
+    pub steps: [Vec<(Step, f32)>; 2],
     /// For each resolution: the nearest bin there to each of this grid's.
     sources: [Vec<u32>; RESOLUTIONS],
 }
@@ -45,6 +48,9 @@ impl Resolution {
                 index,
                 window_banks: sizes.bands.map(|band| WindowBank::new(sizes, band)),
                 subbands: sizes.bands.map(|band| Subband::new(band, &grid, channels, level)),
+                steps: [false, true].map(|moves_formants| {
+                    steps::list(sizes.bands, &grid, channels, moves_formants)
+                }),
                 sources: Default::default(),
                 grid,
             }

@@ -65,30 +65,33 @@ impl Subband {
         }
     }
 
-    /// Fills in this band's part of `frame`. It overwrites a few bins of the next band, so bands
-    /// must come from the lowest up.
+    /// Transforms one channel under `window`. The channels must come in order.
     pub fn analyse(
         &mut self,
         history: &mut SampleHistory,
+        channel: usize,
         centre: i64,
         window: &HannWindow,
-        grid: &Grid,
-        frame: &mut VocoderFrame,
     ) {
-        let Band { span, decimation, index, .. } = self.band;
+        let Band { span, decimation, .. } = self.band;
         let start = centre - span as i64 / 2;
-        // Where the input ends inside the window, both transforms must stop at the same place in it.
-        self.cut_window(window, (history.end() - 1 - start) as usize / decimation);
-        let window_samples = Some(&self.window[..]);
-        for channel in 0..history.channels() {
-            let samples = history.read_every(channel, start, span / decimation + 1, decimation);
-            self.transform.analyse(samples, window_samples, self.spectra.channel_mut(channel));
-            self.transform.analyse(&samples[1..], window_samples, self.later.channel_mut(channel));
+        // Where the input ends inside the window, all transforms must stop at the same place in it.
+        if channel == 0 {
+            self.cut_window(window, (history.end() - 1 - start) as usize / decimation);
         }
-        frame.windows[index] = window.length;
+        let window = Some(&self.window[..]);
+        let samples = history.read_every(channel, start, span / decimation + 1, decimation);
+        self.transform.analyse(samples, window, self.spectra.channel_mut(channel));
+        self.transform.analyse(&samples[1..], window, self.later.channel_mut(channel));
+    }
+
+    /// Fills in this band's part of `frame`, once all channels are analysed. It overwrites a few bins of the
+    /// next band, so bands must come from the lowest up.
+    pub fn measure(&self, grid: &Grid, frame: &mut VocoderFrame) {
         dispatch!(self.level, simd => self.find_slopes(simd, grid, frame));
         let power = &frame.power[self.range.clone()];
-        frame.energies[index] = sum_of(power, |power| power) * grid.spacings[index];
+        let band = self.band.index;
+        frame.energies[band] = sum_of(power, |power| power) * grid.spacings[band];
     }
 
     /// Copies `window`, which fades out before its sample `end` if it goes that far.
@@ -125,15 +128,10 @@ impl Subband {
         }
     }
 
-    /// Multiplies the spectra by the grid's `factors`, and adds them to `sum` around `centre`.
-    pub fn synthesize(
-        &mut self,
-        factors: &Spectra,
-        [analysis, synthesis]: [&HannWindow; 2],
-        centre: i64,
-        sum: &mut BandSum,
-    ) {
-        let ((re, im), mut own) = (factors.all().parts(), self.factors.all_mut());
+    /// Takes its bins' share of the grid's `factors`.
+    pub fn set_factors(&mut self, factors: &Spectra) {
+        let (re, im) = factors.all().parts();
+        let mut own = self.factors.all_mut();
         let (own_re, own_im) = own.parts();
         let inside = self.band.bins();
         for (own, all) in [(own_re, re), (own_im, im)] {
@@ -143,15 +141,32 @@ impl Subband {
                 pairs.for_each(|(own, &bin)| *own = all[bin as usize]);
             }
         }
-        let (sums, weights) = sum.frame(centre, self.band.fft_size());
-        for (channel, sum) in sums.enumerate() {
-            dispatch!(self.level, simd => self.multiply(simd, channel));
-            self.transform.add_inverse(self.spectra.channel_mut(channel), &synthesis.samples, sum);
-        }
-        let length = synthesis.length / self.band.decimation;
-        let span = (weights.len() - length) / 2..(weights.len() + length) / 2;
-        let products = analysis.samples[span.clone()].iter().zip(&synthesis.samples[span.clone()]);
-        weights[span].iter_mut().zip(products).for_each(|(weight, (a, b))| *weight += a * b);
+    }
+
+    /// Adds the frame's weights to `sum` around `centre`. The synthesis window is the first half of `rise`,
+    /// and the second half of `fall`, which is at least as long.
+    pub fn add_weights(
+        &mut self,
+        analysis: &HannWindow,
+        [rise, fall]: [&HannWindow; 2],
+        centre: i64,
+        sum: &mut BandSum,
+    ) {
+        let size = self.band.fft_size();
+        self.window[..size / 2].copy_from_slice(&rise.samples[..size / 2]);
+        self.window[size / 2..size].copy_from_slice(&fall.samples[size / 2..size]);
+        let length = fall.length / self.band.decimation;
+        let span = (size - length) / 2..(size + length) / 2;
+        let products = analysis.samples[span.clone()].iter().zip(&self.window[span.clone()]);
+        let weights = &mut sum.weights_around(centre, size)[span];
+        weights.iter_mut().zip(products).for_each(|(weight, (a, b))| *weight += a * b);
+    }
+
+    /// Multiplies one channel's spectrum by the factors, and adds it to `sum` under that window.
+    pub fn synthesize(&mut self, channel: usize, centre: i64, sum: &mut BandSum) {
+        dispatch!(self.level, simd => self.multiply(simd, channel));
+        let samples = sum.samples_around(channel, centre, self.band.fft_size());
+        self.transform.add_inverse(self.spectra.channel_mut(channel), &self.window, samples);
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use fearless_simd::Level;
 
 use super::FrameRequest;
 use super::windows::PER_OCTAVE;
+use super::work::Job;
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::Buffer;
 use crate::dsp::simd::sum_of;
@@ -41,6 +42,9 @@ const EXCESS_COST: f32 = 0.2;
 /// In ticks: how long a choice holds.
 const INTERVAL: usize = 32;
 
+/// In ticks: the time between two candidates' measurements, which are made ahead of the choice.
+const MEASUREMENT_GAP: usize = 2;
+
 /// The weight of the previous choice's costs in the next choice.
 const MEMORY: f32 = 0.2;
 
@@ -68,19 +72,37 @@ struct Candidate {
     periodogram: Periodogram,
     window: Buffer<f32>,
     bins: Range<usize>,
+    /// On the stretched clock: how long before a choice it is measured.
+    lead: i64,
+    /// For the coming choice, once it is measured.
+    measurement: Option<Measurement>,
     /// The cost at the latest choice alone, without the bias.
     own_cost: f32,
     cost: f32,
 }
 
+#[derive(Clone, Copy)]
+struct Measurement {
+    mean_power: f32,
+    /// The logarithm of the mean magnitude over its root mean square.
+    flatness: f32,
+}
+
 impl Candidate {
-    /// The mean power, and the flatness: the logarithm of the mean magnitude over its root mean square.
-    fn measure(&mut self, history: &mut SampleHistory, centre: i64) -> (f32, f32) {
-        let centre = centre.min(history.end() - self.length as i64 / 2);
-        let power = &self.periodogram.measure(history, centre, &self.window)[self.bins.clone()];
-        let mean_power = sum_of(power, |power| power + FLOOR) / power.len() as f32;
-        let magnitude = sum_of(power, |power| (power + FLOOR).sqrt()) / power.len() as f32;
-        (mean_power, (magnitude / mean_power.sqrt()).ln())
+    /// Measures it, unless that has been done for this choice.
+    fn measure(&mut self, history: &mut SampleHistory, centre: i64) -> Measurement {
+        *self.measurement.get_or_insert_with(|| {
+            let centre = centre.min(history.end() - self.length as i64 / 2);
+            let power = &self.periodogram.measure(history, centre, &self.window)[self.bins.clone()];
+            let mean_power = sum_of(power, |power| power + FLOOR) / power.len() as f32;
+            let magnitude = sum_of(power, |power| (power + FLOOR).sqrt()) / power.len() as f32;
+            Measurement { mean_power, flatness: (magnitude / mean_power.sqrt()).ln() }
+        })
+    }
+
+    /// Twice the longest window that a frame may have is not tried.
+    fn is_too_long(&self, longest: usize) -> bool {
+        self.length >= 2 * longest
     }
 }
 
@@ -110,6 +132,9 @@ impl WindowSelector {
                 periodogram: Periodogram::new(size, band.decimation, level),
                 window: centred_hann(length, span, band.decimation),
                 bins: heard.bins_within(span),
+                // The longest windows wait longest for their input.
+                lead: ((1 + octave * BANDS + band.index) * MEASUREMENT_GAP * sizes.tick) as i64,
+                measurement: None,
                 own_cost: 0.0,
                 cost: 0.0,
             }
@@ -125,7 +150,10 @@ impl WindowSelector {
     }
 
     pub fn reset(&mut self) {
-        self.candidates.iter_mut().for_each(|candidate| candidate.cost = 0.0);
+        for candidate in &mut self.candidates {
+            candidate.cost = 0.0;
+            candidate.measurement = None;
+        }
         self.held_gain = 0.0;
         self.valid_until = i64::MIN;
     }
@@ -135,7 +163,19 @@ impl WindowSelector {
         self.candidates[1].cost - self.candidates[0].cost
     }
 
-    /// The length for a frame. Twice its longest window is not tried.
+    /// Measures the candidates that are due at `horizon`. The frame of the next choice is expected where
+    /// the `latest` one's hop and speed lead.
+    pub fn measure_ahead(&mut self, horizon: f64, history: &mut SampleHistory, latest: &Job) {
+        let centre = latest.expected_source(self.valid_until);
+        for candidate in &mut self.candidates {
+            let is_due = horizon as i64 + candidate.lead >= self.valid_until;
+            if is_due && !candidate.is_too_long(latest.request.longest_analysis[self.band]) {
+                candidate.measure(history, centre);
+            }
+        }
+    }
+
+    /// The length for a frame.
     pub fn length(&mut self, history: &mut SampleHistory, request: &FrameRequest) -> usize {
         if request.centre >= self.valid_until {
             self.chosen = self.choose(history, request);
@@ -158,14 +198,16 @@ impl WindowSelector {
 
     fn choose(&mut self, history: &mut SampleHistory, request: &FrameRequest) -> usize {
         let longest = request.longest_analysis[self.band];
-        let skipped = self.candidates.partition_point(|candidate| candidate.length >= 2 * longest);
+        let skipped = self.candidates.partition_point(|candidate| candidate.is_too_long(longest));
         let mut present = None;
         for candidate in self.candidates[skipped..].iter_mut().rev() {
-            let (power, flatness) = candidate.measure(history, request.source.centre);
-            let excess = (power / *present.get_or_insert(power)).log2();
+            let Measurement { mean_power, flatness } =
+                candidate.measure(history, request.source.centre);
+            let excess = (mean_power / *present.get_or_insert(mean_power)).log2();
             let excess = excess.clamp(EXCESS.start, EXCESS.end) - EXCESS.start;
             candidate.own_cost = flatness + EXCESS_COST * excess;
         }
+        self.candidates.iter_mut().for_each(|candidate| candidate.measurement = None);
         let bias_share = self.bias_share(request.rate as f32);
         let candidates = &mut self.candidates[skipped..];
         for candidate in candidates.iter_mut() {

@@ -11,7 +11,9 @@ use super::link::ChannelLink;
 use super::projection::{Step, with_magnitude};
 use crate::MAX_MAGNITUDE;
 use crate::dsp::bank::{BandFitter, Bank};
-use crate::dsp::simd::{BlocksMut, Buffer, Complex, LANES, Spectra, buffer, load, store};
+use crate::dsp::simd::{
+    BlocksMut, Bounds, Buffer, Complex, LANES, Spectra, buffer, for_each_register, load_like,
+};
 use crate::settings::limits::MIN_MAGNITUDE;
 
 /// The room that the projection onto bands needs.
@@ -63,30 +65,32 @@ impl Constraints {
     ) {
         let BandScratch { fitter, estimates, magnitudes } = scratch;
         let (fixed_phases, trust) = (self.fixed_phases(PhaseKind::Known), self.trust(phase_trust));
-        let (mut estimates, magnitudes) = (estimates.all_mut(), &mut magnitudes[..]);
-        for index in 0..estimates.len() {
-            estimates.set(index, fixed_phases.pull(simd, index, step.estimate(simd, index), trust));
-        }
+        let length = step.length();
+        let mut estimates = estimates.all_mut().first(length / LANES);
+        let magnitudes = &mut magnitudes[..length];
+        for_each_register!(simd: S, length, |lanes, at| {
+            estimates.store(at, fixed_phases.pull(at, step.estimate(lanes, at), trust));
+        });
         if let Some(link) = self.firm_link(trust) {
             project_onto_link(simd, link, &mut estimates);
         }
 
-        let guess = &self.magnitudes[..];
-        for index in 0..estimates.len() {
-            let own = estimates.get(simd, index).power().sqrt().clamp(MIN_MAGNITUDE, MAX_MAGNITUDE);
-            let smoothed = (load(simd, guess, index * LANES) - own).mul_add(smoothing, own);
-            store(smoothed, magnitudes, index * LANES);
-        }
-        let (blocks, zero_phase) = (self.layout.blocks, self.layout.zero_phase.all());
-        for (channel, magnitudes) in magnitudes.chunks_exact_mut(blocks * LANES).enumerate() {
+        let guess = &self.magnitudes[..length];
+        for_each_register!(simd: S, length, |lanes, at| {
+            let own = estimates.load_like(lanes, at).power().sqrt().within(MIN_MAGNITUDE, MAX_MAGNITUDE);
+            let smoothed = (load_like(lanes, guess, at) - own).mul_add(smoothing, own);
+            smoothed.store_slice(&mut magnitudes[at..][..lanes.as_slice().len()]);
+        });
+        let stride = self.layout.blocks * LANES;
+        for (channel, magnitudes) in magnitudes.chunks_exact_mut(stride).enumerate() {
             fitter.fit(simd, self.levels(channel), magnitudes);
-            for block in 0..blocks {
-                let (index, magnitude) =
-                    (channel * blocks + block, load(simd, magnitudes, block * LANES));
-                let estimate = fixed_phases.apply(simd, index, estimates.get(simd, index));
-                let fitted = with_magnitude(estimate, magnitude, zero_phase, block);
-                step.accept(simd, index, fitted, magnitude);
-            }
+            for_each_register!(simd: S, stride, |lanes, bin| {
+                let at = channel * stride + bin;
+                let magnitude = load_like(lanes, magnitudes, bin);
+                let estimate = fixed_phases.apply(at, estimates.load_like(lanes, at));
+                let fitted = with_magnitude(estimate, magnitude, &self.layout, at);
+                step.accept(at, fitted, magnitude);
+            });
         }
     }
 }

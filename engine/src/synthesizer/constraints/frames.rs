@@ -20,16 +20,19 @@ pub(crate) struct FrameHistory {
     slots: Vec<(Constraints, bool)>,
     /// For the levels of restored frames, if only bands are known.
     fitter: Option<BandFitter>,
+    /// The frames since the last that had any sound.
+    silent_frames: usize,
 }
 
 impl FrameHistory {
     pub fn new(plan: &Plan, channels: usize, policy: MethodPolicy) -> Self {
-        let layout = Arc::new(FrameLayout::new(plan, policy));
+        let layout = Arc::new(FrameLayout::new(plan, channels, policy));
         let slot = |_| (Constraints::new(Arc::clone(&layout), channels), false);
         let read = plan.settings.look_ahead().clamp(1, MAX_CONTEXT_FRAMES) + 1 + MAX_CONTEXT_FRAMES;
         Self {
             slots: (0..policy.editable_frames(&plan.settings).max(read)).map(slot).collect(),
             fitter: plan.bank.as_ref().map(BandFitter::new),
+            silent_frames: 0,
         }
     }
 
@@ -40,6 +43,7 @@ impl FrameHistory {
 
     pub fn reset(&mut self) {
         self.slots.iter_mut().for_each(|(_, present)| *present = false);
+        self.silent_frames = 0;
     }
 
     /// Ages every frame, and takes `channels` of `frame` as the newest. Returns its faults.
@@ -47,10 +51,17 @@ impl FrameHistory {
         self.slots.rotate_right(1);
         let (constraints, present) = &mut self.slots[0];
         *present = frame.is_some();
-        frame.map_or(
-            0,
-            |frame| dispatch!(constraints.layout.level, simd => constraints.fill(simd, frame, channels)),
-        )
+        let Some(frame) = frame else { return 0 };
+        let faults =
+            dispatch!(constraints.layout.level, simd => constraints.fill(simd, frame, channels));
+        self.silent_frames =
+            if constraints.is_silent { self.silent_frames.saturating_add(1) } else { 0 };
+        faults
+    }
+
+    /// Whether all of them are digital silence. There is then nothing to guess, and nothing to update.
+    pub fn are_silent(&self) -> bool {
+        self.silent_frames >= self.slots.len()
     }
 
     /// Multiplies the magnitudes of one frame by e to the `log_gains`, and scales them back if that

@@ -9,13 +9,20 @@ use super::FrameLayout;
 use crate::Frame;
 use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math};
 
-/// How a bin's phase is given, from the weakest kind up. It is stored as a `u32`, for vector
-/// comparisons.
+/// How a bin's phase is given, from the weakest kind up. It is stored as its
+/// [`number`](Self::number), for vector comparisons.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum PhaseKind {
     Unknown,
     Initial,
     Known,
+}
+
+impl PhaseKind {
+    #[inline(always)]
+    pub(super) fn number(self) -> f32 {
+        f32::from(self as u8)
+    }
 }
 
 /// One frame's given phases, laid out like [`Spectra`].
@@ -28,7 +35,7 @@ pub(crate) struct Hints {
     /// Phases of a weaker kind than this are ignored.
     least: PhaseKind,
     stride: usize,
-    kind: Buffer<u32>,
+    kind: Buffer<f32>,
     /// Relative to the frame's centre; zero where unknown.
     phase: Buffer<Turns>,
     /// The magnitudes with those phases.
@@ -84,7 +91,7 @@ impl Hints {
     /// Gets ready to take phases, unless it has some.
     fn open(&mut self) {
         if !std::mem::replace(&mut self.present, true) {
-            self.kind.fill(PhaseKind::Unknown as u32);
+            self.kind.fill(PhaseKind::Unknown.number());
             self.phase.fill(0);
         }
     }
@@ -93,14 +100,14 @@ impl Hints {
     pub(super) fn set_known(&mut self, channel: usize, bin: usize, phase: Turns) {
         self.open();
         self.phase[channel * self.stride + bin] = phase;
-        self.kind[channel * self.stride + bin] = PhaseKind::Known as u32;
+        self.kind[channel * self.stride + bin] = PhaseKind::Known.number();
         self.strongest = PhaseKind::Known;
     }
 
     /// One bin's phase, if it is known.
     pub(super) fn known(&self, channel: usize, bin: usize) -> Option<Turns> {
         let index = channel * self.stride + bin;
-        (self.present && self.kind[index] == PhaseKind::Known as u32).then(|| self.phase[index])
+        (self.present && self.kind[index] == PhaseKind::Known.number()).then(|| self.phase[index])
     }
 
     /// Gives the phases these magnitudes.
@@ -122,7 +129,7 @@ impl Hints {
         for (index, &radians) in (channel * self.stride..).zip(radians) {
             if radians.is_finite() {
                 self.phase[index] = (f64::from(radians) * UNITS_PER_RADIAN) as i64 as Turns;
-                self.kind[index] = kind as u32;
+                self.kind[index] = kind.number();
                 self.strongest = kind;
             }
         }
@@ -132,7 +139,7 @@ impl Hints {
     pub(super) fn read_known(&self, channel: usize, radians: &mut [f32]) -> bool {
         let has_any = self.strongest == PhaseKind::Known;
         for (index, radians) in (channel * self.stride..).zip(radians) {
-            let is_known = has_any && self.kind[index] == PhaseKind::Known as u32;
+            let is_known = has_any && self.kind[index] == PhaseKind::Known.number();
             let phase = self.phase[index] as i32 as f32 * math::RADIANS_PER_UNIT;
             *radians = if is_known { phase } else { f32::NAN };
         }
@@ -165,7 +172,7 @@ impl Hints {
     #[inline(always)]
     pub fn initial<S: Simd>(&self, simd: S, channel: usize, bin: usize) -> (mask32x8<S>, u32x8<S>) {
         let at = channel * self.stride + bin;
-        let given = load_u32(simd, &self.kind, at).simd_eq(PhaseKind::Initial as u32);
+        let given = load(simd, &self.kind, at).simd_eq(PhaseKind::Initial.number());
         (given, load_u32(simd, &self.phase, at))
     }
 
@@ -177,7 +184,7 @@ impl Hints {
 
     /// Each bin's [`PhaseKind`], if the frame has any hints.
     #[inline(always)]
-    pub(super) fn kind(&self) -> Option<&[u32]> {
+    pub(super) fn kind(&self) -> Option<&[f32]> {
         self.present.then_some(&self.kind)
     }
 
@@ -191,7 +198,7 @@ impl Hints {
 /// One channel's given phases, as places to start integrating from.
 #[derive(Clone, Copy)]
 pub(crate) struct Seeds<'a> {
-    given: Option<(&'a [u32], &'a [Turns])>,
+    given: Option<(&'a [f32], &'a [Turns])>,
     least: PhaseKind,
 }
 
@@ -207,7 +214,7 @@ impl Seeds<'_> {
         let Some((kind, phase)) = self.given else {
             return (mask32x8::splat(simd, false), estimate);
         };
-        let given = load_u32(simd, kind, bin).simd_ge(self.least as u32);
+        let given = load(simd, kind, bin).simd_ge(self.least.number());
         (given, given.select(load_u32(simd, phase, bin), estimate))
     }
 }

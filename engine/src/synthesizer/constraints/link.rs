@@ -3,7 +3,7 @@
 use fearless_simd::{f32x8, prelude::*};
 
 use super::whitening::whiten;
-use crate::dsp::simd::{Buffer, Complex, LANES, Spectra, buffer, load, offsets, store};
+use crate::dsp::simd::{Bounds, Buffer, Complex, LANES, Spectra, buffer, load, offsets, store};
 use crate::settings::limits::MIN_MAGNITUDE;
 
 /// Channels whose magnitudes are in proportion to within this share hold one panned sound.
@@ -79,14 +79,14 @@ impl ChannelLink {
                 }
                 let stronger = magnitude.simd_gt(largest);
                 strongest = Complex::select(stronger, direction.get(simd, index), strongest);
-                largest = largest.max(magnitude);
+                largest = largest.at_least(magnitude);
                 power = magnitude.mul_add(magnitude, power);
             }
             let length = power.sqrt();
             store(length, &mut self.length, block * LANES);
             let turn = strongest
-                .scale(largest.max(MIN_MAGNITUDE).recip())
-                .scale(length.max(MIN_MAGNITUDE).recip());
+                .scale(largest.at_least(MIN_MAGNITUDE).recip())
+                .scale(length.at_least(MIN_MAGNITUDE).recip());
             for index in (0..channels).map(|channel| channel * blocks + block) {
                 direction.set(index, direction.get(simd, index).mul_conj(turn));
             }

@@ -3,7 +3,7 @@
 use fearless_simd::{f32x8, f32x16, prelude::*};
 
 use super::FrameLayout;
-use crate::dsp::simd::{Buffer, LANES, buffer, load, load_wide, math, offsets, store};
+use crate::dsp::simd::{Bounds, Buffer, LANES, buffer, load, load_wide, math, offsets, store};
 use crate::settings::limits::MIN_MAGNITUDE;
 
 /// The floored natural logarithms of one channel's magnitudes.
@@ -27,8 +27,8 @@ impl LogMagnitudes {
         let values = &mut self.values[..];
         let mut peak = f32x8::splat(simd, f32::MIN);
         for at in offsets(magnitudes.len()) {
-            let log = math::ln(load(simd, magnitudes, at).max(MIN_MAGNITUDE));
-            peak = peak.max(log);
+            let log = math::ln(load(simd, magnitudes, at).at_least(MIN_MAGNITUDE));
+            peak = peak.at_least(log);
             store(log, values, LANES + at);
         }
         self.peak = peak.reduce_max();

@@ -28,7 +28,9 @@ pub(crate) use self::projection::Step;
 use crate::Frame;
 use crate::dsp::bank::Bank;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, Complex, LANES, Spectra, Turns, buffer, load, load_u32, math};
+use crate::dsp::simd::{
+    Buffer, Complex, LANES, Spectra, Turns, buffer, is_silence, load, load_u32, math,
+};
 use crate::settings::limits::clean_magnitude;
 use crate::synthesizer::policy::MethodPolicy;
 use crate::synthesizer::{Edit, Partial};
@@ -43,17 +45,18 @@ struct FrameLayout {
     /// Whether the last bin is the Nyquist frequency.
     even_size: bool,
     centring: Buffer<Turns>,
-    /// Unit values with a phase of zero at the frame's centre.
+    /// Unit values with a phase of zero at the frame's centre, for each channel.
     zero_phase: Spectra,
     policy: MethodPolicy,
 }
 
 impl FrameLayout {
-    fn new(plan: &Plan, policy: MethodPolicy) -> Self {
+    fn new(plan: &Plan, channels: usize, policy: MethodPolicy) -> Self {
         let centring = plan.centring();
-        let mut zero_phase = Spectra::new(1, plan.blocks());
-        dispatch!(plan.level, simd => for block in 0..plan.blocks() {
-            zero_phase.all_mut().set(block, math::unit(math::negate(load_u32(simd, &centring, block * LANES))));
+        let mut zero_phase = Spectra::new(channels, plan.blocks());
+        dispatch!(plan.level, simd => for index in 0..channels * plan.blocks() {
+            let angle = load_u32(simd, &centring, index % plan.blocks() * LANES);
+            zero_phase.all_mut().set(index, math::unit(math::negate(angle)));
         });
         Self {
             level: plan.level,
@@ -79,6 +82,8 @@ pub(crate) struct Constraints {
     layout: Arc<FrameLayout>,
     /// Laid out like [`Spectra`].
     magnitudes: Buffer<f32>,
+    /// Whether they were all given as zero.
+    is_silent: bool,
     /// If only bands are known: each channel's levels. The magnitudes are then a guess.
     levels: Buffer<f32>,
     logs: Vec<LogMagnitudes>,
@@ -96,6 +101,7 @@ impl Constraints {
         let blocks = layout.blocks;
         Self {
             magnitudes: buffer(channels * blocks * LANES),
+            is_silent: false,
             levels: buffer(layout.levels(0..channels).len()),
             logs: vec![LogMagnitudes::new(blocks); channels],
             link: (channels > 1)
@@ -111,21 +117,26 @@ impl Constraints {
     #[simd]
     fn fill<S: Simd>(&mut self, simd: S, frame: &Frame<'_>, channels: Range<usize>) -> u32 {
         let layout = &*self.layout;
-        let sources = frame.magnitudes.chunks_exact(layout.bins).skip(channels.start);
-        let targets = self.magnitudes.chunks_exact_mut(layout.blocks * LANES);
+        let given = &frame.magnitudes[channels.start * layout.bins..channels.end * layout.bins];
+        let was_silent = std::mem::replace(&mut self.is_silent, is_silence(given));
         let mut faults = 0;
-        for ((target, source), logs) in targets.zip(sources).zip(&mut self.logs) {
-            for (target, &source) in target.iter_mut().zip(source) {
-                let (magnitude, faulty) = clean_magnitude(source);
-                *target = magnitude;
-                faults += u32::from(faulty);
+        // What the slot holds of an earlier silence is true of this one.
+        if !(was_silent && self.is_silent) {
+            let sources = given.chunks_exact(layout.bins);
+            let targets = self.magnitudes.chunks_exact_mut(layout.blocks * LANES);
+            for ((target, source), logs) in targets.zip(sources).zip(&mut self.logs) {
+                for (target, &source) in target.iter_mut().zip(source) {
+                    let (magnitude, faulty) = clean_magnitude(source);
+                    *target = magnitude;
+                    faults += u32::from(faulty);
+                }
+                logs.fill(simd, target, layout);
             }
-            logs.fill(simd, target, layout);
+            if let Some(link) = &mut self.link {
+                link.fill(simd, &self.magnitudes, frame.spectra, channels.start);
+            }
         }
         self.levels.copy_from_slice(&frame.levels[layout.levels(channels.clone())]);
-        if let Some(link) = &mut self.link {
-            link.fill(simd, &self.magnitudes, frame.spectra, channels.start);
-        }
         self.edit = frame.edit;
         self.partials.clear();
         self.partials.extend(frame.partials.get(channels.start).into_iter().flatten());

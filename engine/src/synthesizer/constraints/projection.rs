@@ -1,12 +1,12 @@
 //! The nearest spectra that agree with what is known. Every method shares this step.
 
-use fearless_simd::{dispatch, f32x8, f32x16, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
-use super::Constraints;
 use super::hints::PhaseKind;
 use super::link::ChannelLink;
+use super::{Constraints, FrameLayout};
 use crate::dsp::simd::{
-    Blocks, BlocksMut, Complex, ComplexOf, LANES, Spectra, Vector, load, load_u32,
+    Blocks, BlocksMut, Bounds, ComplexOf, LANES, Spectra, Vector, for_each_register, load_like,
 };
 
 /// Below this squared modulus an estimate has no phase to speak of.
@@ -14,32 +14,34 @@ const MIN_POWER: f32 = 1e-36;
 
 /// A method's work on either side of the projection, so that it all makes one pass over memory.
 ///
-/// `index` counts vectors as in [`Spectra`].
+/// `at` counts values, through all channels of a [`Spectra`].
 pub(crate) trait Step {
-    /// The values to project.
-    fn estimate<V: Vector>(&mut self, simd: V::Simd, index: usize) -> ComplexOf<V>;
+    /// The number of values.
+    fn length(&self) -> usize;
+
+    /// As many values to project as `lanes` has.
+    fn estimate<V: Vector>(&self, lanes: V, at: usize) -> ComplexOf<V>;
 
     /// Receives their projection, and the magnitudes of those bins.
-    fn accept<V: Vector>(
-        &mut self,
-        simd: V::Simd,
-        index: usize,
-        fitted: ComplexOf<V>,
-        magnitude: V,
-    );
+    fn accept<V: Vector>(&mut self, at: usize, fitted: ComplexOf<V>, magnitude: V);
 }
 
 struct InPlace<'a>(BlocksMut<'a>);
 
 impl Step for InPlace<'_> {
     #[inline(always)]
-    fn estimate<V: Vector>(&mut self, simd: V::Simd, index: usize) -> ComplexOf<V> {
-        self.0.get_as(simd, index)
+    fn length(&self) -> usize {
+        self.0.len() * LANES
     }
 
     #[inline(always)]
-    fn accept<V: Vector>(&mut self, _: V::Simd, index: usize, fitted: ComplexOf<V>, _: V) {
-        self.0.set(index, fitted);
+    fn estimate<V: Vector>(&self, lanes: V, at: usize) -> ComplexOf<V> {
+        self.0.load_like(lanes, at)
+    }
+
+    #[inline(always)]
+    fn accept<V: Vector>(&mut self, at: usize, fitted: ComplexOf<V>, _: V) {
+        self.0.store(at, fitted);
     }
 }
 
@@ -49,52 +51,48 @@ struct Towards<'a>(BlocksMut<'a>);
 
 impl Step for Towards<'_> {
     #[inline(always)]
-    fn estimate<V: Vector>(&mut self, simd: V::Simd, index: usize) -> ComplexOf<V> {
-        self.0.get_as(simd, index)
+    fn length(&self) -> usize {
+        self.0.len() * LANES
     }
 
     #[inline(always)]
-    fn accept<V: Vector>(&mut self, simd: V::Simd, index: usize, fitted: ComplexOf<V>, _: V) {
-        self.0.set(index, fitted.scale_add(V::splat(simd, 2.0), self.0.get_as(simd, index)));
+    fn estimate<V: Vector>(&self, lanes: V, at: usize) -> ComplexOf<V> {
+        self.0.load_like(lanes, at)
+    }
+
+    #[inline(always)]
+    fn accept<V: Vector>(&mut self, at: usize, fitted: ComplexOf<V>, magnitude: V) {
+        let own = self.0.load_like(magnitude, at);
+        self.0.store(at, fitted.scale_add(V::splat(magnitude.token(), 2.0), own));
     }
 }
+
+/// Tells the compiler to favour the other path.
+#[cold]
+fn rarely() {}
 
 /// `magnitude` with the phase of `estimate`, or with zero phase where that has none.
 #[inline(always)]
 pub(super) fn with_magnitude<V: Vector>(
     estimate: ComplexOf<V>,
     magnitude: V,
-    zero_phase: Blocks<'_>,
-    block: usize,
+    layout: &FrameLayout,
+    at: usize,
 ) -> ComplexOf<V> {
     let power = estimate.power();
-    let fitted = estimate.scale(magnitude / power.max(MIN_POWER).sqrt());
     let empty = power.simd_lt(MIN_POWER);
-    if empty.any_true() {
-        ComplexOf::select(empty, zero_phase.get_as(power.token(), block).scale(magnitude), fitted)
-    } else {
-        fitted
+    if !empty.any_true() {
+        return estimate.scale(magnitude / power.sqrt());
     }
-}
-
-/// Runs `step` around [`with_magnitude`], in a channel that starts at the index `first`.
-#[inline(always)]
-fn project_vector<V: Vector>(
-    step: &mut impl Step,
-    magnitude: V,
-    zero_phase: Blocks<'_>,
-    first: usize,
-    block: usize,
-) {
-    let (simd, index) = (magnitude.token(), first + block);
-    let fitted = with_magnitude(step.estimate(simd, index), magnitude, zero_phase, block);
-    step.accept(simd, index, fitted, magnitude);
+    rarely();
+    let plain = layout.zero_phase.all().load_like(power, at).scale(magnitude);
+    ComplexOf::select(empty, plain, estimate.scale(magnitude / power.at_least(MIN_POWER).sqrt()))
 }
 
 /// The given phases of the kind `least` or stronger, which the projection does not change.
 #[derive(Clone, Copy)]
 pub(super) struct FixedPhases<'a> {
-    kind: Option<&'a [u32]>,
+    kind: Option<&'a [f32]>,
     values: Blocks<'a>,
     least: PhaseKind,
 }
@@ -103,24 +101,19 @@ impl FixedPhases<'_> {
     /// Adds `share` of each bin's value under its given phase to `estimate`. Fixed bins are replaced
     /// later anyway.
     #[inline(always)]
-    pub fn pull<S: Simd>(
-        self,
-        simd: S,
-        index: usize,
-        estimate: Complex<S>,
-        share: f32,
-    ) -> Complex<S> {
+    pub fn pull<V: Vector>(self, at: usize, estimate: ComplexOf<V>, share: f32) -> ComplexOf<V> {
         let Some(kind) = self.kind else { return estimate };
-        let given = load_u32(simd, kind, index * LANES).simd_ge(PhaseKind::Initial as u32);
-        let pulled = self.values.get(simd, index).scale_add(f32x8::splat(simd, share), estimate);
-        Complex::select(given, pulled, estimate)
+        let share = V::splat(estimate.re.token(), share);
+        let given = load_like(share, kind, at).simd_ge(PhaseKind::Initial.number());
+        let pulled = self.values.load_like(share, at).scale_add(share, estimate);
+        ComplexOf::select(given, pulled, estimate)
     }
 
     #[inline(always)]
-    pub fn apply<S: Simd>(self, simd: S, index: usize, fitted: Complex<S>) -> Complex<S> {
+    pub fn apply<V: Vector>(self, at: usize, fitted: ComplexOf<V>) -> ComplexOf<V> {
         let Some(kind) = self.kind else { return fitted };
-        let is_fixed = load_u32(simd, kind, index * LANES).simd_ge(self.least as u32);
-        Complex::select(is_fixed, self.values.get(simd, index), fitted)
+        let is_fixed = load_like(fitted.re, kind, at).simd_ge(self.least.number());
+        ComplexOf::select(is_fixed, self.values.load_like(fitted.re, at), fitted)
     }
 }
 
@@ -187,33 +180,24 @@ impl Constraints {
         fixed_phases: FixedPhases<'_>,
         trust: f32,
     ) {
-        let (blocks, zero_phase) = (self.layout.blocks, self.layout.zero_phase.all());
-        for (channel, magnitudes) in self.magnitudes.as_chunks().0.chunks_exact(blocks).enumerate()
-        {
-            for (block, magnitude) in magnitudes.iter().enumerate() {
-                let (index, magnitude) =
-                    (channel * blocks + block, f32x8::load_array_ref(simd, magnitude));
-                let estimate = fixed_phases.pull(simd, index, step.estimate(simd, index), trust);
-                let fitted = with_magnitude(estimate, magnitude, zero_phase, block);
-                step.accept(simd, index, fixed_phases.apply(simd, index, fitted), magnitude);
-            }
-        }
+        let magnitudes = &self.magnitudes[..step.length()];
+        for_each_register!(simd: S, magnitudes.len(), |lanes, at| {
+            let magnitude = load_like(lanes, magnitudes, at);
+            let estimate = fixed_phases.pull(at, step.estimate(lanes, at), trust);
+            let fitted = with_magnitude(estimate, magnitude, &self.layout, at);
+            step.accept(at, fixed_phases.apply(at, fitted), magnitude);
+        });
     }
 
-    /// The usual case: no phase is given. It takes two vectors at a time.
+    /// The usual case: no phase is given.
     #[inline(always)]
     fn project_plain<S: Simd>(&self, simd: S, mut step: impl Step) {
-        let (blocks, zero_phase) = (self.layout.blocks, self.layout.zero_phase.all());
-        for (channel, magnitudes) in self.magnitudes.chunks_exact(blocks * LANES).enumerate() {
-            let (first, (pairs, rest)) = (channel * blocks, magnitudes.as_chunks());
-            for (pair, magnitude) in pairs.iter().enumerate() {
-                let magnitude = f32x16::load_array_ref(simd, magnitude);
-                project_vector(&mut step, magnitude, zero_phase, first, 2 * pair);
-            }
-            if !rest.is_empty() {
-                project_vector(&mut step, load(simd, rest, 0), zero_phase, first, blocks - 1);
-            }
-        }
+        let magnitudes = &self.magnitudes[..step.length()];
+        for_each_register!(simd: S, magnitudes.len(), |lanes, at| {
+            let magnitude = load_like(lanes, magnitudes, at);
+            let fitted = with_magnitude(step.estimate(lanes, at), magnitude, &self.layout, at);
+            step.accept(at, fitted, magnitude);
+        });
     }
 
     /// c · exp(i arg Σ conj(r) t), for the channel vector c, the reference r and the estimate t.
@@ -221,25 +205,42 @@ impl Constraints {
     fn project_linked<S: Simd>(
         &self,
         simd: S,
+        step: impl Step,
+        fixed_phases: FixedPhases<'_>,
+        link: &ChannelLink,
+        reference: Blocks<'_>,
+    ) {
+        // With the channels of stereo known, each value is read only once.
+        match self.logs.len() {
+            2 => self.project_together(simd, 2, step, fixed_phases, link, reference),
+            channels => self.project_together(simd, channels, step, fixed_phases, link, reference),
+        }
+    }
+
+    #[inline(always)]
+    fn project_together<S: Simd>(
+        &self,
+        simd: S,
+        channels: usize,
         mut step: impl Step,
         fixed_phases: FixedPhases<'_>,
         link: &ChannelLink,
         reference: Blocks<'_>,
     ) {
-        let (blocks, zero_phase) = (self.layout.blocks, self.layout.zero_phase.all());
-        let (channels, direction, length) =
-            (self.logs.len(), link.direction.all(), &link.length[..]);
-        let magnitudes = &self.magnitudes[..];
-        for block in 0..blocks {
-            let mut sum = Complex::splat(simd, [0.0; 2]);
-            for index in (0..channels).map(|channel| channel * blocks + block) {
-                sum = sum + step.estimate(simd, index).mul_conj(reference.get(simd, index));
+        let magnitudes = &self.magnitudes[..step.length()];
+        let direction = link.direction.all();
+        let lengths = &link.length[..];
+        for_each_register!(simd: S, lengths.len(), |lanes, bin| {
+            let places = (0..channels).map(|channel| channel * lengths.len() + bin);
+            let mut sum = ComplexOf::new(lanes, lanes);
+            for at in places.clone() {
+                sum = sum + step.estimate(lanes, at).mul_conj(reference.load_like(lanes, at));
             }
-            let common = with_magnitude(sum, load(simd, length, block * LANES), zero_phase, block);
-            for index in (0..channels).map(|channel| channel * blocks + block) {
-                let fitted = fixed_phases.apply(simd, index, common * direction.get(simd, index));
-                step.accept(simd, index, fitted, load(simd, magnitudes, index * LANES));
+            let common = with_magnitude(sum, load_like(lanes, lengths, bin), &self.layout, bin);
+            for at in places {
+                let fitted = fixed_phases.apply(at, common * direction.load_like(lanes, at));
+                step.accept(at, fitted, load_like(lanes, magnitudes, at));
             }
-        }
+        });
     }
 }

@@ -26,13 +26,14 @@ pub(super) fn rows_to_bins<S: Simd, L: Layout<S>, const WIDTH: usize>(
     let (re, im) = (parts_mut::<_, WIDTH>(re, rows.len()), parts_mut::<_, WIDTH>(im, rows.len()));
     let (size, indices) = (L::Column::LEN, &groups.rows[..rows.len()]);
     let Some(last) = rows.len().checked_sub(size) else { return };
-    for (index, twiddles) in groups.twiddles.chunks_exact(2 * size * WIDTH).enumerate() {
+    for (index, twiddles) in groups.twiddles.chunks_exact(2 * size * (WIDTH - 1)).enumerate() {
         let first = last.min(index * size);
         let lanes = L::to_columns(simd, rows, &indices[first..first + size]);
         let mut x = [lanes[0]; WIDTH];
         for (lane, &values) in lanes.iter().enumerate() {
             let column = column_of(lane, WIDTH);
-            x[column] = values * twiddle(simd, twiddles, column);
+            x[column] =
+                if column == 0 { values } else { values * twiddle(simd, twiddles, column - 1) };
         }
         let x = dft::<_, WIDTH, false>(x);
         for part in 0..WIDTH {
@@ -52,7 +53,7 @@ pub(super) fn bins_to_rows<S: Simd, L: Layout<S>, const WIDTH: usize>(
     let (re, im) = (parts::<_, WIDTH>(re, rows.len()), parts::<_, WIDTH>(im, rows.len()));
     let (size, indices) = (L::Column::LEN, &groups.rows[..rows.len()]);
     let Some(last) = rows.len().checked_sub(size) else { return };
-    for (index, twiddles) in groups.twiddles.chunks_exact(2 * size * WIDTH).enumerate() {
+    for (index, twiddles) in groups.twiddles.chunks_exact(2 * size * (WIDTH - 1)).enumerate() {
         let first = last.min(index * size);
         let mut x = [ComplexOf::<L::Column>::splat(simd, [0.0; 2]); WIDTH];
         for part in 0..WIDTH {
@@ -62,7 +63,9 @@ pub(super) fn bins_to_rows<S: Simd, L: Layout<S>, const WIDTH: usize>(
         let mut lanes = [x[0]; LANES];
         for (lane, values) in lanes.iter_mut().enumerate() {
             let column = column_of(lane, WIDTH);
-            *values = x[column].mul_conj(twiddle(simd, twiddles, column));
+            if column > 0 {
+                *values = x[column].mul_conj(twiddle(simd, twiddles, column - 1));
+            }
         }
         L::from_columns(lanes, rows, &indices[first..first + size]);
     }

@@ -5,13 +5,22 @@ use std::ops::{Add, Sub};
 use fearless_simd::{f32x4, f32x8, f32x16, prelude::*, u64x8};
 
 use super::butterflies::Operand;
-use super::transpose::{perfect_shuffle, transpose, transpose_four};
-use crate::dsp::simd::{Complex, ComplexOf, LANES, Vector, load, store};
+use super::transpose::{perfect_shuffle, transpose_four, transpose_halves, transpose_in_halves};
+use crate::dsp::simd::{
+    Complex, ComplexOf, LANES, Vector, deinterleave_in_halves, interleave_in_halves, load, store,
+};
 
 /// A row in memory, in the order of its [`Layout`]: one cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Row([f32; 2 * LANES]);
+
+impl Row {
+    #[inline(always)]
+    fn quarter<S: Simd>(&self, simd: S, index: usize) -> f32x4<S> {
+        f32x4::load_array_ref(simd, &self.0.as_chunks().0[index])
+    }
+}
 
 /// A complex factor for a whole row, in the forms that both layouts load.
 pub(super) struct Twiddle {
@@ -51,6 +60,9 @@ pub(super) trait Layout<S: Simd>: Operand {
     fn from_columns(columns: [ComplexOf<Self::Column>; LANES], rows: &mut [Row], indices: &[u16]);
 }
 
+/// The columns that each half of a vector holds. That order needs no shuffle across the middle.
+const COLUMNS_IN_HALVES: [[usize; 4]; 2] = [[0, 1, 4, 5], [2, 3, 6, 7]];
+
 /// With vectors of up to eight lanes, real and imaginary parts stay apart, and need no shuffles.
 impl<S: Simd> Layout<S> for Complex<S> {
     type Column = f32x8<S>;
@@ -70,13 +82,13 @@ impl<S: Simd> Layout<S> for Complex<S> {
     #[inline(always)]
     fn from_samples(samples: f32x16<S>) -> Self {
         let (low, high) = samples.split();
-        let (even, odd) = low.deinterleave(high);
+        let [even, odd] = deinterleave_in_halves(low, high);
         Self::new(even, odd)
     }
 
     #[inline(always)]
     fn to_samples(self) -> f32x16<S> {
-        let (low, high) = self.re.interleave(self.im);
+        let [low, high] = interleave_in_halves(self.re, self.im);
         low.combine(high)
     }
 
@@ -88,18 +100,33 @@ impl<S: Simd> Layout<S> for Complex<S> {
 
     #[inline(always)]
     fn to_columns(simd: S, rows: &[Row], indices: &[u16]) -> [Self; LANES] {
-        let mut x = [Self::splat(simd, [0.0; 2]); LANES];
-        for k in 0..LANES {
-            x[k] = Self::get(simd, &rows[usize::from(indices[k])], 0);
+        let mut columns = [Self::splat(simd, [0.0; 2]); LANES];
+        for (half, places) in COLUMNS_IN_HALVES.into_iter().enumerate() {
+            let mut x = [columns[0]; 4];
+            for k in 0..4 {
+                let low = &rows[usize::from(indices[k])];
+                let high = &rows[usize::from(indices[k + 4])];
+                let join = |at: usize| low.quarter(simd, at).combine(high.quarter(simd, at));
+                x[k] = Self::new(join(half), join(2 + half));
+            }
+            let x = transpose_in_halves(x);
+            for k in 0..4 {
+                columns[places[k]] = x[k];
+            }
         }
-        transpose(x)
+        columns
     }
 
     #[inline(always)]
     fn from_columns(columns: [Self; LANES], rows: &mut [Row], indices: &[u16]) {
-        let x = transpose(columns);
-        for k in 0..LANES {
-            x[k].set(&mut rows[usize::from(indices[k])], 0);
+        let [[a, b, c, d], [e, f, g, h]] = COLUMNS_IN_HALVES;
+        let low = transpose_in_halves([columns[a], columns[b], columns[c], columns[d]]);
+        let high = transpose_in_halves([columns[e], columns[f], columns[g], columns[h]]);
+        for k in 0..4 {
+            let re = transpose_halves(low[k].re, high[k].re);
+            let im = transpose_halves(low[k].im, high[k].im);
+            Self::new(re[0], im[0]).set(&mut rows[usize::from(indices[k])], 0);
+            Self::new(re[1], im[1]).set(&mut rows[usize::from(indices[k + 4])], 0);
         }
     }
 }

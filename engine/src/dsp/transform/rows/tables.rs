@@ -36,7 +36,7 @@ pub(super) struct Pass {
 /// Step 2 takes consecutive frequencies of step 1 together, one in each lane. Unless the lanes divide
 /// the rows, the last such group overlaps the one before.
 pub(super) struct Groups {
-    /// For each group, a vector for each column. Halved, for step 3's sake.
+    /// For each group, a vector for each column but the first.
     pub twiddles: Buffer<f32>,
     /// For each frequency, the row that holds it after step 1.
     pub rows: Vec<u16>,
@@ -52,7 +52,7 @@ pub(super) struct Tables {
     /// Rows in the last pass, which needs no twiddles.
     pub last_radix: usize,
     pub groups: Groups,
-    /// Step 3's twiddles: for whole vectors from DC on, and then for the [`innermost`].
+    /// Step 3's twiddles, halved: for whole vectors from DC on, and then for the [`innermost`].
     pub untangle: Buffer<f32>,
 }
 
@@ -114,8 +114,8 @@ impl Tables {
         let group = |first: usize| {
             let frequencies = first.min(rows - lanes)..rows.min(first + lanes);
             let column =
-                move |at: usize| frequencies.clone().map(move |k| root(k * at, size / 2, 0.5));
-            (0..width).flat_map(column)
+                move |at: usize| frequencies.clone().map(move |k| root(k * at, size / 2, 1.0));
+            (1..width).flat_map(column)
         };
         let untangled = (0..bins / 2 / lanes * lanes).chain((innermost(bins, lanes)..).take(lanes));
         Some(Self {
@@ -128,7 +128,7 @@ impl Tables {
                 rows: (0..rows).map(row_of).collect(),
             },
             // Each bin's twiddle is rotated by an extra quarter turn.
-            untangle: vectors(untangled.map(|bin| root(4 * bin + size, 4 * size, 1.0)), lanes),
+            untangle: vectors(untangled.map(|bin| root(4 * bin + size, 4 * size, 0.5)), lanes),
         })
     }
 }

@@ -17,7 +17,9 @@ fn combine<V: Vector, const INVERSE: bool>(
     let even = ComplexOf::new(own.re + mirror.re, own.im - mirror.im);
     let odd = ComplexOf::new(own.re - mirror.re, own.im + mirror.im);
     let odd = if INVERSE { odd.mul_conj(twiddle) } else { odd * twiddle };
-    [even + odd, ComplexOf::new(even.re - odd.re, odd.im - even.im).reverse()]
+    let half = V::splat(own.re.token(), 0.5);
+    let mirror = ComplexOf::new(even.re.mul_sub(half, odd.re), even.im.mul_add(-half, odd.im));
+    [even.scale_add(half, odd), mirror.reverse()]
 }
 
 /// In place, on the bins from DC to Nyquist.

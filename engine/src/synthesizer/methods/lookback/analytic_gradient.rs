@@ -14,7 +14,7 @@ use fearless_simd::{f32x8, prelude::*};
 use super::least_squares::Weighting;
 use super::solver::PhaseSolver;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, offsets, store};
+use crate::dsp::simd::{Bounds, Buffer, LANES, Turns, buffer, load, offsets, store};
 use crate::synthesizer::constraints::LogMagnitudes;
 use crate::synthesizer::methods::parts::{Neighbours, PhaseSteps};
 
@@ -51,7 +51,7 @@ pub(super) struct AnalyticGradient {
 /// The correction that takes a centred slope towards its higher side.
 #[inline(always)]
 fn one_sided_correction<S: Simd>(difference: f32x8<S>, excess: f32x8<S>) -> f32x8<S> {
-    difference.clamp(-1.0, 1.0) * excess * (0.5 * ONE_SIDED_SHARE)
+    difference.within(-1.0, 1.0) * excess * (0.5 * ONE_SIDED_SHARE)
 }
 
 impl AnalyticGradient {
@@ -137,8 +137,9 @@ impl AnalyticGradient {
             let above = current.slide::<1>(load(simd, &paths.current, (bin + LANES).min(last)));
             // Where the level rises, the step from the past gets less weight, because the new sound
             // will outweigh the old.
-            let from_past = weighting.weight(current.min(past) - (current - past).max(0.0));
-            let coupling = weighting.weight(current.min(above)) * self.neighbour_weight;
+            let from_past =
+                weighting.weight(current.at_most(past) - (current - past).at_least(0.0));
+            let coupling = weighting.weight(current.at_most(above)) * self.neighbour_weight;
             solver.least_squares.set(paths, phase, bin, [from_past, coupling]);
         }
         let bin_zero_weight = BIN_ZERO_WEIGHT * weighting.weight(load(simd, &paths.current, 0))[0];

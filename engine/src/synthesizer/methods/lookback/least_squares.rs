@@ -10,7 +10,9 @@ use fearless_simd::{f32x8, prelude::*};
 use super::tridiagonal::{Terms, TridiagonalSolver};
 use crate::dsp::paths::IntegrationPaths;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, Turns, buffer, load, load_u32, math, offsets, store_u32};
+use crate::dsp::simd::{
+    Bounds, Buffer, LANES, Turns, buffer, load, load_u32, math, offsets, store_u32,
+};
 
 const GIVEN_WEIGHT: f32 = 1e4;
 
@@ -38,7 +40,7 @@ impl Weighting {
     #[inline(always)]
     pub fn weight<S: Simd>(self, strength: f32x8<S>) -> f32x8<S> {
         math::rough_exp(
-            (strength - self.peak).mul_add(self.power, MAX_LOG_WEIGHT).max(MIN_LOG_WEIGHT),
+            (strength - self.peak).mul_add(self.power, MAX_LOG_WEIGHT).at_least(MIN_LOG_WEIGHT),
         )
     }
 }

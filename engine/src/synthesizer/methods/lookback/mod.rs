@@ -28,7 +28,7 @@ use self::initial_phase::{PhaseCheck, TrustFactor};
 use self::learned::{GradientNetwork, MIN_GUIDED_ITERATIONS};
 use self::level_gain::LevelGain;
 use self::roughness::RoughnessDetector;
-use self::schedule::{UpdateSchedule, age_to_update};
+use self::schedule::UpdateSchedule;
 use self::smoothness::Smoothness;
 use self::update_budget::UpdateBudget;
 use super::parts::{Guesser, Refiner, UpdateWeights};
@@ -157,7 +157,9 @@ impl Lookback {
         while self.youngest > wait {
             self.youngest -= 1;
             let age = self.youngest;
-            if let Some(edit) = frames.get(age).map(Constraints::edit) {
+            if frames.are_silent() {
+                self.refiner.start_silent(age, overlap_add);
+            } else if let Some(edit) = frames.get(age).map(Constraints::edit) {
                 frames.continue_partials(age, self.refiner.analysed(age + 1));
                 // The networks have never seen a frame without a past, and read it badly.
                 let network = network.as_mut().filter(|_| frames.get(age + 1).is_some());
@@ -197,8 +199,8 @@ impl Lookback {
         self.level_gain.update(ages.map(|age| Some((frame(age)?, self.refiner.analysed(age)))))
     }
 
-    fn weights_at(&self, age: usize) -> UpdateWeights {
-        let usual = self.schedule.weights(age - self.youngest);
+    /// A schedule's weights, for this hop's phase trust and excitation.
+    fn adapted(&self, usual: UpdateWeights) -> UpdateWeights {
         let factor =
             self.trust.as_ref().filter(|_| self.phase_trust > 0.0).map_or(1.0, TrustFactor::factor);
         UpdateWeights {
@@ -224,11 +226,15 @@ impl Lookback {
         iterations: usize,
         change: Option<f32>,
     ) -> usize {
+        if frames.are_silent() {
+            self.update_budget.reset();
+            return 0;
+        }
         // The frame that has just been started is not fitted yet, so the one before it stands in.
         let before = self.youngest + 1;
-        match self.schedule.usual_share {
-            Some(share) if frames.get(before).is_some() => {
-                self.update_budget.needed_updates(iterations, share, self.refiner.residual(before))
+        match self.schedule.usual_updates {
+            Some(usual) if frames.get(before).is_some() => {
+                self.update_budget.needed_updates(iterations, usual, self.refiner.residual(before))
             }
             _ => iterations.min(self.update_budget.useful_updates(change)),
         }
@@ -265,8 +271,11 @@ impl Reconstructor for Lookback {
     fn refine(&mut self, frames: &FrameHistory, overlap_add: &mut OverlapAdd, part: HopPart) {
         let due = part.due(self.updates.end);
         for index in self.updates.start..due {
-            let age = age_to_update(index, self.ages(), self.look_ahead);
-            self.refiner.update(frames, overlap_add, age, None, self.weights_at(age));
+            let relative_age =
+                self.schedule.order(self.look_ahead).relative_age(index, self.ages().len() - 1);
+            let weights =
+                self.adapted(self.schedule.weights(relative_age, index, self.updates.end));
+            self.refiner.update(frames, overlap_add, self.youngest + relative_age, None, weights);
         }
         self.updates.start = due;
         if !part.is_last() {

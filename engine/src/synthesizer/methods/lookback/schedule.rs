@@ -1,7 +1,8 @@
 //! Which frame each of a hop's updates goes to, and with what weights.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
+use super::update_budget::UsualUpdates;
 use crate::dsp::plan::Plan;
 use crate::synthesizer::methods::parts::UpdateWeights;
 
@@ -14,13 +15,31 @@ const LONG_LOOK_AHEAD: usize = 6;
 /// The hops in a window for which [`UpdateSchedule::FINE_HOP`] was found.
 const FINE_OVERLAPS: RangeInclusive<usize> = 8..=10;
 
-/// The age that a hop's update number `index` goes to, of the `ages` under iteration.
-pub(super) fn age_to_update(index: usize, ages: Range<usize>, look_ahead: usize) -> usize {
-    let older = ages.len() - 1;
-    if look_ahead > SHORT_LOOK_AHEAD || older == 0 {
-        ages.start + index % (older + 1)
-    } else {
-        ages.start + index % 2 * (1 + index / 2 % older)
+/// The order in which a hop's updates visit the frames. The youngest is 0.
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    /// 0 1 2 3
+    InTurn,
+    /// 0 1 0 2 0 3
+    YoungestBetween,
+    /// 0 1 0 2 0 1 0 3: each frame gets half the updates of the one before.
+    Halving,
+    /// 0 1 0 2 1 3 2 4: each frame is visited again once the next older one has moved.
+    Zigzag,
+}
+
+impl Order {
+    /// The frame for the update number `index`, where `older` frames follow the youngest.
+    pub fn relative_age(self, index: usize, older: usize) -> usize {
+        let pair = index / 2 % older.max(1);
+        match self {
+            _ if older == 0 => 0,
+            Self::InTurn => index % (older + 1),
+            Self::YoungestBetween => index % 2 * (pair + 1),
+            Self::Halving => older.min(index.trailing_ones() as usize),
+            Self::Zigzag if index.is_multiple_of(2) => pair.saturating_sub(1),
+            Self::Zigzag => pair + 1,
+        }
     }
 }
 
@@ -28,51 +47,73 @@ const fn weights(momentum: f32, memory: f32, overshoot: f32) -> UpdateWeights {
     UpdateWeights { momentum, memory, overshoot, ..UpdateWeights::PLAIN }
 }
 
+/// Quality is flat around these values. The projection's output is bounded and the memory leaks, so the
+/// level cannot run away, but a lasting momentum near 0.8 keeps the phase from settling.
+const GENERAL_WEIGHTS: UpdateWeights = weights(0.45, 0.55, 0.25);
+
+/// The searched weights take steps too large for a hop with more updates, so they give way to the general ones.
+const MAX_SEARCHED_UPDATES: usize = 24;
+
+/// The same weights throughout a hop.
+const fn steady(momentum: f32, memory: f32, overshoot: f32) -> [UpdateWeights; 2] {
+    [weights(momentum, memory, overshoot); 2]
+}
+
 /// Constants for one kind of input and STFT.
 #[derive(Clone, Copy)]
 pub(super) struct UpdateSchedule {
-    /// For each frame from the youngest on. The last serves all older ones too.
-    by_age: &'static [UpdateWeights],
-    /// The share of the optional updates that a frame of average fit gets. `None` if all are made.
-    pub usual_share: Option<f32>,
+    /// Present if the weights were searched for with one order.
+    searched_order: Option<Order>,
+    /// For each frame from the youngest on: the weights at a hop's start, and those at its end. The last
+    /// serve all older frames too.
+    by_age: &'static [[UpdateWeights; 2]],
+    /// `None` if every hop gets all of its iterations.
+    pub usual_updates: Option<UsualUpdates>,
 }
 
 impl UpdateSchedule {
-    /// For any input. Quality is flat around these values. The projection's output is bounded and the
-    /// memory leaks, so the level cannot run away, but momentum near 0.8 keeps the phase from settling.
-    pub const GENERAL: Self = Self { by_age: &[weights(0.45, 0.55, 0.25)], usual_share: None };
+    /// For any input.
+    pub const GENERAL: Self =
+        Self { searched_order: None, by_age: &[[GENERAL_WEIGHTS; 2]], usual_updates: None };
 
     /// For a processor's effects. No sound has such magnitudes, so small steps fit them best, and the fit
     /// soon levels off.
-    pub const BLENDED: Self = Self { by_age: &[weights(0.25, 0.3, 0.0)], usual_share: Some(0.3) };
+    pub const BLENDED: Self = Self {
+        searched_order: None,
+        by_age: &[steady(0.25, 0.3, 0.0)],
+        usual_updates: Some(UsualUpdates { updates: 12.8, iterations: 24 }),
+    };
 
     /// For smooth magnitudes and those with hard edges. Anything but plain steps makes them buzz.
-    pub const DRAWN: Self = Self { by_age: &[weights(0.0, 0.0, 0.0)], usual_share: None };
+    pub const DRAWN: Self =
+        Self { searched_order: None, by_age: &[steady(0.0, 0.0, 0.0)], usual_updates: None };
 
     /// This and the next come from a numerical search, and reach the fit of [`Self::GENERAL`] with
-    /// fewer updates. Both take the largest steps on the second frame, the first that has neighbours
-    /// on both sides.
+    /// about half the updates. The search weighed the fit, the log-spectral distance and the purity of tones.
     const FINE_HOP: Self = Self {
+        searched_order: Some(Order::Halving),
         by_age: &[
-            weights(0.45, 0.55, 0.25),
-            weights(0.33, 0.75, 0.17),
-            weights(0.6, 0.6, 0.2),
-            weights(0.39, 0.45, 0.15),
+            // With more momentum here, a pure tone gets faint steps at the hop rate.
+            [weights(0.5, 0.38, 0.0), weights(0.63, 0.54, 0.4)],
+            [weights(-0.1, 0.62, 0.74), weights(0.54, 0.73, 0.27)],
+            [weights(0.28, 0.52, 0.14), weights(0.54, 0.78, -0.04)],
+            [weights(-0.14, 0.49, 0.57), weights(0.39, 0.32, 0.53)],
         ],
-        // With a lower share, or with more momentum on the youngest frame, a pure tone gets faint
-        // steps at the hop rate.
-        usual_share: Some(0.75),
+        usual_updates: Some(UsualUpdates { updates: 14.6, iterations: 24 }),
     };
 
     const LONG_LOOK_AHEAD: Self = Self {
+        searched_order: Some(Order::Zigzag),
         by_age: &[
-            weights(0.48, 0.53, 0.12),
-            weights(0.34, 0.63, 0.9),
-            weights(0.4, 0.43, 0.45),
-            weights(0.4, 0.43, 0.45),
-            weights(0.3, 0.48, 0.35),
+            [weights(0.35, 0.42, -0.06), weights(0.52, 0.82, 0.99)],
+            [weights(0.43, 0.53, 0.98), weights(0.26, 0.46, 0.94)],
+            [weights(0.14, 0.52, 0.64), weights(0.24, 0.46, 0.89)],
+            [weights(0.72, 0.49, 0.81), weights(0.14, 0.38, 0.16)],
+            [weights(0.42, 0.23, 1.39), weights(0.06, 0.36, 0.71)],
+            [weights(0.35, 0.08, 0.68), weights(-0.08, 0.45, 0.53)],
+            [weights(0.42, 0.59, 0.52), weights(0.05, 0.25, 0.62)],
         ],
-        usual_share: Some(0.37),
+        usual_updates: Some(UsualUpdates { updates: 13.9, iterations: 32 }),
     };
 
     /// For exact magnitudes with no phase given.
@@ -87,8 +128,30 @@ impl UpdateSchedule {
         }
     }
 
-    /// The weights for a frame that is `relative_age` hops older than the youngest.
-    pub fn weights(self, relative_age: usize) -> UpdateWeights {
-        self.by_age[relative_age.min(self.by_age.len() - 1)]
+    pub fn order(self, look_ahead: usize) -> Order {
+        let is_short = look_ahead <= SHORT_LOOK_AHEAD;
+        self.searched_order.unwrap_or(if is_short { Order::YoungestBetween } else { Order::InTurn })
     }
+
+    /// The weights for a frame that is `relative_age` hops older than the youngest, in the update number
+    /// `index` of a hop's `count`.
+    pub fn weights(self, relative_age: usize, index: usize, count: usize) -> UpdateWeights {
+        let [start, end] = self.by_age[relative_age.min(self.by_age.len() - 1)];
+        let own = between(start, end, index as f32 / count as f32);
+        match self.searched_order {
+            Some(_) if count > MAX_SEARCHED_UPDATES => {
+                between(GENERAL_WEIGHTS, own, MAX_SEARCHED_UPDATES as f32 / count as f32)
+            }
+            _ => own,
+        }
+    }
+}
+
+fn between(from: UpdateWeights, to: UpdateWeights, share: f32) -> UpdateWeights {
+    let mix = |from: f32, to: f32| from + share * (to - from);
+    weights(
+        mix(from.momentum, to.momentum),
+        mix(from.memory, to.memory),
+        mix(from.overshoot, to.overshoot),
+    )
 }

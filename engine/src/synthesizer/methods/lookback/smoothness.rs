@@ -13,7 +13,7 @@ use fearless_simd_macros::simd;
 use super::noise::Noise;
 use crate::Magnitudes;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, Spectra, buffer, load, offsets, store};
+use crate::dsp::simd::{Bounds, Buffer, LANES, Spectra, buffer, load, offsets, store};
 use crate::synthesizer::Edit;
 use crate::synthesizer::constraints::{Constraints, FrameHistory, LogMagnitudes};
 
@@ -117,14 +117,14 @@ impl<'a> Triple<'a> {
 /// Whether it falls off a peak or a plateau, and more steeply than any sound.
 #[inline(always)]
 fn is_edge<S: Simd>([a, b]: [f32x8<S>; 2]) -> mask32x8<S> {
-    a.max(b).simd_gt(EDGE) & a.min(b).simd_gt(-LEVEL)
+    a.at_least(b).simd_gt(EDGE) & a.at_most(b).simd_gt(-LEVEL)
 }
 
 /// The downward curvature, times `scale`. The rim of a plateau has none, so it is filled like the rest.
 #[inline(always)]
 fn curvature<S: Simd>([a, b]: [f32x8<S>; 2], scale: f32) -> f32x8<S> {
     let curvature = (a + b) * scale;
-    let is_rim = curvature.simd_gt(RIM) & a.min(b).abs().simd_lt(LEVEL);
+    let is_rim = curvature.simd_gt(RIM) & a.at_most(b).abs().simd_lt(LEVEL);
     is_rim.select(f32x8::splat(a.simd, 0.0), curvature)
 }
 
@@ -183,7 +183,10 @@ impl Smoothness {
         let Some(constraints) = frames.get(1).filter(|_| frames.get(2).is_some()) else { return };
         let peaks = (0..self.channels).map(|channel| constraints.logs(channel).peak());
         self.peak = peaks.fold(self.peak - PEAK_DECAY, f32::max);
-        let [drawn, total] = dispatch!(self.level, simd => self.measure(simd, frames, constraints));
+        let [drawn, total] = match frames.are_silent() {
+            true => [0.0; 2],
+            false => dispatch!(self.level, simd => self.measure(simd, frames, constraints)),
+        };
         if total == 0.0 {
             self.pause_left = self.pause_left.saturating_sub(1);
             self.is_drawn &= self.pause_left > 0;
@@ -216,7 +219,7 @@ impl Smoothness {
             for bin in offsets(magnitudes.len()) {
                 let [over_bins, over_hops] = logs.falls(simd, bin, 1);
                 let is_smooth = self.curvature_around(simd, bin).simd_lt(SMOOTH);
-                let weight = (load(simd, magnitudes, bin).sqrt() - floor).max(0.0);
+                let weight = (load(simd, magnitudes, bin).sqrt() - floor).at_least(0.0);
                 drawn += (is_smooth | is_edge(over_bins) | is_edge(over_hops)).select(weight, zero);
                 total += weight;
             }
@@ -240,7 +243,7 @@ impl Smoothness {
         let at = LANES + bin;
         let below = load(simd, &self.curvature, at - self.spacing);
         let above = load(simd, &self.curvature, at + self.spacing);
-        load(simd, &self.curvature, at).max(below).max(above)
+        load(simd, &self.curvature, at).at_least(below).at_least(above)
     }
 
     /// Puts noise into the `guess` for the frame at `age`, wherever that is smooth. Frames must come in order.
@@ -267,7 +270,7 @@ impl Smoothness {
             let (is_given, _) = seeds.apply(simd, block * LANES, u32x8::splat(simd, 0));
             let curvature = self.curvature_around(simd, block * LANES);
             let share =
-                ((-curvature + CURVED.end) * (CURVED.end - CURVED.start).recip()).clamp(0.0, 1.0);
+                ((-curvature + CURVED.end) * (CURVED.end - CURVED.start).recip()).within(0.0, 1.0);
             let share = is_given.select(f32x8::splat(simd, 0.0), share);
             let noise =
                 self.noise.spectrum().get(simd, block) * constraints.in_image(simd, channel, block);

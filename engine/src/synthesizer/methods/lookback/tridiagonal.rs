@@ -6,7 +6,7 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use crate::dsp::simd::{Buffer, LANES, buffer, load, store};
+use crate::dsp::simd::{Bounds, Buffer, LANES, buffer, load, store};
 
 /// Couplings weaken at each halving. This keeps them clear of denormals.
 const MIN_COUPLING: f32 = 1e-6;
@@ -152,7 +152,7 @@ fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
             weighted_target: left
                 .mul_add(odd.weighted_target - odd.weight * even.difference, even.weighted_target)
                 + last_target.slide::<7>(weighted_target),
-            coupling: (left * odd.coupling).max(MIN_COUPLING),
+            coupling: (left * odd.coupling).at_least(MIN_COUPLING),
             difference: even.difference + odd.difference,
         }
         .stored();

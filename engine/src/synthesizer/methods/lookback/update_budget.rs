@@ -21,10 +21,8 @@ const MIN_BAND_UPDATES: usize = 3;
 /// The updates for magnitudes that are declared rough, but cannot be restored.
 const UNRESTORED_UPDATES: usize = 2;
 
-/// On exact magnitudes, a hop always gets `REQUIRED_UPDATES`, and at most `MAX_OPTIONAL_UPDATES`
-/// are skipped. So a much higher `iterations` still has its full effect.
+/// On exact magnitudes, a hop gets at least this many updates, if `iterations` allows them.
 const REQUIRED_UPDATES: usize = 8;
-const MAX_OPTIONAL_UPDATES: usize = 24;
 
 /// In frames: how far back the mean residual reaches.
 const RESIDUAL_MEMORY: f32 = 16.0;
@@ -32,6 +30,14 @@ const RESIDUAL_MEMORY: f32 = 16.0;
 /// The mean is at most this many times the latest residual, so that a quiet passage after a loud one is
 /// soon measured against itself.
 const MAX_MEAN_RATIO: f32 = 2.0;
+
+/// The updates that a frame of average fit gets at so many `iterations`. A higher setting adds all of its
+/// further ones, and a lower one only caps them.
+#[derive(Clone, Copy)]
+pub(super) struct UsualUpdates {
+    pub updates: f32,
+    pub iterations: usize,
+}
 
 pub(super) struct UpdateBudget {
     has_bands: bool,
@@ -59,9 +65,13 @@ impl UpdateBudget {
         self.most == usize::MAX
     }
 
-    /// For one hop of exact magnitudes, where a frame of average `residual` gets `usual_share` of the
-    /// optional updates.
-    pub fn needed_updates(&mut self, iterations: usize, usual_share: f32, residual: f32) -> usize {
+    /// For one hop of exact magnitudes. A greater `residual` than the recent mean gets more than `usual`.
+    pub fn needed_updates(
+        &mut self,
+        iterations: usize,
+        usual: UsualUpdates,
+        residual: f32,
+    ) -> usize {
         // A sound after silence of any length starts as a new stream does.
         if residual < MIN_MAGNITUDE {
             self.reset();
@@ -69,9 +79,9 @@ impl UpdateBudget {
         }
         let mean = self.mean_residual + (residual - self.mean_residual) / RESIDUAL_MEMORY;
         self.mean_residual = mean.min(MAX_MEAN_RATIO * residual);
-        let share = (usual_share * residual / self.mean_residual).min(1.0);
-        let optional = iterations.saturating_sub(REQUIRED_UPDATES).min(MAX_OPTIONAL_UPDATES);
-        iterations - optional + (share * optional as f32).round() as usize
+        let optional = (usual.updates - REQUIRED_UPDATES as f32) * residual / self.mean_residual;
+        let wanted = REQUIRED_UPDATES + optional.round() as usize;
+        wanted.min(usual.iterations).min(iterations) + iterations.saturating_sub(usual.iterations)
     }
 
     /// For one hop. `change` is what restoration has made of its frame, in dB.
@@ -96,15 +106,16 @@ mod tests {
     #[test]
     fn updates_follow_the_residual_against_its_recent_mean_and_never_exceed_the_iterations() {
         let mut update_budget = UpdateBudget::new(&Plan::new(&Settings::new(), 1).unwrap(), true);
+        let usual = UsualUpdates { updates: 16.0, iterations: 24 };
         let mut after = |frames: usize, iterations: usize, residual: f32| {
-            (0..frames).fold(0, |_, _| update_budget.needed_updates(iterations, 0.5, residual))
+            (0..frames).fold(0, |_, _| update_budget.needed_updates(iterations, usual, residual))
         };
         assert_eq!(after(1, 24, 1.0), 24);
         assert_eq!(after(200, 24, 1.0), 16);
         assert_eq!(after(1, 24, 1e4), 24);
         // A passage 100 dB quieter is soon treated like any other.
         assert!(after(1, 24, 0.1) >= 12 && after(40, 24, 0.1) >= 15);
-        assert_eq!([0, 2, 8, 200].map(|iterations| after(200, iterations, 0.1)), [0, 2, 8, 188]);
+        assert_eq!([0, 2, 8, 200].map(|iterations| after(200, iterations, 0.1)), [0, 2, 8, 192]);
         assert_eq!([after(200, 24, 0.0), after(1, 24, 0.1)], [24, 24]);
     }
 }

@@ -80,6 +80,9 @@ impl<R: PhaseRule> Guesser<R> {
         spectra: &mut Spectra,
     ) {
         let Some(constraints) = frames.get(age) else { return };
+        if frames.are_silent() {
+            return spectra.clear();
+        }
         if frames.get(age + 1).is_none() {
             spectra.clear();
         }

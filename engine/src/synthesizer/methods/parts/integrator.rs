@@ -5,7 +5,7 @@ use fearless_simd::{f32x8, prelude::*, u32x8};
 use super::Neighbours;
 use crate::dsp::paths::IntegrationPaths;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{LANES, Turns, load_u32, store, store_u32};
+use crate::dsp::simd::{Bounds, LANES, Turns, load_u32, store, store_u32};
 
 /// The phase steps of eight bins, and how little they are to be trusted.
 pub(crate) struct PhaseSteps<S: Simd> {
@@ -89,7 +89,8 @@ impl Integrator {
             None => nothing,
         };
         // After silence no past is better than another, so integration starts at the peak.
-        let past = current.simd_ge(frames.current.peak()).select(past.max(self.threshold), past);
+        let past =
+            current.simd_ge(frames.current.peak()).select(past.at_least(self.threshold), past);
         store(given.select(certain, past), &mut self.paths.past, bin);
         store(live.select(current - steps.current_penalty, nothing), &mut self.paths.current, bin);
         store_u32(steps.frequency_step, &mut self.paths.steps, LANES + bin);

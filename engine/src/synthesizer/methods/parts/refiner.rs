@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use super::{Guesser, PhaseRule};
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{BlocksMut, ComplexOf, Spectra, Vector};
+use crate::dsp::simd::{BlocksMut, ComplexOf, LANES, Spectra, Vector};
 use crate::settings::limits::ENERGY_SCALE;
 use crate::synthesizer::constraints::{BandScratch, Constraints, FrameHistory, Step};
 use crate::synthesizer::methods::HopSettings;
@@ -90,14 +90,11 @@ impl Refiner {
     pub fn start_blank(&mut self, frames: &FrameHistory, overlap_add: &mut OverlapAdd) {
         self.age();
         let Some(constraints) = frames.get(self.youngest) else { return };
-        overlap_add.open_frame(self.youngest);
+        self.start_silent(self.youngest, overlap_add);
         if constraints.hints().is_present() {
             overlap_add.analyse(self.youngest, None, &mut self.scratch);
             constraints.project_guess(&mut self.scratch);
             self.place(self.youngest, overlap_add);
-        } else {
-            self.estimates[0].contribution.clear();
-            self.estimates[0].analysed.clear();
         }
     }
 
@@ -136,6 +133,14 @@ impl Refiner {
         self.place(age, overlap_add);
     }
 
+    /// Starts the frame at `age` from zero.
+    pub fn start_silent(&mut self, age: usize, overlap_add: &mut OverlapAdd) {
+        let estimate = &mut self.estimates[age - self.youngest];
+        estimate.contribution.clear();
+        estimate.analysed.clear();
+        overlap_add.open_frame(age);
+    }
+
     fn place(&mut self, age: usize, overlap_add: &mut OverlapAdd) {
         let estimate = &mut self.estimates[age - self.youngest];
         estimate.contribution.copy_from(&self.scratch, 0);
@@ -171,36 +176,39 @@ impl Refiner {
         window: Option<&[f32]>,
         weights: UpdateWeights,
     ) {
-        let Some(constraints) = frames.get(age) else { return };
+        let Some(constraints) = frames.get(age).filter(|_| !frames.are_silent()) else { return };
         overlap_add.analyse(age, window, &mut self.scratch);
         let estimate = &mut self.estimates[age - self.youngest];
-        let (analysis, bands) = (&mut self.scratch, self.bands.as_mut());
-        dispatch!(self.level, simd => refit(simd, constraints, estimate, weights, analysis, bands));
+        std::mem::swap(&mut estimate.analysed, &mut self.scratch);
+        let bands = self.bands.as_mut();
+        dispatch!(self.level, simd => refit(simd, constraints, estimate, weights, &mut self.scratch, bands));
         overlap_add.add(age, &mut self.scratch);
     }
 }
 
-/// Turns `analysis` into the change of the frame's contribution.
+/// Turns `work` from the frame's previous analysis into the change of its contribution.
 #[simd]
 fn refit<S: Simd>(
     simd: S,
     constraints: &Constraints,
     estimate: &mut FrameEstimate,
     weights: UpdateWeights,
-    analysis: &mut Spectra,
+    work: &mut Spectra,
     bands: Option<&mut BandScratch>,
 ) {
-    // A frame's first update has no previous movement, and so no momentum.
-    for channel in 0..analysis.channels() {
-        let (now, mut before) = (analysis.channel(channel), estimate.analysed.channel_mut(channel));
+    // Bins that seem not to have moved get no momentum.
+    for channel in 0..work.channels() {
+        let now = estimate.analysed.channel(channel);
+        let mut before = work.channel_mut(channel);
         for block in weights.momentum_blocks..now.len() {
             before.set(block, now.get(simd, block));
         }
     }
+    let work = work.all_mut();
     let step = Refit {
-        work: analysis.all_mut(),
-        contribution: estimate.contribution.all_mut(),
-        analysed: estimate.analysed.all_mut(),
+        contribution: estimate.contribution.all_mut().first(work.len()),
+        analysed: estimate.analysed.all_mut().first(work.len()),
+        work,
         weights,
     };
     match bands {
@@ -212,6 +220,8 @@ fn refit<S: Simd>(
 }
 
 /// One step of ADMM with a leaky dual variable, `memory * (contribution - analysed)`.
+///
+/// Its sums are multiplied out, which takes fewer instructions.
 struct Refit<'a> {
     work: BlocksMut<'a>,
     contribution: BlocksMut<'a>,
@@ -221,33 +231,32 @@ struct Refit<'a> {
 
 impl Step for Refit<'_> {
     #[inline(always)]
-    fn estimate<V: Vector>(&mut self, simd: V::Simd, index: usize) -> ComplexOf<V> {
-        let (analysed, memory) =
-            (self.work.get_as(simd, index), V::splat(simd, self.weights.memory));
-        let movement = analysed - self.analysed.get_as(simd, index);
-        let pushed = (analysed - self.contribution.get_as(simd, index)).scale_add(memory, analysed);
-        movement.scale_add(V::splat(simd, self.weights.momentum), pushed)
+    fn length(&self) -> usize {
+        self.work.len() * LANES
     }
 
+    /// analysed + memory (analysed - contribution) + momentum (analysed - previous).
     #[inline(always)]
-    fn accept<V: Vector>(
-        &mut self,
-        simd: V::Simd,
-        index: usize,
-        fitted: ComplexOf<V>,
-        magnitude: V,
-    ) {
-        let memory = V::splat(simd, self.weights.memory);
-        let overshoot = V::splat(simd, self.weights.overshoot);
-        let (analysed, before) =
-            (self.work.get_as(simd, index), self.contribution.get_as(simd, index));
-        let carried = (before - analysed).scale(memory) - analysed.scale(overshoot);
+    fn estimate<V: Vector>(&self, lanes: V, at: usize) -> ComplexOf<V> {
+        let UpdateWeights { memory, momentum, .. } = self.weights;
+        let splat = |factor: f32| V::splat(lanes.token(), factor);
+        let remembered = self.contribution.load_like(lanes, at).scale(splat(memory));
+        let behind = self.work.load_like(lanes, at).scale_add(splat(momentum), remembered);
+        self.analysed.load_like(lanes, at).scale_sub(splat(1.0 + memory + momentum), behind)
+    }
+
+    /// fitted + overshoot (fitted - analysed) + memory (contribution - analysed).
+    #[inline(always)]
+    fn accept<V: Vector>(&mut self, at: usize, fitted: ComplexOf<V>, magnitude: V) {
+        let UpdateWeights { memory, overshoot, .. } = self.weights;
+        let splat = |factor: f32| V::splat(magnitude.token(), factor);
+        let before = self.contribution.load_like(magnitude, at);
+        let analysed = self.analysed.load_like(magnitude, at);
+        let carried = analysed.scale_add(splat(-memory - overshoot), before.scale(splat(memory)));
+        let after = fitted.scale_add(splat(1.0 + overshoot), carried);
         // Silent bins add nothing, or a sound would echo through them and decay into denormals.
-        let carried =
-            ComplexOf::select(magnitude.simd_gt(0.0), carried, ComplexOf::splat(simd, [0.0; 2]));
-        let after = fitted.scale_add(overshoot + 1.0, carried);
-        self.analysed.set(index, analysed);
-        self.contribution.set(index, after);
-        self.work.set(index, after - before);
+        let after = after.masked(magnitude.simd_gt(0.0));
+        self.contribution.store(at, after);
+        self.work.store(at, after - before);
     }
 }

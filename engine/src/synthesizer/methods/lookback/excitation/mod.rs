@@ -79,6 +79,9 @@ impl Excitation {
 
     /// Called once a hop, before any frame is started.
     pub fn observe(&mut self, frames: &FrameHistory) {
+        if frames.are_silent() {
+            return;
+        }
         let constraints = frames.get(0);
         self.tracker
             .push((0..self.channels).filter_map(|channel| Some(constraints?.magnitudes(channel))));

@@ -121,7 +121,7 @@ impl DistortionEstimator {
 
     /// Called once a hop.
     pub fn observe(&mut self, frames: &FrameHistory) {
-        if frames.get(0).is_some() && frames.get(2 * AGE).is_some() {
+        if frames.get(0).is_some() && frames.get(2 * AGE).is_some() && !frames.are_silent() {
             dispatch!(self.level, simd => self.update(simd, frames));
         }
     }

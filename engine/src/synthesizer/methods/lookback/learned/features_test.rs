@@ -7,7 +7,7 @@ use fearless_simd::dispatch;
 use super::band_features::BandFeatures;
 use super::distortion::PATCH_SHAPE;
 use super::geometry::Geometry;
-use super::gradient_network::{BAND_GUIDE, GUIDE, RESTORER};
+use super::gradient_network::{BAND_GUIDE, GUIDE, RESTORER, SMALL_GUIDE};
 use super::patch::Patch;
 use super::pitch_features::PitchFeatures;
 use super::quantized::{BATCH, Unit};
@@ -72,6 +72,7 @@ fn patches_are_as_in_training_with_and_without_later_frames() {
             ("estimator", PATCH_SHAPE),
             ("restorer", RESTORER.patch_shape),
             ("guide", GUIDE.patch_shape),
+            ("small-guide", SMALL_GUIDE.patch_shape),
             ("band-guide", BAND_GUIDE.patch_shape),
         ] {
             let found = inputs_of_bins(shape.inputs(), |batch, inputs| {

@@ -6,6 +6,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::quantized::{BATCH, Unit};
+use crate::dsp::simd::Bounds;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::constraints::{FrameHistory, LogMagnitudes};
 
@@ -36,7 +37,7 @@ impl PatchShape {
 
 #[inline(always)]
 fn curve<S: Simd>(scaled: f32x16<S>) -> f32x16<S> {
-    let base = scaled.min(2.0).mul_add(0.25, 1.0);
+    let base = scaled.at_most(2.0).mul_add(0.25, 1.0);
     let square = base * base;
     (square * square).mul_add(2.0, -1.0)
 }
@@ -67,15 +68,24 @@ impl<'a> Patch<'a> {
     /// For sixteen bins from `bin` on: the greatest of each, its two neighbours, and its own past.
     #[inline(always)]
     pub fn level<S: Simd>(&self, simd: S, bin: usize) -> f32x16<S> {
-        let sides = self.current.get_wide(simd, bin, -1).max(self.current.get_wide(simd, bin, 1));
-        sides.max(self.current.get_wide(simd, bin, 0)).max(self.previous.get_wide(simd, bin, 0))
+        let sides =
+            self.current.get_wide(simd, bin, -1).at_least(self.current.get_wide(simd, bin, 1));
+        sides
+            .at_least(self.current.get_wide(simd, bin, 0))
+            .at_least(self.previous.get_wide(simd, bin, 0))
+    }
+
+    /// How far the greatest of those levels lies under the frame's peak.
+    #[inline(always)]
+    pub fn depth<S: Simd>(&self, simd: S, bin: usize) -> f32 {
+        self.current.peak() - self.level(simd, bin).reduce_max()
     }
 
     /// The most that any of eight bins from `bin` on rises from the previous frame to this or the next.
     #[inline(always)]
     pub fn rise<S: Simd>(&self, simd: S, bin: usize) -> f32 {
         let next = self.rows[MAX_CONTEXT_FRAMES + 1].unwrap_or(self.current);
-        let later = next.get(simd, bin, 0).max(self.current.get(simd, bin, 0));
+        let later = next.get(simd, bin, 0).at_least(self.current.get(simd, bin, 0));
         (later - self.previous.get(simd, bin, 0)).reduce_max()
     }
 
@@ -99,11 +109,11 @@ impl<'a> Patch<'a> {
             };
             for (input, shift) in row.iter_mut().zip(-(count as isize / 2)..) {
                 let relative = logs.get_wide(simd, bin, shift) - level;
-                let scaled = relative.max(-LOG_RANGE).min(LOG_RANGE) * LOG_SCALE;
+                let scaled = relative.at_least(-LOG_RANGE).at_most(LOG_RANGE) * LOG_SCALE;
                 *input = if patch_shape.curved { curve(scaled) } else { scaled }.to_array();
             }
         }
-        rest[0] = ((level - self.current.peak()).clamp(-LOG_RANGE, 0.0) * LOG_SCALE).to_array();
+        rest[0] = ((level - self.current.peak()).within(-LOG_RANGE, 0.0) * LOG_SCALE).to_array();
         for (input, places) in rest[1..].iter_mut().zip(&FIRST_PLACES) {
             *input = [0.0; BATCH];
             if bin == 0 {

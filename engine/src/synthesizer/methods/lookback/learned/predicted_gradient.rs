@@ -4,7 +4,7 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::patch::LOG_SCALE;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{LANES, Turns, load, offsets};
+use crate::dsp::simd::{Bounds, LANES, Turns, load, offsets};
 use crate::synthesizer::methods::lookback::least_squares::Weighting;
 use crate::synthesizer::methods::lookback::solver::PhaseSolver;
 use crate::synthesizer::methods::parts::{Neighbours, PhaseSteps};
@@ -33,7 +33,7 @@ const FULL_CONFIDENCE: f32 = 4.0;
 
 #[inline(always)]
 fn penalty<S: Simd>(confidence: f32x8<S>) -> f32x8<S> {
-    (-confidence + FULL_CONFIDENCE).max(0.0) * CONFIDENCE_PENALTY
+    (-confidence + FULL_CONFIDENCE).at_least(0.0) * CONFIDENCE_PENALTY
 }
 
 /// For each channel, and each vector of bins. Where there is none, the plain gradient serves.
@@ -62,8 +62,8 @@ impl PredictedGradient {
             let current = frames.current.get(simd, bin, 0);
             // A step is as strong as its weaker end, less a penalty for low confidence.
             let previous = frames.previous.unwrap_or(frames.current).get(simd, bin, 0);
-            let past_drop = (previous - current).max(0.0) + PAST_PENALTY;
-            let drop_above = (current - frames.current.get(simd, bin, 1)).max(0.0);
+            let past_drop = (previous - current).at_least(0.0) + PAST_PENALTY;
+            let drop_above = (current - frames.current.get(simd, bin, 1)).at_least(0.0);
             let steps = if let Some([over_bins, over_hops, from_past, to_above]) = prediction {
                 PhaseSteps {
                     time_step: gradient.time_step_for(load(simd, over_bins, 0) / LOG_SCALE, bin),
@@ -88,7 +88,7 @@ impl PredictedGradient {
         let paths = &integrator.paths;
         let weighting = Weighting { peak: frames.current.peak(), power: POWER };
         for bin in offsets(phase.len()) {
-            let from_past = weighting.weight(load(simd, &paths.past, bin).min(weighting.peak));
+            let from_past = weighting.weight(load(simd, &paths.past, bin).at_most(weighting.peak));
             let coupling = weighting.weight(load(simd, &paths.current, bin));
             least_squares.set(paths, phase, bin, [from_past, coupling]);
         }

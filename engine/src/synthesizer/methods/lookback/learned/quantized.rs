@@ -6,7 +6,7 @@ use fearless_simd::{f32x8, f32x16, i16x32, i32x8, i32x16, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::network::Row;
-use crate::dsp::simd::LANES;
+use crate::dsp::simd::{Bounds, LANES};
 
 /// The bins in one run.
 pub(super) const BATCH: usize = 2 * LANES;
@@ -85,7 +85,8 @@ impl Layer {
 /// The soft rectifier, with [`ROUNDER`] added.
 #[inline(always)]
 fn rectify<S: Simd>(sum: f32x16<S>) -> f32x16<S> {
-    sum.min(LARGEST).mul_add(sum.mul_add(0.5 / UNIT_SCALE, 0.5).max(0.0).min(1.0), ROUNDER)
+    sum.at_most(LARGEST)
+        .mul_add(sum.mul_add(0.5 / UNIT_SCALE, 0.5).at_least(0.0).at_most(1.0), ROUNDER)
 }
 
 /// Takes values with [`ROUNDER`] added.
