@@ -7,6 +7,7 @@ import numpy as np
 from . import _native
 from ._arrays import FAULTS, Report, Samples
 from ._batch import Index, Job, Results
+from ._workers import Workers
 
 
 class Analysis(Job):
@@ -17,7 +18,7 @@ class Analysis(Job):
         # A lone spectrogram needs no copy.
         self._only: np.ndarray | None = None
 
-    def work(self, index: Index, threads: int, report: Report) -> None:
+    def work(self, index: Index, workers: Workers, report: Report) -> None:
         spectrogram = self._analyze(self.array[index], report)
         if self.items:
             self._results.place(index, spectrogram.shape)[...] = spectrogram

@@ -15,7 +15,7 @@ import numpy as np
 from ._arrays import Report, as_array
 from ._native import Refusal
 from ._progress import Progress, ProgressOption
-from ._workers import run_all, thread_count
+from ._workers import Workers, run_all, thread_count
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     PerItem = Union[float, ArrayLike]
 
 Index = tuple[int, ...]
+
+# Mono or stereo. More items keep the threads busy without the cost of seams.
+_MAX_SPLIT_ITEMS = 2
 
 
 class Results:
@@ -62,8 +65,8 @@ class Job(ABC):
         return list(np.ndindex(*self.items))
 
     @abstractmethod
-    def work(self, index: Index, threads: int, report: Report) -> None:
-        """Does one item, on at most so many threads."""
+    def work(self, index: Index, workers: Workers, report: Report) -> None:
+        """Does one item."""
 
     @abstractmethod
     def result(self) -> np.ndarray: ...
@@ -136,6 +139,8 @@ class Batch:
         workers: object,
         progress: ProgressOption,
         lengthening: tuple[str, ...] = (),
+        *,
+        may_split: bool = False,
     ) -> Output:
         """`make_job` takes one part's values by name. `lengthening` names the numbers that set its length."""
         threads = thread_count(workers)
@@ -144,10 +149,12 @@ class Batch:
             with _naming((number,) * self._is_cut):
                 jobs.append(make_job(**part))
         items = [(number, job, index) for number, job in enumerate(jobs) for index in job.indices()]
+        may_split = may_split and threads > 1 and len(items) <= _MAX_SPLIT_ITEMS
+        for_each = Workers(max(1, threads // len(items)), may_split)
 
         def work(number: int, job: Job, index: Index, report: Report) -> None:
             with _naming((number,) * self._is_cut + index):
-                job.work(index, max(1, threads // len(items)), report)
+                job.work(index, for_each, report)
 
         with Progress(progress, [job.array[index].size for _, job, index in items]) as shown:
             run_all([partial(work, *item) for item in items], threads, shown)

@@ -54,7 +54,8 @@ def invert(
         known_phase: Phases to hold, shaped like the bins: radians, with NaN for unknown.
         initial_phase: Samples whose phase is the starting point, such as a mixture.
         workers: The most threads to use. It defaults to `OMP_NUM_THREADS`, or else to one in a worker of
-            torch's DataLoader, or else to one for each core.
+            torch's DataLoader, or else to one for each core. If two or more are given, a long sound is
+            split between them, and no longer equals a stream's.
         progress: True for a bar on standard error, or a function that takes the share done, up to 1.
         **keywords: The command's flags with underscores, such as `convention="tacotron2"`, `hop=256`,
             `scale="db"` or `mel=True`. `window` may be the window's samples, and `filter_bank` is an
@@ -78,7 +79,7 @@ def invert(
         return inversion.with_phases(known_phase, initial_phase)
 
     with spelled():
-        sound = items.run(make_job, workers, progress, ("length", "duration"))
+        sound = items.run(make_job, workers, progress, ("length", "duration"), may_split=workers is not None)
     tell(items.notices)
     return sound
 

@@ -10,6 +10,7 @@ import numpy as np
 from . import _native
 from ._arrays import Report, Samples, Values, Writer, as_real, as_sound, channel_axes
 from ._batch import Index, Job, Results
+from ._workers import Workers
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
@@ -36,12 +37,12 @@ class Inversion(Job):
                 )
         return self
 
-    def work(self, index: Index, threads: int, report: Report) -> None:
+    def work(self, index: Index, workers: Workers, report: Report) -> None:
         has_frames_last = self._options.has_frames_last
         gain, notices = _native.invert(
             Values(np.asarray(self.array[index]), has_frames_last, report, self.convert),
             self._options,
-            threads,
+            workers,
             lambda channels, length: Writer(self._sounds.place(index, (channels, length)), report),
             None if self._known is None else Values(self._known[index], has_frames_last),
             None if self._initial is None else Samples(self._initial[index], "initial_phase"),

@@ -80,7 +80,7 @@ def griffinlim(
         pad_mode: The sound is fitted to "constant" and "reflect" padding. Any other is left open.
         momentum, init, random_state, rng: Have no effect: the method has its own momentum and start.
         magnitudes: "exact" to fit them as they are, or "rough" to restore them whatever they look like.
-        workers, progress: As for `invert`.
+        workers, progress: As for `invert`, but a long sound is split between the default workers too.
 
     Returns:
         The samples, as (..., samples).
@@ -104,6 +104,6 @@ def griffinlim(
 
     items = Batch(S, "S", True, length=length)
     with spelled(dialect):
-        sound = items.run(make_job, workers, progress, ("length",))
+        sound = items.run(make_job, workers, progress, ("length",), may_split=True)
     tell(items.notices, dialect)
     return sound

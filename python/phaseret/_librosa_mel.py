@@ -95,7 +95,7 @@ def mel_to_audio(
 
     items = Batch(M, "M", True, length=length)
     with spelled(dialect):
-        sound = items.run(make_job, workers, progress, ("length",))
+        sound = items.run(make_job, workers, progress, ("length",), may_split=True)
     tell(items.notices, dialect)
     return sound
 

@@ -5,6 +5,7 @@ from typing_extensions import TypeAlias
 from ._arrays import Samples, Values
 from ._plan import Plan
 from ._processor import Effects
+from ._workers import Workers
 
 _Receiver: TypeAlias = Callable[[bytes], object]
 _Told: TypeAlias = list[tuple[bool, str]]
@@ -60,7 +61,7 @@ def check_effects(effects: Effects, channels: int) -> None: ...
 def invert(
     values: Values,
     options: Options,
-    workers: int,
+    workers: Workers,
     begin: Callable[[int, int], _Receiver],
     known_phase: Values | None,
     initial_phase: Samples | None,

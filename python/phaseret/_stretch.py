@@ -11,6 +11,7 @@ from ._arrays import FAULTS, MAX_CHANNELS, Report, Samples, Writer, as_sound, ch
 from ._batch import Batch, Index, Job
 from ._messages import spelled, tell
 from ._plan import Plan
+from ._workers import Workers
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -52,7 +53,7 @@ class Stretching(Job):
     def indices(self) -> list[Index]:
         return super().indices() if self._result.size else []
 
-    def work(self, index: Index, threads: int, report: Report) -> None:
+    def work(self, index: Index, workers: Workers, report: Report) -> None:
         sound = self._result[index]
         samples = Samples(self.array[index], "y", lambda _: report(0))
         writer = Writer(sound, report)

@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from . import _native, _numbers
 from ._arrays import Report
@@ -15,6 +16,14 @@ from ._progress import Progress
 
 class _Stopped(Exception):
     """Another item has failed, or the user has interrupted."""
+
+
+class Workers(NamedTuple):
+    """What one item may use."""
+
+    threads: int
+    # Whether a long sound is cut into pieces. That changes its phases, so it does not depend on `threads`.
+    may_split: bool
 
 
 def _is_in_data_loader() -> bool:

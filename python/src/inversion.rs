@@ -9,6 +9,13 @@ use crate::errors::{NoticeTuple, notice_tuple, raised};
 use crate::options::Options;
 use crate::source::{Samples, Values, send};
 
+/// `_workers.Workers`.
+#[derive(FromPyObject)]
+pub struct Workers {
+    threads: NonZeroUsize,
+    may_split: bool,
+}
+
 /// Calls `begin(channels, length)`, which returns the receiver of the interleaved samples. Returns what
 /// those must yet be multiplied by, and what there is to say.
 #[pyfunction]
@@ -16,13 +23,15 @@ pub fn invert(
     py: Python<'_>,
     mut values: Values,
     options: &Options,
-    workers: NonZeroUsize,
+    workers: Workers,
     begin: Py<PyAny>,
     mut known_phase: Option<Values>,
     initial_phase: Option<Samples>,
 ) -> PyResult<(f32, Vec<NoticeTuple>)> {
     let run = || {
-        let mut inversion = Inversion::new(&mut values, &options.0.clone().with_workers(workers))?;
+        let recipe = options.0.clone().with_workers(workers.threads);
+        let recipe = if workers.may_split { recipe.splitting() } else { recipe };
+        let mut inversion = Inversion::new(&mut values, &recipe)?;
         if let Some(phases) = &mut known_phase {
             inversion = inversion.with_known_phase(phases)?;
         }

@@ -33,11 +33,14 @@ impl Array for Values {
     }
 
     fn read(&mut self, start: u64, values: &mut [f32]) -> Result<(), SourceError> {
-        let read = Python::attach(|py| floats(&self.read.bind(py).call1((start, values.len()))?))?;
-        values.copy_from_slice(
-            read.get(..values.len()).ok_or("the array changed while it was read")?,
-        );
-        Ok(())
+        Python::attach(|py| {
+            let read = self.read.bind(py).call1((start, values.len()))?;
+            let bytes = read.cast::<PyBytes>().map_err(PyErr::from)?.as_bytes();
+            let values: &mut [u8] = bytemuck::cast_slice_mut(values);
+            let wanted = bytes.get(..values.len()).ok_or("the array changed while it was read")?;
+            values.copy_from_slice(wanted);
+            Ok(())
+        })
     }
 
     fn order(&self) -> Order {

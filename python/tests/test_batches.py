@@ -103,10 +103,10 @@ def threads_used(monkeypatch, **keywords):
     # Each thread waits for the others, so that a quick one cannot take all the items.
     meeting = threading.Barrier(keywords.pop("expected"), timeout=60)
 
-    def watched(self, index, threads, report):
-        seen.add((threading.get_ident(), threads))
+    def watched(self, index, workers, report):
+        seen.add((threading.get_ident(), workers.threads))
         meeting.wait()
-        run(self, index, threads, report)
+        run(self, index, workers, report)
 
     with monkeypatch.context() as patch:
         patch.setattr(phaseret._inversion.Inversion, "work", watched)
@@ -119,6 +119,31 @@ def threads_used(monkeypatch, **keywords):
 def test_workers_obeys_omp_num_threads_unless_it_is_given(monkeypatch, variable, workers, expected):
     monkeypatch.setenv("OMP_NUM_THREADS", variable)
     assert threads_used(monkeypatch, workers=workers, expected=expected) == expected
+
+
+@pytest.fixture(scope="module")
+def long_spectrogram(speech):
+    return phaseret.analyze(np.resize(speech, 128 * 700), fft_size=128)
+
+
+def test_a_long_sound_is_split_alike_for_two_workers_or_more(long_spectrogram, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    for invert, splits_by_default in [(phaseret.invert, False), (phaseret.griffinlim, True)]:
+        default, one, two, three = (invert(long_spectrogram, workers=it) for it in (None, 1, 2, 3))
+        assert np.array_equal(two, three) and not np.array_equal(one, two)
+        assert np.array_equal(default, two if splits_by_default else one)
+
+
+def test_a_split_sound_stops_when_asked_and_leaves_no_thread(long_spectrogram):
+    before = len(os.listdir("/proc/self/task"))
+
+    def stop_once_split(share):
+        if len(os.listdir("/proc/self/task")) > before:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        phaseret.invert(long_spectrogram, iterations=4096, workers=2, progress=stop_once_split)
+    assert len(os.listdir("/proc/self/task")) <= before
 
 
 def test_progress_is_redrawn_on_a_terminal_and_in_lines_in_a_log():

@@ -28,6 +28,8 @@ pub(crate) struct FrameReader<'a> {
     slow: Vec<Place>,
     fast: Vec<Place>,
     step: usize,
+    /// Whether storage already holds one frame after another, each in the order that is wanted.
+    is_in_order: bool,
     next_frame: u64,
     run: Vec<f32>,
 }
@@ -68,7 +70,11 @@ impl<'a> FrameReader<'a> {
             };
             *places = indices.flat_map(shifted).collect();
         }
-        Ok(Self { array, axes, slow, fast, step: step as usize, next_frame: 0, run: Vec::new() })
+        let step = step as usize;
+        let is_in_order = slow.len() == 1
+            && step == axes.frame_size()
+            && fast.iter().all(|&(offset, place)| offset == place as u64);
+        Ok(Self { array, axes, slow, fast, step, is_in_order, next_frame: 0, run: Vec::new() })
     }
 
     /// Whether frames can be read while later ones are still on their way.
@@ -97,20 +103,31 @@ impl<'a> FrameReader<'a> {
         let count = (self.axes.frames - self.next_frame).min(count as u64) as usize;
         let mut block = vec![0.0; count * frame_size];
         for frames in block.chunks_mut((BLOCK / step).max(1) * frame_size) {
-            self.run.resize(frames.len() / frame_size * step, 0.0);
-            for &(offset, slow) in &self.slow {
-                let start = offset + self.next_frame * step as u64;
-                self.array.read(start, &mut self.run).map_err(Error::Source)?;
-                for (frame, values) in
-                    frames.chunks_exact_mut(frame_size).zip(self.run.chunks_exact(step))
-                {
-                    self.fast
-                        .iter()
-                        .for_each(|&(offset, fast)| frame[slow + fast] = values[offset as usize]);
-                }
+            if self.is_in_order {
+                let start = self.slow[0].0 + self.next_frame * step as u64;
+                self.array.read(start, frames).map_err(Error::Source)?;
+            } else {
+                self.gather(frames)?;
             }
             self.next_frame += (frames.len() / frame_size) as u64;
         }
         Ok(block)
+    }
+
+    /// Fills `frames` from every run of storage.
+    fn gather(&mut self, frames: &mut [f32]) -> Result<()> {
+        let frame_size = self.axes.frame_size();
+        self.run.resize(frames.len() / frame_size * self.step, 0.0);
+        for &(offset, slow) in &self.slow {
+            let start = offset + self.next_frame * self.step as u64;
+            self.array.read(start, &mut self.run).map_err(Error::Source)?;
+            let stored = self.run.chunks_exact(self.step);
+            for (frame, values) in frames.chunks_exact_mut(frame_size).zip(stored) {
+                for &(offset, fast) in &self.fast {
+                    frame[slow + fast] = values[offset as usize];
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -44,6 +44,7 @@ pub struct Recipe {
     pub(crate) gain: f32,
     pub(crate) normalizes: bool,
     pub(crate) workers: Option<NonZeroUsize>,
+    pub(crate) splits: bool,
 }
 
 impl Recipe {
@@ -227,6 +228,14 @@ impl Recipe {
     #[must_use]
     pub fn with_workers(self, workers: NonZeroUsize) -> Self {
         Self { workers: Some(workers), ..self }
+    }
+
+    /// Lets an [`Inversion`](crate::Inversion) cut a long sound into pieces, so that its
+    /// [workers](Self::with_workers) can share it. The sound is then as good as a [`Stream`](crate::Stream)'s,
+    /// but has other phases. It is the same for any number of workers.
+    #[must_use]
+    pub fn splitting(self) -> Self {
+        Self { splits: true, ..self }
     }
 
     /// The convention in use.

@@ -120,6 +120,9 @@ impl Options {
         recipe = with(recipe, self.rate, Recipe::with_rate);
         recipe = with(recipe, self.duration, Recipe::with_duration);
         recipe = with(recipe, self.threads.workers, Recipe::with_workers);
+        if self.threads.workers.is_some_and(|workers| workers.get() > 1) {
+            recipe = recipe.splitting();
+        }
         if self.normalize {
             recipe = recipe.normalizing();
         }

@@ -1,5 +1,7 @@
 //! Statistics that tell which axis of an array is frequency, and whether its rows are bins or bands.
 
+use crate::sums::sum_of;
+
 /// The weight of the axes' centroids in the evidence, beside that of their falling steps.
 const CENTROID_WEIGHT: f64 = 0.8;
 
@@ -40,9 +42,9 @@ impl AxisStatistics {
     }
 
     pub fn add(&mut self, magnitudes: &[f32]) {
-        let mut total = 0.0;
+        let total = sum_of(magnitudes, |magnitude| magnitude);
         for (sum, &magnitude) in self.by_row.iter_mut().zip(magnitudes) {
-            (*sum, total) = (*sum + f64::from(magnitude), total + f64::from(magnitude));
+            *sum += f64::from(magnitude);
         }
         self.by_frame += total * (self.frames + 0.5);
         self.frames += 1.0;

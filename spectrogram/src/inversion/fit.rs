@@ -42,6 +42,21 @@ impl FitSums {
         (self.energy > 0.0).then(|| 10.0 * (self.error / self.energy).log10())
     }
 
+    /// It is 0 for silence.
+    pub fn squared_convergence(self) -> f64 {
+        if self.energy > 0.0 { self.error / self.energy } else { 0.0 }
+    }
+
+    /// Adds one frame. Bands that sum powers are compared as magnitudes, so by their roots.
+    fn add_frame(&mut self, targets: &mut [f32], actual: &[f32], settings: &Settings) {
+        let sums_powers = settings.bands() > 0 && settings.mel_exponent() == 2;
+        let magnitude = |row: f32| if sums_powers { row.sqrt() } else { row };
+        targets.iter_mut().for_each(|target| *target = magnitude(*target));
+        self.energy += sum_of(targets, |target| target * target);
+        targets.iter_mut().zip(actual).for_each(|(target, &actual)| *target -= magnitude(actual));
+        self.error += sum_of(targets, |error| error * error);
+    }
+
     pub fn diagnosis(self) -> Diagnosis {
         if 2.0 * self.misread > self.with_verdict {
             Diagnosis::Mistaken
@@ -75,8 +90,7 @@ pub(super) struct Fit {
     /// The analyzer's index of the synthesizer's first frame.
     first_index: i64,
     targets: VecDeque<f32>,
-    /// Bands are compared as magnitudes, so these are compared by their roots.
-    sums_powers: bool,
+    settings: Settings,
     pub fit_sums: FitSums,
 }
 
@@ -90,7 +104,7 @@ impl Fit {
             analyzer,
             first_index: first_index as i64,
             targets: VecDeque::new(),
-            sums_powers: settings.bands() > 0 && settings.mel_exponent() == 2,
+            settings: settings.clone(),
             fit_sums: FitSums::default(),
         })
     }
@@ -103,18 +117,35 @@ impl Fit {
     }
 
     pub fn compare(&mut self, output: &[f32]) -> Result<()> {
-        let magnitude = |row: f32| if self.sums_powers { row.sqrt() } else { row };
         Ok(self.analyzer.process(output, |frame| {
             let count = frame.rows().len().min(self.targets.len());
             if frame.index() >= self.first_index {
                 let targets = &mut self.targets.make_contiguous()[..count];
-                targets.iter_mut().for_each(|target| *target = magnitude(*target));
-                self.fit_sums.energy += sum_of(targets, |target| target * target);
-                let pairs = targets.iter_mut().zip(frame.rows());
-                pairs.for_each(|(target, &actual)| *target -= magnitude(actual));
-                self.fit_sums.error += sum_of(targets, |error| error * error);
+                self.fit_sums.add_frame(targets, frame.rows(), &self.settings);
                 self.targets.drain(..count);
             }
         })?)
     }
+}
+
+/// The fit of `samples` that start at the centre of the first of these frames, over the frames that lie
+/// wholly inside them.
+pub(super) fn fit_of_passage(
+    settings: &Settings,
+    channels: usize,
+    rows: &[f32],
+    samples: &[f32],
+) -> Result<FitSums> {
+    let mut analyzer = Analyzer::new(settings, channels)?;
+    let first_inside = analyzer.latency().div_ceil(settings.hop());
+    let mut targets = rows.chunks_exact(channels * settings.rows()).skip(first_inside);
+    let mut sums = FitSums::default();
+    analyzer.process(samples, |frame| {
+        if frame.index() >= first_inside as i64
+            && let Some(targets) = targets.next()
+        {
+            sums.add_frame(&mut targets.to_vec(), frame.rows(), settings);
+        }
+    })?;
+    Ok(sums)
 }

@@ -8,6 +8,7 @@ mod output_stage;
 mod padding;
 mod phase_use;
 mod phases;
+mod pieces;
 mod renderer;
 mod report;
 mod resizer;
@@ -22,6 +23,7 @@ use phaseret_engine::{ChannelMode, ProcessError, Setting};
 pub use self::inspection::check_shape;
 use self::inspection::{Inspection, LIVE_BLOCK, check_length, inspect};
 use self::phases::{InitialPhase, KnownPhase};
+use self::pieces::{Extent, Pieces};
 use self::renderer::Renderer;
 use self::report::ReportInputs;
 pub use self::report::{Report, normalizing_gain};
@@ -31,7 +33,7 @@ use self::synthesizers::Phases;
 use crate::axes::Axes;
 use crate::diagnosis::{ValueStatistics, check_range};
 use crate::error::require;
-use crate::{Array, Error, Notice, Recipe, SourceError};
+use crate::{Array, Error, Notice, Recipe, SourceError, default_workers};
 
 /// Turns a spectrogram into sound, a block at a time, in memory that does not grow with it.
 ///
@@ -41,6 +43,8 @@ pub struct Inversion<'a> {
     item: Option<u64>,
     source: Source<'a>,
     renderer: Renderer,
+    /// If the sound is split, they make it in place of the renderer's synthesizers.
+    pieces: Option<Pieces>,
     statistics: ValueStatistics,
     notices: Vec<Notice>,
     known_phase: Option<KnownPhase<'a>>,
@@ -80,6 +84,7 @@ impl<'a> Inversion<'a> {
         check_length(length, axes.frames)?;
         let mut inversion = Self {
             renderer: Renderer::new(&recipe, framing, spectrum, axes.channels, length),
+            pieces: None,
             recipe,
             item,
             source,
@@ -189,6 +194,14 @@ impl<'a> Inversion<'a> {
         if self.is_flushed {
             return Ok(self.renderer.pad());
         }
+        if self.source.position() == 0 {
+            self.pieces = self.split();
+        }
+        if let Some(pieces) = &mut self.pieces
+            && let Some(samples) = pieces.next_samples()?
+        {
+            return Ok(Some(self.renderer.output_stage.cut(samples)));
+        }
         let is_scanned = self.source.position() < self.statistics.frames;
         let block = if self.is_live() { LIVE_BLOCK } else { self.renderer.block_frames() };
         let values = self.source.read(block)?;
@@ -201,8 +214,24 @@ impl<'a> Inversion<'a> {
             check_range(&self.statistics, &self.recipe, None)?;
         }
         self.source.release();
+        if let Some(pieces) = &mut self.pieces {
+            pieces.push(&self.renderer.decode(values));
+            return Ok(Some(Vec::new()));
+        }
         let phases = self.read_phases(values.len() / self.source.axes.frame_size())?;
         self.renderer.render(values, phases).map(Some)
+    }
+
+    fn split(&self) -> Option<Pieces> {
+        // Given phases would have to be split too, and a live sound must not wait for a whole piece.
+        let has_phases = self.known_phase.is_some() || self.initial_phase.is_some();
+        if !self.recipe.splits || has_phases || self.is_live() {
+            return None;
+        }
+        let extent =
+            Extent { channels: self.channels(), frames: self.frames(), length: self.length };
+        let workers = self.recipe.workers.unwrap_or_else(default_workers);
+        Pieces::new(&self.renderer.framing, extent, self.renderer.block_frames(), workers)
     }
 
     fn read_phases(&mut self, frames: usize) -> Result<Phases, Error> {
@@ -215,13 +244,15 @@ impl<'a> Inversion<'a> {
 
     /// The fit, the peak and any warnings, for the sound so far.
     pub fn report(&self) -> Report {
+        let pieces = self.pieces.as_ref().filter(|_| !self.recipe.skips_report);
+        let fit_sums = pieces.map_or_else(|| self.renderer.fit_sums(), |pieces| pieces.fit_sums);
         let inputs = ReportInputs {
             recipe: &self.recipe,
             settings: &self.renderer.framing.settings,
             channels: self.channels(),
             statistics: &self.statistics,
-            fit_sums: self.renderer.fit_sums(),
-            meaningful_convergence: self.renderer.meaningful_convergence(),
+            fit_sums,
+            meaningful_convergence: self.renderer.meaningful_convergence(fit_sums),
             phase_use: self.renderer.phase_use(),
             peak: self.renderer.peak(),
         };

@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use phaseret_engine::Settings;
 
+use crate::sums::sum_of;
+
 /// The outermost frame counts as padded if it has less than this share of the energy further in.
 /// Padding halves the energy of a steady sound, and cutting leaves it whole. A sound that only
 /// fades also counts as padded, and loses little by it.
@@ -27,7 +29,7 @@ impl PaddingDetector {
     }
 
     pub fn add(&mut self, magnitudes: &[f32]) {
-        let energy = magnitudes.iter().map(|magnitude| magnitude * magnitude).sum();
+        let energy = sum_of(magnitudes, |magnitude| magnitude * magnitude) as f32;
         if self.first.len() < self.count {
             self.first.push(energy);
         } else {

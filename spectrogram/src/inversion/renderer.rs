@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use phaseret_engine::{Method, ProcessError, Synthesizer};
+use phaseret_engine::{Method, ProcessError};
 
 use super::fit::FitSums;
 use super::output_stage::OutputStage;
@@ -26,7 +26,7 @@ pub(super) struct Renderer {
     workers: Option<NonZeroUsize>,
     /// Built for the first frame, when it is known whether phases are given.
     synthesizers: Option<Synthesizers>,
-    output_stage: OutputStage,
+    pub output_stage: OutputStage,
 }
 
 impl Renderer {
@@ -68,17 +68,12 @@ impl Renderer {
             self.measures_fit,
             self.workers,
         )?;
-        if self.framing.knows_padding[0] {
-            synthesizers.declare(|synthesizer| synthesizer.declare_start(self.framing.start()));
-            if self.framing.padding.reflects() {
-                synthesizers.declare(Synthesizer::declare_reflection);
-            }
-        }
+        synthesizers.declare_start(&self.framing, 0);
         Ok(synthesizers)
     }
 
-    /// Takes whole frames of plain values, and returns the interleaved samples that are ready.
-    pub fn render(&mut self, mut values: Vec<f32>, phases: Phases) -> Result<Vec<f32>> {
+    /// Whole frames of plain values, in the engine's terms.
+    pub fn decode(&self, mut values: Vec<f32>) -> Vec<f32> {
         let (coding, bands) = (self.framing.coding, self.framing.settings.bands());
         coding.decode_all(&mut values, if bands > 0 { bands } else { self.spectrum.rows });
         if bands == 0 {
@@ -86,19 +81,21 @@ impl Renderer {
         } else if coding.sums_powers {
             values.iter_mut().for_each(|magnitude| *magnitude *= *magnitude);
         }
+        values
+    }
+
+    /// Takes whole frames of plain values, and returns the interleaved samples that are ready.
+    pub fn render(&mut self, values: Vec<f32>, phases: Phases) -> Result<Vec<f32>> {
+        let rows = &self.decode(values);
         let synthesizers = self.synthesizers.take().map_or_else(|| self.start(&phases), Ok)?;
-        let samples =
-            self.synthesizers.insert(synthesizers).synthesize(&Block { rows: values, phases })?;
+        let samples = self.synthesizers.insert(synthesizers).synthesize(&Block { rows, phases })?;
         Ok(self.output_stage.cut(samples))
     }
 
     /// The samples after the last of so many frames, for a signal of this length.
     pub fn flush(&mut self, frames: u64, length: u64) -> Result<Vec<f32>> {
         let Some(synthesizers) = &mut self.synthesizers else { return Ok(Vec::new()) };
-        if let Some(end) = self.framing.known_end(frames, length) {
-            synthesizers.declare(|synthesizer| synthesizer.declare_end(end));
-        }
-        Ok(self.output_stage.cut(synthesizers.flush()?))
+        Ok(self.output_stage.cut(synthesizers.flush(self.framing.known_end(frames, length))?))
     }
 
     /// The next of what follows those, until the length is reached.
@@ -111,9 +108,9 @@ impl Renderer {
     }
 
     /// The spectral convergence, if the settings are good enough that a poor one must be the input's fault.
-    pub fn meaningful_convergence(&self) -> Option<f64> {
+    pub fn meaningful_convergence(&self, fit_sums: FitSums) -> Option<f64> {
         let settings = &self.framing.settings;
-        self.fit_sums()
+        fit_sums
             .decibels()
             .filter(|_| settings.method().is_iterative() && settings.iterations() > 0)
     }

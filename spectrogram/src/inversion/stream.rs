@@ -177,7 +177,7 @@ impl Run {
     fn warning(&mut self, statistics: &ValueStatistics) -> Option<Notice> {
         let fit = self
             .renderer
-            .meaningful_convergence()
+            .meaningful_convergence(self.renderer.fit_sums())
             .filter(|_| self.axes.frames >= MIN_FRAMES_FOR_FIT);
         let warning = implausible(&self.recipe, statistics, self.renderer.peak(), fit);
         warning.filter(|_| !std::mem::replace(&mut self.has_warned, true))

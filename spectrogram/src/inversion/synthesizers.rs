@@ -9,6 +9,7 @@ use super::fit::{Fit, FitSums};
 use super::phase_use::PhaseUse;
 use crate::ChannelGroups;
 use crate::error::Result;
+use crate::framing::Framing;
 
 /// The phases that go with a block of frames, in the engine's terms.
 #[derive(Default)]
@@ -18,8 +19,8 @@ pub(super) struct Phases {
 }
 
 /// Frames of all channels, in the engine's terms.
-pub(super) struct Block {
-    pub rows: Vec<f32>,
+pub(super) struct Block<'a> {
+    pub rows: &'a [f32],
     pub phases: Phases,
 }
 
@@ -32,7 +33,7 @@ struct ChannelGroup {
 
 impl ChannelGroup {
     /// `block` has so many channels.
-    fn synthesize(&mut self, block: &Block, channels: usize) -> Result<Vec<f32>> {
+    fn synthesize(&mut self, block: &Block<'_>, channels: usize) -> Result<Vec<f32>> {
         let settings = self.synthesizer.settings();
         let (rows, bins, hop) =
             (settings.rows(), settings.bins(), self.channels.len() * settings.hop());
@@ -96,17 +97,37 @@ impl Synthesizers {
     }
 
     /// Calls `declare` on every group's synthesizer.
-    pub fn declare(&mut self, declare: impl Fn(&mut Synthesizer)) {
+    fn declare(&mut self, declare: impl Fn(&mut Synthesizer)) {
         self.groups.iter_mut().for_each(|group| declare(&mut group.synthesizer));
     }
 
-    pub fn synthesize(&mut self, block: &Block) -> Result<Vec<f32>> {
+    /// Declares what is known of the padding. Its first frame lies `offset` samples after the spectrogram's.
+    pub fn declare_start(&mut self, framing: &Framing, offset: i64) {
+        if framing.knows_padding[0] {
+            self.declare(|synthesizer| synthesizer.declare_start(framing.start() - offset));
+            if framing.padding.reflects() {
+                self.declare(Synthesizer::declare_reflection);
+            }
+        }
+    }
+
+    pub fn synthesize(&mut self, block: &Block<'_>) -> Result<Vec<f32>> {
         let channels = self.channels;
         self.groups.run(|group| group.synthesize(block, channels))
     }
 
-    pub fn flush(&mut self) -> Result<Vec<f32>> {
+    /// `known_end` is where the signal ends, from its first frame's centre.
+    pub fn flush(&mut self, known_end: Option<i64>) -> Result<Vec<f32>> {
+        if let Some(end) = known_end {
+            self.declare(|synthesizer| synthesizer.declare_end(end));
+        }
         self.groups.run(ChannelGroup::flush)
+    }
+
+    /// Leaves the frames so far out of the fit.
+    pub fn forget_fit(&mut self) {
+        let fits = self.groups.iter_mut().flat_map(|group| &mut group.fit);
+        fits.for_each(|fit| fit.fit_sums = FitSums::default());
     }
 
     pub fn fit_sums(&self) -> FitSums {

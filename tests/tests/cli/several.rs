@@ -34,6 +34,16 @@ fn the_number_of_workers_changes_no_sample() {
 }
 
 #[test]
+fn invert_splits_a_long_sound_only_for_workers_that_are_given() {
+    Folder::new().shell(
+        "sox mono.wav long.wav repeat 2 && phaseret analyze long.wav s.npy --fft-size 128 \
+         && invert='phaseret invert s.npy --rate 44100 --iterations 2' && $invert default.wav \
+         && for n in 1 2 3; do $invert $n.wav --workers $n || exit; done \
+         && cmp default.wav 1.wav && cmp 2.wav 3.wav && ! cmp 1.wav 2.wav",
+    );
+}
+
+#[test]
 fn what_cannot_work_is_refused_before_any_output() {
     let folder = Folder::new();
     folder.shell("mkdir other && cp mono.wav other && sox mono.wav -r 48000 fast.wav");

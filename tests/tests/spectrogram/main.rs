@@ -1,5 +1,7 @@
 //! The library of conventions, through its whole-array calls. The command's tests hold it to the libraries.
 
+mod split;
+
 use phaseret_engine::{
     ChannelMode, Magnitudes, MelNorm, MelScale, Method, Setting, Settings, Value, Window,
 };
