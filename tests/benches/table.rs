@@ -82,9 +82,9 @@ fn print_worst_frames() {
         .zip(noise(length, 1))
         .map(|(n, sample)| sample * (-105.0 * n as f32 / length as f32).exp());
     println!(
-        "\n| defaults, with analysis | median µs | 99.9th percentile / median | the same, least of five runs |"
+        "\n| defaults, with analysis | 99.9th percentile in µs | the same, least of five runs |"
     );
-    println!("| --- | --- | --- | --- |");
+    println!("| --- | --- | --- |");
     for (name, signal) in [
         ("noise", noise(length, 1)),
         ("silence", vec![0.0; length]),
@@ -92,8 +92,8 @@ fn print_worst_frames() {
     ] {
         let runs =
             raw_and_own_times(FRAMES, || processing(&settings, 1, settings.hop(), signal.clone()));
-        let [raw, own] = runs.each_ref().map(|times| quantile(times, 0.999) / quantile(times, 0.5));
-        println!("| {name} | {:.1} | {raw:.2} | {own:.2} |", quantile(&runs[0], 0.5));
+        let [raw, own] = runs.map(|times| quantile(&times, 0.999));
+        println!("| {name} | {raw:.0} | {own:.0} |");
     }
 }
 

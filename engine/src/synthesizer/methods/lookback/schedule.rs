@@ -51,9 +51,6 @@ const fn weights(momentum: f32, memory: f32, overshoot: f32) -> UpdateWeights {
 /// level cannot run away, but a lasting momentum near 0.8 keeps the phase from settling.
 const GENERAL_WEIGHTS: UpdateWeights = weights(0.45, 0.55, 0.25);
 
-/// The searched weights take steps too large for a hop with more updates, so they give way to the general ones.
-const MAX_SEARCHED_UPDATES: usize = 24;
-
 /// The same weights throughout a hop.
 const fn steady(momentum: f32, memory: f32, overshoot: f32) -> [UpdateWeights; 2] {
     [weights(momentum, memory, overshoot); 2]
@@ -62,36 +59,42 @@ const fn steady(momentum: f32, memory: f32, overshoot: f32) -> [UpdateWeights; 2
 /// Constants for one kind of input and STFT.
 #[derive(Clone, Copy)]
 pub(super) struct UpdateSchedule {
-    /// Present if the weights were searched for with one order.
-    searched_order: Option<Order>,
+    /// `None` leaves it to the look-ahead.
+    order: Option<Order>,
     /// For each frame from the youngest on: the weights at a hop's start, and those at its end. The last
     /// serve all older frames too.
     by_age: &'static [[UpdateWeights; 2]],
+    /// With more updates in a hop, those weights would keep the phase from settling. They then give way to
+    /// the general ones.
+    max_updates: Option<usize>,
     /// `None` if every hop gets all of its iterations.
     pub usual_updates: Option<UsualUpdates>,
 }
 
 impl UpdateSchedule {
     /// For any input.
-    pub const GENERAL: Self =
-        Self { searched_order: None, by_age: &[[GENERAL_WEIGHTS; 2]], usual_updates: None };
+    pub const GENERAL: Self = Self {
+        order: None,
+        by_age: &[[GENERAL_WEIGHTS; 2]],
+        max_updates: None,
+        usual_updates: None,
+    };
 
     /// For a processor's effects. No sound has such magnitudes, so small steps fit them best, and the fit
     /// soon levels off.
     pub const BLENDED: Self = Self {
-        searched_order: None,
         by_age: &[steady(0.25, 0.3, 0.0)],
         usual_updates: Some(UsualUpdates { updates: 12.8, iterations: 24 }),
+        ..Self::GENERAL
     };
 
     /// For smooth magnitudes and those with hard edges. Anything but plain steps makes them buzz.
-    pub const DRAWN: Self =
-        Self { searched_order: None, by_age: &[steady(0.0, 0.0, 0.0)], usual_updates: None };
+    pub const DRAWN: Self = Self { by_age: &[steady(0.0, 0.0, 0.0)], ..Self::GENERAL };
 
     /// This and the next come from a numerical search, and reach the fit of [`Self::GENERAL`] with
     /// about half the updates. The search weighed the fit, the log-spectral distance and the purity of tones.
     const FINE_HOP: Self = Self {
-        searched_order: Some(Order::Halving),
+        order: Some(Order::Halving),
         by_age: &[
             // With more momentum here, a pure tone gets faint steps at the hop rate.
             [weights(0.5, 0.38, 0.0), weights(0.63, 0.54, 0.4)],
@@ -99,11 +102,12 @@ impl UpdateSchedule {
             [weights(0.28, 0.52, 0.14), weights(0.54, 0.78, -0.04)],
             [weights(-0.14, 0.49, 0.57), weights(0.39, 0.32, 0.53)],
         ],
+        max_updates: Some(24),
         usual_updates: Some(UsualUpdates { updates: 14.6, iterations: 24 }),
     };
 
     const LONG_LOOK_AHEAD: Self = Self {
-        searched_order: Some(Order::Zigzag),
+        order: Some(Order::Zigzag),
         by_age: &[
             [weights(0.35, 0.42, -0.06), weights(0.52, 0.82, 0.99)],
             [weights(0.43, 0.53, 0.98), weights(0.26, 0.46, 0.94)],
@@ -113,6 +117,7 @@ impl UpdateSchedule {
             [weights(0.35, 0.08, 0.68), weights(-0.08, 0.45, 0.53)],
             [weights(0.42, 0.59, 0.52), weights(0.05, 0.25, 0.62)],
         ],
+        max_updates: None,
         usual_updates: Some(UsualUpdates { updates: 13.9, iterations: 32 }),
     };
 
@@ -130,7 +135,7 @@ impl UpdateSchedule {
 
     pub fn order(self, look_ahead: usize) -> Order {
         let is_short = look_ahead <= SHORT_LOOK_AHEAD;
-        self.searched_order.unwrap_or(if is_short { Order::YoungestBetween } else { Order::InTurn })
+        self.order.unwrap_or(if is_short { Order::YoungestBetween } else { Order::InTurn })
     }
 
     /// The weights for a frame that is `relative_age` hops older than the youngest, in the update number
@@ -138,10 +143,8 @@ impl UpdateSchedule {
     pub fn weights(self, relative_age: usize, index: usize, count: usize) -> UpdateWeights {
         let [start, end] = self.by_age[relative_age.min(self.by_age.len() - 1)];
         let own = between(start, end, index as f32 / count as f32);
-        match self.searched_order {
-            Some(_) if count > MAX_SEARCHED_UPDATES => {
-                between(GENERAL_WEIGHTS, own, MAX_SEARCHED_UPDATES as f32 / count as f32)
-            }
+        match self.max_updates {
+            Some(most) if count > most => between(GENERAL_WEIGHTS, own, most as f32 / count as f32),
             _ => own,
         }
     }
