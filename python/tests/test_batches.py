@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -135,15 +136,20 @@ def test_a_long_sound_is_split_alike_for_two_workers_or_more(long_spectrogram, m
 
 
 def test_a_split_sound_stops_when_asked_and_leaves_no_thread(long_spectrogram):
-    before = len(os.listdir("/proc/self/task"))
+    before = set(os.listdir("/proc/self/task"))
+
+    def has_new_threads():
+        return not before.issuperset(os.listdir("/proc/self/task"))
 
     def stop_once_split(share):
-        if len(os.listdir("/proc/self/task")) > before:
+        if has_new_threads():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         phaseret.invert(long_spectrogram, iterations=4096, workers=2, progress=stop_once_split)
-    assert len(os.listdir("/proc/self/task")) <= before
+    # The system lists a thread for a moment after it has ended.
+    time.sleep(0.2)
+    assert not has_new_threads()
 
 
 def test_progress_is_redrawn_on_a_terminal_and_in_lines_in_a_log():
