@@ -2,10 +2,10 @@
 
 use gst::prelude::*;
 use gst::{BufferFlags, MessageType};
-use phaseret_engine::Settings;
+use phaseret_engine::{Settings, reconstruct};
 use phaseret_tests::signals::{TONES, deepest_dip, error_db, noise, sharpest_bend, snr, tone};
 
-use crate::bench::{Bench, CHAINS, assert_contiguous, clip, joined, time};
+use crate::bench::{Bench, CHAINS, assert_contiguous, joined, time};
 
 const STAY: usize = 14_000;
 
@@ -77,8 +77,9 @@ fn a_controllers_ramp_leaves_a_tone_as_clean() {
             assert!(bench.element().property::<u32>("iterations") > 90);
             let output = joined(&bench.finish());
             assert!(deepest_dip(&output[4000..44_000], frequency) < 1.0);
-            let [ramped, fixed] =
-                [output, clip(&input)].map(|it| error_db(&Settings::new(), &input, &it));
+            let middle = Settings::new().with_iterations(60);
+            let fixed = reconstruct(&middle, 1, &input).unwrap();
+            let [ramped, fixed] = [output, fixed].map(|it| error_db(&middle, &input, &it));
             assert!(ramped < fixed + 1.0, "{chain}, {frequency}: {ramped} against {fixed}");
         }
     }

@@ -92,18 +92,19 @@ impl UpdateSchedule {
     pub const DRAWN: Self = Self { by_age: &[steady(0.0, 0.0, 0.0)], ..Self::GENERAL };
 
     /// This and the next come from a numerical search, and reach the fit of [`Self::GENERAL`] with
-    /// about half the updates. The search weighed the fit, the log-spectral distance and the purity of tones.
+    /// far fewer updates. The search weighed the fit, the log-spectral distance and the purity of tones.
     const FINE_HOP: Self = Self {
         order: Some(Order::Halving),
         by_age: &[
-            // With more momentum here, a pure tone gets faint steps at the hop rate.
+            // With more momentum here, or larger steps on the older frames, a pure tone gets faint steps at
+            // the hop rate.
             [weights(0.5, 0.38, 0.0), weights(0.63, 0.54, 0.4)],
-            [weights(-0.1, 0.62, 0.74), weights(0.54, 0.73, 0.27)],
-            [weights(0.28, 0.52, 0.14), weights(0.54, 0.78, -0.04)],
-            [weights(-0.14, 0.49, 0.57), weights(0.39, 0.32, 0.53)],
+            [weights(0.1, 0.68, 0.45), weights(0.45, 0.74, 0.22)],
+            [weights(0.45, 0.6, 0.2), weights(0.55, 0.6, 0.05)],
+            [weights(0.2, 0.45, 0.2), weights(0.39, 0.4, 0.15)],
         ],
         max_updates: Some(24),
-        usual_updates: Some(UsualUpdates { updates: 14.6, iterations: 24 }),
+        usual_updates: Some(UsualUpdates { updates: 15.1, iterations: 24 }),
     };
 
     const LONG_LOOK_AHEAD: Self = Self {
