@@ -150,7 +150,7 @@ class Batch:
                 jobs.append(make_job(**part))
         items = [(number, job, index) for number, job in enumerate(jobs) for index in job.indices()]
         may_split = may_split and threads > 1 and len(items) <= _MAX_SPLIT_ITEMS
-        for_each = Workers(max(1, threads // len(items)), may_split)
+        for_each = Workers(max(1, threads // (len(items) or 1)), may_split)
 
         def work(number: int, job: Job, index: Index, report: Report) -> None:
             with _naming((number,) * self._is_cut + index):

@@ -73,13 +73,19 @@ def test_it_works_after_a_fork(S):
 
 
 @pytest.mark.parametrize(
-    ("given", "call"),
+    ("given", "call", "few"),
     [
-        ("np.broadcast_to(np.random.rand(1025, 1), (1025, frames))", "griffinlim(given, n_iter=0)"),
-        ("np.broadcast_to(0.5, frames * 512)", "analyze(given)"),
+        ("np.broadcast_to(np.random.rand(1025, 1), (1025, frames))", "griffinlim(given, n_iter=0)", 1000),
+        ("np.broadcast_to(0.5, frames * 512)", "analyze(given)", 1000),
+        # Each worker holds a piece, and so few frames are enough for all of them.
+        (
+            "np.broadcast_to(np.random.rand(257, 1), (257, frames))",
+            "griffinlim(given, n_iter=1, workers=2)",
+            10500,
+        ),
     ],
 )
-def test_memory_beyond_the_input_and_output_does_not_grow(given, call):
+def test_memory_beyond_the_input_and_output_does_not_grow(given, call, few):
     def surplus(frames):
         return int(
             run(f"""import numpy as np, phaseret
@@ -90,7 +96,7 @@ print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024
         )
 
     # A copy of the longer input or output would take 80 MB or more.
-    assert surplus(20000) < surplus(1000) + 10e6
+    assert surplus(20 * few) < surplus(few) + 10e6
 
 
 def test_the_wheel_works_with_numpy_alone(tmp_path):

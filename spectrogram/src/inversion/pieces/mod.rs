@@ -52,7 +52,7 @@ pub(super) struct Pieces {
 }
 
 impl Pieces {
-    /// `None` where cutting would not pay. The methods that do not iterate are as fast as reading, and
+    /// `None` where cutting would not pay. Without iterations the work is nearly as fast as reading, and
     /// independent channels have a thread each.
     pub fn new(
         framing: &Framing,
@@ -62,7 +62,7 @@ impl Pieces {
     ) -> Option<Self> {
         let settings = &framing.settings;
         let is_one_group = channels == 1 || settings.channel_mode() == ChannelMode::Linked;
-        let pays = is_one_group && settings.method().is_iterative();
+        let pays = is_one_group && settings.method().is_iterative() && settings.iterations() > 0;
         let layout = Layout::new(settings, channels, frames).filter(|_| pays)?;
         let worker = Worker {
             framing: framing.clone(),
