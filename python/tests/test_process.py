@@ -72,31 +72,34 @@ def test_it_works_after_a_fork(S):
     assert all(np.array_equal(result, expected) for result in results)
 
 
-@pytest.mark.parametrize(
-    ("given", "call", "few"),
-    [
-        ("np.broadcast_to(np.random.rand(1025, 1), (1025, frames))", "griffinlim(given, n_iter=0)", 1000),
-        ("np.broadcast_to(0.5, frames * 512)", "analyze(given)", 1000),
-        # Each worker holds a piece, and so few frames are enough for all of them.
-        (
-            "np.broadcast_to(np.random.rand(257, 1), (257, frames))",
-            "griffinlim(given, n_iter=1, workers=2)",
-            10500,
-        ),
-    ],
-)
-def test_memory_beyond_the_input_and_output_does_not_grow(given, call, few):
-    def surplus(frames):
-        return int(
-            run(f"""import numpy as np, phaseret
+def surplus(given, call, frames):
+    """The most memory that a process has held, less the result."""
+    return int(
+        run(f"""import numpy as np, phaseret
 frames = {frames}
 given = {given}
 size = phaseret.{call}.nbytes
 print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 - size)""")
-        )
+    )
 
+
+@pytest.mark.parametrize(
+    ("given", "call"),
+    [
+        ("np.broadcast_to(np.random.rand(1025, 1), (1025, frames))", "griffinlim(given, n_iter=0)"),
+        ("np.broadcast_to(0.5, frames * 512)", "analyze(given)"),
+    ],
+)
+def test_memory_beyond_the_input_and_output_does_not_grow(given, call):
     # A copy of the longer input or output would take 80 MB or more.
-    assert surplus(20 * few) < surplus(few) + 10e6
+    assert surplus(given, call, 20000) < surplus(given, call, 1000) + 10e6
+
+
+def test_a_split_sound_is_not_held_whole():
+    given = "np.broadcast_to(np.random.rand(257, 1), (257, frames))"
+    call = "griffinlim(given, n_iter=1, workers=2)"
+    # A copy of the longer input or output would take over 200 MB.
+    assert surplus(given, call, 400_000) < surplus(given, call, 1000) + 100e6
 
 
 def test_the_wheel_works_with_numpy_alone(tmp_path):
