@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::formants::Formants;
-use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::math::{at_least, at_most};
@@ -79,10 +78,5 @@ impl Gains {
             let factor = 10f32.powf(loss * ramp(correlation, NOISE_CORRELATIONS) / 20.0);
             self.values[range].iter_mut().for_each(|gain| *gain *= factor);
         }
-    }
-
-    /// Changes the levels, so that each bin gets the measured envelope from `ratio` times its frequency.
-    pub fn move_formants(&mut self, frame: &VocoderFrame, grid: &Grid, ratio: f32) {
-        self.formants.apply(frame, grid, ratio, &mut self.values);
     }
 }

@@ -39,8 +39,8 @@ use self::resolution::{FINEST, RESOLUTIONS, Resolution, resolution_for};
 use self::rotation::Rotation;
 use self::voice::Voice;
 use self::window_selector::WindowSelector;
-pub(super) use self::work::Due;
 use self::work::Job;
+pub(super) use self::work::{Due, frame_lead};
 use super::crossover::Crossover;
 use super::history::SampleHistory;
 use super::sizes::{BANDS, Sizes, TREBLE};
@@ -63,7 +63,7 @@ const RATE_ROUNDING: f64 = 1e-6;
 
 /// The length of the synthesis window, in samples. It is shorter at fast rates, where the sound
 /// changes sooner.
-pub(super) fn synthesis_length(analysis_length: usize, rate: f64) -> usize {
+fn synthesis_length(analysis_length: usize, rate: f64) -> usize {
     (analysis_length as f64 / rate.max(1.0).sqrt()) as usize
 }
 

@@ -143,26 +143,35 @@ impl Subband {
         }
     }
 
-    /// Adds the frame's weights to `sum` around `centre`. The synthesis window is the first half of `rise`,
-    /// and the second half of `fall`, which is at least as long.
-    pub fn add_weights(
-        &mut self,
-        analysis: &HannWindow,
-        [rise, fall]: [&HannWindow; 2],
-        centre: i64,
-        sum: &mut BandSum,
-    ) {
+    /// Copies `window`, and cuts off what lies more than `room` before its centre. For `fade` after the cut
+    /// it is lowered, so that it starts without a step or a slope. Both are in samples at the full rate.
+    pub fn set_synthesis_window(&mut self, window: &HannWindow, room: usize, fade: usize) {
+        let decimation = self.band.decimation;
+        let first = (self.band.fft_size() / 2).saturating_sub(room / decimation);
+        let fade = fade.min(room) / decimation;
+        self.window.copy_from_slice(&window.samples);
+        let (played, rest) = self.window.split_at_mut(first);
+        played.fill(0.0);
+        let step = rest[0];
+        let slope = if step > 0.0 { (rest[1] - step) * fade as f32 } else { 0.0 };
+        for (index, sample) in rest[..fade].iter_mut().enumerate() {
+            // Hermite's cubic, which falls from that step and slope to zero.
+            let x = index as f32 / fade as f32;
+            *sample -= (1.0 - x).powi(2) * (step * (1.0 + 2.0 * x) + slope * x);
+        }
+    }
+
+    /// Adds the product of `analysis` and the synthesis window to the weights of `sum` around `centre`.
+    pub fn add_weights(&mut self, analysis: &HannWindow, centre: i64, sum: &mut BandSum) {
         let size = self.band.fft_size();
-        self.window[..size / 2].copy_from_slice(&rise.samples[..size / 2]);
-        self.window[size / 2..size].copy_from_slice(&fall.samples[size / 2..size]);
-        let length = fall.length / self.band.decimation;
+        let length = analysis.length / self.band.decimation;
         let span = (size - length) / 2..(size + length) / 2;
         let products = analysis.samples[span.clone()].iter().zip(&self.window[span.clone()]);
         let weights = &mut sum.weights_around(centre, size)[span];
         weights.iter_mut().zip(products).for_each(|(weight, (a, b))| *weight += a * b);
     }
 
-    /// Multiplies one channel's spectrum by the factors, and adds it to `sum` under that window.
+    /// Multiplies one channel's spectrum by the factors, and adds it to `sum` under the synthesis window.
     pub fn synthesize(&mut self, channel: usize, centre: i64, sum: &mut BandSum) {
         dispatch!(self.level, simd => self.multiply(simd, channel));
         let samples = sum.samples_around(channel, centre, self.band.fft_size());

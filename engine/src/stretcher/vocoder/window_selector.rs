@@ -45,6 +45,10 @@ const INTERVAL: usize = 32;
 /// In ticks: the time between two candidates' measurements, which are made ahead of the choice.
 const MEASUREMENT_GAP: usize = 2;
 
+/// How far into its interval a choice is measured. It holds for all the frames there, and would smear an
+/// attack into them if it looked only at the first.
+const MEASURED_AT: f64 = 0.25;
+
 /// The weight of the previous choice's costs in the next choice.
 const MEMORY: f32 = 0.2;
 
@@ -163,10 +167,16 @@ impl WindowSelector {
         self.candidates[1].cost - self.candidates[0].cost
     }
 
+    /// The input samples from a choice's first frame to where it is measured.
+    fn offset(&self, request: &FrameRequest) -> i64 {
+        // At fast rates, input that is further ahead has not come yet.
+        (MEASURED_AT * self.interval as f64 * request.rate.min(1.0)) as i64
+    }
+
     /// Measures the candidates that are due at `horizon`. The frame of the next choice is expected where
     /// the `latest` one's hop and speed lead.
     pub fn measure_ahead(&mut self, horizon: f64, history: &mut SampleHistory, latest: &Job) {
-        let centre = latest.expected_source(self.valid_until);
+        let centre = latest.expected_source(self.valid_until) + self.offset(&latest.request);
         for candidate in &mut self.candidates {
             let is_due = horizon as i64 + candidate.lead >= self.valid_until;
             if is_due && !candidate.is_too_long(latest.request.longest_analysis[self.band]) {
@@ -199,10 +209,10 @@ impl WindowSelector {
     fn choose(&mut self, history: &mut SampleHistory, request: &FrameRequest) -> usize {
         let longest = request.longest_analysis[self.band];
         let skipped = self.candidates.partition_point(|candidate| candidate.is_too_long(longest));
+        let centre = request.source.centre + self.offset(request);
         let mut present = None;
         for candidate in self.candidates[skipped..].iter_mut().rev() {
-            let Measurement { mean_power, flatness } =
-                candidate.measure(history, request.source.centre);
+            let Measurement { mean_power, flatness } = candidate.measure(history, centre);
             let excess = (mean_power / *present.get_or_insert(mean_power)).log2();
             let excess = excess.clamp(EXCESS.start, EXCESS.end) - EXCESS.start;
             candidate.own_cost = flatness + EXCESS_COST * excess;

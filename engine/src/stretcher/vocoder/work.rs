@@ -1,11 +1,14 @@
 //! Doing the steps of a frame that has been begun.
 
+use std::ops::Range;
+
 use fearless_simd::{dispatch, prelude::*};
 
-use super::gains::is_shifted;
+use super::gains::{Gains, is_shifted};
 use super::resolution::Resolution;
 use super::steps::Step;
-use super::{FrameRequest, Vocoder, is_stretching};
+use super::{FrameRequest, Vocoder, is_stretching, synthesis_length};
+use crate::dsp::fade::ramp;
 use crate::dsp::simd::{LANES, load, load_u32, math, offsets};
 use crate::stretcher::crossover::Crossover;
 use crate::stretcher::overlap::Overlap;
@@ -16,8 +19,24 @@ use crate::stretcher::sizes::{BANDS, MIDDLE};
 const RELAXING: f64 = 3e-4;
 
 /// A frame's work takes at most this part of the longest synthesis window. A longer time would even out
-/// the callbacks more, and shorten that window's rise more.
+/// the callbacks more, but cut more off that window's start.
 const SPREADS_PER_WINDOW: usize = 12;
+
+/// In ticks: how far after such a cut the window has its own shape again. A shorter fade makes a low tone
+/// click, and a longer one leaks between close notes.
+const CUT_FADE: usize = 12;
+
+/// Over this range of rates, frames are no longer begun early to avoid that cut. The time warp then needs
+/// the time to see attacks come.
+const FAST_RATES: Range<f32> = 1.25..1.75;
+
+/// How far ahead of the output a frame is begun if the latency allows, in stretched samples.
+pub(in crate::stretcher) fn frame_lead(analysis_length: usize, rate: f64) -> usize {
+    let length = synthesis_length(analysis_length, rate);
+    // Half of the work's time leaves only a negligible cut.
+    let early = (length / (2 * SPREADS_PER_WINDOW)) as f32 * (1.0 - ramp(rate as f32, FAST_RATES));
+    length / 2 + early as usize
+}
 
 /// What the next chunk of output asks for, on the stretched clock.
 #[derive(Clone, Copy)]
@@ -72,6 +91,17 @@ impl Job {
         self.next_hop.min(self.request.longest_synthesis / SPREADS_PER_WINDOW)
     }
 
+    /// How far before the centre a window may start, if its samples are added when `progress` of the work
+    /// is done. The output has gone on until then.
+    fn room_at(&self, progress: f32) -> usize {
+        self.request.longest_synthesis / 2 - (progress * self.spread() as f32).ceil() as usize
+    }
+
+    /// The index of its list of steps.
+    fn step_list(&self) -> usize {
+        usize::from(is_shifted(self.formant_ratio()))
+    }
+
     /// The input samples for each stretched one, since the frame before.
     fn speed(&self) -> f64 {
         self.input_hop as f64 / self.hop.max(1) as f64
@@ -95,9 +125,8 @@ impl Vocoder {
         // Both move alike, except while the latency changes.
         let reached = due.horizon.max(due.front + (job.request.longest_synthesis / 2) as f64);
         let passed = (reached - job.request.centre as f64) as f32;
-        let list = usize::from(is_shifted(job.formant_ratio()));
         while let Some(&(step, share)) =
-            self.resolutions[self.resolution].steps[list].get(job.steps_done)
+            self.resolutions[self.resolution].steps[job.step_list()].get(job.steps_done)
             && share * job.spread() as f32 <= passed
         {
             self.take_step(step, &job, input, output);
@@ -111,7 +140,7 @@ impl Vocoder {
 
     fn take_step(&mut self, step: Step, job: &Job, input: &mut Crossover, output: &mut Overlap) {
         let FrameRequest { source, centre, .. } = job.request;
-        let Resolution { grid, window_banks, subbands, .. } =
+        let Resolution { grid, window_banks, subbands, steps, .. } =
             &mut self.resolutions[self.resolution];
         let windows = self.frame.windows;
         let analysis = |band: usize| window_banks[band].within(windows[band]);
@@ -159,24 +188,23 @@ impl Vocoder {
                 self.gains.formants.measure(&self.frame, grid, self.voice.period.length)
             }
             Step::MoveFormants => {
-                self.gains.move_formants(&self.frame, grid, job.formant_ratio() as f32)
+                let Gains { formants, values, .. } = &mut self.gains;
+                formants.apply(&self.frame, grid, job.formant_ratio() as f32, values);
             }
             Step::Combine => {
                 dispatch!(self.level, simd => self.combine(simd));
                 self.close_loop(&job.request);
             }
             Step::PrepareSynthesis { band } => {
-                // The output has gone on since the frame was begun, so the window may have to start later.
-                let length = job.synthesis_windows[band];
-                let rise = length.min(job.request.longest_synthesis - 2 * job.spread());
-                let [rise, fall] = [rise, length].map(|it| window_banks[band].within(it));
-                subbands[band].set_factors(&self.factors);
-                subbands[band].add_weights(
-                    analysis(band),
-                    [rise, fall],
-                    centre,
-                    &mut output.bands[band],
-                );
+                // The band's channels are synthesized in the next steps.
+                let last_step = job.steps_done + input.bands[band].channels();
+                let (_, progress) = steps[job.step_list()][last_step];
+                let synthesis = window_banks[band].within(job.synthesis_windows[band]);
+                let fade = CUT_FADE * self.sizes.tick;
+                let subband = &mut subbands[band];
+                subband.set_factors(&self.factors);
+                subband.set_synthesis_window(synthesis, job.room_at(progress), fade);
+                subband.add_weights(analysis(band), centre, &mut output.bands[band]);
             }
             Step::Synthesize { band, channel } => {
                 subbands[band].synthesize(channel, centre, &mut output.bands[band]);
