@@ -39,7 +39,7 @@ pub(super) struct FitSums {
 impl FitSums {
     /// `None` for silence.
     pub fn decibels(self) -> Option<f64> {
-        (self.energy > 0.0).then(|| 10.0 * (self.error / self.energy).log10())
+        (self.energy > 0.0).then(|| 10.0 * self.squared_convergence().log10())
     }
 
     /// It is 0 for silence.
@@ -48,8 +48,7 @@ impl FitSums {
     }
 
     /// Adds one frame. Bands that sum powers are compared as magnitudes, so by their roots.
-    fn add_frame(&mut self, targets: &mut [f32], actual: &[f32], settings: &Settings) {
-        let sums_powers = settings.bands() > 0 && settings.mel_exponent() == 2;
+    fn add_frame(&mut self, targets: &mut [f32], actual: &[f32], sums_powers: bool) {
         let magnitude = |row: f32| if sums_powers { row.sqrt() } else { row };
         targets.iter_mut().for_each(|target| *target = magnitude(*target));
         self.energy += sum_of(targets, |target| target * target);
@@ -84,13 +83,17 @@ impl Add for FitSums {
     }
 }
 
+fn sums_powers(settings: &Settings) -> bool {
+    settings.bands() > 0 && settings.mel_exponent() == 2
+}
+
 /// Analyses a synthesizer's output again, and compares it with the frames that went in.
 pub(super) struct Fit {
     analyzer: Analyzer,
     /// The analyzer's index of the synthesizer's first frame.
     first_index: i64,
     targets: VecDeque<f32>,
-    settings: Settings,
+    sums_powers: bool,
     pub fit_sums: FitSums,
 }
 
@@ -104,7 +107,7 @@ impl Fit {
             analyzer,
             first_index: first_index as i64,
             targets: VecDeque::new(),
-            settings: settings.clone(),
+            sums_powers: sums_powers(settings),
             fit_sums: FitSums::default(),
         })
     }
@@ -121,7 +124,7 @@ impl Fit {
             let count = frame.rows().len().min(self.targets.len());
             if frame.index() >= self.first_index {
                 let targets = &mut self.targets.make_contiguous()[..count];
-                self.fit_sums.add_frame(targets, frame.rows(), &self.settings);
+                self.fit_sums.add_frame(targets, frame.rows(), self.sums_powers);
                 self.targets.drain(..count);
             }
         })?)
@@ -144,7 +147,7 @@ pub(super) fn fit_of_passage(
         if frame.index() >= first_inside as i64
             && let Some(targets) = targets.next()
         {
-            sums.add_frame(&mut targets.to_vec(), frame.rows(), settings);
+            sums.add_frame(&mut targets.to_vec(), frame.rows(), sums_powers(settings));
         }
     })?;
     Ok(sums)

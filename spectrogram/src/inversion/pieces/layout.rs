@@ -23,7 +23,7 @@ const MAX_VALUES: usize = 1 << 26;
 
 /// The sizes of the parts of a cut, in frames.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct PieceLayout {
     /// Of the whole spectrogram.
     pub frames: usize,
     pieces: usize,
@@ -36,7 +36,7 @@ pub(super) struct Layout {
     reach: usize,
 }
 
-impl Layout {
+impl PieceLayout {
     /// `None` if the sound is too short for two pieces, or those would take too much memory.
     pub fn new(settings: &Settings, channels: usize, frames: u64) -> Option<Self> {
         let frames = usize::try_from(frames).ok()?;
@@ -81,7 +81,7 @@ impl Piece {
 
 /// Gathers frames until they make a piece.
 pub(super) struct Cutter {
-    layout: Layout,
+    layout: PieceLayout,
     pieces_cut: usize,
     /// The frames from `first` on.
     rows: Vec<f32>,
@@ -89,7 +89,7 @@ pub(super) struct Cutter {
 }
 
 impl Cutter {
-    pub fn new(layout: Layout) -> Self {
+    pub fn new(layout: PieceLayout) -> Self {
         Self { layout, pieces_cut: 0, rows: Vec::new(), first: 0 }
     }
 
@@ -102,7 +102,7 @@ impl Cutter {
 
     /// The frames at which the next piece may end.
     fn possible_ends(&self) -> Range<usize> {
-        let Layout { frames, pieces, reach, .. } = self.layout;
+        let PieceLayout { frames, pieces, reach, .. } = self.layout;
         let even = frames - (pieces - 1 - self.pieces_cut) * (frames / pieces);
         even - reach..even + reach
     }
@@ -124,7 +124,7 @@ impl Cutter {
 
     /// The end that puts the seam after it where the sound is quietest.
     fn quietest_end(&self) -> usize {
-        let Layout { frame_size, warm_up, seam, .. } = self.layout;
+        let PieceLayout { frame_size, warm_up, seam, .. } = self.layout;
         let ends = self.possible_ends();
         let frames = self.rows.chunks_exact(frame_size).skip(ends.start + warm_up - self.first);
         let levels = frames.take(ends.len() + seam - 1).map(|rows| sum_of(rows, f64::abs));
@@ -139,7 +139,7 @@ impl Cutter {
         if self.is_done() || self.needs_frames() {
             return None;
         }
-        let Layout { frames, pieces, frame_size, .. } = self.layout;
+        let PieceLayout { frames, pieces, frame_size, .. } = self.layout;
         let is_last = self.pieces_cut + 1 == pieces;
         let own = self.first..if is_last { frames } else { self.quietest_end() };
         let end = frames.min(own.end + self.layout.overlap());

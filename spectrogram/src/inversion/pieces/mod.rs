@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use phaseret_engine::ChannelMode;
 
-use self::layout::{Cutter, Layout, Piece};
+use self::layout::{Cutter, Piece, PieceLayout};
 use self::worker::{Finished, Synthesis, Worker};
 use super::fit::FitSums;
 use crate::error::{Result, refuse};
@@ -63,7 +63,7 @@ impl Pieces {
         let settings = &framing.settings;
         let is_one_group = channels == 1 || settings.channel_mode() == ChannelMode::Linked;
         let pays = is_one_group && settings.method().is_iterative() && settings.iterations() > 0;
-        let layout = Layout::new(settings, channels, frames).filter(|_| pays)?;
+        let layout = PieceLayout::new(settings, channels, frames).filter(|_| pays)?;
         let worker = Worker {
             framing: framing.clone(),
             channels,

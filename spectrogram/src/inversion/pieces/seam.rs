@@ -31,15 +31,15 @@ fn wrapped(radians: f32) -> f32 {
     radians - TAU * (radians * (1.0 / TAU) + ROUNDER - ROUNDER)
 }
 
-struct Spectrum {
+struct PolarFrame {
     magnitudes: Vec<f32>,
     phases: Vec<f32>,
 }
 
 /// The spectra of both sounds in one frame.
 struct Pair {
-    from: Spectrum,
-    to: Spectrum,
+    from: PolarFrame,
+    to: PolarFrame,
 }
 
 /// The angle that each bin of the first sound is rotated by. All channels share it, which keeps their image.
@@ -90,21 +90,21 @@ impl Rotation {
     }
 
     /// The frame that lies `progress` of the way from the first sound to the second.
-    fn apply(&self, Pair { from, to }: &Pair, progress: f32) -> Spectrum {
+    fn apply(&self, Pair { from, to }: &Pair, progress: f32) -> PolarFrame {
         let magnitudes = from.magnitudes.iter().zip(&to.magnitudes);
         let phases = from.phases.iter().zip(self.angles.iter().cycle());
-        Spectrum {
+        PolarFrame {
             magnitudes: magnitudes.map(|(from, to)| from + progress * (to - from)).collect(),
             phases: phases.map(|(phase, angle)| phase + angle).collect(),
         }
     }
 }
 
-fn analyse(analyzer: &mut Analyzer, samples: &[f32]) -> Result<Vec<Spectrum>> {
+fn analyse(analyzer: &mut Analyzer, samples: &[f32]) -> Result<Vec<PolarFrame>> {
     let mut spectra = Vec::new();
     let mut keep = |frame: AnalyzedFrame<'_>| {
         let magnitudes = frame.magnitudes().to_vec();
-        spectra.push(Spectrum { magnitudes, phases: frame.phases().collect() });
+        spectra.push(PolarFrame { magnitudes, phases: frame.phases().collect() });
     };
     analyzer.process(samples, &mut keep)?;
     analyzer.flush(keep);
@@ -112,7 +112,7 @@ fn analyse(analyzer: &mut Analyzer, samples: &[f32]) -> Result<Vec<Spectrum>> {
 }
 
 /// Each frame's spectra, with `margin` frames at either end left as they are in their own sound.
-fn interpolate(pairs: Vec<Pair>, bins: usize, margin: usize) -> Vec<Spectrum> {
+fn interpolate(pairs: Vec<Pair>, bins: usize, margin: usize) -> Vec<PolarFrame> {
     let moving = margin..pairs.len() - margin;
     let weight = |pair: &Pair| {
         (sum_of(&pair.from.magnitudes, |it| it * it) + f64::from(f32::MIN_POSITIVE))

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender};
 
 use phaseret_engine::MAX_SAMPLE;
 
-use super::layout::{Layout, Piece};
+use super::layout::{Piece, PieceLayout};
 use super::seam;
 use crate::Error;
 use crate::error::Result;
@@ -23,7 +23,7 @@ const MAX_ERROR_RATIO: f64 = 3.0;
 pub(super) struct Worker {
     pub framing: Framing,
     pub channels: usize,
-    pub layout: Layout,
+    pub layout: PieceLayout,
     /// The frames between two looks at `is_stopped`.
     pub block_frames: usize,
     /// Where the signal ends, from the first frame's centre, if that is known.
@@ -141,7 +141,7 @@ impl Worker {
         mut own: Synthesis,
         piece: &Piece,
     ) -> Result<Synthesis> {
-        let Layout { warm_up, seam, delay, .. } = self.layout;
+        let PieceLayout { warm_up, seam, delay, .. } = self.layout;
         // The tries move ever further apart, so that few are wasted.
         for distance in (0..).map(|tries| seam * ((1 << tries) - 1)) {
             let first = piece.own.start + warm_up + distance;

@@ -109,7 +109,7 @@ impl<'a> Patch<'a> {
             };
             for (input, shift) in row.iter_mut().zip(-(count as isize / 2)..) {
                 let relative = logs.get_wide(simd, bin, shift) - level;
-                let scaled = relative.at_least(-LOG_RANGE).at_most(LOG_RANGE) * LOG_SCALE;
+                let scaled = relative.within(-LOG_RANGE, LOG_RANGE) * LOG_SCALE;
                 *input = if patch_shape.curved { curve(scaled) } else { scaled }.to_array();
             }
         }

@@ -85,8 +85,7 @@ impl Layer {
 /// The soft rectifier, with [`ROUNDER`] added.
 #[inline(always)]
 fn rectify<S: Simd>(sum: f32x16<S>) -> f32x16<S> {
-    sum.at_most(LARGEST)
-        .mul_add(sum.mul_add(0.5 / UNIT_SCALE, 0.5).at_least(0.0).at_most(1.0), ROUNDER)
+    sum.at_most(LARGEST).mul_add(sum.mul_add(0.5 / UNIT_SCALE, 0.5).within(0.0, 1.0), ROUNDER)
 }
 
 /// Takes values with [`ROUNDER`] added.
