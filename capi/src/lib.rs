@@ -42,7 +42,8 @@ mod tests {
             macros.replace("@patch@", env!("CARGO_PKG_VERSION_PATCH"))
         });
         let builder = cbindgen::Builder::new().with_config(config);
-        let (mut made, path) = (Vec::new(), folder.join("phaseret.h"));
+        let mut made = Vec::new();
+        let path = folder.join("phaseret.h");
         builder.with_src(folder.join("src/lib.rs")).generate().unwrap().write(&mut made);
         if std::env::var_os("UPDATE_HEADER").is_some() {
             std::fs::write(&path, &made).unwrap();

@@ -44,7 +44,8 @@ pub fn spectral_convergence(
     original: &[f32],
     rebuilt: &[f32],
 ) -> Result<f64, Error> {
-    let (mut error, mut energy) = (0.0, 0.0);
+    let mut error = 0.0;
+    let mut energy = 0.0;
     compare_frames(settings, original, rebuilt, |original, rebuilt| {
         for (&original, &rebuilt) in original.iter().zip(rebuilt) {
             error += f64::from(original - rebuilt).powi(2);
@@ -69,7 +70,8 @@ pub fn log_spectral_distance(original: &[f32], rebuilt: &[f32]) -> Result<f64, E
         peak = original.iter().copied().fold(peak, f32::max);
     })?;
     let floor = 1e-5 * f64::from(peak);
-    let (mut sum, mut count) = (0.0, 0usize);
+    let mut sum = 0.0;
+    let mut count = 0usize;
     compare_frames(&grid, original, rebuilt, |original, rebuilt| {
         for (&original, &rebuilt) in original.iter().zip(rebuilt) {
             sum += decibels((f64::from(original) + floor) / (f64::from(rebuilt) + floor)).powi(2);

@@ -52,7 +52,8 @@ impl Trimmer {
         let count = (samples.len() / self.channels) as u64;
         let skipped = self.skip.min(count);
         let kept = self.remaining().min(count - skipped);
-        (self.skip, self.given) = (self.skip - skipped, self.given + kept);
+        self.skip -= skipped;
+        self.given += kept;
         &samples[skipped as usize * self.channels..][..kept as usize * self.channels]
     }
 }

@@ -31,7 +31,8 @@ fn write_manuals(mut command: Command, folder: &Path) -> io::Result<()> {
     let mut program = command.clone().disable_help_subcommand(true);
     program.build();
     for subject in program.get_subcommands().chain([&program]) {
-        let (manual, mut page) = (Man::new(subject.clone()).source(&source), Vec::new());
+        let manual = Man::new(subject.clone()).source(&source);
+        let mut page = Vec::new();
         manual.render(&mut page)?;
         let page = with_sections(&String::from_utf8_lossy(&page));
         std::fs::write(folder.join(manual.get_filename()), page)?;

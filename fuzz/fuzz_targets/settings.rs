@@ -29,7 +29,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     let channels = 1 + bits.len() % 3;
     if let Err(error) = settings.memory(channels) {
-        return assert!(!error.to_string().is_empty());
+        assert!(!error.to_string().is_empty());
+        return;
     }
     let mut samples: Vec<f32> =
         bits.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();

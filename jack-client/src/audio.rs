@@ -48,17 +48,21 @@ impl Audio {
     }
 
     pub fn process(&mut self, scope: &ProcessScope) {
-        let (started, period) = (Instant::now(), scope.n_frames() as usize);
-        let (mut done, mut index) = (0, 0);
+        let started = Instant::now();
+        let period = scope.n_frames() as usize;
+        let mut done = 0;
+        let mut index = 0;
         while let Some((offset, message)) = self.event(scope, index) {
             let offset = offset.clamp(done, period);
             self.process_range(scope, done..offset);
             message.into_iter().for_each(|message| self.obey(message));
-            (done, index) = (offset, index + 1);
+            done = offset;
+            index += 1;
         }
         self.process_range(scope, done..period);
 
-        let (shared, before) = (&self.shared, self.samples);
+        let shared = &self.shared;
+        let before = self.samples;
         self.samples += period as u64;
         if (before..self.samples).contains(&SETTLING) {
             shared.lacks_priority.store(system::lacks_priority(), Relaxed);

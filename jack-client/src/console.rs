@@ -36,7 +36,8 @@ fn enter_key_mode(mut mode: Termios) {
 
 /// `Err` if the terminal is gone.
 fn read_key(patience: Duration) -> io::Result<Option<u8>> {
-    let (stdin, mut key) = (io::stdin(), [0]);
+    let stdin = io::stdin();
+    let mut key = [0];
     let ready = poll(&mut [PollFd::new(&stdin, PollFlags::IN)], patience.try_into().ok().as_ref());
     // It fails only for a signal, and the job may have been moved meanwhile.
     if ready != Ok(1) || !in_foreground() {
@@ -81,7 +82,8 @@ impl Console {
             .ok()
             .filter(|_| self.suspend.is_some() && in_foreground());
         let Some(mode) = mode else {
-            (self.held, self.status_due) = (None, None);
+            self.held = None;
+            self.status_due = None;
             return false;
         };
         if self.held.is_none() || mode.local_modes.intersects(LINE_MODES) {

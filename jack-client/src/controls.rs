@@ -105,7 +105,8 @@ impl Controls {
     }
 
     pub fn after(&self, change: Change) -> Self {
-        let (chosen, iterations) = (self.chosen.clone(), self.chosen.iterations());
+        let chosen = self.chosen.clone();
+        let iterations = self.chosen.iterations();
         let mut steps = ITERATION_STEPS.into_iter();
         let chosen =
             match change {

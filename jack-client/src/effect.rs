@@ -70,10 +70,12 @@ impl Setup {
             });
         }
         let processor = options.processor(&settings.clone().with_sample_rate(sample_rate))?;
-        let (outputs, latency) = (processor.output_channels(), processor.latency());
+        let outputs = processor.output_channels();
+        let latency = processor.latency();
         let is_pooled = processor.is_mixing() || settings.channel_mode() == ChannelMode::Linked;
         let (switcher, sender) = Switcher::new(processor);
-        let (effect, sender) = (Effect::Rebuilding(switcher), Some(sender));
+        let effect = Effect::Rebuilding(switcher);
+        let sender = Some(sender);
         // Its bypass acts on the output at once.
         let paths = Paths { is_pooled, midi_latency: 0 };
         Ok(Self { effect, sender, inputs, outputs, latency, paths })

@@ -39,7 +39,8 @@ impl Role {
 
     /// Our port for the peer that has this `index` among those of this role.
     fn port(self, index: usize, ports: &Ports) -> Option<usize> {
-        let (inputs, outputs) = (ports.inputs.len(), ports.outputs.len());
+        let inputs = ports.inputs.len();
+        let outputs = ports.outputs.len();
         match self {
             Self::Source => (index < inputs).then_some(index),
             // A single output of ours goes to both sides of a stereo pair.
@@ -142,7 +143,9 @@ fn pair_named(
     graph: Graph<'_>,
     ports: &Ports,
 ) -> (Vec<Pair>, Vec<anyhow::Error>) {
-    let (mut pairs, mut refusals, mut counts) = (Vec::new(), Vec::new(), [0; 3]);
+    let mut pairs = Vec::new();
+    let mut refusals = Vec::new();
+    let mut counts = [0; 3];
     names.retain_mut(|(name, known)| {
         let Some(role) = known.map(Ok).or_else(|| Role::of(graph, name)) else { return true };
         let paired = role.and_then(|role| {

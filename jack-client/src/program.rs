@@ -158,7 +158,10 @@ impl Program<'_> {
             true => Command::Adjust(settings.clone()),
             false => match self.options.processor(settings) {
                 Ok(processor) => Command::Replace(Box::new(processor)),
-                Err(error) => return self.console.warn(&error),
+                Err(error) => {
+                    self.console.warn(&error);
+                    return;
+                }
             },
         };
         if matches!(command, Command::Replace(_)) {

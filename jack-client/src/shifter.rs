@@ -123,8 +123,10 @@ mod tests {
 
     #[test]
     fn it_delays_by_its_latency_and_obeys_midi_without_touching_the_heap() {
-        let (mut shifter, pitch_state) = (shifter(&Stretch::new()), PitchState::default());
-        let (input, mut output) = ([0.5; 9000], [f32::NAN; 9000]);
+        let mut shifter = shifter(&Stretch::new());
+        let pitch_state = PitchState::default();
+        let input = [0.5; 9000];
+        let mut output = [f32::NAN; 9000];
         let heap = allocation_counter::measure(|| {
             shifter.process(false, &pitch_state, &[&input], &mut [&mut output]).unwrap();
             shifter.obey(Message::Note(127), &pitch_state);
@@ -140,7 +142,8 @@ mod tests {
     #[test]
     fn the_formant_key_undoes_a_formant_shift() {
         let stretch = Stretch::new().with_keep_formants(true).with_formant_shift(3.0);
-        let (mut shifter, pitch_state) = (shifter(&stretch), PitchState::new(&stretch));
+        let mut shifter = shifter(&stretch);
+        let pitch_state = PitchState::new(&stretch);
         for expected in [3.0, 0.0, 3.0] {
             shifter.process(false, &pitch_state, &[&[0.0]], &mut [&mut [0.0]]).unwrap();
             assert_eq!(shifter.engine.stretch().formant_shift(), expected);

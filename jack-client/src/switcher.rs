@@ -107,7 +107,8 @@ mod tests {
         sender.send(Command::Adjust(rtisi.clone().with_iterations(3)));
         let frozen = Effects::new().with_freeze(true);
         let latencies = [false, true, false].map(|bypass| {
-            let (latency, mut output) = (sender.tend(), [0.0; 3000]);
+            let latency = sender.tend();
+            let mut output = [0.0; 3000];
             let process =
                 || switcher.process(bypass, &frozen, &[&[0.1; 3000]], &mut [&mut output]).unwrap();
             let heap = allocation_counter::measure(process);

@@ -44,7 +44,8 @@ const fn describe(plugin: &Plugin) -> LV2Descriptor {
 }
 
 static DESCRIPTORS: Descriptors = {
-    let (mut all, mut index) = ([const { describe(&PLUGINS[0]) }; PLUGINS.len()], 0);
+    let mut all = [const { describe(&PLUGINS[0]) }; PLUGINS.len()];
+    let mut index = 0;
     while index < PLUGINS.len() {
         all[index] = describe(&PLUGINS[index]);
         index += 1;

@@ -111,8 +111,10 @@ class Values:
         report: Report = unreported,
         convert: Callable[[np.ndarray], np.ndarray] = np.asarray,
     ) -> None:
-        self.shape, self.is_fortran = array.shape, has_frames_last
-        self.kind, self.bits = array.dtype.kind, 8 * array.dtype.itemsize
+        self.shape = array.shape
+        self.is_fortran = has_frames_last
+        self.kind = array.dtype.kind
+        self.bits = 8 * array.dtype.itemsize
         self._ordered = array.T if has_frames_last else array
         self._report = report
         self._convert = convert
@@ -139,7 +141,8 @@ class Samples:
 
     def read(self) -> bytes:
         self._report(min(1, self._position / (len(self._instants) or 1)))
-        start, self._position = self._position, self._position + BLOCK // self.channels
+        start = self._position
+        self._position += BLOCK // self.channels
         return to_bytes(self._instants[start : self._position])
 
 

@@ -29,7 +29,8 @@ class MelBank:
             raise ValueError(f"norm={norm!r} is not allowed: use 'slaney', None or a positive number")
         # The engine's rates are whole numbers, and only the frequencies' ratios to the rate matter.
         rate = math.ceil(positive(sr, "sr"))
-        self._bands, self._gain = bands, rate / sr if norm else 1.0
+        self._bands = bands
+        self._gain = rate / sr if norm else 1.0
         self.is_exact = self._order is None and rate == sr
         self.keywords: dict[str, object] = {
             "rate": rate,

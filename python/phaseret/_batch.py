@@ -36,7 +36,9 @@ class Results:
     """An array with a place for each item, made when the first has told its shape."""
 
     def __init__(self, items: Index, dtype: DTypeLike) -> None:
-        self._items, self._dtype, self._lock = items, dtype, threading.Lock()
+        self._items = items
+        self._dtype = dtype
+        self._lock = threading.Lock()
         self._array: np.ndarray | None = None
 
     def place(self, index: Index, shape: tuple[int, ...]) -> np.ndarray:

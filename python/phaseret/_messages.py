@@ -46,7 +46,8 @@ def _literal(text: str) -> str:
 
 def _spell(text: str, dialect: Dialect) -> str:
     def option(match: re.Match[str]) -> str:
-        name, value = match[1] or match[3], match[2] or match[4]
+        name = match[1] or match[3]
+        value = match[2] or match[4]
         literal = _literal(value) if value is not None else "True" if name in _SWITCHES else None
         return dialect(_RENAMED.get(name, name.replace("-", "_")), literal)
 

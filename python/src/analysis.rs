@@ -22,7 +22,8 @@ pub fn analyze(
     receiver: Py<PyAny>,
 ) -> PyResult<(usize, bool, bool)> {
     let run = || {
-        let (mut analysis, mut frames) = (Analysis::new(&options.0, sound.channels)?, Vec::new());
+        let mut analysis = Analysis::new(&options.0, sound.channels)?;
+        let mut frames = Vec::new();
         let mut keep = |frame: &[f32]| {
             frames.extend_from_slice(frame);
             match frames.len() {
@@ -58,8 +59,8 @@ pub fn guess_magnitudes<'py>(
 ) -> PyResult<Bound<'py, PyBytes>> {
     let settings =
         Settings::new().with_window_length(fft_size).with_hop(fft_size / 4).with_fft_size(fft_size);
-    let (settings, sums) =
-        (settings.with_filter_bank(bands, &floats(bank)?).with_mel_exponent(1), floats(sums)?);
+    let settings = settings.with_filter_bank(bands, &floats(bank)?).with_mel_exponent(1);
+    let sums = floats(sums)?;
     let magnitudes = py.detach(|| phaseret_engine::guess_magnitudes(&settings, &sums));
     let magnitudes = magnitudes.map_err(|error| Refusal::new_err(error.to_string()))?;
     Ok(PyBytes::new(py, bytemuck::cast_slice(&magnitudes)))

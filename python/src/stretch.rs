@@ -160,7 +160,8 @@ impl Stretcher {
     fn push(&mut self, py: Python<'_>, sound: Samples, receiver: Py<PyAny>) -> PyResult<bool> {
         let engine = self.engine();
         let run = || {
-            let (faults, mut output) = (engine.faults(), Vec::new());
+            let faults = engine.faults();
+            let mut output = Vec::new();
             while let Some(block) = sound.next_block().map_err(Error::Source)? {
                 engine.process(&block, |samples| output.extend_from_slice(samples))?;
                 send(&receiver, output.drain(..).as_slice()).map_err(Error::Source)?;
@@ -185,7 +186,8 @@ impl Stretcher {
     }
 
     fn flush(&mut self, py: Python<'_>, receiver: Py<PyAny>) -> PyResult<()> {
-        let (engine, mut output) = (self.engine(), Vec::new());
+        let engine = self.engine();
+        let mut output = Vec::new();
         py.detach(|| engine.flush(|samples| output.extend_from_slice(samples)));
         send(&receiver, &output).map_err(|error| raised(Error::Source(error)))
     }

@@ -31,7 +31,8 @@ pub(crate) struct Axes {
 impl Axes {
     /// All axes but the spectrogram's own two and a batch's count as channels.
     pub fn new(shape: &[u64], recipe: &Recipe, item: Option<u64>) -> Result<Self> {
-        let (shown, first) = (Shape(shape), usize::from(item.is_some()));
+        let shown = Shape(shape);
+        let first = usize::from(item.is_some());
         require!(Shape, !shape.contains(&0), "the array is empty: its shape is {shown}");
         require!(Shape, shape.len() >= 2, "{}", like_a_waveform(shown));
         require!(

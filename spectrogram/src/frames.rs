@@ -50,7 +50,9 @@ impl<'a> FrameReader<'a> {
             "its frames lie too far apart: save it with np.ascontiguousarray"
         );
 
-        let (mut slow, mut fast, mut channel_step) = (vec![(0, 0)], vec![(0, 0)], axes.rows);
+        let mut slow = vec![(0, 0)];
+        let mut fast = vec![(0, 0)];
+        let mut channel_step = axes.rows;
         for axis in (0..shape.len()).rev().filter(|&axis| axis != axes.time_axis) {
             let (indices, place_step) = match axes.item {
                 Some(item) if axis == 0 => (item..item + 1, 0),
@@ -99,7 +101,8 @@ impl<'a> FrameReader<'a> {
 
     /// The next `count` frames, or as many as are left.
     pub fn read(&mut self, count: usize) -> Result<Vec<f32>> {
-        let (frame_size, step) = (self.axes.frame_size(), self.step);
+        let frame_size = self.axes.frame_size();
+        let step = self.step;
         let count = (self.axes.frames - self.next_frame).min(count as u64) as usize;
         let mut block = vec![0.0; count * frame_size];
         for frames in block.chunks_mut((BLOCK / step).max(1) * frame_size) {

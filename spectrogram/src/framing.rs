@@ -47,8 +47,9 @@ impl Framing {
         check_numbers(recipe)?;
         let spec = recipe.spec();
         let (settings, window_peak) = windowed(recipe, defaults, fft_size)?;
-        let (length, hop, window) =
-            (settings.window_length(), settings.hop(), settings.window_samples()?);
+        let length = settings.window_length();
+        let hop = settings.hop();
+        let window = settings.window_samples()?;
         let segment = if spec.segment == Segment::Fft { fft_size } else { length };
         // SciPy fills up its last frame, centred or not.
         let is_padded = !recipe.is_uncentred || spec.padding == Padding::ZerosToWholeFrames;
@@ -106,15 +107,17 @@ impl Framing {
 
     /// What to add to each bin of a library's phase to make it the engine's.
     pub fn phase_shifts(&self) -> Vec<f32> {
-        let (size, distance) = (self.settings.fft_size(), self.centre() - self.phase_origin);
+        let size = self.settings.fft_size();
+        let distance = self.centre() - self.phase_origin;
         let shift = |bin: usize| (TAU * (bin * distance % size) as f64 / size as f64) as f32;
         (0..self.settings.bins()).map(shift).collect()
     }
 
     /// The samples added after a signal of this length.
     pub fn trail(&self, length: u64) -> usize {
-        let (hop, segment, lead) =
-            (self.settings.hop() as u64, self.segment as u64, self.lead as u64);
+        let hop = self.settings.hop() as u64;
+        let segment = self.segment as u64;
+        let lead = self.lead as u64;
         let padded = match self.padding {
             Padding::None
             | Padding::Zeros
@@ -181,7 +184,8 @@ fn check_numbers(recipe: &Recipe) -> Result<()> {
         recipe.mfcc.is_none() || recipe.has_bands(),
         "MFCCs are made of bands: leave out <bands=0>"
     );
-    let (preemphasis, gain) = (recipe.preemphasis(), recipe.gain);
+    let preemphasis = recipe.preemphasis();
+    let gain = recipe.gain;
     require!(
         Recipe,
         preemphasis.abs() < 1.0,
@@ -197,7 +201,8 @@ fn check_numbers(recipe: &Recipe) -> Result<()> {
 
 /// The settings, and what the library's window was divided by to suit the engine.
 fn windowed(recipe: &Recipe, defaults: Settings, fft_size: usize) -> Result<(Settings, f32)> {
-    let (spec, own) = (recipe.spec(), recipe.window_samples.as_deref());
+    let spec = recipe.spec();
+    let own = recipe.window_samples.as_deref();
     let defaults = defaults.with_window_length(recipe.window_length().unwrap_or(fft_size));
     let mut settings = recipe.apply(defaults)?.with_fft_size(fft_size);
     let length = settings.window_length();

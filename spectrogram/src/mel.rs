@@ -61,7 +61,8 @@ pub(crate) fn banded(
 
 /// Triangles on HTK's scale whose sides are straight in mels, as (bands, bins).
 fn kaldi_bank(settings: &Settings) -> Vec<f32> {
-    let (mels, rate) = (|hertz: f64| (hertz / 700.0).ln_1p(), f64::from(settings.sample_rate()));
+    let mels = |hertz: f64| (hertz / 700.0).ln_1p();
+    let rate = f64::from(settings.sample_rate());
     let (low, high) = (mels(settings.fmin()), mels(settings.fmax()));
     let weight = |band: usize, bin: usize| {
         let place = (mels(bin as f64 * rate / settings.fft_size() as f64) - low) / (high - low);
@@ -74,7 +75,8 @@ fn kaldi_bank(settings: &Settings) -> Vec<f32> {
 
 /// An array does not say its rate, and a wrong one detunes the sound.
 pub(crate) fn on_rate(recipe: &Recipe, settings: &Settings) -> Option<Notice> {
-    let (rate, fmax) = (settings.sample_rate(), settings.fmax());
+    let rate = settings.sample_rate();
+    let fmax = settings.fmax();
     if settings.bands() == 0 || recipe.filter_bank.is_some() {
         return None;
     }
@@ -92,8 +94,8 @@ pub(crate) fn on_rate(recipe: &Recipe, settings: &Settings) -> Option<Notice> {
 
 /// The start of a summary. It is empty without bands.
 pub(crate) fn describe(recipe: &Recipe, settings: &Settings) -> String {
-    let (bands, summed) =
-        (settings.bands(), ["amplitudes", "powers"][settings.mel_exponent() as usize - 1]);
+    let bands = settings.bands();
+    let summed = ["amplitudes", "powers"][settings.mel_exponent() as usize - 1];
     let mfccs = if recipe.mfcc.is_some() { "MFCCs of " } else { "" };
     match recipe.filter_bank {
         _ if bands == 0 => String::new(),

@@ -290,7 +290,8 @@ impl Recipe {
 
     /// The window's length and the hop, where the convention has them follow the rate.
     pub(crate) fn timed_sizes(&self) -> Option<[usize; 2]> {
-        let (milliseconds, rate) = (self.spec().front_end?.milliseconds?, u64::from(self.rate()?));
+        let milliseconds = self.spec().front_end?.milliseconds?;
+        let rate = u64::from(self.rate()?);
         Some(milliseconds.map(|it| (it * rate / 1000) as usize))
     }
 

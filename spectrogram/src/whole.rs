@@ -35,7 +35,9 @@ pub struct Spectrogram {
 pub fn invert(values: &[f32], shape: &[u64], recipe: &Recipe) -> Result<Sound, Error> {
     let mut array = SliceArray::new(values, shape)?;
     let mut inversion = Inversion::new(&mut array, recipe)?;
-    let (channels, length, mut samples) = (inversion.channels(), inversion.length(), Vec::new());
+    let channels = inversion.channels();
+    let length = inversion.length();
+    let mut samples = Vec::new();
     let count = usize::try_from(length).unwrap_or(usize::MAX).saturating_mul(channels);
     require!(
         Memory,
@@ -58,7 +60,8 @@ pub fn invert(values: &[f32], shape: &[u64], recipe: &Recipe) -> Result<Sound, E
 /// # Errors
 /// If the recipe or the channel count is invalid, or the signal is too short for it.
 pub fn analyze(samples: &[f32], channels: usize, recipe: &Recipe) -> Result<Spectrogram, Error> {
-    let (mut analysis, mut frames) = (Analysis::new(recipe, channels)?, Vec::new());
+    let mut analysis = Analysis::new(recipe, channels)?;
+    let mut frames = Vec::new();
     let mut keep = |frame: &[f32]| -> Result<(), Error> {
         frames.extend_from_slice(frame);
         Ok(())

@@ -35,8 +35,8 @@ fn print_costs() {
     );
     println!("| --- | --- | --- | --- | --- | --- |");
     for case in cases() {
-        let ((time, pairs), (baseline, target)) =
-            (cost(synthesis(&case.settings, music(&case.settings)), &mut pair), case.pairs);
+        let (time, pairs) = cost(synthesis(&case.settings, music(&case.settings)), &mut pair);
+        let (baseline, target) = case.pairs;
         let against = baseline
             .map_or(" |".to_owned(), |baseline| format!("{baseline} | {:.1}", baseline / pairs));
         println!("| {case} | {time:.1} | {pairs:.2} | {target} | {against} |");
@@ -63,7 +63,8 @@ fn print_sizes() {
 fn print_rough() {
     println!("\n| the defaults | µs a frame |");
     println!("| --- | --- |");
-    let (auto, exact) = (Settings::new(), music(&Settings::new()));
+    let auto = Settings::new();
+    let exact = music(&Settings::new());
     for (name, settings, frames) in [
         ("`magnitudes=exact`", auto.clone().with_magnitudes(Magnitudes::Exact), exact.clone()),
         ("`auto` on exact magnitudes", auto.clone(), exact.clone()),
@@ -98,19 +99,22 @@ fn print_worst_frames() {
 }
 
 fn print_changes() {
-    let (input, mut output) = (noise(2 * 256, 4), [0.0; 2 * 256]);
+    let input = noise(2 * 256, 4);
+    let mut output = [0.0; 2 * 256];
     let [mut running, mut spare] = [(); 2].map(|()| Processor::new(&Settings::new(), 2).unwrap());
     let mut play = |processor: &mut Processor| {
         quantile(&times(100, || processor.process(&input, &mut output).unwrap()), 0.5)
     };
-    let (mut hops, mut resumes) = (Vec::new(), Vec::new());
+    let mut hops = Vec::new();
+    let mut resumes = Vec::new();
     for _ in 0..30 {
         hops.push(play(&mut running));
         resumes.extend(times(1, || spare.resume(&mut running).unwrap()));
         std::mem::swap(&mut running, &mut spare);
     }
     running.set_bypass(true);
-    let (hop, resume) = (quantile(&hops, 0.5), quantile(&resumes, 0.5));
+    let hop = quantile(&hops, 0.5);
+    let resume = quantile(&resumes, 0.5);
     let bypassed = play(&mut running);
     println!("\nStereo, in µs: a hop {hop:.0}, a resume {resume:.0}, a bypassed hop {bypassed:.1}");
 }

@@ -25,7 +25,8 @@ pub fn in_blocks(
     block: usize,
     mut change: impl FnMut(&mut Processor, usize),
 ) -> Vec<f32> {
-    let (inputs, outputs) = (processor.input_channels(), processor.output_channels());
+    let inputs = processor.input_channels();
+    let outputs = processor.output_channels();
     let mut output = vec![0.0; input.len() / inputs * outputs];
     let blocks = input.chunks(block * inputs).zip(output.chunks_mut(block * outputs));
     for (position, (input, output)) in (0..).step_by(block).zip(blocks) {

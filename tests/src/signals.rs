@@ -108,8 +108,8 @@ fn analyse(
     samples: &[f32],
     extract: fn(AnalyzedFrame<'_>) -> Vec<f32>,
 ) -> Vec<Vec<f32>> {
-    let (mut analyzer, mut frames) =
-        (Analyzer::new(settings, 1).expect("valid settings"), Vec::new());
+    let mut analyzer = Analyzer::new(settings, 1).expect("valid settings");
+    let mut frames = Vec::new();
     analyzer.process(samples, |frame| frames.push(extract(frame))).expect("mono");
     analyzer.flush(|frame| frames.push(extract(frame)));
     frames

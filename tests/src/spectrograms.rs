@@ -70,7 +70,8 @@ pub fn synthesize<'a>(
     length: usize,
 ) -> Vec<f32> {
     let mut synthesizer = Synthesizer::new(settings, channels).expect("valid settings");
-    let (mut sound, mut hop) = (Vec::new(), vec![0.0; channels * settings.hop()]);
+    let mut sound = Vec::new();
+    let mut hop = vec![0.0; channels * settings.hop()];
     for frame in frames {
         synthesizer.process(frame, &mut hop).expect("a whole frame");
         sound.extend_from_slice(&hop);

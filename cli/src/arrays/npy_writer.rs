@@ -25,7 +25,8 @@ impl NpyWriter {
         channels: usize,
     ) -> io::Result<Self> {
         file.seek(SeekFrom::Start(HEADER_SIZE as u64))?;
-        let (is_fortran, mut parts) = (layout == Layout::BinsFrames, vec![BufWriter::new(file)]);
+        let is_fortran = layout == Layout::BinsFrames;
+        let mut parts = vec![BufWriter::new(file)];
         while is_fortran == analysis.has_channels_last() && parts.len() < channels {
             parts.push(BufWriter::new(tempfile::tempfile()?));
         }
@@ -50,7 +51,8 @@ impl NpyWriter {
             part.rewind()?;
             io::copy(&mut part, &mut main)?;
         }
-        let (shape, fortran) = (Shape(shape), if self.is_fortran { "True" } else { "False" });
+        let shape = Shape(shape);
+        let fortran = if self.is_fortran { "True" } else { "False" };
         let dictionary =
             format!("{{'descr': '<f4', 'fortran_order': {fortran}, 'shape': {shape}, }}");
         let length = HEADER_SIZE - 10;

@@ -54,7 +54,8 @@ impl Quantizer {
 
     /// Describes the samples over full scale, if there were any.
     pub fn overs(&self) -> Option<String> {
-        let (overs, peak) = (self.overs, decibels(self.peak.into()));
+        let overs = self.overs;
+        let peak = decibels(self.peak.into());
         (overs > 0).then(|| format!("{overs} samples are over full scale, by up to {peak:.1} dB"))
     }
 }

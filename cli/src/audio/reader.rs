@@ -42,7 +42,8 @@ impl AudioReader {
     }
 
     fn probe(path: &Path) -> Result<Self> {
-        let (mut source, mut pending) = (Source::open(path)?, Vec::new());
+        let mut source = Source::open(path)?;
+        let mut pending = Vec::new();
         // Only decoding tells the rate and the channels for certain.
         let spec = loop {
             let spec = source.decode(&mut pending)?.context("it holds no samples")?;

@@ -88,8 +88,8 @@ pub fn run(options: &Options) -> Result<()> {
         );
     }
     let recipe = with(recipe, options.rate, Recipe::with_rate).with_input_rate(audio.rate());
-    let (mut analysis, rate) =
-        (Analysis::new(&recipe, channels)?, recipe.rate().unwrap_or(audio.rate()));
+    let mut analysis = Analysis::new(&recipe, channels)?;
+    let rate = recipe.rate().unwrap_or(audio.rate());
     if rate != audio.rate() {
         terminal::note(format_args!("note: resampling from {} to {rate} Hz", audio.rate()));
     }
@@ -113,7 +113,8 @@ pub fn run(options: &Options) -> Result<()> {
     if analysis.has_faults() {
         terminal::warn(FAULT_WARNING);
     }
-    let (name, shape) = (options.output.display(), analysis.shape());
+    let name = options.output.display();
+    let shape = analysis.shape();
     terminal::note(format_args!("{name}: shape {} at {rate} Hz; {analysis}", Shape(&shape)));
     Ok(())
 }

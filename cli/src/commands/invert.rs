@@ -217,7 +217,9 @@ fn play(
     speakers: Option<u32>,
     path: &Path,
 ) -> Result<()> {
-    let (frames, channels, length) = (inversion.frames(), inversion.channels(), inversion.length());
+    let frames = inversion.frames();
+    let channels = inversion.channels();
+    let length = inversion.length();
     let spec = Spec { rate: rate_of(recipe)?, channels, speakers };
     inversion.notices().iter().for_each(tell);
     terminal::note(format_args!(

@@ -144,7 +144,8 @@ pub fn run(options: &Options) -> Result<()> {
     settings.validate()?;
     let target = Target::new(&options.output, options.target)?;
     let mut audio = AudioReader::open(&options.input)?;
-    let (settings, channels) = (settings.with_sample_rate(audio.rate()), audio.channels());
+    let settings = settings.with_sample_rate(audio.rate());
+    let channels = audio.channels();
     let mut groups =
         build_groups(options, &settings, channels)?.with_workers(options.threads.workers);
 

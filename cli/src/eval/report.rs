@@ -67,7 +67,8 @@ fn summary(results: &Results) -> String {
         ["convergence dB", "log distance dB", "latency samples", "median µs", "worst µs"];
     let mut rows = vec![row("method", headings.map(str::to_owned))];
     for (trial, settings) in results.trials.iter().enumerate() {
-        let (score, latency) = (results.summary(trial), settings.latency());
+        let score = results.summary(trial);
+        let latency = settings.latency();
         let milliseconds = results
             .common_rate()
             .map(|rate| format!(" ({:.1} ms)", 1e3 * latency as f64 / f64::from(rate)));

@@ -47,7 +47,8 @@ fn dafx_table(hop: usize) -> Vec<Settings> {
 
 impl Preset {
     fn trials(self) -> Vec<Settings> {
-        let (spsi, rtpghi) = (trial(Method::Spsi, 0, 0), trial(Method::Rtpghi, 1, 0));
+        let spsi = trial(Method::Spsi, 0, 0);
+        let rtpghi = trial(Method::Rtpghi, 1, 0);
         match self {
             Self::Table2 => dafx_table(512),
             Self::Table3 => dafx_table(256),
@@ -105,7 +106,8 @@ pub fn list(preset: Option<Preset>, flags: &SettingFlags) -> Result<Vec<Settings
         }
         combinations = varied;
     }
-    let (mut trials, mut refusals) = (Vec::new(), Vec::new());
+    let mut trials = Vec::new();
+    let mut refusals = Vec::new();
     for settings in combinations {
         let iterations = if settings.method().is_iterative() { settings.iterations() } else { 0 };
         let settings = settings.with_iterations(iterations);

@@ -85,7 +85,8 @@ fn check_marks(lines: &[Line<'_>], rows: &[Row]) -> Result<()> {
     let find = |test: &dyn Fn(&Row) -> bool| rows.iter().position(test).map(|index| lines[index]);
     let with_cell = |test: &dyn Fn(&Number) -> bool| find(&|row| row.cells.iter().any(test));
     let with_mark = |mark| with_cell(&|cell| cell.mark == Some(mark));
-    let (comma, semicolon) = (with_mark(Mark::Comma), find(&|row| row.separator == ";"));
+    let comma = with_mark(Mark::Comma);
+    let semicolon = find(&|row| row.separator == ";");
 
     if let (Some(comma), Some(point)) = (comma, with_mark(Mark::Point)) {
         bail!(

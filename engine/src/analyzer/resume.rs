@@ -60,6 +60,7 @@ impl Analyzer {
         for (channel, history) in self.history.iter_mut().enumerate() {
             self.ring.read_channel(start, channel, &mut history[..self.filled]);
         }
-        (self.next_centre, self.position) = (centre, start + self.filled as i64);
+        self.next_centre = centre;
+        self.position = start + self.filled as i64;
     }
 }

@@ -58,28 +58,33 @@ impl IntegrationPaths {
     #[inline(always)]
     fn search<S: Simd, const BELOW: usize>(&mut self, simd: S, phase: &mut [Turns]) {
         let bins = self.bins;
-        let (past, current) = (&self.past[..bins], &self.current[..bins]);
+        let past = &self.past[..bins];
+        let current = &self.current[..bins];
         let (below, above) = (&mut self.below[..bins], &mut self.above[..bins]);
         if cfg!(target_family = "wasm") {
             // Browsers branch to choose between two scalars, so there both scans share a vector.
             let pair = |low: f32, high: f32| f32x4::load_array(simd, [low, high, 0.0, 0.0]);
             let mut best = pair(f32::MIN, f32::MIN);
             for (low, high) in (0..bins).zip((0..bins).rev()) {
-                (below[low], above[high]) = (best[0], best[1]);
+                below[low] = best[0];
+                above[high] = best[1];
                 best = best.at_least(pair(past[low], past[high]));
                 best = best.at_most(pair(current[low], current[high.saturating_sub(BELOW)]));
             }
         } else {
-            let (mut rising, mut falling) = (f32::MIN, f32::MIN);
+            let mut rising = f32::MIN;
+            let mut falling = f32::MIN;
             for (low, high) in (0..bins).zip((0..bins).rev()) {
-                (below[low], above[high]) = (rising, falling);
+                below[low] = rising;
+                above[high] = falling;
                 rising = onward(rising, past[low], current[low]);
                 falling = onward(falling, past[high], current[high.saturating_sub(BELOW)]);
             }
         }
 
         for bin in offsets(bins) {
-            let (below, above) = (load(simd, &self.below, bin), load(simd, &self.above, bin));
+            let below = load(simd, &self.below, bin);
+            let above = load(simd, &self.above, bin);
             let live = load(simd, &self.current, bin).simd_gt(f32::MIN);
             let sideways = live & below.at_least(above).simd_gt(load(simd, &self.past, bin));
             let from_below = PhaseSource {
@@ -154,7 +159,8 @@ mod tests {
                     current.iter().map(|&s| (s > threshold).then_some(s)).collect();
                 let steps: Vec<Turns> = (0..bins).map(|_| rng.u32(..)).collect();
 
-                let (mut paths, mut phase) = (IntegrationPaths::new(bins), buffer(bins));
+                let mut paths = IntegrationPaths::new(bins);
+                let mut phase = buffer(bins);
                 for bin in 0..bins {
                     paths.past[bin] = past[bin] as f32;
                     paths.current[bin] = current[bin].map_or(f32::MIN, |strength| strength as f32);

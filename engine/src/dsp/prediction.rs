@@ -22,7 +22,8 @@ pub(crate) struct LinearPredictor {
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four sums at once, which the compiler may not arrange by itself.
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (a, a_rest) = a.as_chunks::<4>();
+    let (b, b_rest) = b.as_chunks::<4>();
     let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| {
         std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane])
     };
@@ -33,7 +34,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 impl LinearPredictor {
     /// It predicts `predicted` samples from up to `known`.
     pub fn new(known: usize, predicted: usize) -> Self {
-        let (forward, backward) = (vec![0.0; known], vec![0.0; known]);
+        let forward = vec![0.0; known];
+        let backward = vec![0.0; known];
         Self { signal: vec![0.0; known + predicted], forward, backward, predicted }
     }
 
@@ -62,12 +64,13 @@ impl LinearPredictor {
         let signal = &self.signal[..known];
         self.forward[..known].copy_from_slice(signal);
         self.backward[..known].copy_from_slice(signal);
-        let (mut taps, least) = ([0.0; MAX_ORDER + 1], min_error * dot(signal, signal));
+        let mut taps = [0.0; MAX_ORDER + 1];
+        let least = min_error * dot(signal, signal);
         taps[0] = 1.0;
         let longest = MAX_ORDER.min(known / 4);
         for order in 1..=longest {
-            let (forward, backward) =
-                (&mut self.forward[order..known], &mut self.backward[..known - order]);
+            let forward = &mut self.forward[order..known];
+            let backward = &mut self.backward[..known - order];
             let error = dot(forward, forward) + dot(backward, backward);
             if error <= least {
                 return (taps, order - 1);

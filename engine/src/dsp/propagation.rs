@@ -76,11 +76,13 @@ impl PhasePropagator {
         for ((up, up_carry), (down, down_carry)) in upward.zip(downward.rev()) {
             rising = (rising & up_carry).wrapping_add(*up);
             falling = (falling & down_carry).wrapping_add(*down);
-            (*up, *down) = (rising, falling);
+            *up = rising;
+            *down = falling;
         }
         for bin in offsets(bins) {
             let not_from_above = load_u32(simd, &self.downward.carry, bin).simd_eq(0);
-            let (up, down) = (&self.upward.sum, &self.downward.sum);
+            let up = &self.upward.sum;
+            let down = &self.downward.sum;
             let chosen = not_from_above.select(load_u32(simd, up, bin), load_u32(simd, down, bin));
             store_u32(chosen, phase, bin);
         }

@@ -173,7 +173,8 @@ mod tests {
     #[test]
     fn it_reads_back_the_latest_samples_and_silence_around_them() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut ring, mut written) = (RingBuffer::new(2, 50), 0);
+        let mut ring = RingBuffer::new(2, 50);
+        let mut written = 0;
         let value = |position: i64, channel: usize| (2 * position) as f32 + channel as f32 + 0.5;
         let stretch = |positions: Range<i64>, held: Range<i64>| {
             let instant = |n| [0, 1].map(|c| if held.contains(&n) { value(n, c) } else { 0.0 });
@@ -185,7 +186,8 @@ mod tests {
             written = end + 30;
             let from = end - rng.i64(-20..100);
             let expected = stretch(from..from + 70, (end - 50).max(-30)..end);
-            let (mut both, mut right) = ([f32::NAN; 140], [f32::NAN; 70]);
+            let mut both = [f32::NAN; 140];
+            let mut right = [f32::NAN; 70];
             ring.read(from, &mut both);
             ring.read_channel(from, 1, &mut right);
             assert_eq!(both[..], expected);
@@ -198,7 +200,8 @@ mod tests {
         let mut ring = RingBuffer::new(1, 50);
         ring.write(0, &Vec::from_iter((1..=80u8).map(f32::from)), |sample| sample);
         for (from, stride) in (-20..90).flat_map(|from| [2, 3, 16].map(|stride| (from, stride))) {
-            let (mut all, mut picked) = (vec![f32::NAN; 7 * stride], [f32::NAN; 7]);
+            let mut all = vec![f32::NAN; 7 * stride];
+            let mut picked = [f32::NAN; 7];
             ring.read(from, &mut all);
             ring.read_every(from, stride, &mut picked);
             assert!(picked.iter().eq(all.iter().step_by(stride)));

@@ -60,7 +60,8 @@ pub(super) struct Group {
 
 impl Group {
     pub fn new(plan: &Plan, channels: Range<usize>, source_channels: usize) -> Self {
-        let (count, blocks) = (channels.len(), plan.blocks());
+        let count = channels.len();
+        let blocks = plan.blocks();
         let stride = blocks * LANES;
         Self {
             bins: plan.settings.bins(),

@@ -263,7 +263,8 @@ impl Editing {
             morph.apply(analysed, amounts, &mut self.magnitudes);
         }
         if let Some(editor) = &mut self.editor {
-            let (centre, bins) = (analysed.centre, self.bins);
+            let centre = analysed.centre;
+            let bins = self.bins;
             editor.edit(EditableFrame { centre, bins, magnitudes: &mut self.magnitudes });
         }
         self.faults += self.clean();

@@ -191,7 +191,8 @@ impl Processor {
                 continue;
             }
             // The hop has as many samples left to send as the next frame still needs.
-            let (hop, channels) = (self.settings().hop(), self.output_channels());
+            let hop = self.settings().hop();
+            let channels = self.output_channels();
             let made = self.synthesizer.output_from(hop - self.analyzer.missing());
             let count = self.analyzer.take(made.len() / channels);
             on_output(position, &made[..count * channels]);
@@ -224,7 +225,8 @@ impl Processor {
     /// # Errors
     /// If the lengths do not fit the channel counts and each other.
     pub fn process(&mut self, input: &[f32], output: &mut [f32]) -> Result<(), ProcessError> {
-        let (inputs, outputs) = (self.input_channels, self.output_channels());
+        let inputs = self.input_channels;
+        let outputs = self.output_channels();
         let length = ProcessError::count_whole("input", input.len(), inputs)?;
         ProcessError::check_length("output", output.len(), length * outputs)?;
         let mut output = InterleavedOutput::new(output);

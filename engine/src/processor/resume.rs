@@ -99,7 +99,8 @@ impl Processor {
         let output = old.synthesizer.handover_mut().ring();
         self.path.editing.inherit(&mut old.path.editing, is_same_stft, output, output_end);
 
-        let (given, channels) = (old.output_position() + shift, self.output_channels());
+        let given = old.output_position() + shift;
+        let channels = self.output_channels();
         let first_centre = self.first_centre(given, old.analyzer.position());
         self.analyzer.inherit(&old.analyzer, first_centre);
         self.rewind(first_centre);

@@ -68,7 +68,8 @@ impl Settings {
     /// ```
     #[must_use]
     pub fn with_bands(mut self, bands: usize) -> Self {
-        (self.bands.count, self.bands.custom) = (bands, None);
+        self.bands.count = bands;
+        self.bands.custom = None;
         self
     }
 
@@ -82,7 +83,8 @@ impl Settings {
         let rows = weights.chunks((weights.len() / bands.max(1)).max(1));
         let bank =
             CustomBank { bands: rows.map(|row| Band::new(0, row)).collect(), size: weights.len() };
-        (self.bands.count, self.bands.custom) = (bands, Some(bank));
+        self.bands.count = bands;
+        self.bands.custom = Some(bank);
         self
     }
 
@@ -213,7 +215,9 @@ impl Settings {
         if let Some(custom) = &self.bands.custom {
             return custom.check(self.bands(), self.bins());
         }
-        let (fmin, fmax, sample_rate) = (self.fmin(), self.fmax(), self.sample_rate());
+        let fmin = self.fmin();
+        let fmax = self.fmax();
+        let sample_rate = self.sample_rate();
         if self.bands() == 0 || fmax == 0.0 {
             return Ok(());
         }

@@ -67,7 +67,8 @@ pub(crate) struct Triangles {
 
 impl Triangles {
     pub fn bands(&self) -> Vec<Band> {
-        let (from, to) = (self.scale.mels(self.lowest), self.scale.mels(self.highest));
+        let from = self.scale.mels(self.lowest);
+        let to = self.scale.mels(self.highest);
         let corner = |index: usize| {
             self.scale.hertz(from + (to - from) * index as f64 / (self.count + 1) as f64)
         };

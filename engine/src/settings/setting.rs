@@ -217,7 +217,8 @@ impl Settings {
             (Setting::GaussSigma, Value::Real(value)) => self.gauss_sigma = value,
             (Setting::PhaseTrust, Value::Real(value)) => self.phase_trust = value,
             (Setting::Bands, Value::Integer(value)) => {
-                (self.bands.count, self.bands.custom) = (value as usize, None);
+                self.bands.count = value as usize;
+                self.bands.custom = None;
             }
             (Setting::Fmin, Value::Real(value)) => self.bands.fmin = value,
             (Setting::Fmax, Value::Real(value)) => self.bands.fmax = value,

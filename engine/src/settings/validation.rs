@@ -15,14 +15,17 @@ impl Settings {
         for &setting in Setting::ALL {
             setting.check(self.get(setting))?;
         }
-        let (window_length, fft_size, hop) = (self.window_length, self.fft_size(), self.hop);
+        let window_length = self.window_length;
+        let fft_size = self.fft_size();
+        let hop = self.hop;
         if fft_size < window_length {
             return Err(SettingsError::FftTooShort { fft_size, window_length });
         }
         if hop >= window_length {
             return Err(SettingsError::HopTooLong { hop, window_length });
         }
-        let (method, look_ahead) = (self.method, self.look_ahead());
+        let method = self.method;
+        let look_ahead = self.look_ahead();
         if !method.look_ahead_range().contains(&look_ahead) {
             return Err(SettingsError::LookAhead { method, look_ahead });
         }
@@ -40,7 +43,8 @@ impl Settings {
             setting.check(self.get(setting))?;
         }
         let Some(custom) = &self.custom_window else { return Ok(()) };
-        let (samples, window_length) = (custom.samples.len(), self.window_length);
+        let samples = custom.samples.len();
+        let window_length = self.window_length;
         if samples != window_length {
             return Err(SettingsError::CustomWindowLength { samples, window_length });
         }

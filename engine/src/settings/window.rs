@@ -97,7 +97,8 @@ fn fit_gamma(samples: &[f32]) -> f64 {
             .map(|difference| difference * difference)
             .sum()
     };
-    let (mut low, mut high) = (0.0, 2.0 * (samples.len().max(2) as f64).ln());
+    let mut low = 0.0;
+    let mut high = 2.0 * (samples.len().max(2) as f64).ln();
     while high - low > 1e-4 {
         let third = (high - low) / 3.0;
         if misfit(low + third) < misfit(high - third) {

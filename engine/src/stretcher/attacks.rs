@@ -91,7 +91,8 @@ impl AttackDetector {
 
     /// The stream's start counts as an attack.
     pub fn reset(&mut self) {
-        (self.frames, self.latest) = ([BandPowers::default(); KEPT], 0.0);
+        self.frames = [BandPowers::default(); KEPT];
+        self.latest = 0.0;
     }
 
     /// The same for a stream that starts anywhere in a sound.
@@ -102,7 +103,8 @@ impl AttackDetector {
 
     /// Looks at the tick that has just ended. Returns the position of an attack, if it finds one.
     pub fn detect(&mut self, history: &mut SampleHistory) -> Option<f64> {
-        let (end, hop) = (history.end(), HOP * self.tick);
+        let end = history.end();
+        let hop = HOP * self.tick;
         if end % hop as i64 != 0 {
             return None;
         }
@@ -135,7 +137,8 @@ impl AttackDetector {
     /// The sample near this one at which the treble's energy rises most. Frames are too coarse for
     /// that: they place a click 2 ms earlier than the start of a noise.
     fn sharpest_rise(&mut self, history: &mut SampleHistory, near: i64) -> i64 {
-        let (start, length) = (near - (FINE_SPAN / 2 * self.tick) as i64, self.energy.len());
+        let start = near - (FINE_SPAN / 2 * self.tick) as i64;
+        let length = self.energy.len();
         self.energy.fill(0.0);
         for channel in 0..history.channels() {
             let pairs = history.read(channel, start - 1, length + 1).windows(2);
@@ -145,8 +148,9 @@ impl AttackDetector {
                 .for_each(|(sum, two)| *sum += (two[1] - two[0]).powi(2));
         }
         // `before` and `after` are the energies on either side of a sample, with exponential weights.
-        let (fading, mut before, mut after) =
-            (1.0 - ENERGY_TIME.recip() / self.tick as f32, 0.0, 0.0);
+        let fading = 1.0 - ENERGY_TIME.recip() / self.tick as f32;
+        let mut before = 0.0;
+        let mut after = 0.0;
         for (rise, energy) in self.rises.iter_mut().zip(&self.energy).rev() {
             after = fading * after + energy;
             *rise = after;
@@ -161,7 +165,8 @@ impl AttackDetector {
     }
 
     fn measure_rise(&mut self, age: usize) {
-        let (frames, power) = (&self.frames, self.frames[age].power);
+        let frames = &self.frames;
+        let power = self.frames[age].power;
         let floor = RELATIVE_FLOOR * power.iter().sum::<f32>() + ABSOLUTE_FLOOR;
         let loudest = |band: usize, frames: &[BandPowers]| {
             frames.iter().map(|frame| frame.power[band]).fold(0.0, at_least)
@@ -176,13 +181,14 @@ impl AttackDetector {
             .filter(|&(power, threshold)| *power > MIN_GROWTH * threshold);
         let rise: f32 =
             rises.map(|(power, threshold)| 10.0 * (power / MIN_GROWTH / threshold).log10()).sum();
-        (self.frames[age].threshold, self.frames[age].rise) = (threshold, rise / self.bands as f32);
+        self.frames[age].threshold = threshold;
+        self.frames[age].rise = rise / self.bands as f32;
     }
 
     /// Where the bands that have risen climb fastest, in frames after the one of this age.
     fn steepest(&self, age: usize) -> f32 {
-        let (near, BandPowers { power, threshold, .. }) =
-            (&self.frames[age - NEAR..=age + NEAR], &self.frames[age]);
+        let near = &self.frames[age - NEAR..=age + NEAR];
+        let BandPowers { power, threshold, .. } = &self.frames[age];
         let weights: Bands = std::array::from_fn(|band| {
             let loudest = near.iter().map(|frame| frame.power[band]).fold(0.0, at_least);
             (1.0 - MIN_GROWTH * threshold[band] / (power[band] + TINY_POWER)).max(0.0)

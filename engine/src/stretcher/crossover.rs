@@ -62,8 +62,10 @@ impl Filter {
 
     /// Appends to `low` and `high` what the last `count` samples of `source` let it finish.
     fn split(&mut self, level: Level, count: usize, [source, low, high]: [&mut SampleHistory; 3]) {
-        let (delay, padded) = (self.delay(), self.low.len());
-        let (end, length) = (source.end(), padded + 2 * delay);
+        let delay = self.delay();
+        let padded = self.low.len();
+        let end = source.end();
+        let length = padded + 2 * delay;
         for channel in 0..source.channels() {
             let samples = source.read(channel, end - length as i64, length);
             dispatch!(level, simd => match self.block {
@@ -83,10 +85,12 @@ impl Filter {
             self.low.as_chunks_mut::<N>().0.iter_mut().zip(self.high.as_chunks_mut::<N>().0);
         for ((low, high), start) in blocks.zip((0..).step_by(N)) {
             let samples = &samples[start..start + 2 * delay + N];
-            let (mut sums, mut extra) = ([f32x16::splat(simd, 0.0); 2], f32x8::splat(simd, 0.0));
+            let mut sums = [f32x16::splat(simd, 0.0); 2];
+            let mut extra = f32x8::splat(simd, 0.0);
             for (index, &tap) in self.taps.iter().enumerate() {
                 let at = index * self.stride;
-                let (early, late) = (&samples[at..][..N], &samples[2 * delay - at..][..N]);
+                let early = &samples[at..][..N];
+                let late = &samples[2 * delay - at..][..N];
                 for (sum, at) in sums.iter_mut().zip([0, 2 * LANES]) {
                     *sum =
                         (load_wide(simd, early, at) + load_wide(simd, late, at)).mul_add(tap, *sum);
@@ -96,7 +100,8 @@ impl Filter {
                         (load(simd, early, BLOCK) + load(simd, late, BLOCK)).mul_add(tap, extra);
                 }
             }
-            let ((a, b), (c, d)) = (sums[0].split(), sums[1].split());
+            let (a, b) = sums[0].split();
+            let (c, d) = sums[1].split();
             for (sum, at) in [a, b, c, d, extra].into_iter().zip(offsets(N)) {
                 let own = load(simd, samples, delay + at);
                 let filtered = own.mul_add(self.centre, sum);

@@ -19,10 +19,12 @@ pub(super) fn energies<'a>(
     channels: usize,
     tick: usize,
 ) -> impl Iterator<Item = f32> + 'a {
-    let (width, mut buffer) = (tick / MEANS_PER_TICK, [0.0; MAX_TICK]);
+    let width = tick / MEANS_PER_TICK;
+    let mut buffer = [0.0; MAX_TICK];
     let blocks = BLOCKS.min(input.length / (BLOCK * tick));
     (1..=blocks).rev().map(move |back| {
-        let (samples, mut sum) = (&mut buffer[..MEANS_PER_TICK * width], 0.0);
+        let samples = &mut buffer[..MEANS_PER_TICK * width];
+        let mut sum = 0.0;
         for start in (input.length - back * BLOCK * tick..).step_by(tick).take(BLOCK) {
             for channel in 0..channels {
                 (input.read)(channel, start, samples);

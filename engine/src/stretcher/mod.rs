@@ -355,7 +355,8 @@ impl Stretcher {
 
     /// Frames are begun as late as possible, so that the time warp has seen more of the coming attacks.
     fn make_chunk(&mut self) {
-        let (last, budget) = (self.resampler.next_last() as f64, self.latency_budget());
+        let last = self.resampler.next_last() as f64;
+        let budget = self.latency_budget();
         let point = self.schedule.at_output(last);
         let position = point.at.stretched;
         let lead = frame_lead(budget.windows[BASS], point.rate);
@@ -377,7 +378,8 @@ impl Stretcher {
     }
 
     fn begin_frame(&mut self) {
-        let (budget, tick) = (self.latency_budget(), self.sizes.tick);
+        let budget = self.latency_budget();
+        let tick = self.sizes.tick;
         let point = self.schedule.at_stretched(self.next_frame as f64);
         // The bass's window shrinks where it runs out of input, so it sets no limit.
         let most_lead =

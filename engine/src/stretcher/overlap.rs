@@ -142,9 +142,10 @@ impl Overlap {
             self.finished.clear(start);
         }
         while self.front() < end {
-            let (front, before) = (self.front(), self.front() as usize % LANES);
-            let (start, length) =
-                (front - before as i64, PIECE.min(before + (end - front) as usize));
+            let front = self.front();
+            let before = self.front() as usize % LANES;
+            let start = front - before as i64;
+            let length = PIECE.min(before + (end - front) as usize);
             let piece = &mut self.piece[..length.next_multiple_of(LANES)];
             for channel in 0..self.finished.channels() {
                 piece.fill(0.0);

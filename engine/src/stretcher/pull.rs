@@ -19,13 +19,14 @@ impl Stretcher {
     /// It is about `output_length` times the tempo, and at tempo 1 exactly that. The first pull of a
     /// stream or after a seek also needs the input for the [`latency`](Self::latency).
     pub fn input_needed(&self, output_length: usize) -> usize {
-        let (received, wanted) = (self.history.end(), self.given + bounded(output_length));
+        let received = self.history.end();
+        let wanted = self.given + bounded(output_length);
         // Nearly always, the first guess is enough, and halves the search.
         let guess =
             bounded(output_length) * self.stretch.tempo().ceil() as i64 + self.sizes.tick as i64;
         let bound = self.input_bound(output_length);
-        let (mut least, mut most) =
-            (0, if self.due(received + guess) >= wanted { guess } else { bound });
+        let mut least = 0;
+        let mut most = if self.due(received + guess) >= wanted { guess } else { bound };
         while least < most {
             let middle = least.midpoint(most);
             if self.due(received + middle) >= wanted {
@@ -45,8 +46,8 @@ impl Stretcher {
     }
 
     fn input_bound(&self, output_length: usize) -> i64 {
-        let (budget, fastest) =
-            (self.sizes.latency_budget(Latency::High), *Stretch::TEMPOS.end() as i64);
+        let budget = self.sizes.latency_budget(Latency::High);
+        let fastest = *Stretch::TEMPOS.end() as i64;
         let output = bounded(output_length) + (budget.output + self.sizes.tick) as i64;
         budget.input as i64 + fastest * output
     }

@@ -102,7 +102,8 @@ impl Resampler {
         let earliest = self.position as i64 - (self.taps + self.chunk) as i64;
         stretched.close(earliest..position as i64 + self.half_length() as i64);
         let stretched = &mut stretched.finished;
-        let (whole, chunk) = (self.position.round(), self.chunk as f64);
+        let whole = self.position.round();
+        let chunk = self.chunk as f64;
         if (self.position - whole).abs() < WHOLE && (position - whole - chunk).abs() < WHOLE {
             self.copy(whole as i64 + 1, stretched);
             self.position = whole + chunk;

@@ -96,7 +96,8 @@ impl Schedule {
         self.reset();
         self.origin = cue.clamp(-MAX_ORIGIN, MAX_ORIGIN) as f64;
         let semitones = self.mapped_semitones(0).unwrap_or(self.target_semitones);
-        let (input, output) = (-(self.tick as f64), -self.output_after(self.tick as i64));
+        let input = -(self.tick as f64);
+        let output = -self.output_after(self.tick as i64);
         self.ticks[0].at = Instant { input, stretched: output * (semitones / 12.0).exp2(), output };
     }
 
@@ -111,7 +112,8 @@ impl Schedule {
             let output = self.output_after(position);
             self.since = Instant { input: position as f64, output, ..self.since };
         }
-        (self.tempo, self.target_semitones) = (tempo, semitones);
+        self.tempo = tempo;
+        self.target_semitones = semitones;
         if let Some(start) = self.ticks.back_mut().filter(|_| position == 0) {
             start.semitones = semitones;
         }
@@ -147,7 +149,8 @@ impl Schedule {
     /// The output's clock at an input position. For input still to come, it is exactly what it will be
     /// if the tempo stays.
     pub fn output_at(&self, position: i64) -> f64 {
-        let (last, tick) = (self.end(), self.tick as i64);
+        let last = self.end();
+        let tick = self.tick as i64;
         if position < last.input as i64 {
             return self.at_input(position as f64).at.output;
         }
@@ -180,8 +183,10 @@ impl Schedule {
             None => self.target_semitones - gap * (1.0 - GLIDE),
         };
 
-        let (last, output) = (self.end(), self.output_after(position));
-        let (length, lead) = (output - last.output, last.stretched - last.output);
+        let last = self.end();
+        let output = self.output_after(position);
+        let length = output - last.output;
+        let lead = last.stretched - last.output;
         // With a whole number of samples between the two clocks, the resampler is a plain copy.
         let lead = if semitones == 0.0 {
             lead.round().clamp(lead - ALIGNING * length, lead + ALIGNING * length)
@@ -217,9 +222,11 @@ impl Schedule {
             self.ticks.partition_point(|tick| clock(&tick.at) <= position).max(1)
         };
         let (from, to) = (self.ticks[after - 1].at, self.ticks[after].at);
-        let (input, stretched, output) =
-            (to.input - from.input, to.stretched - from.stretched, to.output - from.output);
-        let (way, whole) = (position - clock(&from), clock(&to) - clock(&from));
+        let input = to.input - from.input;
+        let stretched = to.stretched - from.stretched;
+        let output = to.output - from.output;
+        let way = position - clock(&from);
+        let whole = clock(&to) - clock(&from);
         let at = Instant {
             input: from.input + way * (input / whole),
             stretched: from.stretched + way * (stretched / whole),

@@ -17,7 +17,8 @@ const HANN_POWER: f32 = 3.0 / 8.0;
 /// Hann's window in the middle of `span` samples, of which it has every `decimation`th. Its level
 /// gives noise the same power in a bin at any length and decimation.
 pub(super) fn centred_hann(length: usize, span: usize, decimation: usize) -> Buffer<f32> {
-    let (size, length) = (span / decimation, length / (2 * decimation) * 2);
+    let size = span / decimation;
+    let length = length / (2 * decimation) * 2;
     let gain = (decimation as f32 / (HANN_POWER * length as f32)).sqrt();
     let mut window = buffer(size);
     let slots = window[size / 2 - length / 2..].iter_mut();

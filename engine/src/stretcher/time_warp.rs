@@ -92,7 +92,10 @@ impl TimeWarp {
     pub fn reset(&mut self) {
         self.coming.clear();
         self.end = i64::MAX;
-        (self.last, self.start, self.previous, self.lead) = (Attack::default(), None, 0.0, 0.0);
+        self.last = Attack::default();
+        self.start = None;
+        self.previous = 0.0;
+        self.lead = 0.0;
     }
 
     /// Resets for a stream that starts in the middle of a sound, with its first frame at `first` on
@@ -143,14 +146,17 @@ impl TimeWarp {
         leads: RangeInclusive<f64>,
         lone_voice_score: f64,
     ) -> ReadPosition {
-        let (now, scheduled, rate) = (point.at.stretched, point.at.input, point.rate);
+        let now = point.at.stretched;
+        let scheduled = point.at.input;
+        let rate = point.rate;
         let mut attack = None;
         while let Some(&passed) = self.coming.front().filter(|next| next.due <= now) {
             attack = self.start.take().map(|_| passed.at as i64);
             self.last = passed;
             self.coming.pop_front();
         }
-        let (next, step) = (self.coming.front().copied(), now - self.previous);
+        let next = self.coming.front().copied();
+        let step = now - self.previous;
         // The share of the time that may go to holds, so that the rest needs no more speed-up.
         let share = (MAX_SPEED_UP - 1.0) / (MAX_SPEED_UP - rate.max(1.0).recip());
         // A hold shifts the sound beside it by (rate - 1) times its length, so above rate 2 it is
@@ -184,7 +190,8 @@ impl TimeWarp {
                 self.lead - self.lead.clamp(-speed * step, speed * step)
             }
         };
-        (self.previous, self.lead) = (now, lead.min(*leads.end()).max(*leads.start()));
+        self.previous = now;
+        self.lead = lead.min(*leads.end()).max(*leads.start());
         let centre = scheduled + self.lead;
         let next_distance = next.map_or(f64::INFINITY, |next| (next.at - centre).abs());
         ReadPosition {

@@ -56,7 +56,8 @@ impl<'a> Frame<'a> {
     }
 
     pub(crate) fn check(&self, settings: &Settings, channels: usize) -> Result<(), ProcessError> {
-        let (method, length) = (settings.method(), channels * settings.bins());
+        let method = settings.method();
+        let length = channels * settings.bins();
         ProcessError::check_length("magnitude", self.magnitudes.len(), channels * settings.rows())?;
         if let Some(phase) = self.known_phase {
             ProcessError::check_length("known phase", phase.len(), length)?;

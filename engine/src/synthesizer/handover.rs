@@ -50,7 +50,8 @@ impl HandoverFade {
         let (repeated, fresh) = samples.split_at_mut(settled as usize * channels);
         self.ring.read(position, repeated);
 
-        let (position, length) = (position + settled, (self.fade.end - self.fade.start) as usize);
+        let position = position + settled;
+        let length = (self.fade.end - self.fade.start) as usize;
         for (at, instant) in (position..self.fade.end).zip(fresh.chunks_exact_mut(channels)) {
             let old = &mut [0.0; MAX_CHANNELS][..channels];
             self.ring.read(at, old);
@@ -75,7 +76,8 @@ impl HandoverFade {
         scratch: &mut [f32],
         mut read_provisional: impl FnMut(i64, &mut [f32]),
     ) {
-        let (start, channels) = (provisional.start.max(self.fade.start), self.ring.channels());
+        let start = provisional.start.max(self.fade.start);
+        let channels = self.ring.channels();
         let end = provisional.end.clamp(start, start + self.max_provisional);
         // An engine that has only just taken over may cover less time than the samples that it
         // inherited, which are then kept.

@@ -35,7 +35,8 @@ impl Settings {
         let floats = per_channel * channels as u64 + spectrum * SHARED + banded * BANK;
         let bytes = usize::try_from(floats * size_of::<f32>() as u64).unwrap_or(usize::MAX);
         if bytes > MAX_MEMORY {
-            let (fft_size, look_ahead) = (self.fft_size(), self.look_ahead());
+            let fft_size = self.fft_size();
+            let look_ahead = self.look_ahead();
             return Err(SettingsError::MemoryLimit { bytes, fft_size, look_ahead, channels });
         }
         Ok(bytes)

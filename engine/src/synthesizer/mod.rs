@@ -96,7 +96,8 @@ impl Synthesizer {
     }
 
     pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
-        let (settings, policy) = (&plan.settings, methods::policy(&plan.settings));
+        let settings = &plan.settings;
+        let policy = methods::policy(&plan.settings);
         let size = if settings.channel_mode() == ChannelMode::Linked { channels } else { 1 };
         let group = |first: usize| Group {
             channels: first..first + size,
@@ -266,14 +267,16 @@ impl Synthesizer {
 
     /// Begins the next hop, with a new frame or past the last one. The hop before must be made.
     pub(crate) fn begin_hop(&mut self, frame: Option<Frame<'_>>) {
-        let (centre, hop) = (self.next_centre(), self.settings.hop() as i64);
+        let centre = self.next_centre();
+        let hop = self.settings.hop() as i64;
         let frame = frame.map(|frame| {
             let (frame, faults) =
                 self.bank_inverse.as_mut().map_or((frame, 0), |it| it.invert(frame));
             self.faults += u64::from(faults);
             self.handover_phase.apply(frame, centre, &self.handover)
         });
-        (self.position, self.part.index) = (self.position + hop, 0);
+        self.position += hop;
+        self.part.index = 0;
         let hop_settings = HopSettings::new(&self.settings);
         let is_repeat = self.position + hop <= self.handover.fade().start;
         let hop_settings = if is_repeat { hop_settings.for_discarded_hop() } else { hop_settings };
@@ -348,7 +351,8 @@ impl std::fmt::Debug for Synthesizer {
 /// If the settings are invalid, or `magnitudes` ends in the middle of a frame.
 pub fn invert(settings: &Settings, channels: usize, magnitudes: &[f32]) -> Result<Vec<f32>, Error> {
     let mut synthesizer = Synthesizer::new(settings, channels)?;
-    let (frame_size, hop_size) = (channels * settings.rows(), channels * settings.hop());
+    let frame_size = channels * settings.rows();
+    let hop_size = channels * settings.hop();
     let length = ProcessError::count_whole("magnitude", magnitudes.len(), frame_size)? * hop_size;
     let lead = channels * synthesizer.latency();
     let mut sound = vec![0.0; lead + length];

@@ -65,7 +65,8 @@ pub(crate) struct OverlapAdd {
 impl OverlapAdd {
     pub fn new(plan: &Plan, channels: usize, policy: MethodPolicy) -> Self {
         let settings = &plan.settings;
-        let (hop, oldest) = (settings.hop(), settings.look_ahead() + policy.look_back);
+        let hop = settings.hop();
+        let oldest = settings.look_ahead() + policy.look_back;
         let squares: Vec<f32> = plan.window.iter().map(|value| value * value).collect();
         let full_weight = overlap_weights(&plan.window, hop).into_iter().fold(f32::MAX, f32::min);
         let fade = |index: usize| crate::dsp::fade::raised_cosine(index, policy.ramp);
@@ -103,9 +104,11 @@ impl OverlapAdd {
             values.fill(0.0);
         }
         self.editable.fill(1.0);
-        (self.output_gain, self.output_gain_goal) = (1.0, 1.0);
+        self.output_gain = 1.0;
+        self.output_gain_goal = 1.0;
         self.origin = centre + self.origin_from_centre;
-        (self.support, self.is_reflected) = (support, false);
+        self.support = support;
+        self.is_reflected = false;
         self.silence_outside_support();
     }
 
@@ -166,8 +169,10 @@ impl OverlapAdd {
 
     #[simd]
     fn add_weight<S: Simd>(&mut self, simd: S, start: usize) {
-        let (squares, editable) = (&self.squared_window[..], &self.editable[start..]);
-        let (weight, gain) = (&mut self.weight[start..], &mut self.gain[start..]);
+        let squares = &self.squared_window[..];
+        let editable = &self.editable[start..];
+        let weight = &mut self.weight[start..];
+        let gain = &mut self.gain[start..];
         for at in offsets(squares.len()) {
             let before = load(simd, weight, at);
             let after = before + load(simd, squares, at);

@@ -19,7 +19,8 @@ impl StoredFrame {
     }
 
     fn frame(&mut self, old: &Synthesizer, age: usize, with_phase: bool) -> Option<Frame<'_>> {
-        let (rows, bins) = (old.settings.rows(), old.settings.bins());
+        let rows = old.settings.rows();
+        let bins = old.settings.bins();
         let mut slots =
             self.rows.chunks_exact_mut(rows).zip(self.known_phase.chunks_exact_mut(bins));
         let mut has_phase = false;
@@ -66,7 +67,8 @@ impl Synthesizer {
         mut on_output: impl FnMut(&[f32]),
     ) -> Result<usize, ProcessError> {
         ProcessError::check_channels(old.channels, self.channels)?;
-        let (hop, window_length) = (self.settings.hop() as i64, self.settings.window_length());
+        let hop = self.settings.hop() as i64;
+        let window_length = self.settings.window_length();
         let replays = lead_in == 0 && self.settings.has_geometry_of(&old.settings);
         let ages = if replays { old.groups[0].frames.ages() } else { 0..0 };
         let first_centre = old.next_centre() - (i64::from(lead_in) + ages.len() as i64) * hop;
@@ -98,7 +100,8 @@ impl Synthesizer {
         let least = self.joined_end() + (self.settings.window_length() / 16) as i64;
         let provisional =
             self.joined_end()..self.groups[0].overlap_add.provisional_end().max(least);
-        let (groups, channels) = (&self.groups, self.channels);
+        let groups = &self.groups;
+        let channels = self.channels;
         self.handover.open(given, provisional, &mut self.hop, |position, samples| {
             for group in groups {
                 let first = group.channels.start;

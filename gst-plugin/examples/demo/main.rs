@@ -45,13 +45,15 @@ impl Sound {
 
 /// The same magnitudes with every phase set to zero: what they give without phase retrieval.
 fn with_zero_phase(sound: &Sound) -> Result<Sound> {
-    let (settings, channels) = (Settings::new().with_method(Method::Original), sound.channels);
+    let settings = Settings::new().with_method(Method::Original);
+    let channels = sound.channels;
     let mut analyzer = Analyzer::new(&settings, channels)?;
     let mut synthesizer = Synthesizer::new(&settings, channels)?;
     let delay = synthesizer.latency() + analyzer.lead_in() * settings.hop();
-    let (mut trimmer, mut samples) = (Trimmer::new(channels, delay as u64), Vec::new());
-    let (zeros, mut hop) =
-        (vec![0.0; channels * settings.bins()], vec![0.0; channels * settings.hop()]);
+    let mut trimmer = Trimmer::new(channels, delay as u64);
+    let mut samples = Vec::new();
+    let zeros = vec![0.0; channels * settings.bins()];
+    let mut hop = vec![0.0; channels * settings.hop()];
     let mut play = |frame: phaseret_engine::AnalyzedFrame<'_>| {
         let frame = Frame::new(frame.magnitudes()).with_known_phase(&zeros);
         synthesizer.process(frame, &mut hop).expect("both have the same settings");
@@ -96,7 +98,8 @@ fn run(input: &str, output: &str) -> Result<()> {
         [&original, &zero_phase, &rebuilt].map(Sound::first_channel);
     let error =
         |sound: &[f32]| spectral_convergence(&Settings::new(), &original, sound).map(decibels);
-    let (ours, plain) = (error(&rebuilt_channel)?, error(&zero_phase)?);
+    let ours = error(&rebuilt_channel)?;
+    let plain = error(&zero_phase)?;
     println!(
         "fit:     {ours:.1} dB, against {plain:.1} with zero phase (spectral convergence; lower is better)"
     );

@@ -27,7 +27,8 @@ const MOMENT_SECONDS: f32 = 0.03;
 
 /// Magnitudes, by frame and bin.
 fn spectrogram(samples: &[f32], settings: &Settings) -> Result<Vec<Vec<f32>>> {
-    let (mut analyzer, mut frames) = (Analyzer::new(settings, 1)?, Vec::new());
+    let mut analyzer = Analyzer::new(settings, 1)?;
+    let mut frames = Vec::new();
     let mut keep = |frame: AnalyzedFrame<'_>| {
         let centre = usize::try_from(frame.index()).map(|index| index * settings.hop());
         frames
@@ -87,8 +88,8 @@ fn draw_waveform(area: &Area<'_>, samples: &[f32], rate: f32, height: f32) -> Re
 pub fn draw(columns: &[(String, &[f32]); 3], rate: u32, path: &Path) -> Result<()> {
     plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
         .map_err(|_| "the bundled font is damaged")?;
-    let (rate, settings) =
-        (rate as f32, Settings::new().with_window(Window::Hann).with_window_length(4096));
+    let rate = rate as f32;
+    let settings = Settings::new().with_window(Window::Hann).with_window_length(4096);
     let length = columns[0].1.len().min((SECONDS * rate) as usize);
     let moment = length / 2..length.min(length / 2 + (MOMENT_SECONDS * rate) as usize);
     let height =

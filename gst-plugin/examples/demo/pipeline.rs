@@ -61,7 +61,8 @@ fn record(pad: &gst::Pad) -> Arc<Mutex<Sound>> {
             recording
                 .samples
                 .extend(bytes.as_chunks().0.iter().map(|&sample| f32::from_ne_bytes(sample)));
-            (recording.channels, recording.rate) = (format.channels() as usize, format.rate());
+            recording.channels = format.channels() as usize;
+            recording.rate = format.rate();
         }
         gst::PadProbeReturn::Ok
     });
@@ -78,7 +79,8 @@ pub fn run(input: &str, output: &Path, effect: Effect) -> Result<Outcome> {
     element("output")?.set_property("location", output);
     let invert = element("invert")?;
     effect.apply_to(&invert);
-    let (original, rebuilt) = (record(&invert.sink_pads()[0]), record(&invert.src_pads()[0]));
+    let original = record(&invert.sink_pads()[0]);
+    let rebuilt = record(&invert.src_pads()[0]);
 
     // A failure to start comes as a message too, with its cause.
     pipeline.set_state(gst::State::Playing).ok();

@@ -78,7 +78,8 @@ impl PendingSettings {
         channels: usize,
         check: impl Fn(&Settings) -> Result<(), String>,
     ) -> Rejections {
-        let (mut accepted, mut rejections) = (self.committed.clone(), Rejections::default());
+        let mut accepted = self.committed.clone();
+        let mut rejections = Rejections::default();
         let last = self.validation.as_ref();
         if let Some(Validation { requested, accepted: good, .. }) = last {
             let fits = |settings: &Settings| {

@@ -17,7 +17,8 @@ impl Driver {
 
     /// Answers a query about time from the source's bytes, if it is one that can be.
     pub fn query_bytes(&self, element: &BaseTransform, query: &mut gst::QueryRef) -> Option<()> {
-        let (format, upstream) = (self.byte_format()?, element.sink_pad());
+        let format = self.byte_format()?;
+        let upstream = element.sink_pad();
         let length = || Some(format.time_of_bytes(*upstream.peer_query_duration::<Bytes>()?));
         match query.view_mut() {
             QueryViewMut::Duration(query) if query.format() == gst::Format::Time => {

@@ -32,7 +32,8 @@ impl Driver {
         more_input: MoreInput,
     ) {
         let stream = lock(&self.stream);
-        let (is_holding, due) = (stream.running().is_some(), stream.held_from());
+        let is_holding = stream.running().is_some();
+        let due = stream.held_from();
         let is_second = stream.awaits_marked_end();
         drop(stream);
         self.cancel_drain_timeout();
@@ -49,7 +50,8 @@ impl Driver {
         let timer = clock.new_single_shot_id(clock.time() + wait);
         lock(&self.shared).drain_timeout = Some(timer.clone());
 
-        let (driver, element) = (Arc::downgrade(self), element.downgrade());
+        let driver = Arc::downgrade(self);
+        let element = element.downgrade();
         // Pushing may block, which the clock's own thread must not. Without the timer, the tail
         // leaves with whatever comes next.
         let set = timer.wait_async(move |_, _, timer| {

@@ -147,8 +147,11 @@ impl Driver {
     ) -> Result<(), gst::FlowError> {
         let mut stream = lock(&self.stream);
         let done = action(&mut stream);
-        let (ready, restarts) = (stream.take_ready(), std::mem::take(&mut stream.restarts));
-        let (faults, is_bytes, retiming) = (stream.faults(), stream.is_bytes(), stream.retiming());
+        let ready = stream.take_ready();
+        let restarts = std::mem::take(&mut stream.restarts);
+        let faults = stream.faults();
+        let is_bytes = stream.is_bytes();
+        let retiming = stream.retiming();
         let level_mistake = stream.level_mistake(false);
         let progress = Progress {
             latency: stream.running().map_or(0, |(controls, rate)| self.latency_of(controls, rate)),

@@ -51,7 +51,8 @@ impl HeldLatency {
                 return;
             }
         }
-        (self.latency, self.until) = (progress.latency, None);
+        self.latency = progress.latency;
+        self.until = None;
     }
 }
 
@@ -76,8 +77,8 @@ impl Driver {
     /// In running time. A longer latency counts as soon as it is set, so that sinks wait in time. A
     /// shorter one only counts once the samples that the longer one held have gone out.
     fn reported_latency(&self, shared: &Shared) -> Option<ClockTime> {
-        let (rate, HeldLatency { latency, playback_rate, .. }) =
-            (shared.format.as_ref()?.rate, &shared.held_latency);
+        let rate = shared.format.as_ref()?.rate;
+        let HeldLatency { latency, playback_rate, .. } = &shared.held_latency;
         let coming = with_caps(shared, shared.pending.expected());
         let next = self.latency_of(&coming, rate);
         let counts = *latency == 0 || next > *latency && coming.settings.validate().is_ok();
@@ -98,7 +99,8 @@ impl Driver {
     /// Tells of any change in the property and in the latency.
     pub(super) fn announce_latency(&self, element: &BaseTransform) {
         let mut shared = lock(&self.shared);
-        let (shown, reported) = (self.shown_latency(&shared), self.reported_latency(&shared));
+        let shown = self.shown_latency(&shared);
+        let reported = self.reported_latency(&shared);
         let notifies = shared.notified_latency.replace(shown) != Some(shown);
         let posts = std::mem::replace(&mut shared.announced_latency, reported) != reported;
         drop(shared);

@@ -51,8 +51,10 @@ fn peak_with(peak: f32, samples: &[f32]) -> f32 {
 
 impl Stage for Synthesis {
     fn push(&mut self, input: &Chunk, output: &mut Chunk) -> Result<(), ProcessError> {
-        let (synthesizer, channels) = (&mut self.synthesizer, self.channels);
-        let (hop, rows) = (synthesizer.settings().hop(), synthesizer.settings().rows());
+        let synthesizer = &mut self.synthesizer;
+        let channels = self.channels;
+        let hop = synthesizer.settings().hop();
+        let rows = synthesizer.settings().rows();
         let trim = input.trim.unwrap_or_default();
         // In the middle of a run, trimmed frames lead a new STFT in, and add nothing to its length.
         let lead_in = if self.run.is_some() { trim.start } else { 0 };

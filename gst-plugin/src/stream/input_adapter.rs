@@ -59,7 +59,8 @@ impl InputAdapter {
         format: Option<&Format>,
     ) -> gst::Event {
         let bytes = event.segment().downcast_ref::<gst::format::Bytes>();
-        (self.remainder, self.reverser) = (bytes.map(|_| Vec::new()), None);
+        self.remainder = bytes.map(|_| Vec::new());
+        self.reverser = None;
         self.pre_roll.clear();
         if let Some(segment) = event.segment().downcast_ref() {
             self.segment = segment.clone();
@@ -127,7 +128,8 @@ impl InputAdapter {
         }
         // Rounded down, as the clipping does it.
         let early = u128::from(lead.nseconds()) * u128::from(format.rate) / 1_000_000_000;
-        let (unit, bytes) = (format.input, map(buffer)?);
+        let unit = format.input;
+        let bytes = map(buffer)?;
         let end = (early * unit.bytes() as u128).min(bytes.len() as u128) as usize;
         self.pre_roll.extend(unit.format.decode(&bytes[..end]));
         let most = MAX_PRE_ROLL * format.rate as usize * unit.values;
@@ -140,7 +142,8 @@ impl InputAdapter {
         buffer: gst::Buffer,
         unit: Unit,
     ) -> Result<gst::Buffer, gst::ErrorMessage> {
-        let (size, unit_size) = (buffer.size(), unit.bytes());
+        let size = buffer.size();
+        let unit_size = unit.bytes();
         let is_aligned = self.remainder.as_ref().is_none_or(Vec::is_empty);
         if is_aligned && size.is_multiple_of(unit_size) {
             return Ok(buffer);

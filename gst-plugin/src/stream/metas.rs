@@ -27,7 +27,8 @@ impl Metas {
             match meta.downcast_ref::<ReferenceTimestampMeta>().filter(|_| !later.abs().is_zero()) {
                 Some(stamp) => {
                     let time = later.saturating_add_unsigned(stamp.timestamp()).positive();
-                    let (reference, time) = (stamp.reference_owned(), time.unwrap_or_default());
+                    let reference = stamp.reference_owned();
+                    let time = time.unwrap_or_default();
                     ReferenceTimestampMeta::add(output, &reference, time, stamp.duration());
                 }
                 None => drop(meta.transform(output, &MetaTransformCopy::new(..))),

@@ -241,7 +241,9 @@ impl Stream {
             Some(_) => !self.in_run || !timeline.is_next(buffer.pts()),
             None => is_flagged,
         };
-        let (unit, rate, trim) = (format.input, format.rate, input.trim.unwrap_or_default());
+        let unit = format.input;
+        let rate = format.rate;
+        let trim = input.trim.unwrap_or_default();
         let samples = input.samples(unit);
         let placement = timeline.place(
             buffer.pts(),
@@ -293,7 +295,8 @@ impl Stream {
             return Ok(());
         }
         self.restarts.push(reason.to_string());
-        let (mut tail, mut drained) = (Chunk::default(), Ok(()));
+        let mut tail = Chunk::default();
+        let mut drained = Ok(());
         if let (Some(engine), Some((format, _))) = (&mut self.engine, &self.negotiated) {
             drained = engine.stage.drain(&mut tail).map(|()| self.output_queue.send(&tail, format));
         }

@@ -101,7 +101,8 @@ impl OutputQueue {
 
     /// Queues `output`, cut wherever a mark or a meta needs a new buffer.
     pub fn send(&mut self, output: &Chunk, format: &Format) {
-        let (unit, mut trim) = (format.output, output.trim);
+        let unit = format.output;
+        let mut trim = output.trim;
         let end = self.sent + output.samples(unit);
         let mut rest = &output.values[..];
         while !rest.is_empty() {
@@ -140,9 +141,11 @@ impl OutputQueue {
     }
 
     fn send_piece(&mut self, values: &[f32], end: i64, trim: Option<Trim>, format: &Format) {
-        let (start, rate) = (std::mem::replace(&mut self.sent, end), format.rate);
+        let start = std::mem::replace(&mut self.sent, end);
+        let rate = format.rate;
         let mut buffer = format.output.format.encode(values);
-        let (writable, time) = (buffer.make_mut(), self.time_at(start, rate));
+        let writable = buffer.make_mut();
+        let time = self.time_at(start, rate);
         writable.set_pts(time);
         writable.set_duration(self.time_at(end, rate).saturating_sub(time));
         writable.set_offset(start.max(0) as u64);

@@ -132,7 +132,8 @@ impl Retiming {
     }
 
     pub fn flush(&mut self) {
-        (self.running, self.output) = (TimeMapping::from_zero(self.running.speed), None);
+        self.running = TimeMapping::from_zero(self.running.speed);
+        self.output = None;
     }
 
     /// Takes the tempo for the input from here on. Returns the segment, if that must be sent again.
@@ -165,9 +166,11 @@ impl Retiming {
         let stream = self.stream.with_speed(tempo);
         self.stamps = TimeMapping::new(start, stream.to_output(start), speed);
         self.running = self.running.with_speed(tempo).bent(base, tempo);
-        (self.stream, self.input) = (stream.bent(time, tempo), input.clone());
+        self.stream = stream.bent(time, tempo);
+        self.input = input.clone();
 
-        let (mut output, stamp) = (input.clone(), |time| self.stamps.to_output(time));
+        let mut output = input.clone();
+        let stamp = |time| self.stamps.to_output(time);
         output.set_rate(self.remaining_rate());
         output.set_applied_rate(input.applied_rate() * self.applied);
         output.set_start(stamp(start));

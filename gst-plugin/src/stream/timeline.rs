@@ -101,7 +101,8 @@ impl Timeline {
 
     /// Counts from the start of a new segment, until a timestamp says otherwise.
     pub fn begin_segment(&mut self, segment: &Segment) {
-        (self.anchor, self.samples) = (segment.start().unwrap_or_default(), 0);
+        self.anchor = segment.start().unwrap_or_default();
+        self.samples = 0;
     }
 
     /// Counts a buffer in. `samples` is negative where the end is trimmed by more than a buffer.
@@ -114,7 +115,8 @@ impl Timeline {
         in_run: bool,
     ) -> Placement {
         let time = pts.unwrap_or(self.expected());
-        let (offset, length) = (time.absdiff(self.expected()), samples.max(0) as u32);
+        let offset = time.absdiff(self.expected());
+        let length = samples.max(0) as u32;
         self.steady = if self.is_next(Some(time)) { self.steady + 1 } else { 0 };
         self.stamped_end = time.saturating_add(duration(length.into(), self.rate));
 
@@ -140,7 +142,8 @@ impl Timeline {
         };
         if placement.time.is_some() {
             self.align.process(true, time, length);
-            (self.anchor, self.samples) = (time, 0);
+            self.anchor = time;
+            self.samples = 0;
         }
         self.samples = self.samples.saturating_add_signed(samples);
         placement

@@ -106,7 +106,8 @@ unsafe extern "C-unwind" fn uncancelled(
     context: *mut c_void,
 ) {
     const DISABLE: c_int = if cfg!(target_vendor = "apple") { 0 } else { 1 };
-    let (mut previous, mut ours) = (0, 0);
+    let mut previous = 0;
+    let mut ours = 0;
     // SAFETY: both pointers are to live integers, and the caller vouches for `work`.
     unsafe {
         pthread_setcancelstate(DISABLE, &raw mut previous);

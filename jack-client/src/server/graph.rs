@@ -68,7 +68,8 @@ impl<'a> Graph<'a> {
     }
 
     pub fn audio_ports(self, flags: PortFlags) -> Vec<PortName> {
-        let (any, kind) = (std::ptr::null(), c"audio".as_ptr());
+        let any = std::ptr::null();
+        let kind = c"audio".as_ptr();
         // SAFETY: the client is open, and the list is ours.
         unsafe { take_names(jack_sys::jack_get_ports(self.client, any, kind, flags.bits().into())) }
     }
@@ -100,8 +101,8 @@ impl<'a> Graph<'a> {
     }
 
     pub fn latency_of(self, name: &CStr, mode: LatencyType) -> Option<(u32, u32)> {
-        let (port, mut range) =
-            (self.find(name)?, jack_sys::jack_latency_range_t { min: 0, max: 0 });
+        let port = self.find(name)?;
+        let mut range = jack_sys::jack_latency_range_t { min: 0, max: 0 };
         // SAFETY: as in `kind_of`.
         unsafe { jack_sys::jack_port_get_latency_range(port, mode.to_ffi(), &raw mut range) };
         Some((range.min, range.max))
@@ -123,7 +124,8 @@ impl<'a> Graph<'a> {
 
     /// The names of one of this client's ports and of another, with the source first.
     fn ends(self, port: &Port<Unowned>, peer: &CStr) -> [PortName; 2] {
-        let (own, peer) = (self.name_of(port), peer.to_owned());
+        let own = self.name_of(port);
+        let peer = peer.to_owned();
         if port.flags().contains(PortFlags::IS_OUTPUT) { [own, peer] } else { [peer, own] }
     }
 

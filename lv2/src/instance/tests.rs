@@ -38,7 +38,8 @@ impl Host {
     /// Gives each input these samples, and returns the first output. It must not allocate.
     fn run(&mut self, samples: &[f32]) -> Vec<f32> {
         let buffers = [(); 2].map(|()| Vec::from_iter(samples.iter().copied().map(Cell::new)));
-        let (ports, last) = (self.instance.ports.clone(), self.instance.plugin.inputs - 1);
+        let ports = self.instance.ports.clone();
+        let last = self.instance.plugin.inputs - 1;
         let data = |port: usize, _| match ports[port] {
             Port::Input(channel) => &buffers[channel][..],
             Port::Output(channel) => &buffers[last - channel][..],
@@ -61,13 +62,15 @@ fn noise(length: usize) -> Vec<f32> {
 
 #[test]
 fn blocks_of_any_size_give_the_same_and_a_reset_starts_anew() {
-    let (mut rng, input) = (fastrand::Rng::with_seed(2), noise(20_000));
+    let mut rng = fastrand::Rng::with_seed(2);
+    let input = noise(20_000);
     for plugin in &PLUGINS {
         let mut host = Host::new(plugin);
         host.value(if plugin.kind == Kind::Pitch { "pitch" } else { "iterations" }).set(4.0);
         let whole = host.run(&input);
         host.activate();
-        let (mut rest, mut pieces) = (&input[..], Vec::new());
+        let mut rest = &input[..];
+        let mut pieces = Vec::new();
         while let Some(block) = rest.split_off(..rng.usize(0..700) >> rng.u8(0..9)) {
             pieces.extend(host.run(block));
         }
@@ -84,7 +87,8 @@ fn a_bypass_is_the_input_at_the_reported_latency_within_25_ms() {
             Kind::Pitch => &[("pitch", 5.0), ("high_quality", 1.0), ("low_latency", 1.0)],
             _ => &[("iterations", 2.0), ("method", 4.0), ("method", 3.0)],
         };
-        let (mut host, gain) = (Host::new(plugin), (plugin.inputs / plugin.outputs()) as f32);
+        let mut host = Host::new(plugin);
+        let gain = (plugin.inputs / plugin.outputs()) as f32;
         for &(name, value) in changes {
             host.value(name).set(value);
             host.value("enabled").set(1.0);
@@ -106,7 +110,8 @@ fn each_control_changes_without_a_click() {
     for plugin in &PLUGINS {
         for port in plugin.ports() {
             let Port::Control(control) = port else { continue };
-            let (mut host, default) = (Host::new(plugin), control.default() as f32);
+            let mut host = Host::new(plugin);
+            let default = control.default() as f32;
             if plugin.kind == Kind::Pitch {
                 host.value("pitch").set(2.0);
             }
@@ -136,7 +141,8 @@ fn each_control_changes_without_a_click() {
 
 #[test]
 fn any_value_at_any_port_is_survived() {
-    let (mut rng, mut input) = (fastrand::Rng::with_seed(3), noise(600));
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut input = noise(600);
     input[7] = f32::NAN;
     let values = [f32::NAN, f32::INFINITY, -1e30, -1.0, 0.0, 0.4, 1.0, 2.6, 7.0];
     for plugin in &PLUGINS {

@@ -52,7 +52,8 @@ impl Analysis {
     /// # Errors
     /// If the recipe or the channel count is invalid.
     pub fn new(recipe: &Recipe, channels: usize) -> std::result::Result<Self, Error> {
-        let (spec, fft_size) = (recipe.spec(), recipe.fft_size());
+        let spec = recipe.spec();
+        let fft_size = recipe.fft_size();
         let framing = Framing::new(recipe, Settings::new(), fft_size, None, Element::Real)?;
         let rows = if spec.is_two_sided { fft_size } else { framing.settings.bins() };
         require!(

@@ -37,7 +37,8 @@ pub(super) struct OffsetRemover {
 impl OffsetRemover {
     pub fn new(framing: &Framing, channels: usize) -> Result<Self> {
         let settings = &framing.settings;
-        let (window, size) = (settings.window_samples()?, settings.fft_size());
+        let window = settings.window_samples()?;
+        let size = settings.fft_size();
         let transform = |bin: usize| {
             let terms = window.iter().enumerate().map(|(index, &sample)| {
                 let offset = index as f64 - (window.len() / 2) as f64;

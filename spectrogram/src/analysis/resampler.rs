@@ -74,7 +74,8 @@ impl Resampler {
 
     /// The rest, up to the input's own duration.
     pub fn finish(&mut self) -> Result<Vec<f32>> {
-        let (channels, [from, to]) = (self.filter.nbr_channels(), self.rates.map(u64::from));
+        let channels = self.filter.nbr_channels();
+        let [from, to] = self.rates.map(u64::from);
         let given = self.made.saturating_sub(self.filter.output_delay() as u64);
         self.waiting.resize(2 * channels * self.filter.input_frames_next(), 0.0);
         let mut rest = self.run()?;
@@ -83,8 +84,10 @@ impl Resampler {
     }
 
     fn run(&mut self) -> Result<Vec<f32>> {
-        let (channels, chunk) = (self.filter.nbr_channels(), self.filter.input_frames_next());
-        let (chunks, mut output) = (self.waiting.chunks_exact(channels * chunk), Vec::new());
+        let channels = self.filter.nbr_channels();
+        let chunk = self.filter.input_frames_next();
+        let chunks = self.waiting.chunks_exact(channels * chunk);
+        let mut output = Vec::new();
         let used = chunks.len() * channels * chunk;
         for input in chunks {
             output.extend(

@@ -67,7 +67,8 @@ impl Stft {
             "the samples end in the middle of a group of {} channels",
             self.channels
         );
-        let (known, coefficient) = (self.edge.len(), self.framing.preemphasis);
+        let known = self.edge.len();
+        let coefficient = self.framing.preemphasis;
         for (&sample, channel) in samples.iter().zip((0..self.channels).cycle()) {
             let previous = std::mem::replace(&mut self.previous[channel], sample);
             // Even times zero, a fault would spread to the next sample.
@@ -86,7 +87,8 @@ impl Stft {
 
     /// Ends the signal.
     pub fn finish(&mut self) -> Result<()> {
-        let (length, lead) = (self.length, self.framing.lead);
+        let length = self.length;
+        let lead = self.framing.lead;
         if self.padded_length == 0 {
             require!(
                 TooShort,

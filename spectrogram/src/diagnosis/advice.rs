@@ -81,7 +81,8 @@ const CANDIDATES: [Candidate; 12] = {
     const fn row(values: [f32; 4], bands: &'static [usize], layout: Option<Layout>, options: &'static str) -> Candidate {
         Candidate { options, bands, layout, values }
     }
-    let (bands_first, frames_first) = (Some(BinsFrames), Some(FramesBins));
+    let bands_first = Some(BinsFrames);
+    let frames_first = Some(FramesBins);
     [
         row([-1.5, 0.1, 0.45, 1.3], &[80, 128], bands_first, "<convention=whisper>"),
         row([-11.51, -5.0, 2.0, 0.8], &[80], bands_first, "<convention=tacotron2> or <convention=hifigan>"),

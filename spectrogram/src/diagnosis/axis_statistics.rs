@@ -64,7 +64,8 @@ impl AxisStatistics {
                     || old[0] == new[0]
                     || old[1] == new[1];
                 if ratio.is_normal() && !is_floor {
-                    (*sum, *clear) = (*sum + f64::from(ratio.ln().abs()), *clear + 1.0);
+                    *sum += f64::from(ratio.ln().abs());
+                    *clear += 1.0;
                 }
                 *all += 1.0;
             }

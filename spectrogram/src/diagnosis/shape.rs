@@ -74,7 +74,9 @@ pub(crate) fn check_mfcc_shape(
     recipe: &Recipe,
     wanted: [usize; 2],
 ) -> Result<()> {
-    let (rows, frames, [coefficients, bands]) = (axes.rows, axes.frames as usize, wanted);
+    let rows = axes.rows;
+    let frames = axes.frames as usize;
+    let [coefficients, bands] = wanted;
     let is_swap_likelier = rows > bands && frames <= bands
         || rows != coefficients && frames == coefficients
         || USUAL_MFCCS.contains(&frames) && !USUAL_MFCCS.contains(&rows);
@@ -107,7 +109,8 @@ pub(crate) struct ShapeCheck<'a> {
 impl<'a> ShapeCheck<'a> {
     /// Refuses what the shape alone shows to be wrong.
     pub fn new(shape: &[u64], axes: Axes, recipe: &'a Recipe) -> Result<Self> {
-        let (rows, given) = (axes.rows, recipe.size(Setting::FftSize));
+        let rows = axes.rows;
+        let given = recipe.size(Setting::FftSize);
         let counts = [rows, usize::try_from(axes.frames).unwrap_or(usize::MAX)];
         let is_two_sided = recipe.spec().is_two_sided && given.is_none_or(|size| size == rows);
         let (spectrum, likelihoods) = if recipe.has_bands() {
@@ -135,9 +138,11 @@ impl<'a> ShapeCheck<'a> {
     }
 
     fn check_shape(&self) -> Result<()> {
-        let ([rows, frames], [own, other]) = (self.counts, self.likelihoods);
-        let (shape, swap, has_bands) =
-            (Shape(&self.shape), self.recipe.layout().swapped(), self.recipe.has_bands());
+        let [rows, frames] = self.counts;
+        let [own, other] = self.likelihoods;
+        let shape = Shape(&self.shape);
+        let swap = self.recipe.layout().swapped();
+        let has_bands = self.recipe.has_bands();
         let is_open = self.recipe.layout.is_none();
         let is_thin = rows < MIN_BINS || frames < MIN_BINS && is_open && own < Likelihood::Round;
         require!(
@@ -207,7 +212,8 @@ impl<'a> ShapeCheck<'a> {
 
     /// What to say if the rows, or else the frames, are mel bands or MFCCs.
     pub fn like_mel(&self, are_rows: bool, summary: Summary) -> String {
-        let (rows, own) = (self.counts[0], self.recipe.layout());
+        let rows = self.counts[0];
+        let own = self.recipe.layout();
         let (bands, layout, linear) = match are_rows {
             true => (
                 rows,
@@ -232,8 +238,8 @@ impl<'a> ShapeCheck<'a> {
 
     /// Whether the frames of what is read as bins could be mel bands or MFCCs.
     fn may_be_swapped_mel(&self, statistics: &ValueStatistics) -> bool {
-        let (frames, is_open) =
-            (self.counts[1], self.recipe.layout.is_none() && !self.recipe.has_bands());
+        let frames = self.counts[1];
+        let is_open = self.recipe.layout.is_none() && !self.recipe.has_bands();
         let is_rare = frames == KALDI_BANDS || looks_like_mfccs(frames, statistics.summary);
         is_open
             && self.likelihoods[0] < Likelihood::Usual
@@ -244,7 +250,8 @@ impl<'a> ShapeCheck<'a> {
     /// What the shape makes likely, for values that cannot be read.
     pub fn advice(&self, statistics: &ValueStatistics) -> Option<String> {
         let summary = statistics.summary;
-        let ([rows, _], [own, other]) = (self.counts, self.likelihoods);
+        let [rows, _] = self.counts;
+        let [own, other] = self.likelihoods;
         if self.recipe.has_bands() || looks_like_mfccs(rows, summary) {
             Some(advice::for_bands(rows, self.recipe.layout(), summary))
         } else if self.may_be_mel() && USUAL_BANDS.contains(&rows) {
@@ -263,7 +270,9 @@ impl<'a> ShapeCheck<'a> {
         &self,
         statistics @ ValueStatistics { axis_statistics, summary, .. }: &ValueStatistics,
     ) -> Result<Vec<Notice>> {
-        let ([rows, _], [own, other], shape) = (self.counts, self.likelihoods, Shape(&self.shape));
+        let [rows, _] = self.counts;
+        let [own, other] = self.likelihoods;
+        let shape = Shape(&self.shape);
         if self.spectrum.is_two_sided {
             let zero = self.spectrum.zero_row();
             require!(
@@ -286,7 +295,8 @@ impl<'a> ShapeCheck<'a> {
         );
 
         // The statistics are sometimes wrong, so a refusal also needs an unusual shape.
-        let (is_mel, mut notices) = (self.may_be_swapped_mel(statistics), Vec::new());
+        let is_mel = self.may_be_swapped_mel(statistics);
+        let mut notices = Vec::new();
         let is_odd = matches!(own, Likelihood::Unusual | Likelihood::OneShort)
             && (is_mel || other > own && other != Likelihood::OneShort);
         let message = || if is_mel { self.like_mel(false, *summary) } else { self.swapped() };

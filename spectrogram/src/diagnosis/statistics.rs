@@ -71,8 +71,10 @@ impl ValueStatistics {
             let spectra = frame.chunks_exact(rows).filter(|_| channels > 1);
             for ((energy, product), spectrum) in self.products.iter_mut().zip(spectra) {
                 for (&own, &first) in spectrum.iter().zip(frame) {
-                    let (own, first) = (f64::from(own), f64::from(first));
-                    (*energy, *product) = (*energy + own * own, *product + own * first);
+                    let own = f64::from(own);
+                    let first = f64::from(first);
+                    *energy += own * own;
+                    *product += own * first;
                 }
             }
         }
@@ -95,7 +97,8 @@ impl ValueStatistics {
     /// Whether logarithms of bands have been standardised, either by each band's own mean or by a
     /// corpus's mean and deviation. Unchanged ones have an overall level and a spectral tilt.
     pub(super) fn looks_standardized(&self) -> bool {
-        let ((sums, spectra), deviation) = (&self.by_band, f64::from(self.summary.deviation()));
+        let (sums, spectra) = &self.by_band;
+        let deviation = f64::from(self.summary.deviation());
         let squares = sums.iter().map(|sum| (sum / spectra).powi(2)).sum::<f64>();
         let offset = (squares / sums.len() as f64).sqrt() / deviation;
         let is_plain_logarithm =

@@ -53,7 +53,8 @@ pub(crate) fn check_range(
     recipe: &Recipe,
     advice: Option<String>,
 ) -> Result<()> {
-    let (summary @ Summary { least, most, .. }, coding) = (statistics.summary, statistics.coding);
+    let summary @ Summary { least, most, .. } = statistics.summary;
+    let coding = statistics.coding;
     let spans = |low: f32| {
         // Half precision rounds π up by less than this.
         (least - low).abs().max((most - low - 2.0 * PI).abs()) < 0.01
@@ -135,7 +136,8 @@ pub(crate) fn check_values(
 
 /// Any bands can be fitted, so a wrong scale shows only in their values.
 fn on_bands(statistics: &ValueStatistics, recipe: &Recipe) -> Option<Notice> {
-    let (summary @ Summary { least, most, .. }, coding) = (statistics.summary, statistics.coding);
+    let summary @ Summary { least, most, .. } = statistics.summary;
+    let coding = statistics.coding;
     let front_end = recipe.stored_by();
     let is_as_stored = !recipe.is_standardized()
         && recipe.mfcc.is_none()

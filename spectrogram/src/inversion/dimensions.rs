@@ -21,7 +21,8 @@ pub(super) struct Dimensions {
 
 impl Dimensions {
     pub fn new(shape: &[u64], recipe: &Recipe, item: Option<u64>) -> Result<Self> {
-        let (mut recipe, mut stored) = (recipe.clone(), Axes::new(shape, recipe, item)?);
+        let mut stored = Axes::new(shape, recipe, item)?;
+        let mut recipe = recipe.clone();
         let is_own =
             |count: u64| recipe.spec().mel.bands.iter().any(|&bands| bands as u64 == count);
         let has_either = recipe.spec().has_either_layout && recipe.layout.is_none();
@@ -29,7 +30,8 @@ impl Dimensions {
             recipe.layout = Some(recipe.layout().swapped());
             stored = Axes::new(shape, &recipe, item)?;
         }
-        let (own, mut rows) = (recipe.spec().mel.bands, [stored.rows; 2]);
+        let own = recipe.spec().mel.bands;
+        let mut rows = [stored.rows; 2];
         let bands = mel::given_bands(&recipe);
         if let Some(coefficients) = recipe.mfcc {
             let bands = bands.unwrap_or(own[0]);

@@ -99,7 +99,8 @@ pub(super) struct Fit {
 
 impl Fit {
     pub fn new(settings: &Settings, channels: usize) -> Result<Self> {
-        let (latency, hop) = (settings.synthesis_latency(), settings.hop());
+        let latency = settings.synthesis_latency();
+        let hop = settings.hop();
         let first_index = latency.div_ceil(hop);
         let mut analyzer = Analyzer::new(settings, channels)?;
         analyzer.process(&vec![0.0; (first_index * hop - latency) * channels], |_| ())?;

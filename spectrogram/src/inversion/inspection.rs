@@ -45,7 +45,8 @@ pub fn check_shape(
     is_batch: bool,
 ) -> std::result::Result<(), Error> {
     let dimensions = Dimensions::new(shape, recipe, is_batch.then_some(0))?;
-    let (recipe, axes) = (&dimensions.recipe, dimensions.plain());
+    let recipe = &dimensions.recipe;
+    let axes = dimensions.plain();
     match ShapeCheck::new(shape, axes, recipe)? {
         shape_check if shape_check.is_surely_mel() => Ok(()),
         shape_check => {
@@ -69,11 +70,13 @@ pub(super) fn inspect<'a>(
     recipe: &Recipe,
     item: Option<u64>,
 ) -> Result<Inspection<'a>> {
-    let (element, dimensions) = (array.element(), Dimensions::new(array.shape(), recipe, item)?);
-    let (recipe, axes) = (&dimensions.recipe, dimensions.plain());
+    let element = array.element();
+    let dimensions = Dimensions::new(array.shape(), recipe, item)?;
+    let recipe = &dimensions.recipe;
+    let axes = dimensions.plain();
     let shape_check = ShapeCheck::new(array.shape(), axes, recipe)?;
-    let (mut reader, spectrum) =
-        (FrameReader::new(array, dimensions.stored)?, shape_check.spectrum);
+    let mut reader = FrameReader::new(array, dimensions.stored)?;
+    let spectrum = shape_check.spectrum;
     let block = block_frames(axes.channels, spectrum);
     if shape_check.is_surely_mel() {
         let values = reader.read(if reader.is_live() { LIVE_SCAN as usize } else { block })?;

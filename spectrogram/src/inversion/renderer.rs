@@ -74,7 +74,8 @@ impl Renderer {
 
     /// Whole frames of plain values, in the engine's terms.
     pub fn decode(&self, mut values: Vec<f32>) -> Vec<f32> {
-        let (coding, bands) = (self.framing.coding, self.framing.settings.bands());
+        let coding = self.framing.coding;
+        let bands = self.framing.settings.bands();
         coding.decode_all(&mut values, if bands > 0 { bands } else { self.spectrum.rows });
         if bands == 0 {
             values = self.spectrum.to_bins(values, 0.0);

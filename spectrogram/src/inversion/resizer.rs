@@ -43,7 +43,8 @@ impl Resizer {
         frame: u64,
         values: &mut Vec<f32>,
     ) -> Result<()> {
-        let (old, size) = (reader.axes, reader.axes.frame_size());
+        let old = reader.axes;
+        let size = reader.axes.frame_size();
         let (before, share) = locate(frame, self.frames, old.frames);
         let after = (before + 1).min(old.frames - 1);
         while reader.position() <= after {

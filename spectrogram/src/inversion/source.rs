@@ -19,7 +19,8 @@ impl<'a> Source<'a> {
     /// With `frames`, the array is resized to so many.
     pub fn new(reader: FrameReader<'a>, features: Features, frames: Option<u64>) -> Self {
         let mut axes = reader.axes;
-        (axes.rows, axes.frames) = (features.plain_rows, frames.unwrap_or(axes.frames));
+        axes.rows = features.plain_rows;
+        axes.frames = frames.unwrap_or(axes.frames);
         let resizer = frames.map(|frames| Resizer::new(features.stored_rows, frames));
         Self { reader, axes, resizer, features, position: 0 }
     }

@@ -110,7 +110,8 @@ impl Stream {
                 let Inspection { recipe, source, spectrum, framing, statistics, notices } =
                     inspect(array, &self.recipe, None)?;
                 self.latency = framing.settings.synthesis_latency();
-                let (axes, length) = (source.stored_axes(), recipe.length.unwrap_or(u64::MAX));
+                let axes = source.stored_axes();
+                let length = recipe.length.unwrap_or(u64::MAX);
                 let run = Run {
                     renderer: Renderer::new(&recipe, framing, spectrum, axes.channels, length),
                     recipe,

@@ -35,8 +35,9 @@ impl ChannelGroup {
     /// `block` has so many channels.
     fn synthesize(&mut self, block: &Block<'_>, channels: usize) -> Result<Vec<f32>> {
         let settings = self.synthesizer.settings();
-        let (rows, bins, hop) =
-            (settings.rows(), settings.bins(), self.channels.len() * settings.hop());
+        let rows = settings.rows();
+        let bins = settings.bins();
+        let hop = self.channels.len() * settings.hop();
         let mut output = vec![0.0; block.rows.len() / (channels * rows) * hop];
         for (first, output) in (0..).step_by(channels).zip(output.chunks_exact_mut(hop)) {
             let own = |size: usize| {

@@ -10,9 +10,12 @@ use realfft::RealFftPlanner;
 pub fn fft_pair() -> impl FnMut() {
     const SIZE: usize = 2048;
     let mut planner = RealFftPlanner::<f32>::new();
-    let (forward, inverse) = (planner.plan_fft_forward(SIZE), planner.plan_fft_inverse(SIZE));
-    let (source, mut samples) = (noise(SIZE, 0), forward.make_input_vec());
-    let (mut bins, mut scratch) = (forward.make_output_vec(), forward.make_scratch_vec());
+    let forward = planner.plan_fft_forward(SIZE);
+    let inverse = planner.plan_fft_inverse(SIZE);
+    let source = noise(SIZE, 0);
+    let mut samples = forward.make_input_vec();
+    let mut bins = forward.make_output_vec();
+    let mut scratch = forward.make_scratch_vec();
     let mut inverse_scratch = inverse.make_scratch_vec();
     move || {
         // Without fresh input the unnormalised round trips would overflow.
@@ -26,8 +29,8 @@ pub fn fft_pair() -> impl FnMut() {
 /// Turns the next of `frames` into samples, round and round.
 pub fn synthesis(settings: &Settings, frames: Vec<Vec<f32>>) -> impl FnMut() + use<> {
     let mut next = 0;
-    let (mut synthesizer, mut hop) =
-        (Synthesizer::new(settings, 1).unwrap(), vec![0.0; settings.hop()]);
+    let mut synthesizer = Synthesizer::new(settings, 1).unwrap();
+    let mut hop = vec![0.0; settings.hop()];
     move || {
         synthesizer.process(Frame::new(&frames[next % frames.len()]), &mut hop).unwrap();
         black_box(&hop);

@@ -37,8 +37,8 @@ pub fn processing(
     signal: Vec<f32>,
 ) -> impl FnMut() + use<> {
     let mut processor = Processor::new(settings, channels).unwrap();
-    let (mut output, mut starts) =
-        (vec![0.0; channels * block], (0..signal.len() / (channels * block)).cycle());
+    let mut output = vec![0.0; channels * block];
+    let mut starts = (0..signal.len() / (channels * block)).cycle();
     move || {
         let start = starts.next().unwrap() * output.len();
         processor.process(&signal[start..start + output.len()], &mut output).unwrap();

@@ -20,11 +20,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: jack-probe IN.f32 OUT.f32 TO FROM".into());
     };
     let samples: Vec<f32> = bytemuck::pod_collect_to_vec(&std::fs::read(input)?);
-    let (length, playing) = (2 * (samples.len() + EXTRA), Arc::new(AtomicBool::new(false)));
+    let length = 2 * (samples.len() + EXTRA);
+    let playing = Arc::new(AtomicBool::new(false));
 
     let (player, _) = Client::new("player", ClientOptions::NO_START_SERVER)?;
-    let (mut port, mut samples) =
-        (player.register_port("out", AudioOut::default())?, samples.into_iter());
+    let mut port = player.register_port("out", AudioOut::default())?;
+    let mut samples = samples.into_iter();
     let play = Arc::clone(&playing);
     let player = player.activate_async(
         (),
@@ -41,7 +42,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         recorder.register_port("sent", AudioIn::default())?,
         recorder.register_port("back", AudioIn::default())?,
     ];
-    let (mut recording, (finish, finished)) = (Vec::with_capacity(2 * length), mpsc::channel());
+    let mut recording = Vec::with_capacity(2 * length);
+    let (finish, finished) = mpsc::channel();
     let record = Arc::clone(&playing);
     let _recorder = recorder.activate_async(
         (),

@@ -63,7 +63,8 @@ fn a_wav_of_unknown_length_is_read_from_a_pipe() {
 #[test]
 fn process_gives_the_engines_output() {
     let folder = Folder::new();
-    let (input, settings) = (folder.wav("stereo.wav"), Settings::new());
+    let input = folder.wav("stereo.wav");
+    let settings = Settings::new();
     let mut mixer = Processor::mixing(&settings, 2).unwrap();
     mixer.set_gain(0, 0.25).unwrap();
     let cases = [
@@ -103,7 +104,8 @@ fn sixteen_bits_are_dithered_the_same_way_every_time() {
         "sox -n -r 44100 -e float -b 32 faint.wav synth 2 sine 440 vol 0.0000122 &&
          for name in a b; do phaseret process faint.wav $name.wav --method original --gain 0 --format s16; done && cmp a.wav b.wav",
     );
-    let (tone, output) = (folder.wav("faint.wav"), folder.wav("a.wav"));
+    let tone = folder.wav("faint.wav");
+    let output = folder.wav("a.wav");
     assert!((dot(&tone, &output) / dot(&tone, &tone) - 1.0).abs() < 0.05);
     assert!(peak(&output) <= 2.0 / 32768.0);
 }

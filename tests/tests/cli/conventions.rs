@@ -75,7 +75,8 @@ def same(name, expected, tolerance=2e-6):
 
 #[test]
 fn analyze_writes_what_the_libraries_do() {
-    let (folder, mut checks) = (Folder::new(), format!("{HELPERS}{SAME}s = x\n"));
+    let folder = Folder::new();
+    let mut checks = format!("{HELPERS}{SAME}s = x\n");
     folder.python(HELPERS);
     for (index, (flags, call)) in cases().into_iter().enumerate() {
         folder.shell(&format!("phaseret analyze stereo.wav {index}.npy {flags}"));

@@ -20,7 +20,8 @@ fn a_folder_is_measured_and_an_unreadable_file_is_named() {
         serde_json::from_str(&stdout(&folder, &format!("{command} --json"))).unwrap();
     assert_eq!(json["skipped"].as_array().unwrap().len(), 1);
 
-    let (input, table) = (folder.wav("mono.wav"), stdout(&folder, command));
+    let input = folder.wav("mono.wav");
+    let table = stdout(&folder, command);
     for (result, method) in
         json["results"].as_array().unwrap().iter().zip([Method::Lookback, Method::Rtpghi])
     {
@@ -30,8 +31,9 @@ fn a_folder_is_measured_and_an_unreadable_file_is_named() {
             (&method.name().into(), &2304.into())
         );
         let error = |entry: &serde_json::Value| entry["spectral_convergence_db"].as_f64().unwrap();
-        let (first, second, average) =
-            (error(&result["files"][0]), error(&result["files"][1]), error(&result["average"]));
+        let first = error(&result["files"][0]);
+        let second = error(&result["files"][1]);
+        let average = error(&result["average"]);
         assert!(
             (first - error_db(&settings, &input, &reconstruct(&settings, 1, &input).unwrap()))
                 .abs()

@@ -114,7 +114,8 @@ fn a_playlist_opens_no_other_file_and_no_connection() {
     let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     server.set_nonblocking(true).unwrap();
     folder.shell(&format!("{FFMPEG} -i stereo.wav part.ts"));
-    let (local, remote) = (folder.path("part.ts"), server.local_addr().unwrap());
+    let local = folder.path("part.ts");
+    let remote = server.local_addr().unwrap();
     for part in [local.display().to_string(), format!("http://{remote}/part.ts")] {
         for list in [
             format!("#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{part}\n#EXT-X-ENDLIST\n"),
@@ -131,7 +132,8 @@ fn a_playlist_opens_no_other_file_and_no_connection() {
 fn when_ffmpeg_fails_or_is_killed_so_does_the_job() {
     let folder = Folder::new();
     folder.shell(&format!("{FFMPEG} -i stereo.wav in.wma"));
-    let (read, write) = ("process in.wma out.wav", "process stereo.wav out.mp3");
+    let read = "process in.wma out.wav";
+    let write = "process stereo.wav out.mp3";
     for (script, job, reason) in [
         ("echo no luck >&2; exit 3", read, "no luck"),
         ("echo no luck >&2; exit 3", write, "no luck"),

@@ -161,7 +161,8 @@ impl Folder {
 
     /// How far one channel of a WAV file is from the guitar's left, on librosa's grid.
     fn error(&self, name: &str, index: usize, channels: usize) -> f64 {
-        let (original, rebuilt) = (self.wav("mono.wav"), channel(&self.wav(name), index, channels));
+        let original = self.wav("mono.wav");
+        let rebuilt = channel(&self.wav(name), index, channels);
         let length = original.len().min(rebuilt.len());
         error_db(
             &Settings::new().with_window(Window::Hann).with_hop(512),

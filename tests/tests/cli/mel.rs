@@ -42,7 +42,8 @@ fn with_speech() -> Folder {
 
 #[test]
 fn analyze_writes_what_the_front_ends_do() {
-    let (folder, mut checks) = (with_speech(), FRONT_ENDS.to_owned());
+    let folder = with_speech();
+    let mut checks = FRONT_ENDS.to_owned();
     for (index, (flags, rate, front_end, amplitudes)) in CASES.into_iter().enumerate() {
         folder.shell(&format!("phaseret analyze {rate}.wav {index}.npy {flags}"));
         checks += &format!(
@@ -56,7 +57,8 @@ assert abs(np.log((wanted.min() + 1e-9) / (found.min() + 1e-9))) < 0.01, ({index
 
 #[test]
 fn invert_knows_the_rate_fits_the_bands_and_keeps_silence_silent() {
-    let (folder, mut checks) = (with_speech(), FRONT_ENDS.to_owned());
+    let folder = with_speech();
+    let mut checks = FRONT_ENDS.to_owned();
     let save = |(index, (_, rate, front_end, _)): (usize, &(&str, u32, &str, &str))| {
         format!("s = load('{rate}.wav')[1]; np.save('{index}.npy', {front_end})\n")
     };
@@ -246,7 +248,8 @@ for name in ['left', 'both']:
 fn process_and_eval_pass_through_bands_at_the_files_rate() {
     let folder = Folder::new();
     folder.shell("phaseret process mono.wav usual.wav --mel && phaseret process mono.wav few.wav --bands 40 --fmax 8000");
-    let (input, linear) = (folder.wav("mono.wav"), Settings::new().with_sample_rate(44100));
+    let input = folder.wav("mono.wav");
+    let linear = Settings::new().with_sample_rate(44100);
     let few = linear.clone().with_bands(40).with_fmax(8000.0);
     assert!(folder.wav("usual.wav") == reconstruct(&linear.with_bands(128), 1, &input).unwrap());
     assert!(folder.wav("few.wav") == reconstruct(&few, 1, &input).unwrap());

@@ -126,8 +126,8 @@ fn ten_times_the_input_takes_the_same_memory() {
             folder.shell(&format!("/usr/bin/time -o rss -f %M phaseret {command} --method spsi"));
             std::fs::read_to_string(folder.path("rss")).unwrap().trim().parse().unwrap()
         };
-        let (process, analyze) =
-            (peak_of("process long.wav out.wav"), peak_of("analyze long.wav f.npy"));
+        let process = peak_of("process long.wav out.wav");
+        let analyze = peak_of("analyze long.wav f.npy");
         folder.python("np.save('c.npy', np.ascontiguousarray(np.load('f.npy')))");
         [
             process,
@@ -139,7 +139,8 @@ fn ten_times_the_input_takes_the_same_memory() {
             peak_of("invert p.png out.wav --rate 44100"),
         ]
     };
-    let (short, long) = (kilobytes(4), kilobytes(49));
+    let short = kilobytes(4);
+    let long = kilobytes(49);
     assert!(
         short.iter().zip(long).all(|(short, long)| long < short + 2500.0),
         "{short:?} against {long:?}"

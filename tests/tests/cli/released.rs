@@ -8,7 +8,8 @@ use crate::Folder;
 
 #[test]
 fn what_analyze_wrote_in_format_1_gives_its_sound_back() {
-    let (folder, original) = (Folder::new(), decode(&stored(1, "sound.wav"), ""));
+    let folder = Folder::new();
+    let original = decode(&stored(1, "sound.wav"), "");
     let grid = Settings::new().with_window(Window::Hann).with_window_length(256).with_hop(64);
     // Bands leave part of the sound unknown. A wrong scale, axis or framing would come near 0 dB.
     for (name, flags, limit) in [
@@ -26,7 +27,8 @@ fn what_analyze_wrote_in_format_1_gives_its_sound_back() {
 
 #[test]
 fn the_maps_of_format_2_mean_what_they_did() {
-    let (folder, source) = (Folder::new(), stored(1, "sound.wav"));
+    let folder = Folder::new();
+    let source = stored(1, "sound.wav");
     folder.shell(&format!(
         "phaseret stretch {} out.wav --time-map {} --pitch-map {}",
         source.display(),

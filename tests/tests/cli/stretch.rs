@@ -8,7 +8,8 @@ use crate::Folder;
 
 #[test]
 fn each_flag_reaches_the_engine() {
-    let (folder, plain) = (Folder::new(), Stretch::new().with_high_quality(true));
+    let folder = Folder::new();
+    let plain = Stretch::new().with_high_quality(true);
     let cases = [
         ("--tempo 1.25", plain.with_tempo(1.25)),
         ("--tempo 128/120 --no-high-quality", Stretch::new().with_tempo(128.0 / 120.0)),

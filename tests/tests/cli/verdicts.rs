@@ -211,10 +211,8 @@ fn the_content_tells_the_axes_of_most_recordings_and_seldom_misleads() {
         100 * sounds.iter().filter(is_accepted).count() / sounds.len()
     };
     let cleared = share_accepted(1102, 201, Layout::BinsFrames);
-    let (trusted, missed) = (
-        share_accepted(400, 257, Layout::BinsFrames),
-        share_accepted(512, 201, Layout::FramesBins),
-    );
+    let trusted = share_accepted(400, 257, Layout::BinsFrames);
+    let missed = share_accepted(512, 201, Layout::FramesBins);
     println!("of {}: {cleared}% cleared, {trusted}% trusted, {missed}% missed", sounds.len());
     // A false alarm costs more than a miss, which a poor fit may still show.
     assert!(cleared >= 80 && trusted >= 95 && missed < 50);

@@ -64,7 +64,8 @@ fn bells(bins: usize) -> Vec<f32> {
 
 #[test]
 fn bands_are_the_banks_weighted_sums() {
-    let (input, weights) = (noise(5000, 1), bells(513));
+    let input = noise(5000, 1);
+    let weights = bells(513);
     for exponent in [1, 2] {
         let settings = usual().with_filter_bank(96, &weights).with_mel_exponent(exponent);
         let summed = mapped(&magnitudes(&settings, &input), |it| it.powi(exponent as i32));
@@ -108,7 +109,8 @@ fn every_method_that_iterates_improves_on_its_guess() {
 
 #[test]
 fn a_processor_knows_nothing_but_the_bands_and_original_knows_everything() {
-    let (settings, sound) = (tacotron(), excerpt("guit_em9"));
+    let settings = tacotron();
+    let sound = excerpt("guit_em9");
     let opposed = reconstruct(&settings, 2, &interleave(&[&sound, &scaled(&sound, -1.0)])).unwrap();
     assert!(opposed == reconstruct(&settings, 2, &interleave(&[&sound, &sound])).unwrap());
     assert!(
@@ -128,7 +130,8 @@ fn bins_outside_the_bands_are_silent() {
 
 #[test]
 fn the_values_of_empty_bands_are_ignored() {
-    let (settings, sound) = (torchaudio(), speech(16000));
+    let settings = torchaudio();
+    let sound = speech(16000);
     let frames = rows(&settings, &sound);
     let is_empty =
         rows(&settings, &noise(400, 3))[1].iter().map(|&sum| sum == 0.0).collect::<Vec<_>>();
@@ -146,8 +149,8 @@ fn any_values_give_finite_sound_and_faults_are_counted() {
         for belief in [Magnitudes::Exact, Magnitudes::Rough] {
             let mut synthesizer =
                 Synthesizer::new(&settings.clone().with_magnitudes(belief), 2).unwrap();
-            let (mut frame, mut hop) =
-                (vec![1.0; 2 * settings.rows()], vec![0.0; 2 * settings.hop()]);
+            let mut frame = vec![1.0; 2 * settings.rows()];
+            let mut hop = vec![0.0; 2 * settings.hop()];
             frame[60..64].copy_from_slice(&[f32::NAN, f32::INFINITY, -1.0, 3e38]);
             synthesizer.process(Frame::new(&frame), &mut hop).unwrap();
             assert_eq!(synthesizer.faults(), 4);
@@ -177,7 +180,8 @@ fn quality_does_not_depend_on_the_level() {
 
 #[test]
 fn a_panned_sound_stays_one_sound_and_unrelated_channels_fit_their_own_bands() {
-    let (settings, [voice, guitar, ..]) = (tacotron(), material());
+    let settings = tacotron();
+    let [voice, guitar, ..] = material();
     let panned = reconstruct(&settings, 2, &interleave(&[&voice, &scaled(&voice, 0.7)])).unwrap();
     assert!(snr(&scaled(&channel(&panned, 0, 2), 0.7), &channel(&panned, 1, 2)) > 60.0);
     let apart = reconstruct(&settings, 2, &interleave(&[&voice, &guitar])).unwrap();
@@ -188,8 +192,10 @@ fn a_panned_sound_stays_one_sound_and_unrelated_channels_fit_their_own_bands() {
 
 #[test]
 fn given_phases_bring_the_waveform_back() {
-    let (settings, sound) = (tacotron(), excerpt("guit_em9"));
-    let (frames, phases) = (rows(&settings, &sound), phases(&settings, &sound));
+    let settings = tacotron();
+    let sound = excerpt("guit_em9");
+    let frames = rows(&settings, &sound);
+    let phases = phases(&settings, &sound);
     for give in [Frame::with_known_phase, Frame::with_initial_phase] {
         let hinted =
             frames.iter().zip(&phases).map(|(frame, phase)| give(Frame::new(frame), phase));
@@ -200,8 +206,8 @@ fn given_phases_bring_the_waveform_back() {
 
 /// The share of the frames that count as rough.
 fn rough_share(settings: &Settings, frames: &[Vec<f32>]) -> f64 {
-    let (mut synthesizer, mut hop) =
-        (Synthesizer::new(settings, 1).unwrap(), vec![0.0; settings.hop()]);
+    let mut synthesizer = Synthesizer::new(settings, 1).unwrap();
+    let mut hop = vec![0.0; settings.hop()];
     mean(frames.iter().map(|frame| {
         synthesizer.process(Frame::new(frame), &mut hop).unwrap();
         f64::from(synthesizer.verdict() == Some(Verdict::Rough))
@@ -213,7 +219,8 @@ fn rough_bands_are_noticed_and_come_out_nearer_to_the_true_ones() {
     type Damage = fn(&[Vec<f32>]) -> Vec<Vec<f32>>;
     let damages: [Damage; 3] =
         [|it| noisy(it, 2.0), |it| blurred(it, 0.0, 1.0), |it| blurred(it, 0.6, 1.0)];
-    let (settings, sounds) = (tacotron(), material());
+    let settings = tacotron();
+    let sounds = material();
     assert!(
         mean(sounds.iter().map(|sound| rough_share(&settings, &rows(&settings, sound)))) < 0.02
     );
@@ -235,7 +242,8 @@ fn rough_bands_are_noticed_and_come_out_nearer_to_the_true_ones() {
 
 #[test]
 fn restored_bands_keep_their_treble() {
-    let (settings, sound) = (tacotron().with_magnitudes(Magnitudes::Rough), speech(22050));
+    let settings = tacotron().with_magnitudes(Magnitudes::Rough);
+    let sound = speech(22050);
     let frames = rows(&settings, &sound);
     let found = rows(&settings, &rebuild(&settings, &noisy(&frames, 2.0), sound.len()));
     assert!(upper_level(&found, &frames).abs() < 1.5, "{}", upper_level(&found, &frames));
@@ -243,7 +251,8 @@ fn restored_bands_keep_their_treble() {
 
 #[test]
 fn an_edit_of_the_bands_is_heard() {
-    let (settings, sound) = (tacotron(), speech(22050));
+    let settings = tacotron();
+    let sound = speech(22050);
     let frames = rows(&settings, &sound);
     let gains =
         vec![Vec::from_iter((0..80).map(|band| if band < 40 { 1.0 } else { 0.1 })); frames.len()];
@@ -256,7 +265,8 @@ fn an_edit_of_the_bands_is_heard() {
 fn a_tone_carries_on_into_bands_and_out_of_them() {
     let linear = Settings::new().with_sample_rate(48000);
     for frequency in TONES {
-        let (input, mut output) = (tone(60_000, frequency), vec![0.0; 60_000]);
+        let input = tone(60_000, frequency);
+        let mut output = vec![0.0; 60_000];
         let mut processor = Processor::new(&linear, 1).unwrap();
         for ((input, output), bands) in
             input.chunks(15_000).zip(output.chunks_mut(15_000)).zip([128, 200, 0, 0])
@@ -273,9 +283,11 @@ fn a_tone_carries_on_into_bands_and_out_of_them() {
 
 #[test]
 fn a_synthesizer_carries_its_bands_on_into_another() {
-    let (settings, sound) = (librosa(), excerpt("guit_em9"));
+    let settings = librosa();
+    let sound = excerpt("guit_em9");
     let mut synthesizer = Synthesizer::new(&settings, 1).unwrap();
-    let (mut output, mut hop) = (Vec::new(), [0.0; 512]);
+    let mut output = Vec::new();
+    let mut hop = [0.0; 512];
     for (index, frame) in rows(&settings, &sound).iter().enumerate() {
         if index % 20 == 19 {
             let mut next = Synthesizer::new(&settings.clone().with_seed(index as u32), 1).unwrap();

@@ -36,7 +36,8 @@ fn play(settings: &[Settings], channels: usize, length: usize, input: &[f32]) ->
         if processor.adjust(settings).is_err() {
             let mut next = Processor::new(settings, channels).unwrap();
             let repeated = next.resume_aligned(&mut processor, |due| output.append(due)).unwrap();
-            (processor, output.skip) = (next, output.skip + channels * repeated);
+            processor = next;
+            output.skip += channels * repeated;
         }
         output.append(&process(&mut processor, piece));
     }
@@ -78,7 +79,8 @@ fn alternatives() -> Vec<Settings> {
 
 #[track_caller]
 fn assert_steady(output: &[f32], frequency: f64, case: &dyn std::fmt::Debug) {
-    let (dip, height) = (deepest_dip(output, frequency), peak(output));
+    let dip = deepest_dip(output, frequency);
+    let height = peak(output);
     assert!(dip < MAX_DIP && height < 0.6, "{frequency}, {case:?}: {dip} dB, peak {height}");
 }
 
@@ -114,7 +116,8 @@ fn live_output_keeps_its_level_and_takes_the_new_latency() {
             assert_steady(&output[6000..], frequency, &other);
         }
     }
-    let (original, input) = (Settings::new().with_method(Method::Original), noise(20_000, 1));
+    let original = Settings::new().with_method(Method::Original);
+    let input = noise(20_000, 1);
     for (first, second) in [(0, 5), (5, 0)] {
         let [mut old, mut new] = [first, second]
             .map(|frames| Processor::new(&original.clone().with_look_ahead(frames), 1).unwrap());
@@ -127,7 +130,8 @@ fn live_output_keeps_its_level_and_takes_the_new_latency() {
 
 #[test]
 fn music_stays_clean_under_ten_changes_a_second() {
-    let (usual, input) = (Settings::new(), recording("guit_em9", 2.0));
+    let usual = Settings::new();
+    let input = recording("guit_em9", 2.0);
     for other in [
         usual.clone().with_seed(1),
         usual.clone().with_look_ahead(3),
@@ -165,7 +169,8 @@ fn every_method_resumes_from_every_other_without_allocating() {
         for (index, settings) in all.iter().chain(all.iter().rev()).enumerate() {
             let mode = [ChannelMode::Linked, ChannelMode::Independent][index % 2];
             let settings = settings.clone().with_channel_mode(mode);
-            let (mut new, faster) = (build(&settings, 2).unwrap(), settings.with_iterations(2));
+            let mut new = build(&settings, 2).unwrap();
+            let faster = settings.with_iterations(2);
             let mut output = vec![0.0; 700 * new.output_channels()];
             let heap = allocation_counter::measure(|| {
                 new.resume(&mut old).unwrap();
@@ -211,7 +216,8 @@ fn a_ramp_of_iterations_has_no_dip_and_costs_under_a_decibel() {
 
 #[test]
 fn what_cannot_carry_on_is_refused_and_changes_nothing() {
-    let (settings, input) = (small(Method::Lookback), noise(2000, 6));
+    let settings = small(Method::Lookback);
+    let input = noise(2000, 6);
     let [mut tried, mut spared] = [(); 2].map(|()| Processor::new(&settings, 2).unwrap());
     assert_eq!(process(&mut tried, &input), process(&mut spared, &input));
     for bad in [
@@ -239,8 +245,8 @@ fn the_bypass_is_an_exact_delay_and_switches_without_a_click() {
     assert!(mixer.process_clip(&interleave(&[&left, &right])).unwrap() == sum);
 
     for frequency in TONES {
-        let (mut processor, input) =
-            (Processor::new(&Settings::new(), 1).unwrap(), tone(30_000, frequency));
+        let mut processor = Processor::new(&Settings::new(), 1).unwrap();
+        let input = tone(30_000, frequency);
         let mut output = Vec::new();
         for (piece, bypass) in input.chunks(10_000).zip([false, true, false]) {
             processor.set_bypass(bypass);
@@ -291,8 +297,10 @@ fn a_synthesizer_carries_on_from_the_frames_that_it_holds() {
         }
     }
 
-    let (original, input) = (Settings::new().with_method(Method::Original), noise(50_000, 9));
-    let (frames, phases) = (magnitudes(&original, &input), phases(&original, &input));
+    let original = Settings::new().with_method(Method::Original);
+    let input = noise(50_000, 9);
+    let frames = magnitudes(&original, &input);
+    let phases = phases(&original, &input);
     let frames =
         frames.iter().zip(&phases).map(|(frame, phase)| Frame::new(frame).with_known_phase(phase));
     let output = synthesize(&[original.clone(), original.with_look_ahead(5)], frames);
@@ -304,7 +312,8 @@ fn an_analyzer_leads_a_synthesizer_into_another_stft() {
     let others = alternatives().into_iter().filter(|other| other.method() == Method::Lookback);
     for (turn, other) in others.enumerate() {
         for frequency in two_tones(turn) {
-            let (usual, length) = (Settings::new(), 3 * other.window_length().max(3000));
+            let usual = Settings::new();
+            let length = 3 * other.window_length().max(3000);
             let mut analyzer = Analyzer::new(&usual, 1).unwrap();
             let mut synthesizer = Synthesizer::new(&usual, 1).unwrap();
             let mut output = Aligned { samples: Vec::new(), skip: 0 };
@@ -318,11 +327,12 @@ fn an_analyzer_leads_a_synthesizer_into_another_stft() {
                     next.resume(&mut analyzer, |frame| frames.push(frame.magnitudes().to_vec()))
                         .unwrap();
                     analyzer = next;
-                    let (mut next, lead_in) =
-                        (Synthesizer::new(settings, 1).unwrap(), analyzer.lead_in());
+                    let mut next = Synthesizer::new(settings, 1).unwrap();
+                    let lead_in = analyzer.lead_in();
                     let repeated =
                         next.resume(&mut synthesizer, lead_in as u32, |due| output.append(due));
-                    (synthesizer, output.skip) = (next, output.skip + repeated.unwrap());
+                    synthesizer = next;
+                    output.skip += repeated.unwrap();
                 }
                 analyzer.process(piece, |frame| frames.push(frame.magnitudes().to_vec())).unwrap();
                 for frame in frames {

@@ -92,7 +92,8 @@ fn planar_buffers_give_what_interleaved_ones_give_without_touching_the_heap() {
         processor.set_bypass(rng.u8(..4) == 0);
         let expected = processor.process_clip(&input).unwrap();
 
-        let (latency, channels) = (processor.latency(), processor.output_channels());
+        let latency = processor.latency();
+        let channels = processor.output_channels();
         let mut output = [(); 2].map(|()| vec![f32::NAN; LENGTH + latency]);
         let heap = allocation_counter::measure(|| {
             let mut start = 0;
@@ -219,8 +220,8 @@ fn processing_never_allocates_and_stays_within_the_stated_memory() {
     for settings in variants() {
         for (fft_size, mode) in [(256, ChannelMode::Linked), (1021, ChannelMode::Independent)] {
             for build in [Processor::new, Processor::mixing] {
-                let (settings, mut built) =
-                    (settings.clone().with_fft_size(fft_size).with_channel_mode(mode), None);
+                let settings = settings.clone().with_fft_size(fft_size).with_channel_mode(mode);
+                let mut built = None;
                 let construction =
                     allocation_counter::measure(|| built = Some(build(&settings, 2).unwrap()));
                 assert!(
@@ -229,8 +230,8 @@ fn processing_never_allocates_and_stays_within_the_stated_memory() {
                 );
                 let mut processor = built.unwrap();
                 let channels = processor.output_channels();
-                let (mut output, mut tail) =
-                    (vec![0.0; 1500 * channels], vec![0.0; processor.latency() * channels]);
+                let mut output = vec![0.0; 1500 * channels];
+                let mut tail = vec![0.0; processor.latency() * channels];
                 let heap = allocation_counter::measure(|| {
                     processor.process(&input, &mut output).unwrap();
                     processor.flush(&mut tail).unwrap();
@@ -268,11 +269,13 @@ fn the_stated_memory_also_holds_for_long_windows_and_many_channels() {
 
 #[test]
 fn analysis_and_synthesis_with_given_phases_never_allocate() {
-    let (settings, input) = (small(Method::Lookback), noise(2000, 8));
-    let (mut analyzer, mut synthesizer) =
-        (Analyzer::new(&settings, 1).unwrap(), Synthesizer::new(&settings, 1).unwrap());
-    let (mut phase, mut hop, mut tail) =
-        ([0.0; 129], [0.0; 32], vec![0.0; synthesizer.tail_length()]);
+    let settings = small(Method::Lookback);
+    let input = noise(2000, 8);
+    let mut analyzer = Analyzer::new(&settings, 1).unwrap();
+    let mut synthesizer = Synthesizer::new(&settings, 1).unwrap();
+    let mut phase = [0.0; 129];
+    let mut hop = [0.0; 32];
+    let mut tail = vec![0.0; synthesizer.tail_length()];
     let heap = allocation_counter::measure(|| {
         let synthesize = |frame: phaseret_engine::AnalyzedFrame<'_>| {
             phase.iter_mut().zip(frame.phases()).for_each(|(slot, value)| *slot = value);
@@ -295,7 +298,8 @@ fn the_defaults_take_under_two_megabytes_a_channel() {
 
 #[test]
 fn a_whole_spectrogram_comes_out_aligned_with_its_first_frame() {
-    let (settings, input) = (Settings::new(), recording("loop_amen", 1.0));
+    let settings = Settings::new();
+    let input = recording("loop_amen", 1.0);
     let lead_in = Analyzer::new(&settings, 1).unwrap().lead_in();
     let sound = invert(&settings, 1, &magnitudes(&settings, &input)[lead_in..].concat()).unwrap();
     assert!(error_db(&settings, &input, &sound[..input.len()]) < -25.0);
@@ -303,7 +307,8 @@ fn a_whole_spectrogram_comes_out_aligned_with_its_first_frame() {
 
 #[test]
 fn wrong_lengths_are_refused_and_lose_nothing() {
-    let (settings, input) = (small(Method::Lookback), noise(2000, 9));
+    let settings = small(Method::Lookback);
+    let input = noise(2000, 9);
     let mut processor = Processor::new(&settings, 2).unwrap();
     let expected = stream(&mut processor, &input, || 1000);
     let mut output = vec![0.0; expected.len()];

@@ -20,7 +20,8 @@ fn treble(sound: &[f32], step: usize) -> Vec<f32> {
 /// The dB by which the treble swings within a hop, on average. Real sounds have under 1.
 pub fn buzz(sound: &[f32], hop: usize) -> f32 {
     const PLACES: usize = 8;
-    let (step, mut sums) = (4, [0.0; PLACES]);
+    let step = 4;
+    let mut sums = [0.0; PLACES];
     let power = treble(sound, step);
     for (index, near) in power.windows(hop / step).enumerate() {
         sums[index * step % hop * PLACES / hop] +=
@@ -32,7 +33,8 @@ pub fn buzz(sound: &[f32], hop: usize) -> f32 {
 
 /// The correlation of `sound` with itself, so many samples later.
 pub fn correlation(sound: &[f32], lag: usize, length: usize) -> f64 {
-    let (first, later) = (&sound[..length], &sound[lag..][..length]);
+    let first = &sound[..length];
+    let later = &sound[lag..][..length];
     dot(first, later) / (dot(first, first) * dot(later, later) + 1e-20).sqrt()
 }
 
@@ -64,7 +66,8 @@ fn neither_noise_nor_speech_buzzes_at_any_hop_or_bank() {
     ];
     for (name, sound) in [("noise", noise(3 * RATE, 5)), ("speech", speech(22050).repeat(3))] {
         for settings in &setups {
-            let (exact, hop) = (rows(settings, &sound), settings.hop());
+            let exact = rows(settings, &sound);
+            let hop = settings.hop();
             let restoring = settings.clone().with_magnitudes(Magnitudes::Rough);
             let found = [(settings, exact.clone()), (&restoring, blurred(&exact, 1.0, 1.0))]
                 .map(|(settings, frames)| buzz(&rebuild(settings, &frames, sound.len()), hop));
@@ -76,7 +79,8 @@ fn neither_noise_nor_speech_buzzes_at_any_hop_or_bank() {
 #[test]
 fn the_treble_pulses_with_a_voice_and_not_with_noise() {
     for period in [70, 120, 210] {
-        let (mut turns, harmonics) = (0.0, period / 3);
+        let mut turns = 0.0;
+        let harmonics = period / 3;
         let voice = Vec::from_iter((0..RATE).map(|index| {
             let vibrato = 0.02 * (TAU * 4.0 * index as f32 / RATE as f32).sin();
             turns = (turns + (1.0 + vibrato) / period as f32).fract();

@@ -22,7 +22,8 @@ fn musical() -> impl Iterator<Item = Settings> {
 
 #[test]
 fn faulty_samples_are_counted_and_act_as_silence() {
-    let (mut faulty, mut silenced) = (noise(4000, 1), noise(4000, 1));
+    let mut faulty = noise(4000, 1);
+    let mut silenced = noise(4000, 1);
     faulty[1000..1005].copy_from_slice(&FAULTS);
     faulty[1005] = 1e-42;
     silenced[1000..1006].fill(0.0);
@@ -50,9 +51,11 @@ fn quality_is_back_to_within_4_decibels_some_windows_after_a_fault() {
         };
         // The last is no fault, but 200 dB too loud. Its rounding errors take longer to die away.
         for (burst, windows) in [(f32::NAN, 4), (3e38, 4), (MAX_SAMPLE, 12)] {
-            let (mut input, start) = (clean.clone(), 10_000 + windows * settings.window_length());
+            let mut input = clean.clone();
+            let start = 10_000 + windows * settings.window_length();
             input[9000..10_000].fill(burst);
-            let (error, expected) = (error_from(start, &input), error_from(start, &clean));
+            let error = error_from(start, &input);
+            let expected = error_from(start, &clean);
             // A fault starts the phases afresh. Below -40 dB, fresh starts differ by more than this.
             assert!(
                 error < (expected + 4.0).max(-40.0),
@@ -70,7 +73,8 @@ fn faulty_magnitudes_and_phases_leave_the_output_finite() {
         frames[30][10..15].copy_from_slice(&FAULTS);
         frames[31][..3].copy_from_slice(&[-1.0, 1e-42, MAX_MAGNITUDE]);
         let phases = Vec::from_iter(FAULTS.into_iter().cycle().take(2 * settings.bins()));
-        let (mut synthesizer, mut hop) = (Synthesizer::new(&settings, 2).unwrap(), [0.0; 2 * 32]);
+        let mut synthesizer = Synthesizer::new(&settings, 2).unwrap();
+        let mut hop = [0.0; 2 * 32];
         for (index, frame) in frames.iter().enumerate() {
             let both = frame.repeat(2);
             let hinted = index == 20 && settings.method().uses_known_phase();
@@ -117,7 +121,9 @@ fn quality_does_not_depend_on_the_level() {
             let input = scaled(&input, gain);
             error_db(&settings, &input, &reconstruct(&settings, 1, &input).unwrap())
         };
-        let (normal, quiet, loud) = (at(1.0), at(1e-6), at(32768.0));
+        let normal = at(1.0);
+        let quiet = at(1e-6);
+        let loud = at(32768.0);
         assert!(
             (quiet - normal).abs() < 2.0 && (loud - normal).abs() < 2.0,
             "{}: {normal}, {quiet}, {loud}",

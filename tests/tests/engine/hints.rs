@@ -20,7 +20,8 @@ pub fn rebuild(
     given: Given,
     keep: impl Fn(&[f32], &mut [f32]),
 ) -> Vec<f32> {
-    let (magnitudes, mut phases) = (magnitudes(settings, signal), phases(settings, source));
+    let magnitudes = magnitudes(settings, signal);
+    let mut phases = phases(settings, source);
     let frames = magnitudes.iter().zip(&mut phases).map(|(magnitudes, phases)| {
         keep(magnitudes, phases);
         match given {
@@ -109,7 +110,8 @@ fn a_mixtures_phase_is_a_start_that_gets_improved() {
 
 #[test]
 fn a_method_that_cannot_use_a_phase_says_so() {
-    let (values, mut hop) = ([0.0; 129], [0.0; 32]);
+    let values = [0.0; 129];
+    let mut hop = [0.0; 32];
     let mut refusal = |method, frame| {
         Synthesizer::new(&small(method), 1).unwrap().process(frame, &mut hop).unwrap_err()
     };

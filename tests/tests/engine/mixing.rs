@@ -31,7 +31,8 @@ fn a_delayed_copy_mixes_flat_where_the_plain_sum_has_notches() {
 
 #[test]
 fn gains_apply_and_original_is_the_plain_sum() {
-    let (drums, guitar) = (recording("loop_amen", 0.5), recording("guit_em9", 0.5));
+    let drums = recording("loop_amen", 0.5);
+    let guitar = recording("guit_em9", 0.5);
     let sum: Vec<f32> = drums.iter().zip(&guitar).map(|(a, b)| 2.0 * a + b).collect();
     assert!(snr(&sum, &mix(Method::Original, &[&drums, &guitar], &[2.0])) > 110.0);
     let solo = mix(Method::Lookback, &[&drums, &guitar], &[0.0, 0.25]);

@@ -32,14 +32,17 @@ fn random_settings(rng: &mut Rng) -> Settings {
 
 #[test]
 fn any_sequence_of_calls_equals_the_clips_between_its_flushes() {
-    let (mut rng, mut accepted) = (Rng::with_seed(1), 0);
+    let mut rng = Rng::with_seed(1);
+    let mut accepted = 0;
     for _ in 0..600 {
-        let (settings, channels) = (random_settings(&mut rng), rng.usize(1..4));
+        let settings = random_settings(&mut rng);
+        let channels = rng.usize(1..4);
         let built = Processor::new(&settings, channels);
         assert_eq!(built.as_ref().err(), settings.validate().err().as_ref());
         let Ok(mut processor) = built else { continue };
         accepted += 1;
-        let (mut input, mut output) = (Vec::new(), Vec::new());
+        let mut input = Vec::new();
+        let mut output = Vec::new();
         for _ in 0..8 {
             match rng.u8(..5) {
                 0 => processor.reset(),
@@ -83,12 +86,13 @@ fn valid_settings(rng: &mut Rng) -> Settings {
 fn any_sequence_of_changes_gives_finite_output_of_the_inputs_length() {
     let mut rng = Rng::with_seed(2);
     for _ in 0..150 {
-        let (build, channels) =
-            ([Processor::new, Processor::mixing][rng.usize(..2)], rng.usize(1..4));
+        let build = [Processor::new, Processor::mixing][rng.usize(..2)];
+        let channels = rng.usize(1..4);
         let mut processor = build(&valid_settings(&mut rng), channels).unwrap();
         let outputs = processor.output_channels();
         // Output counts from the first input sample, so it starts a latency before that.
-        let (mut given, mut taken) = (-(processor.latency() as i64), 0);
+        let mut given = -(processor.latency() as i64);
+        let mut taken = 0;
         for _ in 0..10 {
             let mut next = build(&valid_settings(&mut rng), channels).unwrap();
             if rng.u8(..4) == 0 {
@@ -105,7 +109,8 @@ fn any_sequence_of_changes_gives_finite_output_of_the_inputs_length() {
             let mut output = vec![f32::NAN; length * outputs];
             processor.process(&noise(length * channels, 1), &mut output).unwrap();
             assert!(peak(&output).is_finite(), "{:?}", processor.settings());
-            (given, taken) = (given + length as i64, taken + length as i64);
+            given += length as i64;
+            taken += length as i64;
             assert_eq!(given, taken - processor.latency() as i64);
         }
         processor.flush(&mut vec![0.0; processor.latency() * outputs]).unwrap();
@@ -122,13 +127,14 @@ fn any_synthesizer_takes_over_from_any_other_at_the_right_sample() {
     for _ in 0..150 {
         let mut synthesizer = Synthesizer::new(&retriever(&mut rng), 2).unwrap();
         // Both from the first frame's centre.
-        let (mut given, mut next_centre) = (-(synthesizer.latency() as i64), 0);
+        let mut given = -(synthesizer.latency() as i64);
+        let mut next_centre = 0;
         for _ in 0..8 {
             let same = synthesizer.settings().clone().with_method(Method::Lookback);
             let settings =
                 if rng.bool() { retriever(&mut rng) } else { same.with_look_ahead(rng.usize(..9)) };
-            let (mut next, lead_in) =
-                (Synthesizer::new(&settings, 2).unwrap(), [0, 0, 1, 20][rng.usize(..4)]);
+            let mut next = Synthesizer::new(&settings, 2).unwrap();
+            let lead_in = [0, 0, 1, 20][rng.usize(..4)];
             let mut due = Vec::new();
             let repeated = next
                 .resume(&mut synthesizer, lead_in, |samples| due.extend_from_slice(samples))
@@ -138,8 +144,8 @@ fn any_synthesizer_takes_over_from_any_other_at_the_right_sample() {
             synthesizer = next;
             assert_eq!(given, next_centre - synthesizer.latency() as i64, "{settings:?}");
 
-            let (mut analyzer, mut hop) =
-                (Analyzer::new(&settings, 2).unwrap(), vec![0.0; 2 * settings.hop()]);
+            let mut analyzer = Analyzer::new(&settings, 2).unwrap();
+            let mut hop = vec![0.0; 2 * settings.hop()];
             let play = |frame: phaseret_engine::AnalyzedFrame<'_>| {
                 synthesizer.process(Frame::new(frame.rows()), &mut hop).unwrap();
                 due.extend_from_slice(&hop);

@@ -9,7 +9,8 @@ use crate::{all_latencies, random_stretch};
 
 /// Pulls `length` samples of each channel. The input is taken off `rest`, and goes on in silence.
 pub fn pull(stretcher: &mut Stretcher, rest: &mut &[f32], length: usize) -> Vec<f32> {
-    let (channels, needed) = (stretcher.channels(), stretcher.input_needed(length));
+    let channels = stretcher.channels();
+    let needed = stretcher.input_needed(length);
     assert!(needed <= stretcher.max_input_needed(length));
     let mut input = rest.split_off(..rest.len().min(channels * needed)).unwrap().to_vec();
     input.resize(channels * needed, 0.0);
@@ -24,13 +25,16 @@ fn drums() -> Vec<f32> {
 
 #[test]
 fn pulling_gives_what_pushing_gives_in_blocks_of_any_size() {
-    let (mut rng, input) = (fastrand::Rng::with_seed(1), drums());
+    let mut rng = fastrand::Rng::with_seed(1);
+    let input = drums();
     for rate in [8000, RATE, 48_000].repeat(3) {
         let stretch = random_stretch(&mut rng);
-        let (mut stretcher, mut pushed) = (Stretcher::new(&stretch, rate, 2).unwrap(), Vec::new());
+        let mut stretcher = Stretcher::new(&stretch, rate, 2).unwrap();
+        let mut pushed = Vec::new();
         stretcher.process(&input, |samples| pushed.extend_from_slice(samples)).unwrap();
         stretcher.reset();
-        let (mut rest, mut pulled) = (&input[..], Vec::new());
+        let mut rest = &input[..];
+        let mut pulled = Vec::new();
         while pulled.len() < pushed.len() {
             let length = rng.choice([0, 1, 7, 64, 1000]).unwrap();
             pulled.extend(pull(&mut stretcher, &mut rest, length));
@@ -44,8 +48,9 @@ fn a_pull_follows_a_time_map_and_a_flush_gives_the_rest() {
     let map = TimeMap::new(&[(0.2, 1.5), (0.5, 1.54), (0.6, 1.7)]).unwrap();
     let mut stretcher = Stretcher::new(&Stretch::new(), RATE, 2).unwrap().with_time_map(map);
     let input = drums();
-    let (whole, mut rest, mut output) =
-        (stretcher.process_clip(&input).unwrap(), &input[..], Vec::new());
+    let whole = stretcher.process_clip(&input).unwrap();
+    let mut rest = &input[..];
+    let mut output = Vec::new();
     while 2 * stretcher.input_needed(101) < rest.len() {
         output.extend(pull(&mut stretcher, &mut rest, 101));
     }
@@ -56,14 +61,17 @@ fn a_pull_follows_a_time_map_and_a_flush_gives_the_rest() {
 
 #[test]
 fn planar_buffers_give_the_same_as_interleaved_ones() {
-    let (stretch, input) = (Stretch::new().with_tempo(0.7).with_pitch(2.0), drums());
+    let stretch = Stretch::new().with_tempo(0.7).with_pitch(2.0);
+    let input = drums();
     let [mut interleaved, mut planar] =
         [(); 2].map(|()| Stretcher::new(&stretch, RATE, 2).unwrap());
-    let (sides, mut read) = ([0, 1].map(|side| channel(&input, side, 2)), 20_000);
+    let sides = [0, 1].map(|side| channel(&input, side, 2));
+    let mut read = 20_000;
     interleaved.seek(read as i64, &input[..2 * read]).unwrap();
     planar.seek_planar(read as i64, &sides.each_ref().map(|side| &side[..read])).unwrap();
     for _ in 0..40 {
-        let (needed, mut output) = (planar.input_needed(300), [[0.0; 300]; 2]);
+        let needed = planar.input_needed(300);
+        let mut output = [[0.0; 300]; 2];
         let buffers = sides.each_ref().map(|side| &side[read..read + needed]);
         planar.pull_planar(&buffers, &mut output).unwrap();
         let expected = pull(&mut interleaved, &mut &input[2 * read..], 300);
@@ -76,7 +84,8 @@ fn planar_buffers_give_the_same_as_interleaved_ones() {
 fn the_input_runs_ahead_of_the_position_by_the_two_halves_of_the_latency() {
     for tempo in [0.1, 0.77, 1.0, 10.0] {
         for stretch in all_latencies(Stretch::new().with_tempo(tempo).with_pitch(3.0)) {
-            let (mut stretcher, mut read) = (Stretcher::new(&stretch, 48_000, 1).unwrap(), 0);
+            let mut stretcher = Stretcher::new(&stretch, 48_000, 1).unwrap();
+            let mut read = 0;
             let [input, output] = [stretcher.input_latency(), stretcher.output_latency()];
             assert_eq!(input + output, stretcher.latency());
             for _ in 0..20 {
@@ -92,13 +101,15 @@ fn the_input_runs_ahead_of_the_position_by_the_two_halves_of_the_latency() {
 #[test]
 fn a_click_sounds_within_a_millisecond_of_the_position_while_the_tempo_changes() {
     const CUE: usize = 10_000;
-    let (mut rng, mut clicks) = (fastrand::Rng::with_seed(2), vec![0.0; 600_000]);
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut clicks = vec![0.0; 600_000];
     clicks.iter_mut().step_by(30_000).for_each(|sample| *sample = 1.0);
     for (tempos, pitch) in [(0.1..0.2, 0.0), (0.5..2.0, 0.0), (0.7..1.4, -5.0), (4.0..10.0, 0.0)] {
         let stretch = Stretch::new().with_tempo(tempos.start).with_pitch(pitch);
         let mut stretcher = Stretcher::new(&stretch, RATE, 1).unwrap();
         stretcher.seek(CUE as i64, &clicks[..CUE]).unwrap();
-        let (mut rest, mut loudest) = (&clicks[CUE..], [(0.0, 0.0); 5]);
+        let mut rest = &clicks[CUE..];
+        let mut loudest = [(0.0, 0.0); 5];
         while stretcher.position() < 130_000.0 {
             if rng.usize(0..3000) == 0 {
                 let tempo = tempos.start + rng.f64() * (tempos.end - tempos.start);
@@ -120,10 +131,11 @@ fn a_click_sounds_within_a_millisecond_of_the_position_while_the_tempo_changes()
 
 #[test]
 fn any_changes_seeks_and_pulls_stay_finite_and_off_the_heap() {
-    let (mut rng, song) = (fastrand::Rng::with_seed(3), noise(3 * 400_000, 1));
+    let mut rng = fastrand::Rng::with_seed(3);
+    let song = noise(3 * 400_000, 1);
     for rate in [1, 8000, RATE, 192_000] {
-        let (mut stretcher, mut output) =
-            (Stretcher::new(&Stretch::new(), rate, 3).unwrap(), [0.0; 3 * 600]);
+        let mut stretcher = Stretcher::new(&Stretch::new(), rate, 3).unwrap();
+        let mut output = [0.0; 3 * 600];
         let heap = allocation_counter::measure(|| {
             for _ in 0..400 {
                 let cue = rng.choice([0, -7, 1 << 30, i64::MIN, i64::MAX]).unwrap();
@@ -142,7 +154,8 @@ fn any_changes_seeks_and_pulls_stay_finite_and_off_the_heap() {
                     _ => {}
                 }
                 let length = rng.usize(0..600) >> rng.u8(0..8);
-                let (needed, output) = (stretcher.input_needed(length), &mut output[..3 * length]);
+                let needed = stretcher.input_needed(length);
+                let output = &mut output[..3 * length];
                 output.fill(f32::NAN);
                 stretcher.pull(&song[..3 * needed], output).unwrap();
                 assert!(peak(output) < 4.0 && stretcher.position().is_finite());
@@ -154,10 +167,14 @@ fn any_changes_seeks_and_pulls_stay_finite_and_off_the_heap() {
 
 #[test]
 fn buffers_of_the_wrong_size_are_refused_and_change_nothing() {
-    let (stretch, input) = (Stretch::new().with_tempo(1.5), drums());
+    let stretch = Stretch::new().with_tempo(1.5);
+    let input = drums();
     let mut stretcher = Stretcher::new(&stretch, RATE, 2).unwrap();
-    let (needed, mut short, mut long) = (stretcher.input_needed(4), [0.0; 4], [0.0; 5]);
-    let (right, wrong) = (&input[..needed], &input[..needed + 1]);
+    let needed = stretcher.input_needed(4);
+    let mut short = [0.0; 4];
+    let mut long = [0.0; 5];
+    let right = &input[..needed];
+    let wrong = &input[..needed + 1];
     let refusals = [
         stretcher.pull(&input[..2 * needed - 2], &mut [0.0; 8]),
         stretcher.pull(&input[..2 * needed], &mut [0.0; 7]),
@@ -170,7 +187,8 @@ fn buffers_of_the_wrong_size_are_refused_and_change_nothing() {
         stretcher.seek_planar(9, &[right, wrong]),
     ];
     assert!(refusals.iter().all(Result::is_err), "{refusals:?}");
-    let (expected, actual) = (2 * needed, 2 * needed - 2);
+    let expected = 2 * needed;
+    let actual = 2 * needed - 2;
     assert_eq!(refusals[0], Err(ProcessError::BufferLength { buffer: "input", expected, actual }));
     assert!(stretcher.input_needed(usize::MAX) > 1 << 30);
     let output = pull(&mut stretcher, &mut &input[..], 9000);

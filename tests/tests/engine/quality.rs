@@ -113,7 +113,8 @@ fn lookback_is_stable_from_one_iteration_to_the_most() {
 
 #[test]
 fn ten_minutes_of_a_steady_tone_end_as_well_as_they_start() {
-    let (settings, rate) = (Settings::new(), 8000);
+    let settings = Settings::new();
+    let rate = 8000;
     let input = tone(600 * rate, 440.0 / rate as f64);
     let output = reconstruct(&settings, 1, &input).unwrap();
     for second in [10, 590] {

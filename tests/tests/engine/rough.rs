@@ -129,7 +129,8 @@ fn exact_magnitudes_are_left_alone() {
 
 #[test]
 fn the_verdict_and_the_quality_follow_a_stream_that_changes() {
-    let (settings, [speech, ..]) = (usual(), material());
+    let settings = usual();
+    let [speech, ..] = material();
     let clip = speech.repeat(4);
     let exact = magnitudes(&settings, &clip);
     let quarter = exact.len() / 4;
@@ -139,7 +140,8 @@ fn the_verdict_and_the_quality_follow_a_stream_that_changes() {
             .concat();
     given.extend_from_slice(&exact[3 * quarter..]);
 
-    let (mut synthesizer, mut hop) = (Synthesizer::new(&settings, 1).unwrap(), [0.0; 256]);
+    let mut synthesizer = Synthesizer::new(&settings, 1).unwrap();
+    let mut hop = [0.0; 256];
     assert_eq!(synthesizer.verdict(), None);
     let verdicts = Vec::from_iter(given.iter().map(|frame| {
         synthesizer.process(Frame::new(frame), &mut hop).unwrap();
@@ -167,7 +169,8 @@ fn the_verdict_and_the_quality_follow_a_stream_that_changes() {
 
 #[test]
 fn edits_are_not_undone() {
-    let (settings, [speech, guitar, ..]) = (usual(), material());
+    let settings = usual();
+    let [speech, guitar, ..] = material();
     let level = |sound: &[f32], bins: std::ops::Range<usize>| {
         10.0 * long_term_spectrum(&settings, sound)[bins].iter().sum::<f64>().log10()
     };
@@ -277,7 +280,8 @@ fn restoration_never_allocates_stays_within_the_stated_memory_and_is_forgotten_o
                 "{settings:?}"
             );
 
-            let (mut synthesizer, hop) = (built.unwrap(), channels * settings.hop());
+            let mut synthesizer = built.unwrap();
+            let hop = channels * settings.hop();
             let mut runs = [vec![0.0; given.len() * hop], vec![0.0; given.len() * hop]];
             let heap = allocation_counter::measure(|| {
                 for sound in &mut runs {

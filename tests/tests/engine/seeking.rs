@@ -27,7 +27,8 @@ fn the_first_tenth_of_a_second_after_a_seek_is_within_a_decibel_of_a_running_str
     let window = Vec::from_iter((0..FRAME).map(hann));
     let spectrum =
         |frame: &[f32]| fourier.magnitudes(frame.iter().zip(&window).map(|(a, b)| a * b));
-    let (guitar, drums) = (recording("guit_em9", 4.0), recording("loop_amen_full", 4.0));
+    let guitar = recording("guit_em9", 4.0);
+    let drums = recording("loop_amen_full", 4.0);
     let choir = decode(&recording_path("ambi_choir"), "remix 1 repeat 2 trim 0 4");
     let songs = [sum(&guitar, &drums), speech(RATE), guitar, drums, choir];
     let mut qualities = all_latencies(Stretch::new()).into_iter().cycle();
@@ -35,8 +36,8 @@ fn the_first_tenth_of_a_second_after_a_seek_is_within_a_decibel_of_a_running_str
         let losses = songs.each_ref().map(|song| {
             let stretch = qualities.next().unwrap().with_tempo(tempo);
             let running = stretched(&stretch, RATE, 1, song);
-            let (mut stretcher, mut errors) =
-                (Stretcher::new(&stretch, RATE, 1).unwrap(), [0.0; 2]);
+            let mut stretcher = Stretcher::new(&stretch, RATE, 1).unwrap();
+            let mut errors = [0.0; 2];
             for cue in (20_000..song.len() - 20_000).step_by(3100) {
                 stretcher.reset();
                 let sought = play_from(&mut stretcher, song, cue, 4 * FRAME);

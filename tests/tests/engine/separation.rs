@@ -37,8 +37,8 @@ fn si_sdr(wanted: &[f32], found: &[f32]) -> f64 {
 
 /// The share of the frames whose phase from `start` is ignored.
 fn ignored(settings: &Settings, given: &[Vec<f32>], start: &[f32]) -> f64 {
-    let (mut synthesizer, mut hop) =
-        (Synthesizer::new(settings, 1).unwrap(), vec![0.0; settings.hop()]);
+    let mut synthesizer = Synthesizer::new(settings, 1).unwrap();
+    let mut hop = vec![0.0; settings.hop()];
     mean(given.iter().zip(phases(settings, start)).map(|(given, phases)| {
         synthesizer.process(Frame::new(given).with_initial_phase(&phases), &mut hop).unwrap();
         f64::from(synthesizer.ignored_initial_phase())
@@ -61,7 +61,8 @@ fn enhancers() -> [Settings; 3] {
 fn separated(settings: &Settings, exponent: Option<i32>) -> f64 {
     let clips = material();
     mean((0..clips.len()).map(|index| {
-        let (wanted, other) = (&clips[index], &clips[(index + 1) % clips.len()]);
+        let wanted = &clips[index];
+        let other = &clips[(index + 1) % clips.len()];
         let other = as_loud_as(other, wanted);
         let mixture = sum(wanted, &other);
         let mut given = magnitudes(settings, wanted);

@@ -75,8 +75,8 @@ fn every_setting_survives_being_printed_and_parsed() {
 
 #[test]
 fn a_custom_window_reconstructs_within_a_decibel_of_the_built_in_one_that_it_copies() {
-    let (built_in, input) =
-        (geometry(Window::Blackman, 0, 64, 512).with_method(Method::Rtpghi), speech(16000));
+    let built_in = geometry(Window::Blackman, 0, 64, 512).with_method(Method::Rtpghi);
+    let input = speech(16000);
     let custom = built_in.clone().with_custom_window(&built_in.window_samples().unwrap());
     let [a, b] = [built_in, custom]
         .map(|settings| error_db(&settings, &input, &reconstruct(&settings, 1, &input).unwrap()));

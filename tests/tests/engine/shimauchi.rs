@@ -42,7 +42,8 @@ fn figure_2_seven_sinusoids_are_found_and_the_narrow_window_errs() {
         tones.reduce(|sum, tone| sum.iter().zip(tone).map(|(a, b)| a + b).collect()).unwrap();
     // The worst error in hertz within 400 Hz of a sinusoid.
     let worst = |sigma: f64, reach: usize| {
-        let (settings, mut frequency) = (settings(sigma), vec![0.0; 257]);
+        let settings = settings(sigma);
+        let mut frequency = vec![0.0; 257];
         let mut worst: f32 = 0.0;
         for frame in &magnitudes(&settings, &signal)[900..916] {
             instantaneous_frequency(&settings, frame, &mut frequency).unwrap();
@@ -87,8 +88,8 @@ fn table_1_group_delay_recovers_the_waveform_and_frequency_does_not() {
 
 #[test]
 fn without_a_known_phase_the_sign_flips_at_the_spikes() {
-    let (settings, input) =
-        (settings(NARROW).with_method(Method::GroupDelay), &speech(16000)[..16000]);
+    let settings = settings(NARROW).with_method(Method::GroupDelay);
+    let input = &speech(16000)[..16000];
     let never_flipped = rebuild(&settings, input, input, Given::Known, |_, phases| {
         phases.fill(f32::NAN);
         phases[0] = 0.0;

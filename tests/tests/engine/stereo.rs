@@ -89,10 +89,8 @@ fn five_point_one_keeps_every_channel_and_their_relations() {
 
 #[test]
 fn independent_channels_are_what_each_would_be_alone() {
-    let (settings, input) = (
-        Settings::new().with_channel_mode(ChannelMode::Independent),
-        decode(&recording_path("guit_em9"), "trim 0 0.5"),
-    );
+    let settings = Settings::new().with_channel_mode(ChannelMode::Independent);
+    let input = decode(&recording_path("guit_em9"), "trim 0 0.5");
     let output = reconstruct(&settings, 2, &input).unwrap();
     for index in 0..2 {
         assert_eq!(
@@ -160,7 +158,8 @@ fn linking_costs_under_a_decibel_on_wide_noisy_stereo() {
     let input = decode(&recording_path("loop_industrial"), "");
     let [linked, independent] = [ChannelMode::Linked, ChannelMode::Independent].map(|mode| {
         let settings = Settings::new().with_channel_mode(mode);
-        let (before, after) = (views(&input), views(&reconstruct(&settings, 2, &input).unwrap()));
+        let before = views(&input);
+        let after = views(&reconstruct(&settings, 2, &input).unwrap());
         mean([0, 1].map(|side| error_db(&settings, &before[side], &after[side])))
     });
     assert!(linked < independent + 1.0, "{linked} against {independent}");

@@ -49,7 +49,8 @@ fn off_notes_within(samples: &[f32], notes: &[f64], semitones: f64, band: Range<
     let size = middle.len().next_power_of_two();
     let padded = (0..size).map(|n| middle.get(n).map_or(0.0, |sample| sample * window(n) as f32));
     let spectrum = Fourier::new(size).magnitudes(padded);
-    let (mut on, mut off) = (0.0, 0.0);
+    let mut on = 0.0;
+    let mut off = 0.0;
     for (bin, value) in spectrum.iter().enumerate() {
         let hertz = bin as f64 * f64::from(RATE) / size as f64 / (semitones / 12.0).exp2();
         if !band.contains(&hertz) {
@@ -155,7 +156,8 @@ fn a_bass_note_stands_out_from_a_kick_drum_within_a_decibel_of_how_it_did() {
 
 #[test]
 fn a_voice_that_was_alone_lets_go_of_a_chord_that_joins_it() {
-    let (voice, chord) = (scaled(&speech(RATE), 0.3), held(&CHORD));
+    let voice = scaled(&speech(RATE), 0.3);
+    let chord = held(&CHORD);
     let together = sum(&chord, &over(&voice, &chord));
     let output = stretched(&qualities()[2].0.with_tempo(0.8), RATE, 1, &[voice, together].concat());
     let found = off_notes(&output[output.len() - LENGTH..], &CHORD, 0.0);

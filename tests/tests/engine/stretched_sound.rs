@@ -91,7 +91,8 @@ fn what_would_pass_half_the_rate_is_left_out() {
 
 #[test]
 fn hits_stay_on_time_and_sharp_without_an_echo_before_them() {
-    let (spacing, millisecond) = (13_000, RATE as usize / 1000);
+    let spacing = 13_000;
+    let millisecond = RATE as usize / 1000;
     let hit = noise(spacing, 1)
         .into_iter()
         .zip(0..)
@@ -154,7 +155,8 @@ fn a_stereo_mix_keeps_its_mono_sum_and_its_width() {
     };
     for tempo in [1.013, 0.8] {
         let output = stretched(&Stretch::new().with_tempo(tempo), RATE, 2, &input);
-        let ([sum, side], [own_sum, own_side]) = (shares(&input), shares(&output));
+        let [sum, side] = shares(&input);
+        let [own_sum, own_side] = shares(&output);
         assert!(
             (sum - own_sum).abs() < 0.1 && (side - own_side).abs() < 0.5,
             "{tempo}: {own_sum}, {own_side}"
@@ -281,8 +283,8 @@ fn noise_keeps_its_level_to_about_a_decibel_at_any_tempo() {
 #[test]
 fn keeping_formants_leaves_a_pure_tone_in_tune_and_at_its_level() {
     for pitch in [-24.0, -12.0, 7.0, 12.0, 24.0] {
-        let (stretch, input) =
-            (Stretch::new().with_pitch(pitch).with_keep_formants(true), tone(40_000, 0.01));
+        let stretch = Stretch::new().with_pitch(pitch).with_keep_formants(true);
+        let input = tone(40_000, 0.01);
         let output = stretched(&stretch, RATE, 1, &input);
         let cents = 1200.0 * (frequency_of(middle(&output)) / 0.01).log2() - 100.0 * pitch;
         let gain = level(middle(&output)) - level(&input);

@@ -15,7 +15,8 @@ fn play(
     input: &[f32],
     mut block: impl FnMut() -> usize,
 ) -> Vec<f32> {
-    let (mut stretcher, mut output) = (Stretcher::new(&stretches[0], rate, 1).unwrap(), Vec::new());
+    let mut stretcher = Stretcher::new(&stretches[0], rate, 1).unwrap();
+    let mut output = Vec::new();
     for (mut part, stretch) in input.chunks(input.len().div_ceil(stretches.len())).zip(stretches) {
         stretcher.adjust(stretch).unwrap();
         while !part.is_empty() {
@@ -30,7 +31,8 @@ fn play(
 
 #[test]
 fn tempo_1_and_pitch_0_give_the_input_back() {
-    let (drums, hiss) = (recording("loop_amen", 1.0), noise(30_000, 1));
+    let drums = recording("loop_amen", 1.0);
+    let hiss = noise(30_000, 1);
     let kept = Stretch::new().with_keep_formants(true);
     for rate in [1, 8000, 22_050, RATE, 48_000, 192_000] {
         for (input, stretch) in [&drums, &hiss]
@@ -57,7 +59,8 @@ fn the_output_has_the_length_that_the_tempo_says() {
 
 #[test]
 fn blocks_make_no_difference_through_any_changes_at_any_rate() {
-    let (mut rng, input) = (fastrand::Rng::with_seed(2), recording("loop_amen", 0.6));
+    let mut rng = fastrand::Rng::with_seed(2);
+    let input = recording("loop_amen", 0.6);
     for rate in [3000, 8000, 11_025, 16_000, RATE, 48_000, 96_000, u32::MAX].repeat(2) {
         let stretches = Vec::from_iter((0..rng.usize(1..40)).map(|_| random_stretch(&mut rng)));
         let whole = play(&stretches, rate, &input, || usize::MAX);
@@ -72,7 +75,8 @@ fn blocks_make_no_difference_through_any_changes_at_any_rate() {
 
 #[test]
 fn a_reset_or_a_flush_leaves_it_as_new() {
-    let (mut rng, input) = (fastrand::Rng::with_seed(3), recording("loop_amen", 0.5));
+    let mut rng = fastrand::Rng::with_seed(3);
+    let input = recording("loop_amen", 0.5);
     let mut used = Stretcher::new(&Stretch::new(), RATE, 1).unwrap();
     for round in 0..8 {
         used.process(&noise(9000 + round, 4), |_| ()).unwrap();
@@ -101,7 +105,8 @@ fn at_tempo_1_the_output_trails_by_the_declared_latency_at_every_pitch() {
             let latency = stretcher.latency();
             assert_eq!(latency, stretch.latency(rate));
             assert!(latency as f64 <= most_seconds * f64::from(rate), "{latency} at {rate}");
-            let (mut taken, mut given) = (0, 0);
+            let mut taken = 0;
+            let mut given = 0;
             while taken < 3 * latency {
                 stretcher.adjust(&stretch.with_pitch(random_stretch(&mut rng).pitch())).unwrap();
                 let block = noise(rng.usize(1..300), 5);
@@ -117,13 +122,16 @@ fn at_tempo_1_the_output_trails_by_the_declared_latency_at_every_pitch() {
 /// makes a millisecond five samples.
 #[test]
 fn after_an_hour_a_click_is_within_a_millisecond_of_its_place() {
-    let (rate, tempo) = (5500, 9.313);
+    let rate = 5500;
+    let tempo = 9.313;
     let stretch = Stretch::new().with_tempo(tempo).with_pitch(-7.3);
-    let (mut stretcher, mut given) = (Stretcher::new(&stretch, rate, 1).unwrap(), 0);
+    let mut stretcher = Stretcher::new(&stretch, rate, 1).unwrap();
+    let mut given = 0;
     for _ in 0..3600 {
         stretcher.process(&[0.0; 5500], |samples| given += samples.len()).unwrap();
     }
-    let (mut click, mut rest) = ([0.0; 5500], Vec::new());
+    let mut click = [0.0; 5500];
+    let mut rest = Vec::new();
     click[2000] = 1.0;
     stretcher.process(&click, |samples| rest.extend(samples)).unwrap();
     stretcher.flush(|samples| rest.extend(samples));
@@ -134,7 +142,8 @@ fn after_an_hour_a_click_is_within_a_millisecond_of_its_place() {
 
 #[test]
 fn nothing_but_the_constructor_allocates() {
-    let (mut rng, input) = (fastrand::Rng::with_seed(5), recording("loop_amen", 1.5));
+    let mut rng = fastrand::Rng::with_seed(5);
+    let input = recording("loop_amen", 1.5);
     let mut stretcher = Stretcher::new(&Stretch::new(), RATE, 3).unwrap();
     let heap = allocation_counter::measure(|| {
         for block in input.chunks_exact(3 * 500) {
@@ -151,7 +160,8 @@ fn nothing_but_the_constructor_allocates() {
 fn assert_smooth(output: &[f32], lowest: f64, highest: f64, case: &dyn std::fmt::Debug) {
     let inner = &output[8000..output.len() - 8000];
     let own_bend = 0.5 * (std::f64::consts::TAU * highest).powi(2) as f32;
-    let (dip, bend) = (deepest_dip(inner, lowest), sharpest_bend(inner) / own_bend);
+    let dip = deepest_dip(inner, lowest);
+    let bend = sharpest_bend(inner) / own_bend;
     assert!(
         dip < 1.5 && bend < 1.5 && peak(inner) < 0.6,
         "{case:?}: {dip} dB, bend {bend}, {}",
@@ -193,7 +203,8 @@ fn jumps_make_no_click_and_no_dip() {
 
 #[test]
 fn back_at_pitch_0_the_input_itself_returns() {
-    let (input, plain) = (recording("guit_em9", 4.0), Stretch::new());
+    let input = recording("guit_em9", 4.0);
+    let plain = Stretch::new();
     let output = play(&[plain.with_pitch(2.7), plain, plain, plain], RATE, &input, || 256);
     let last = 3 * RATE as usize..;
     let ratio = snr(&input[last.clone()], &output[last]);
@@ -214,7 +225,8 @@ fn faulty_samples_count_as_silence_and_extreme_ones_stay_finite() {
     let mut clean = recording("guit_em9", 0.5);
     let mut faulty = clean.clone();
     for (index, fault) in [f32::NAN, f32::INFINITY, -1e30].into_iter().enumerate() {
-        (clean[5000 * index], faulty[5000 * index]) = (0.0, fault);
+        clean[5000 * index] = 0.0;
+        faulty[5000 * index] = fault;
     }
     let mut stretcher = Stretcher::new(&stretch, RATE, 1).unwrap();
     assert!(stretcher.process_clip(&faulty).unwrap() == stretched(&stretch, RATE, 1, &clean));

@@ -89,11 +89,12 @@ pub struct Bench {
 impl Bench {
     pub fn without_caps(description: &str) -> Self {
         init();
-        let (bin, bus) =
-            (gst::parse::bin_from_description(description, true).unwrap(), gst::Bus::new());
+        let bin = gst::parse::bin_from_description(description, true).unwrap();
+        let bus = gst::Bus::new();
         bin.set_bus(Some(&bus));
         let events = Arc::<Mutex<Vec<_>>>::default();
-        let (record, count) = (Arc::clone(&events), Mutex::new(0));
+        let record = Arc::clone(&events);
+        let count = Mutex::new(0);
         bin.static_pad("src").unwrap().add_probe(
             gst::PadProbeType::DATA_DOWNSTREAM,
             move |_, info| {
@@ -128,7 +129,8 @@ impl Bench {
 
     /// Has a property of the last element follow straight lines between values at samples.
     pub fn control(&self, name: &str, points: &[(usize, f64)]) {
-        let (element, source) = (self.element(), InterpolationControlSource::new());
+        let element = self.element();
+        let source = InterpolationControlSource::new();
         source.set_mode(gst_controller::InterpolationMode::Linear);
         points.iter().for_each(|&(sample, value)| assert!(source.set(time(sample), value)));
         element

@@ -11,7 +11,8 @@ const STAY: usize = 14_000;
 
 /// The steady part of a tone that has gone through one change after another.
 fn play(chain: &str, changes: &[(&str, &str)], frequency: f64) -> Vec<f32> {
-    let (mut bench, input) = (Bench::new(chain, 1), tone(STAY * (changes.len() + 1), frequency));
+    let mut bench = Bench::new(chain, 1);
+    let input = tone(STAY * (changes.len() + 1), frequency);
     for (index, part) in input.chunks(STAY).enumerate() {
         bench.feed(part, STAY * index);
         changes.get(index).inspect(|(name, value)| bench.set(name, value));
@@ -70,7 +71,8 @@ fn no_change_clicks() {
 fn a_controllers_ramp_leaves_a_tone_as_clean() {
     for chain in CHAINS {
         for frequency in TONES {
-            let (mut bench, input) = (Bench::new(chain, 1), tone(48_000, frequency));
+            let mut bench = Bench::new(chain, 1);
+            let input = tone(48_000, frequency);
             bench.control("iterations", &[(0, 24.0), (48_000, 96.0)]);
             bench.control("tolerance", &[(0, 1e-6), (48_000, 1e-5)]);
             bench.feed(&input, 0);
@@ -87,8 +89,8 @@ fn a_controllers_ramp_leaves_a_tone_as_clean() {
 
 #[test]
 fn changes_on_every_buffer_keep_original_exact() {
-    let (mut bench, input) =
-        (Bench::new("phaseretinvert method=original", 2), noise(2 * 40_000, 1));
+    let mut bench = Bench::new("phaseretinvert method=original", 2);
+    let input = noise(2 * 40_000, 1);
     for (index, part) in input.chunks(2 * 500).enumerate() {
         bench.element().set_properties(&[
             ("look-ahead", &(index as i32 * 7 % 20)),
@@ -104,11 +106,13 @@ fn changes_on_every_buffer_keep_original_exact() {
 fn any_geometry_on_every_buffer_loses_no_sample() {
     for chain in CHAINS {
         for seed in 0..30 {
-            let (mut bench, mut rng) = (Bench::new(chain, 1), fastrand::Rng::with_seed(seed));
+            let mut bench = Bench::new(chain, 1);
+            let mut rng = fastrand::Rng::with_seed(seed);
             bench.set("iterations", "2");
             let mut position = 0;
             for _ in 0..rng.usize(1..12) {
-                let (window_length, length) = (16 << rng.usize(..9), 1 << rng.usize(..13));
+                let window_length = 16 << rng.usize(..9);
+                let length = 1 << rng.usize(..13);
                 bench.set("window-length", &window_length.to_string());
                 bench.set("hop", &rng.usize(window_length / 8..window_length * 7 / 8).to_string());
                 bench.set("look-ahead", &rng.usize(..4).to_string());

@@ -45,7 +45,8 @@ fn identical_caps_and_reconfiguration_do_not_interrupt() {
 
 #[test]
 fn a_discont_or_a_jump_drains_and_starts_again() {
-    let (first, second) = (noise(5000, 3), noise(4000, 4));
+    let first = noise(5000, 3);
+    let second = noise(4000, 4);
     for chain in ALL_CHAINS {
         for (start, flags) in [
             (5000, BufferFlags::DISCONT),
@@ -73,7 +74,8 @@ fn a_discont_or_a_jump_drains_and_starts_again() {
 
 #[test]
 fn in_reverse_each_chunk_is_rebuilt_by_itself() {
-    let (later, earlier) = (noise(3000, 5), noise(3000, 6));
+    let later = noise(3000, 5);
+    let earlier = noise(3000, 6);
     for chain in CHAINS {
         let mut bench = Bench::new(chain, 1);
         bench.harness.push_event(segment(ClockTime::ZERO, ClockTime::ZERO, -1.0));

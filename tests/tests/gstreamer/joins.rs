@@ -41,7 +41,8 @@ fn the_sound_carries_on_into_the_next_track_with_its_events_in_place() {
 
 #[test]
 fn a_segment_that_breaks_the_running_time_starts_afresh() {
-    let (first, second) = (noise(5000, 2), noise(4000, 3));
+    let first = noise(5000, 2);
+    let second = noise(4000, 3);
     for chain in ALL_CHAINS {
         for played in [0, 9000] {
             let mut bench = Bench::new(chain, 1);
@@ -92,7 +93,8 @@ fn a_flush_keeps_the_tags_that_were_held() {
 fn a_custom_event_stays_at_its_sample() {
     // Between frames, it waits for the end of the hop.
     for (chain, place) in ALL_CHAINS.into_iter().zip([5000, 5000, 5120, 5000]) {
-        let (mut bench, input) = (Bench::new(chain, 1), noise(9000, 6));
+        let mut bench = Bench::new(chain, 1);
+        let input = noise(9000, 6);
         bench.feed(&input[..5000], 0);
         bench
             .harness
@@ -119,8 +121,8 @@ fn metas_come_out_on_the_samples_that_they_came_with() {
         let mut levels = Vec::new();
         for output in bench.finish() {
             let Some(level) = output.meta::<gst_audio::AudioLevelMeta>() else { continue };
-            let (pts, stamp) =
-                (output.pts().unwrap(), output.meta::<gst::ReferenceTimestampMeta>().unwrap());
+            let pts = output.pts().unwrap();
+            let stamp = output.meta::<gst::ReferenceTimestampMeta>().unwrap();
             assert!(stamp.timestamp().absdiff(EPOCH + pts) < ClockTime::USECOND, "{chain}");
             assert!(time(480 * usize::from(level.level())) - pts <= time(slack), "{chain}");
             levels.push(level.level());
@@ -143,10 +145,8 @@ fn tone_file(scratch: &tempfile::TempDir, hertz: u32) -> std::path::PathBuf {
 fn assert_seamless(output: &[gst::Buffer], length: usize, hertz: u32, chain: &str) {
     let output = joined(output);
     assert_eq!(output.len(), length, "{chain}");
-    let (step, own) = (
-        sharpest_step(&output[4000..length - 4000]),
-        sharpest_step(&tone(999, f64::from(hertz) / 48e3)),
-    );
+    let step = sharpest_step(&output[4000..length - 4000]);
+    let own = sharpest_step(&tone(999, f64::from(hertz) / 48e3));
     assert!(step < 1.2 * own, "{chain}, {hertz} Hz: a step of {step}");
 }
 
@@ -183,7 +183,8 @@ fn a_segment_loops_without_a_click() {
             path.display()
         ));
         let seek = |flags| {
-            let (start, stop) = (time(12_000), time(36_000));
+            let start = time(12_000);
+            let stop = time(36_000);
             player
                 .pipeline
                 .seek(1.0, flags | SeekFlags::ACCURATE, SeekType::Set, start, SeekType::Set, stop)

@@ -20,7 +20,8 @@ fn synth() -> Bench {
 
 #[test]
 fn analysis_gives_the_documented_caps_and_timestamped_frames() {
-    let (mut bench, input) = (Bench::new("phaseretanalyze", 1), noise(6000, 1));
+    let mut bench = Bench::new("phaseretanalyze", 1);
+    let input = noise(6000, 1);
     bench.feed(&input, 0);
     let output = bench.finish();
     assert_eq!(bench.element().static_pad("src").unwrap().current_caps(), CAPS.parse().ok());
@@ -125,7 +126,8 @@ fn plain_frames_give_a_hop_each_however_they_are_grouped() {
 
 #[test]
 fn the_sound_of_plain_frames_is_clipped_to_the_segment() {
-    let (mut bench, frames) = (synth(), magnitudes(&Settings::new(), &noise(9000, 6)).concat());
+    let mut bench = synth();
+    let frames = magnitudes(&Settings::new(), &noise(9000, 6)).concat();
     let mut segment = gst::FormattedSegment::<gst::ClockTime>::new();
     segment.set_start(time(1200));
     segment.set_stop(time(7200));
@@ -139,7 +141,8 @@ fn the_sound_of_plain_frames_is_clipped_to_the_segment() {
 #[test]
 fn plain_frames_of_a_new_geometry_carry_the_sound_on() {
     for frequency in TONES {
-        let (mut bench, input) = (synth(), tone(40_960, frequency));
+        let mut bench = synth();
+        let input = tone(40_960, frequency);
         let short = Settings::new().with_window_length(1024).with_fft_size(1024);
         bench.push(
             &magnitudes(&Settings::new(), &input)[3..83].concat(),
@@ -159,7 +162,8 @@ fn plain_frames_of_a_new_geometry_carry_the_sound_on() {
 
 #[test]
 fn bytes_may_be_cut_anywhere_and_a_last_part_of_a_frame_is_a_warning() {
-    let (mut bench, frames) = (synth(), magnitudes(&Settings::new(), &noise(6000, 7)).concat());
+    let mut bench = synth();
+    let frames = magnitudes(&Settings::new(), &noise(6000, 7)).concat();
     bench
         .harness
         .push_event(gst::event::Segment::new(&gst::FormattedSegment::<gst::format::Bytes>::new()));
@@ -196,7 +200,8 @@ fn sound_far_too_loud_or_too_quiet_gets_one_warning() {
     for (gain, warnings, words) in
         [(1.0, 0, ""), (32768.0, 1, "over full scale"), (1e-3, 1, "nearly silent")]
     {
-        let (mut bench, sound) = (synth(), scaled(&recording("guit_em9", 0.3), gain));
+        let mut bench = synth();
+        let sound = scaled(&recording("guit_em9", 0.3), gain);
         for (index, frame) in magnitudes(&Settings::new(), &sound).iter().enumerate() {
             bench.push(frame, time(256 * index), BufferFlags::empty());
         }

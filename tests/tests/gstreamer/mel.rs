@@ -14,7 +14,8 @@ fn settings() -> Settings {
 
 #[test]
 fn analysis_describes_its_bands_in_the_caps() {
-    let (mut bench, input) = (Bench::new("phaseretanalyze bands=80 fmax=8000", 1), noise(6000, 1));
+    let mut bench = Bench::new("phaseretanalyze bands=80 fmax=8000", 1);
+    let input = noise(6000, 1);
     bench.feed(&input, 0);
     assert!(joined(&bench.finish()) == rows(&settings(), &input).concat());
     let caps = format!("{CAPS},bands=80,fmax=8000.0,mel-scale=slaney,mel-norm=area,mel-exponent=2");
@@ -39,8 +40,8 @@ fn the_element_and_the_pair_equal_the_engine() {
 #[test]
 fn a_models_frames_need_only_the_fields_that_differ_from_the_defaults() {
     let settings = settings().with_mel_exponent(1);
-    let (mut bench, frames) =
-        (Bench::without_caps("phaseretsynth"), rows(&settings, &noise(6000, 2)).concat());
+    let mut bench = Bench::without_caps("phaseretsynth");
+    let frames = rows(&settings, &noise(6000, 2)).concat();
     bench.harness.set_src_caps_str(&format!("{CAPS},bands=80,fmax=8000,mel-exponent=1"));
     frames.chunks(3 * 80).for_each(|chunk| bench.push(chunk, None, BufferFlags::empty()));
     let output = bench.finish();

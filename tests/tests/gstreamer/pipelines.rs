@@ -33,7 +33,8 @@ pub fn launch(pipeline: &str, scratch: &tempfile::TempDir) -> Command {
 
 #[test]
 fn gst_launch_rebuilds_a_real_recording() {
-    let (scratch, source) = (tempfile::tempdir().unwrap(), recording_path("loop_amen"));
+    let scratch = tempfile::tempdir().unwrap();
+    let source = recording_path("loop_amen");
     let pipeline = format!(
         "filesrc location={} ! decodebin ! audioconvert ! phaseretinvert ! audioconvert ! \
          audio/x-raw,format=F32LE ! filesink location=out.f32",
@@ -44,7 +45,8 @@ fn gst_launch_rebuilds_a_real_recording() {
         bytemuck::pod_collect_to_vec(&std::fs::read(scratch.path().join("out.f32")).unwrap());
     let input = decode(&source, "");
     assert!(output == phaseret_engine::reconstruct(&Settings::new(), 2, &input).unwrap());
-    let (input, output) = (channel(&input, 0, 2), channel(&output, 0, 2));
+    let input = channel(&input, 0, 2);
+    let output = channel(&output, 0, 2);
     assert!(error_db(&Settings::new(), &input, &output) < -30.0);
     assert!(phaseret_tests::signals::snr(&input, &output) < 10.0, "the phase was not discarded");
 }

@@ -37,7 +37,8 @@ fn presets_of_each_format_set_every_property_that_they_hold() {
 
 #[test]
 fn frames_of_format_1_give_their_sound_back() {
-    let (scratch, original) = (tempfile::tempdir().unwrap(), decode(&stored(1, "sound.wav"), ""));
+    let scratch = tempfile::tempdir().unwrap();
+    let original = decode(&stored(1, "sound.wav"), "");
     let grid = Settings::new().with_window(Window::Hann).with_window_length(256).with_hop(64);
     let bands = ",bands=80,mel-scale=slaney,mel-norm=area,mel-exponent=2";
     for (name, window, more, limit) in

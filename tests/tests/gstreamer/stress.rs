@@ -55,7 +55,8 @@ fn shake(chain: &str, seed: u64) {
         .into_iter()
         .filter(|element| element.has_property("latency-samples"))
         .collect();
-    let (buffers, disordered) = (Arc::default(), Arc::default());
+    let buffers = Arc::default();
+    let disordered = Arc::default();
     watch_order(
         &pipeline.by_name("sink").unwrap().static_pad("sink").unwrap(),
         Arc::clone(&buffers),

@@ -86,8 +86,8 @@ fn each_property_reaches_the_engine_and_timestamps_follow_the_tempo() {
     ] {
         let mut bench = Bench::new(&format!("phaseretstretch {properties}"), 1);
         bench.feed(&input, 96_000);
-        let (output, scaled) =
-            (bench.finish(), |samples: f64| (samples / stretch.tempo()) as usize);
+        let output = bench.finish();
+        let scaled = |samples: f64| (samples / stretch.tempo()) as usize;
         assert_contiguous(&output, scaled(96_000.0), scaled(20_000.0));
         assert!(joined(&output) == by_engine(stretch, &input), "{properties}");
     }
@@ -96,14 +96,16 @@ fn each_property_reaches_the_engine_and_timestamps_follow_the_tempo() {
 #[test]
 fn the_latency_is_declared_and_met_and_only_the_two_switches_move_it() {
     let mut bench = Bench::new("phaseretstretch pitch=-12", 1);
-    let (mut fed, mut received) = (0, 0);
+    let mut fed = 0;
+    let mut received = 0;
     for (is_low, is_high, latency) in
         [(false, false, 5576), (true, true, 3264), (false, true, 10_948), (false, false, 5576)]
     {
         bench.element().set_property("high-quality", is_high);
         bench.element().set_property("low-latency", is_low);
         bench.feed(&noise(9000, 2), fed);
-        (fed, received) = (fed + 9000, received + joined(&bench.take()).len());
+        fed += 9000;
+        received += joined(&bench.take()).len();
         assert_eq!(fed - received, latency);
         assert_eq!(bench.element().property::<u32>("latency-samples") as usize, latency);
         assert_eq!(bench.harness.query_latency(), Some(time(latency)));
@@ -160,7 +162,8 @@ fn a_slower_tempo_is_not_cut_off_by_the_segments_end_and_the_next_follows_on() {
 
 #[test]
 fn sound_from_before_the_segments_start_is_the_engines_pre_roll() {
-    let (input, mut bench) = (noise(30_000, 2), Bench::new("phaseretstretch tempo=0.75", 1));
+    let input = noise(30_000, 2);
+    let mut bench = Bench::new("phaseretstretch tempo=0.75", 1);
     bench.harness.push_event(segment(time(12_000), ClockTime::ZERO, 1.0));
     bench.feed(&input[..7000], 0);
     bench.feed(&input[7000..], 7000);
@@ -243,7 +246,8 @@ fn reverse_playback_is_one_unbroken_sound_in_scaletempos_segment() {
     let backwards = Vec::from_iter(input.iter().rev().copied());
     for rate in [-1.0, -2.0] {
         let [(ours, output), (theirs, _)] = ["phaseretstretch", "scaletempo"].map(|element| {
-            let (mut bench, mut segment) = (Bench::new(element, 1), Segment::new());
+            let mut bench = Bench::new(element, 1);
+            let mut segment = Segment::new();
             segment.set_rate(rate);
             segment.set_stop(SECOND);
             bench.harness.push_event(gst::event::Segment::new(&segment));
@@ -265,7 +269,8 @@ fn reverse_playback_is_one_unbroken_sound_in_scaletempos_segment() {
 /// `playbin`, paused on eight seconds of A4.
 fn player(filter: &str, scratch: &tempfile::TempDir) -> (Player, gst::Element) {
     init();
-    let (path, mut sox) = (scratch.path().join("tone.flac"), std::process::Command::new("sox"));
+    let path = scratch.path().join("tone.flac");
+    let mut sox = std::process::Command::new("sox");
     succeed(
         sox.args("-n -r 48000 -b 24".split(' '))
             .arg(&path)
@@ -287,7 +292,8 @@ fn player(filter: &str, scratch: &tempfile::TempDir) -> (Player, gst::Element) {
 
 /// Returns the position and the duration afterwards.
 fn seek(player: &Player, rate: f64, start: ClockTime, stop: Option<ClockTime>) -> [ClockTime; 2] {
-    let (pipeline, flags) = (&player.pipeline, SeekFlags::FLUSH | SeekFlags::ACCURATE);
+    let pipeline = &player.pipeline;
+    let flags = SeekFlags::FLUSH | SeekFlags::ACCURATE;
     pipeline.seek(rate, flags, SeekType::Set, Some(start), SeekType::Set, stop).unwrap();
     player.pause();
     [pipeline.query_position(), pipeline.query_duration()].map(Option::unwrap)

@@ -82,8 +82,8 @@ fn a_lower_latency_is_only_reported_once_the_held_samples_are_out() {
         bench.set("window-length", "8192");
         bench.feed(&noise(20_000, 9), 0);
         // What a live mixer would be told while it still waits for each buffer.
-        let (pad, seen) =
-            (bench.element().static_pad("src").unwrap(), Arc::new(Mutex::new(Vec::new())));
+        let pad = bench.element().static_pad("src").unwrap();
+        let seen = Arc::new(Mutex::new(Vec::new()));
         let record = Arc::clone(&seen);
         pad.add_probe(gst::PadProbeType::BUFFER, move |pad, _| {
             let mut query = gst::query::Latency::new();
@@ -185,7 +185,8 @@ fn output_is_the_engines_with_the_inputs_timestamps() {
 #[test]
 fn output_is_never_later_than_the_declared_latency() {
     for chain in CHAINS {
-        let (mut bench, mut received) = (Bench::new(chain, 1), 0);
+        let mut bench = Bench::new(chain, 1);
+        let mut received = 0;
         for (index, block) in noise(6400, 2).chunks(64).enumerate() {
             bench.feed(block, 64 * index);
             received += joined(&bench.take()).len();
@@ -208,8 +209,8 @@ fn short_input_comes_out_whole() {
 #[test]
 fn any_rate_and_up_to_64_channels() {
     for (rate, channels) in [(8000, 1), (44_100, 2), (96_000, 6), (192_000, 64)] {
-        let (mut bench, input) =
-            (Bench::without_caps("phaseretinvert method=original"), noise(3000 * channels, 4));
+        let mut bench = Bench::without_caps("phaseretinvert method=original");
+        let input = noise(3000 * channels, 4);
         bench.harness.set_src_caps(audio_caps(rate, channels));
         bench.push(&input, ClockTime::ZERO, BufferFlags::empty());
         let output = bench.finish();

@@ -127,7 +127,8 @@ fn a_threads_first_failure_does_not_allocate_under_dlopen() {
 #[test]
 fn the_manual_shows_the_examples_own_callback() {
     let read = |path: &str| std::fs::read_to_string(root().join(path)).unwrap();
-    let (page, example) = (read("docs/embedding.md"), read("examples/stretch.c"));
+    let page = read("docs/embedding.md");
+    let example = read("examples/stretch.c");
     let blocks =
         Vec::from_iter(page.split("```c\n").skip(1).map(|it| it.split("```").next().unwrap()));
     assert!(["callback(", "scrub("].iter().all(|name| blocks.iter().any(|it| it.contains(name))));

@@ -94,7 +94,8 @@ fn hosts_learn_which_ports_to_hide_which_are_expensive_and_who_made_the_plug_ins
 
 #[test]
 fn invert_and_mix_give_the_engines_samples() {
-    let (stereo, settings) = (guitar(), Settings::new().with_iterations(6).with_sample_rate(RATE));
+    let stereo = guitar();
+    let settings = Settings::new().with_iterations(6).with_sample_rate(RATE);
     let rtisi = settings.clone().with_method(Method::RtisiLa);
     let mixer = |gain: f32| {
         let mut mixer = Processor::mixing(&settings, 2).unwrap();
@@ -146,7 +147,8 @@ fn pitch_moves_each_channel_and_its_bypass_is_a_delay() {
         let shift = 12.0 * (frequency_of(&channel(&output, side, 2)[9000..]) / frequency).log2();
         assert!((shift + 5.0).abs() < 0.01, "{shift}");
     }
-    let (input, latency) = (channel(&guitar(), 0, 2), Stretch::new().latency(RATE));
+    let input = channel(&guitar(), 0, 2);
+    let latency = Stretch::new().latency(RATE);
     let controls = [("pitch", 3.0), ("formant_shift", 2.0), ("enabled", 0.0)];
     let output = in_both_hosts("pitch-mono", &controls, 1, &input);
     assert!(snr(&input[..input.len() - latency], &output[latency..]) > 110.0);
@@ -154,7 +156,8 @@ fn pitch_moves_each_channel_and_its_bypass_is_a_delay() {
 
 #[test]
 fn the_manuals_commands_run() {
-    let (scratch, page) = (tempfile::tempdir().unwrap(), root().join("docs/lv2.md"));
+    let scratch = tempfile::tempdir().unwrap();
+    let page = root().join("docs/lv2.md");
     let mut sox = host("sox", scratch.path());
     succeed(sox.arg(recording_path("guit_em9")).args(["in.wav", "trim", "0", "0.5"]));
     let page = std::fs::read_to_string(page).unwrap();

@@ -34,7 +34,8 @@ fn prefix() -> PathBuf {
 
 /// Installs under the prefix in a scratch root. It shares the tests' own build, which saves minutes.
 fn install(scratch: &Path, options: &[&str]) {
-    let (build, profile) = (scratch.join("build"), build_folder());
+    let build = scratch.join("build");
+    let profile = build_folder();
     let meson = |verb: &str| {
         let mut meson = Command::new("meson");
         meson.current_dir(root()).arg(verb);
@@ -51,7 +52,8 @@ fn install(scratch: &Path, options: &[&str]) {
 
 #[test]
 fn an_install_runs_from_outside_the_checkout() {
-    let (scratch, prefix) = (tempfile::tempdir().unwrap(), prefix());
+    let scratch = tempfile::tempdir().unwrap();
+    let prefix = prefix();
     let source = recording_path("loop_amen");
     let mut launch = Command::new("gst-launch-1.0");
     launch

@@ -70,10 +70,8 @@ fn a_recording_comes_back_exactly_as_offline_at_any_period() {
         (256, &[["jack_freewheel", "y"], ["jack_freewheel", "n"]]),
     ];
     // Without random phases, the output depends on nothing but the input and the frames' places.
-    let (settings, input) = (
-        Settings::new().with_tolerance(0.0),
-        [vec![0.0; 4096], recording("guit_em9", 2.0)].concat(),
-    );
+    let settings = Settings::new().with_tolerance(0.0);
+    let input = [vec![0.0; 4096], recording("guit_em9", 2.0)].concat();
     for (period, tools) in changes {
         let server = Server::start(Kind::Jackd, period);
         let _client = server.client("--channels 1 --tolerance 0");
@@ -85,8 +83,8 @@ fn a_recording_comes_back_exactly_as_offline_at_any_period() {
         });
         // The first sound out is the start of a frame.
         let start = onset(&back, 0.0) - settings.latency() - 1024;
-        let (sent, back) =
-            (&sent[start..][..95_000], &back[start + settings.latency()..][..95_000]);
+        let sent = &sent[start..][..95_000];
+        let back = &back[start + settings.latency()..][..95_000];
         assert!(back == reconstruct(&settings, 1, sent).unwrap(), "period {period}, {tools:?}");
         assert!(error_db(&settings, sent, back) < -38.0);
     }
@@ -157,7 +155,8 @@ fn it_reports_the_servers_death_within_two_seconds() {
 
 #[test]
 fn a_missing_server_or_library_or_bad_flags_give_one_clear_line() {
-    let (server, broken) = (Server::absent(Kind::Jackd, 256), tempfile::tempdir().unwrap());
+    let server = Server::absent(Kind::Jackd, 256);
+    let broken = tempfile::tempdir().unwrap();
     std::fs::write(broken.path().join("libjack.so.0"), "").unwrap();
     let mut without_library = server.client_command("");
     without_library.env("LD_LIBRARY_PATH", broken.path());

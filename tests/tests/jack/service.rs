@@ -104,7 +104,8 @@ fn it_waits_for_a_server_and_comes_back_with_its_connections() {
 
 #[test]
 fn help_and_the_man_page_cover_keys_signals_and_exit_statuses() {
-    let (program, scratch) = (jack_client(), tempfile::tempdir().unwrap());
+    let program = jack_client();
+    let scratch = tempfile::tempdir().unwrap();
     let help = text(&succeed(std::process::Command::new(&program).arg("--help")).stdout);
     succeed(std::process::Command::new(&program).arg("--write-manuals").arg(scratch.path()));
     let page = std::fs::read_to_string(scratch.path().join("phaseret-jack.1")).unwrap();

@@ -38,8 +38,8 @@ impl Terminal {
         let copy = || far_end.try_clone().unwrap();
         let program = Running::start(command.stdin(copy()).stdout(copy()).stderr(copy()));
         let terminal = Self { program, keyboard: master.into(), screen: Arc::default() };
-        let (mut display, screen) =
-            (terminal.keyboard.try_clone().unwrap(), Arc::clone(&terminal.screen));
+        let mut display = terminal.keyboard.try_clone().unwrap();
+        let screen = Arc::clone(&terminal.screen);
         std::thread::spawn(move || {
             let mut bytes = [0; 256];
             while let Ok(count @ 1..) = display.read(&mut bytes) {

@@ -44,11 +44,13 @@ fn every_convention_and_layout_gives_each_channel_back() {
 
 #[test]
 fn an_analysis_does_not_depend_on_its_blocks() {
-    let (samples, mut rng) = (noise(2 * 9000, 1), fastrand::Rng::with_seed(1));
+    let samples = noise(2 * 9000, 1);
+    let mut rng = fastrand::Rng::with_seed(1);
     for &convention in Convention::ALL {
         let mut run = |longest: usize| {
             let mut analysis = Analysis::new(&sized(convention).with_preemphasis(0.9), 2).unwrap();
-            let (mut rest, mut frames) = (&samples[..], Vec::new());
+            let mut rest = &samples[..];
+            let mut frames = Vec::new();
             let mut keep = |frame: &[f32]| -> Result<(), Error> {
                 frames.push(frame.to_vec());
                 Ok(())
@@ -78,7 +80,8 @@ fn normalizing_sets_the_peak_and_leaves_silence_alone() {
 
 #[test]
 fn any_shape_and_recipe_gives_sound_or_a_refusal() {
-    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(2), 0);
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut accepted = 0;
     for _ in 0..3000 {
         let shape = Vec::from_iter(
             (0..rng.usize(..5)).map(|_| [0, 1, 1, 2, 3, 9, 17, 17, 32, 33][rng.usize(..10)]),
@@ -118,7 +121,8 @@ fn any_shape_and_recipe_gives_sound_or_a_refusal() {
 fn a_stream_of_slices_gives_what_the_whole_array_does() {
     let recipe = Recipe::new().with_fft_size(512).with_layout(Layout::FramesBins);
     let made = analyze(&recording("guit_em9", 0.5), 1, &recipe).unwrap();
-    let (mut stream, mut sound) = (Stream::new(&recipe).unwrap(), Vec::<f32>::new());
+    let mut stream = Stream::new(&recipe).unwrap();
+    let mut sound = Vec::<f32>::new();
     let mut keep = |samples: &[f32]| {
         sound.extend(samples);
         Ok(())
@@ -166,7 +170,8 @@ fn each_typed_setter_makes_its_named_setting() {
 
 #[test]
 fn each_mistake_has_its_kind() {
-    let (sound, plain) = (recording("loop_amen_full", 3.0), Recipe::new);
+    let sound = recording("loop_amen_full", 3.0);
+    let plain = Recipe::new;
     let mistake = |made: Recipe, read: Recipe| {
         let array = analyze(&sound, 1, &made).unwrap();
         invert(&array.values, &array.shape, &read).unwrap_err().kind()

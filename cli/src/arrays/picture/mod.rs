@@ -83,7 +83,8 @@ impl Palette {
 
     /// From 0 to 1. What is transparent has been erased.
     fn shade(&mut self, pixel: Pixel, channel: u64) -> f32 {
-        let ([luma, ..], opacity) = (luma_and_chroma(pixel), pixel[3]);
+        let [luma, ..] = luma_and_chroma(pixel);
+        let opacity = pixel[3];
         match self {
             Self::Grey => luma * opacity,
             Self::Mapped(map) => map.shade(pixel) * opacity,
@@ -96,9 +97,10 @@ impl Palette {
 /// Looks at the whole picture, and refuses one that is not a bare spectrogram.
 fn choose_palette(pixels: &Pixels, shading: Shading) -> Result<Palette> {
     // Random places, since a fixed stride could keep to a few columns.
-    let (mut random, chance) =
-        (fastrand::Rng::with_seed(0), SAMPLE as f32 / (pixels.width * pixels.height) as f32);
-    let (mut background, mut sample) = (Background::new(), Vec::new());
+    let mut random = fastrand::Rng::with_seed(0);
+    let chance = SAMPLE as f32 / (pixels.width * pixels.height) as f32;
+    let mut background = Background::new();
+    let mut sample = Vec::new();
     pixels.for_each_line(|line| {
         background.add(line);
         sample.extend(line.iter().filter(|_| random.f32() < chance));
@@ -119,7 +121,9 @@ fn choose_palette(pixels: &Pixels, shading: Shading) -> Result<Palette> {
 
 pub fn open(file: File, format: Format, access: &Access<'_>) -> Result<Stored> {
     let pixels = Pixels::new(file, format)?;
-    let (height, depth, white) = (pixels.height, pixels.depth, white(pixels.depth));
+    let height = pixels.height;
+    let depth = pixels.depth;
+    let white = white(pixels.depth);
     let mut description = Description {
         shape: vec![height, pixels.width],
         number: Number::shade(depth),
@@ -134,7 +138,9 @@ pub fn open(file: File, format: Format, access: &Access<'_>) -> Result<Stored> {
     if let Palette::Mapped(map) = &palette {
         terminal::note(format_args!("note: undoing the colour map {}", map.name));
     }
-    let (file, mut lines, mut shades) = (tempfile::tempfile()?, 0..height, Vec::new());
+    let file = tempfile::tempfile()?;
+    let mut lines = 0..height;
+    let mut shades = Vec::new();
     pixels.for_each_line(|line| {
         let Some(row) = lines.next().map(|line| access.orientation.flip(line, height)) else {
             return Ok(());

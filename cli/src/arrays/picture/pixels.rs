@@ -64,8 +64,8 @@ fn open_jpeg(mut file: &File) -> Result<JpegDecoder<BufReader<&File>>> {
 /// Room for a picture that has no line until it is whole.
 fn room_for_all(size: Option<usize>) -> Result<Vec<u8>> {
     const TOO_LARGE: &str = "it needs too much memory: save it as a PNG without interlacing";
-    let (size, mut bytes) =
-        (size.filter(|&size| size <= MAX_MEMORY).context(TOO_LARGE)?, Vec::new());
+    let size = size.filter(|&size| size <= MAX_MEMORY).context(TOO_LARGE)?;
+    let mut bytes = Vec::new();
     bytes.try_reserve_exact(size).ok().context(TOO_LARGE)?;
     bytes.resize(size, 0);
     Ok(bytes)
@@ -92,7 +92,9 @@ impl Pixels {
 
     /// Decodes it, from the top down.
     pub fn for_each_line(&self, mut take: impl FnMut(&[Pixel]) -> Result<()>) -> Result<()> {
-        let (depth, white, mut pixels) = (self.depth, white(self.depth), Vec::new());
+        let depth = self.depth;
+        let white = white(self.depth);
+        let mut pixels = Vec::new();
         let mut unpack = |line: &[u8]| {
             // Grey, or red, green and blue; and then any opacity.
             let samples = line.len() / self.width as usize / depth;

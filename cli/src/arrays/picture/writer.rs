@@ -47,7 +47,9 @@ impl PictureWriter {
 
     /// Takes shades from 0 to 1.
     pub fn write(&mut self, frame: &[f32]) -> Result<()> {
-        let (depth, size, column) = (self.depth, self.size, self.frames % self.tile_frames);
+        let depth = self.depth;
+        let size = self.size;
+        let column = self.frames % self.tile_frames;
         let white = super::pixels::white(depth);
         for (values, place) in
             frame.chunks_exact(self.rows).rev().zip((0..size).step_by(depth).rev())

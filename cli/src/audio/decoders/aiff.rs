@@ -19,7 +19,8 @@ fn repair(head: &mut [u8], file_size: u32) -> bool {
     let mut chunk = 12;
     while let Some(&[a, b, c, d, size @ ..]) = head.get(chunk..).and_then(<[u8]>::first_chunk::<8>)
     {
-        let (size, body) = (u32::from_be_bytes(size), chunk + 8);
+        let size = u32::from_be_bytes(size);
+        let body = chunk + 8;
         if &[a, b, c, d] == b"SSND" {
             let held = file_size - body as u32;
             let is_placeholder = size == 0 || size >= PLACEHOLDER_SIZE && size > held;

@@ -14,7 +14,8 @@ const CHUNK_HEADER: u64 = 12;
 
 /// Where the chunk starts whose size is -1, which says that it goes on to the end.
 fn open_ended_chunk(file: &File) -> Option<u64> {
-    let (mut chunk, mut size) = (FILE_HEADER, [0; 8]);
+    let mut chunk = FILE_HEADER;
+    let mut size = [0; 8];
     loop {
         file.read_exact_at(&mut size, chunk.checked_add(4)?).ok()?;
         match u64::from_be_bytes(size) {

@@ -21,7 +21,8 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     fn number(&self, at: u64, width: usize) -> Option<u64> {
-        let (mut bytes, start) = ([0; 8], self.range.start.checked_add(at)?);
+        let mut bytes = [0; 8];
+        let start = self.range.start.checked_add(at)?;
         self.range.contains(&start.checked_add(width as u64 - 1)?).then_some(())?;
         self.file.read_exact_at(&mut bytes[8 - width..], start).ok()?;
         Some(u64::from_be_bytes(bytes))
@@ -30,7 +31,8 @@ impl<'a> Body<'a> {
     fn children(&self, name: &'static [u8; 4]) -> impl Iterator<Item = Self> + use<'a> {
         let mut rest = self.clone();
         let next = move || {
-            let (found, Range { start, end }) = (rest.number(4, 4)?, rest.range.clone());
+            let found = rest.number(4, 4)?;
+            let Range { start, end } = rest.range.clone();
             let (header, size) = match rest.number(0, 4)? {
                 0 => (8, end - start),
                 1 => (16, rest.number(8, 8)?),
@@ -82,8 +84,8 @@ fn has_wide_big_endian_samples(track: &Body<'_>) -> bool {
 
 /// The track's edits, other than pauses.
 fn edits(movie: &Body<'_>, track: &Body<'_>) -> Option<Vec<Edit>> {
-    let (tick, media_tick) =
-        (movie.find(&[b"mvhd"])?.tick()?, track.find(&[b"mdia", b"mdhd"])?.tick()?);
+    let tick = movie.find(&[b"mvhd"])?.tick()?;
+    let media_tick = track.find(&[b"mdia", b"mdhd"])?.tick()?;
     let list = track.find(&[b"edts", b"elst"])?;
     let width = list.time_width()?;
     let entry = |index: u64| {

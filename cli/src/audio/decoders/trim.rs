@@ -44,8 +44,8 @@ impl Trim {
         let rest = &decoded[skipped as usize * channels..];
         let taken = count(rest, self.remaining.unwrap_or(u64::MAX));
         let (wanted, surplus) = rest.split_at(taken as usize * channels);
-        (self.delay, self.remaining) =
-            (self.delay - skipped, self.remaining.map(|left| left - taken));
+        self.delay -= skipped;
+        self.remaining = self.remaining.map(|left| left - taken);
         samples.extend_from_slice(wanted);
         self.withheld.extend(surplus.iter().filter(|_| !self.is_edit));
         if self.withheld.len() > MAX_PADDING * channels {

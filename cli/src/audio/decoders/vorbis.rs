@@ -26,10 +26,8 @@ impl Vorbis {
         };
         let ident = read_header_ident(starts(b"\x01vorbis").next().ok_or_else(missing)?)
             .map_err(Unsupported::after)?;
-        let (setup, sizes) = (
-            starts(b"\x05vorbis").next().ok_or_else(missing)?,
-            (ident.blocksize_0, ident.blocksize_1),
-        );
+        let setup = starts(b"\x05vorbis").next().ok_or_else(missing)?;
+        let sizes = (ident.blocksize_0, ident.blocksize_1);
         let setup =
             read_header_setup(setup, ident.audio_channels, sizes).map_err(Unsupported::after)?;
         let (order, speakers) = surround::layout(ident.audio_channels.into());

@@ -62,8 +62,9 @@ pub fn open(mut stream: Stream, file_size: Option<u64>) -> Result<Box<dyn Decode
     let field =
         |at: usize, width: usize| format.get(at..at + width).map(|bytes| dialect.number(bytes));
     let required = |at, width| field(at, width).context("its format is damaged");
-    let (channels, block, bits) =
-        (required(2, 2)? as usize, required(12, 2)? as usize, required(14, 2)? as usize);
+    let channels = required(2, 2)? as usize;
+    let block = required(12, 2)? as usize;
+    let bits = required(14, 2)? as usize;
     let is_extensible = required(0, 2)? == EXTENSIBLE;
     // RIFX writers do not agree on the order of the bytes in the subformat.
     let tag = if is_extensible { required(24, 2)?.max(required(26, 2)?) } else { required(0, 2)? };
@@ -95,7 +96,8 @@ pub fn open(mut stream: Stream, file_size: Option<u64>) -> Result<Box<dyn Decode
 /// The same samples as a plain WAV, for the library to unpack.
 fn rewrapped(format: &[u8], size: Option<u64>, samples: Stream) -> Stream {
     let size = size.and_then(|size| u32::try_from(size).ok()).unwrap_or(u32::MAX);
-    let (format_size, padding) = ((format.len() as u32).to_le_bytes(), &[0][..format.len() % 2]);
+    let format_size = (format.len() as u32).to_le_bytes();
+    let padding = &[0][..format.len() % 2];
     let header = [
         b"RIFF\xff\xff\xff\xffWAVEfmt ",
         &format_size[..],

@@ -47,7 +47,8 @@ impl FlacWriter {
                 _ => dropped.other("pictures of over 16 MB, or of an unknown kind"),
             }
         }
-        let (file, bits) = (BufWriter::new(file), 8 * format.bytes() as u32);
+        let file = BufWriter::new(file);
+        let bits = 8 * format.bytes() as u32;
         Ok(Self(FlacSampleWriter::new(file, options, rate, bits, channels as u8, None)?))
     }
 }

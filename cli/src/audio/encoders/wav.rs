@@ -32,8 +32,8 @@ pub struct WavWriter {
 }
 
 fn format_chunk(Spec { rate, channels, speakers }: Spec, format: SampleFormat) -> Chunk {
-    let (tag, bits) =
-        (if format == SampleFormat::F32 { 3u16 } else { 1 }, 8 * format.bytes() as u16);
+    let tag = if format == SampleFormat::F32 { 3u16 } else { 1 };
+    let bits = 8 * format.bytes() as u16;
     let block = (channels * format.bytes()) as u16;
     // One channel is marked as the front centre, whatever its source called it. More than two
     // without a layout get no mask, since they may be stems.

@@ -14,8 +14,10 @@ const NAMES: [(&str, &str); 3] =
 
 /// Each line's name and value. A backslash makes the next character plain, even a line's end.
 fn entries(text: &str) -> Vec<(String, Option<String>)> {
-    let (mut entries, mut characters) = (Vec::new(), text.chars());
-    let (mut name, mut value) = (String::new(), None);
+    let mut entries = Vec::new();
+    let mut characters = text.chars();
+    let mut name = String::new();
+    let mut value = None;
     while let Some(character) = characters.next() {
         match character {
             '\n' => entries.push((std::mem::take(&mut name), value.take())),

@@ -32,7 +32,8 @@ pub fn draw(area: &Area<'_>, results: &Results) -> Result<()> {
         .draw()?;
 
     for (trial, settings) in results.trials.iter().enumerate() {
-        let (mut errors, y) = (errors(trial), (count - 1 - trial) as f64);
+        let mut errors = errors(trial);
+        let y = (count - 1 - trial) as f64;
         let [least, lower, median, upper, most] =
             [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| quantile(&mut errors, share));
         let colour = method_colour(settings.method());

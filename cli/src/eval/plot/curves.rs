@@ -20,8 +20,8 @@ struct Curve {
 fn curves(results: &Results) -> Vec<Curve> {
     let mut curves: Vec<Curve> = Vec::new();
     for (trial, settings) in results.trials.iter().enumerate() {
-        let (label, score) =
-            (label(settings, &results.trials, Some(Setting::Iterations)), results.summary(trial));
+        let label = label(settings, &results.trials, Some(Setting::Iterations));
+        let score = results.summary(trial);
         let point =
             [settings.iterations() as f64, score.median_microseconds, score.convergence_db()];
         match curves.iter_mut().find(|curve| curve.label == label) {
@@ -49,8 +49,8 @@ pub fn draw_iterations(area: &Area<'_>, results: &Results) -> Result<()> {
     };
     let methods: Vec<Method> = Method::ALL.iter().rev().filter(has_panel).copied().collect();
     ensure!(!methods.is_empty(), "--figure iterations needs an iterative method");
-    let (errors, most) =
-        (decibel_range(values(&curves, 2)), values(&curves, 0).fold(1.0, f64::max));
+    let errors = decibel_range(values(&curves, 2));
+    let most = values(&curves, 0).fold(1.0, f64::max);
     let title = format!("Average error of {}; look-ahead in brackets", results.counted_files());
     let panels =
         area.titled(&title, TITLE)?.split_evenly((methods.len().div_ceil(2), methods.len().min(2)));
@@ -108,7 +108,8 @@ type Pixel = (i32, i32);
 fn pixels_along(line: &[Pixel]) -> impl Iterator<Item = Pixel> {
     const STEPS: i32 = 40;
     let between = line.windows(2).flat_map(|ends| {
-        let ((x, y), (to_x, to_y)) = (ends[0], ends[1]);
+        let (x, y) = ends[0];
+        let (to_x, to_y) = ends[1];
         (1..STEPS).map(move |step| (x + (to_x - x) * step / STEPS, y + (to_y - y) * step / STEPS))
     });
     line.iter().copied().chain(between)
@@ -129,8 +130,8 @@ fn freest_place((x, y): Pixel, taken: &[Pixel]) -> Pixel {
 
 pub fn draw_cost(area: &Area<'_>, results: &Results) -> Result<()> {
     let curves = curves(results);
-    let (fastest, slowest) =
-        (values(&curves, 1).fold(f64::MAX, f64::min), values(&curves, 1).fold(0.0, f64::max));
+    let fastest = values(&curves, 1).fold(f64::MAX, f64::min);
+    let slowest = values(&curves, 1).fold(0.0, f64::max);
     let title = format!(
         "Quality against cost on {}: iterations at the points, look-ahead in brackets",
         results.counted_files()

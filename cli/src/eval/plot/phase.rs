@@ -25,7 +25,8 @@ fn analyse(clip: &Clip, results: &Results) -> Result<Cells> {
     let rebuilt = reconstruct(settings, 1, &clip.samples)?;
     let both: Vec<f32> = clip.samples.iter().zip(rebuilt).flat_map(|(&a, b)| [a, b]).collect();
     let frames = clip.samples.len().div_ceil(settings.hop());
-    let (mut cells, mut analyzer) = (Cells::new(), Analyzer::new(settings, 2)?);
+    let mut cells = Cells::new();
+    let mut analyzer = Analyzer::new(settings, 2)?;
     let mut keep = |frame: phaseret_engine::AnalyzedFrame<'_>| {
         if usize::try_from(frame.index())
             .is_ok_and(|n| n < frames && n % frames.div_ceil(MAX_COLUMNS) == 0)
@@ -73,8 +74,8 @@ fn draw_panel(area: &Area<'_>, panel: &Panel<'_>, seconds: f64, kilohertz: f64) 
     let pixels = chart.plotting_area().strip_coord_spec();
     let (width, height) = pixels.dim_in_pixel();
     for (x, y) in (0..width).flat_map(|x| (0..height).map(move |y| (x, y))) {
-        let (across, up) =
-            (f64::from(x) / f64::from(width), f64::from(height - 1 - y) / f64::from(height));
+        let across = f64::from(x) / f64::from(width);
+        let up = f64::from(height - 1 - y) / f64::from(height);
         if let Some(value) = (panel.value)(across, up) {
             pixels.draw_pixel((x as i32, y as i32), &shade(value))?;
         }

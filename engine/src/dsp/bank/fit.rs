@@ -52,7 +52,8 @@ impl BandFitter {
     #[simd]
     pub fn guess<S: Simd>(&mut self, simd: S, levels: &[f32], magnitudes: &mut [f32]) {
         if is_silence(levels) {
-            return magnitudes.fill(0.0);
+            magnitudes.fill(0.0);
+            return;
         }
         for at in offsets(self.values.len()) {
             store(self.bank.scatter.means(simd, at / LANES, levels), &mut self.values, at);
@@ -73,8 +74,11 @@ impl BandFitter {
     fn approach<S: Simd>(&mut self, simd: S, levels: &[f32], steps: usize, magnitudes: &mut [f32]) {
         /// Keeps the products within `f32`, and clear of denormals.
         const MAX_RATIO: f32 = (1 << 18) as f32;
-        let ([least, most], zero) = (self.limits(), f32x8::splat(simd, 0.0));
-        let (bank, ratios, values) = (&*self.bank, &mut self.ratios[..], &mut self.values[..]);
+        let [least, most] = self.limits();
+        let zero = f32x8::splat(simd, 0.0);
+        let bank = &*self.bank;
+        let ratios = &mut self.ratios[..];
+        let values = &mut self.values[..];
         for _ in 0..steps {
             bank.gather.means(simd, values, ratios);
             for at in offsets(ratios.len()) {

@@ -23,7 +23,8 @@ impl Group {
             of_bands().map(|own| own[own.len() - 1].block + 1 - own[0].block).max().unwrap_or(0);
         let mut group = Self { first_blocks: [0; LANES], shares: vec![Default::default(); length] };
         for own in of_bands() {
-            let (lane, first) = (own[0].band % LANES, own[0].block.min(blocks - length));
+            let lane = own[0].band % LANES;
+            let first = own[0].block.min(blocks - length);
             group.first_blocks[lane] = first;
             own.iter().for_each(|tile| group.shares[tile.block - first][lane] = tile.of_band);
         }

@@ -35,12 +35,14 @@ pub(crate) struct Bank {
 impl Bank {
     /// The bank of valid settings, or `None` if they have no bands.
     pub fn of(settings: &Settings) -> Result<Option<Self>, SettingsError> {
-        let (bands, sums_powers) = (settings.band_list()?, settings.mel_exponent() == 2);
+        let bands = settings.band_list()?;
+        let sums_powers = settings.mel_exponent() == 2;
         Ok((!bands.is_empty()).then(|| Self::new(&bands, settings.bins(), sums_powers)))
     }
 
     fn new(bands: &[Band], bins: usize, sums_powers: bool) -> Self {
-        let (tiles, blocks) = (tiles::lay_out(bands, bins), bins.div_ceil(LANES));
+        let tiles = tiles::lay_out(bands, bins);
+        let blocks = bins.div_ceil(LANES);
         let totals = Vec::from_iter(bands.iter().map(|band| band.total() as f32));
         Self {
             bands: bands.len(),

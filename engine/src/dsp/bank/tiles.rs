@@ -34,7 +34,8 @@ fn shares(band: &Band, bins: usize) -> impl Iterator<Item = (usize, f32, bool)> 
 
 /// Returns the tiles sorted by band, and within a band by block.
 pub(super) fn lay_out(bands: &[Band], bins: usize) -> Vec<Tile> {
-    let (mut coverage, mut neighbours) = (vec![0.0; bins], vec![0.0; bins]);
+    let mut coverage = vec![0.0; bins];
+    let mut neighbours = vec![0.0; bins];
     for (bin, share, is_beside) in bands.iter().flat_map(|band| shares(band, bins)) {
         coverage[bin] += share;
         neighbours[bin] += f32::from(is_beside);
@@ -47,12 +48,14 @@ pub(super) fn lay_out(bands: &[Band], bins: usize) -> Vec<Tile> {
                 false if is_beside && coverage[bin] == 0.0 => EDGE_SHARE / neighbours[bin],
                 false => continue,
             };
-            let (block, lane) = (bin / LANES, bin % LANES);
+            let block = bin / LANES;
+            let lane = bin % LANES;
             if tiles.last().is_none_or(|tile| (tile.band, tile.block) != (band, block)) {
                 tiles.push(Tile { band, block, of_band: [0.0; LANES], of_bin: [0.0; LANES] });
             }
             let last = tiles.len() - 1;
-            (tiles[last].of_band[lane], tiles[last].of_bin[lane]) = (share, of_bin);
+            tiles[last].of_band[lane] = share;
+            tiles[last].of_bin[lane] = of_bin;
         }
     }
     tiles

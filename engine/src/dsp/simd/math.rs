@@ -110,7 +110,8 @@ pub(crate) fn unit<S: Simd>(angle: u32x8<S>) -> Complex<S> {
 /// The angle of a complex number, or 0 for 0.
 #[inline(always)]
 pub(crate) fn angle<S: Simd>(z: Complex<S>) -> u32x8<S> {
-    let (across, up) = (z.re.abs(), z.im.abs());
+    let across = z.re.abs();
+    let up = z.im.abs();
     let small = across.at_most(up);
     let large = across.at_least(up).at_least(f32::MIN_POSITIVE);
     let near_diagonal = small.simd_gt(large * (SQRT_2 - 1.0));

@@ -22,7 +22,8 @@ pub(super) struct AnySize {
 impl AnySize {
     pub fn new(size: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let scratch_length = forward.get_scratch_len().max(inverse.get_scratch_len());
         Self {
             frame: forward.make_input_vec(),

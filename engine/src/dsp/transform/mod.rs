@@ -132,7 +132,9 @@ mod tests {
         let sizes = sizes.chain((128..=2400).step_by(16)).chain((112..=2700).step_by(14));
         for size in sizes {
             let mut noise = |length| (0..length).map(|_| rng.f32() - 0.5).collect::<Vec<f32>>();
-            let (signal, gain, mut window) = (noise(size), noise(size), noise(size - 3));
+            let signal = noise(size);
+            let gain = noise(size);
+            let mut window = noise(size - 3);
             let mut transforms = test_levels().map(|level| Transform::new(&window, size, level));
             window.resize(size, 0.0);
 

@@ -48,7 +48,10 @@ impl AttackMask {
         }
         let range = grid.ranges[band.index].clone();
         let thresholds = &mut self.thresholds[range.clone()];
-        let Some(attack) = attack else { return thresholds.fill(f32::MAX) };
+        let Some(attack) = attack else {
+            thresholds.fill(f32::MAX);
+            return;
+        };
         let before = attack - (BEFORE * window.length as f64) as i64;
         let power = subband.periodogram.measure(history, before, &window.samples);
         let bins = band.bins().zip(&grid.corrections[range]);

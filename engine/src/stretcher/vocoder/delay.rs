@@ -91,7 +91,8 @@ impl DelayFit {
             phasors.set(bin / LANES, math::unit(load_u32(simd, angles, bin)).scale(weight));
         }
         let mut spectrum = self.correlation.spectrum();
-        let ((re, im), (even_re, even_im)) = (phasors.parts(), spectrum.parts());
+        let (re, im) = phasors.parts();
+        let (even_re, even_im) = spectrum.parts();
         grid.resample(&re[..fitted], self.span, &mut even_re[..FITTED_BINS]);
         grid.resample(&im[..fitted], self.span, &mut even_im[..FITTED_BINS]);
         let fit = self.correlation.invert();
@@ -119,7 +120,8 @@ fn phase_error<S: Simd>(
 /// What a least-squares step adds to `delay`.
 #[inline(always)]
 fn correction<S: Simd>(simd: S, frame: &VocoderFrame, angles: &[Turns], delay: f32) -> f32 {
-    let (mut slope, mut curvature) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, TINY));
+    let mut slope = f32x8::splat(simd, 0.0);
+    let mut curvature = f32x8::splat(simd, TINY);
     for bin in offsets(angles.len()) {
         let radians = math::unwrap(load_u32(simd, &frame.frequency, bin)) * TAU;
         let lever = load(simd, &frame.power, bin) * radians;

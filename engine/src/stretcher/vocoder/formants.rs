@@ -96,18 +96,20 @@ impl Formants {
 
     /// Averages the power over one spacing of the harmonics, which is just enough to smooth them away.
     fn find_envelope(&mut self, spacing: f64) {
-        let (power, mut sum) = (&self.power, 0.0);
+        let power = &self.power;
+        let mut sum = 0.0;
         for (slot, &power) in self.sums[1..].iter_mut().zip(power) {
             sum += f64::from(power);
             *slot = sum;
         }
         self.sums[power.len()..].fill(sum);
 
-        let (floor, lowest) =
-            (ENVELOPE_FLOOR * sum + f64::from(TINY), (LOWEST_HARMONIC * spacing) as usize);
+        let floor = ENVELOPE_FLOOR * sum + f64::from(TINY);
+        let lowest = (LOWEST_HARMONIC * spacing) as usize;
         let [low, high] = [-0.5, 0.5].map(|side| {
             let edge = lowest as f64 + 0.5 + side * spacing;
-            let (sums, share) = (&self.sums[edge as usize..], edge.fract());
+            let sums = &self.sums[edge as usize..];
+            let share = edge.fract();
             sums.iter().zip(&sums[1..]).map(move |(below, above)| below + share * (above - below))
         });
         let (under, rest) = self.envelope.split_at_mut(lowest);

@@ -50,7 +50,8 @@ impl Gains {
     /// Passes the bins that stay under half the sample rate when frequencies move by `shift`.
     pub fn limit(&mut self, grid: &Grid, shift: f64) {
         if !is_shifted(shift) {
-            return self.values.fill(1.0);
+            self.values.fill(1.0);
+            return;
         }
         let end = 0.5 * self.bandwidth.min(shift.recip()) as f32;
         let steepness = (SLOPE * end).recip();

@@ -49,8 +49,10 @@ impl Glide {
             store(rate * rate, &mut self.bins, bin);
             if bin < counted {
                 let power = load(simd, &frame.power, bin);
-                (changes, heights) = (changes + power * change, heights + power * height);
-                (moving, all) = (moving + power * rate * rate, all + power);
+                changes += power * change;
+                heights += power * height;
+                moving += power * rate * rate;
+                all += power;
             }
         }
         self.share = moving.reduce_sum() / all.reduce_sum();

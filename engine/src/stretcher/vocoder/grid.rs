@@ -24,7 +24,8 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(sizes: Sizes, crossover: &Crossover) -> Self {
-        let (mut frequencies, mut corrections) = (Vec::new(), buffer(sizes.span()));
+        let mut frequencies = Vec::new();
+        let mut corrections = buffer(sizes.span());
         let ranges = sizes.bands.map(|band| {
             let start = frequencies.len();
             for frequency in band.bins().map(|bin| bin as f64 / band.span as f64) {
@@ -78,7 +79,8 @@ impl Grid {
                 self.frequencies[range.clone()].iter().zip(&values[range.start..])
             {
                 let place = frequency * span as f32;
-                let (bin, value) = (place as i32, width * value);
+                let bin = place as i32;
+                let value = width * value;
                 let Some([low, high, ..]) = even.get_mut(bin as usize..) else { return };
                 let upper = (place - bin as f32) * value;
                 (*low, *high) = (*low + (value - upper), *high + upper);

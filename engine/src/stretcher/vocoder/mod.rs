@@ -160,7 +160,8 @@ impl Vocoder {
     ) {
         // Sound that is not stretched keeps its own waveform.
         if is_stretching(rate) {
-            let (grid, angles) = (&self.resolutions[FINEST].grid, self.rotation.angles());
+            let grid = &self.resolutions[FINEST].grid;
+            let angles = self.rotation.angles();
             self.matcher.find_angles([played, input], cut, grid, angles);
         }
     }
@@ -223,7 +224,8 @@ impl Vocoder {
         band: usize,
         history: &mut SampleHistory,
     ) -> usize {
-        let (centre, longest) = (request.source.centre, request.longest_analysis[band]);
+        let centre = request.source.centre;
+        let longest = request.longest_analysis[band];
         let chosen = self.selectors[band].length(history, request);
         let available = (2.0 * OVERHANG * (history.end() - centre) as f64) as usize;
         let length = self.voice.window(chosen).min(longest).min(available);

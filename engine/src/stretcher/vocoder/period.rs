@@ -56,7 +56,8 @@ impl PeriodFinder {
         // Each band's window tapers the correlation by that band's share.
         let mut tapers = [0.0; LAGS.end];
         for (own, window) in frame.energies.into_iter().zip(frame.windows) {
-            let (share, step) = (own / energy, step / window as f32);
+            let share = own / energy;
+            let step = step / window as f32;
             for (lag, taper) in tapers.iter_mut().enumerate() {
                 *taper += share * hann_correlation(lag as i32 as f32 * step);
             }
@@ -68,12 +69,13 @@ impl PeriodFinder {
         let inside = sum_of(&power[FIRST_BIN..], |power| power) / (energy * self.span as f32);
         let correlation = self.correlation.invert();
         let scale = (correlation[0] + TINY_POWER).recip();
-        let (mut highest, mut best) = (0.0f32, (f32::MIN, LAGS.start));
+        let mut highest = 0.0f32;
+        let mut best = (f32::MIN, LAGS.start);
         for lag in LAGS {
             let own = correlation[lag] * scale / at_least(MIN_TAPER, tapers[lag]);
             let merit = own - LAG_COST * lag as f32;
-            (highest, best) =
-                (at_least(highest, own), if merit > best.0 { (merit, lag) } else { best });
+            highest = at_least(highest, own);
+            best = if merit > best.0 { (merit, lag) } else { best };
         }
         Period { periodicity: highest * inside, length: best.1 as f32 * step }
     }

@@ -74,13 +74,13 @@ impl Rotation {
     pub fn advance<S: Simd>(&mut self, simd: S, frame: &VocoderFrame, step: i64, hop: i64) {
         let stretching = if hop == step { 1.0 } else { hop as f32 / step.max(1) as f32 };
         let [least, most] = WIDENED_STRETCHES;
-        let (slip, widening) =
-            ((hop - step) as Turns, WIDENING * (stretching.clamp(least, most) - 1.0));
+        let slip = (hop - step) as Turns;
+        let widening = WIDENING * (stretching.clamp(least, most) - 1.0);
         std::mem::swap(&mut self.paths.past, &mut self.paths.current);
         self.paths.current[..self.bins].copy_from_slice(&frame.power[..self.bins]);
         for bin in offsets(self.bins) {
-            let (before, now) =
-                (load_u32(simd, &frame.last_frequency, bin), load_u32(simd, &frame.frequency, bin));
+            let before = load_u32(simd, &frame.last_frequency, bin);
+            let now = load_u32(simd, &frame.frequency, bin);
             let mean = before + ((now - before).bitcast::<i32x8<S>>() >> 1).bitcast::<u32x8<S>>();
             store_u32(load_u32(simd, &self.angles, bin) + mean * slip, &mut self.angles, bin);
             let delay = load(simd, &frame.delay, bin);

@@ -68,7 +68,8 @@ struct WeightedMean {
 impl WeightedMean {
     /// `age` is the time since the last value, in time constants. Returns the mean.
     fn add(&mut self, value: f32, amplitude: f32, age: f32) -> f32 {
-        let (kept, weight) = ((-age).exp(), amplitude * age);
+        let kept = (-age).exp();
+        let weight = amplitude * age;
         // The small terms keep denormals out.
         self.sum = kept * self.sum + weight * value + TINY;
         self.weight = kept * self.weight + weight + TINY_POWER;

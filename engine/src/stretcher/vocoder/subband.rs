@@ -107,11 +107,15 @@ impl Subband {
 
     #[simd]
     fn find_slopes<S: Simd>(&self, simd: S, grid: &Grid, frame: &mut VocoderFrame) {
-        let (first, channels) = (self.band.bins().start, self.spectra.channels());
+        let first = self.band.bins().start;
+        let channels = self.spectra.channels();
         for offset in offsets(self.range.len()) {
-            let (bin, at, zero) =
-                (first + offset, self.range.start + offset, Complex::splat(simd, [0.0; 2]));
-            let (mut power, mut in_time, mut in_frequency) = (f32x8::splat(simd, 0.0), zero, zero);
+            let bin = first + offset;
+            let at = self.range.start + offset;
+            let zero = Complex::splat(simd, [0.0; 2]);
+            let mut power = f32x8::splat(simd, 0.0);
+            let mut in_time = zero;
+            let mut in_frequency = zero;
             for channel in 0..channels {
                 let own = bins_at(simd, &self.spectra, channel, bin);
                 power += own.power();
@@ -180,7 +184,8 @@ impl Subband {
 
     #[inline(always)]
     fn multiply<S: Simd>(&mut self, simd: S, channel: usize) {
-        let (factors, mut spectrum) = (self.factors.all(), self.spectra.channel_mut(channel));
+        let factors = self.factors.all();
+        let mut spectrum = self.spectra.channel_mut(channel);
         for block in 0..factors.len() {
             spectrum.set(block, spectrum.get(simd, block) * factors.get(simd, block));
         }

@@ -89,7 +89,8 @@ impl Voice {
 
     /// The length for a window that would be `chosen` samples long if there were no voice.
     pub fn window(&self, chosen: usize) -> usize {
-        let (tick, mut length) = (self.sizes.tick as f32, chosen as f32);
+        let tick = self.sizes.tick as f32;
+        let mut length = chosen as f32;
         if self.period.periodicity > LENGTHENING_PERIODICITY {
             length = length.max((MIN_PERIODS * self.period.length).min(MAX_LENGTHENED * tick));
         }
@@ -111,8 +112,10 @@ impl Voice {
 
     /// Moves that frame's `angles` towards a pure delay, by an amount that grows with `hop`.
     pub fn align(&mut self, frame: &VocoderFrame, grid: &Grid, hop: i64, angles: &mut [Turns]) {
-        let (tick, periodicity) = (self.sizes.tick as f32, self.period.periodicity);
-        let (ticks, gliding) = (hop as f32 / tick, |rate| ramp(self.glide.rate, 0.0..rate).powi(2));
+        let tick = self.sizes.tick as f32;
+        let periodicity = self.period.periodicity;
+        let ticks = hop as f32 / tick;
+        let gliding = |rate| ramp(self.glide.rate, 0.0..rate).powi(2);
         let octaves = (frame.windows[MIDDLE] as f32 / (LONE_WINDOW * tick)).log2().max(0.0);
         let gentle =
             STRENGTH * ramp(periodicity, PERIODICITY) * (1.0 - LONG_WINDOW_RELIEF * octaves);

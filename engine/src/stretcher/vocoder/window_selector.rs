@@ -225,7 +225,8 @@ impl WindowSelector {
             candidate.cost = cost + MEMORY * (candidate.cost - cost);
         }
         let least = candidates.iter().map(|candidate| candidate.cost).fold(f32::MAX, f32::min);
-        let (mut octaves, mut weights) = (0.0, 0.0);
+        let mut octaves = 0.0;
+        let mut weights = 0.0;
         for candidate in candidates {
             let weight = ((least - candidate.cost) / SOFTNESS).max(MIN_LOG_WEIGHT).exp();
             octaves += weight * (candidate.length as f32).log2();

@@ -37,7 +37,8 @@ impl BandScratch {
 /// Replaces `estimates` with the nearest that are one sound, panned bin by bin.
 #[inline(always)]
 fn project_onto_link<S: Simd>(simd: S, link: &ChannelLink, estimates: &mut BlocksMut<'_>) {
-    let (direction, blocks) = (link.direction.all(), link.length.len() / LANES);
+    let direction = link.direction.all();
+    let blocks = link.length.len() / LANES;
     let channels = link.direction.channels();
     for block in 0..blocks {
         let indices = (0..channels).map(|channel| channel * blocks + block);
@@ -64,7 +65,8 @@ impl Constraints {
         scratch: &mut BandScratch,
     ) {
         let BandScratch { fitter, estimates, magnitudes } = scratch;
-        let (fixed_phases, trust) = (self.fixed_phases(PhaseKind::Known), self.trust(phase_trust));
+        let fixed_phases = self.fixed_phases(PhaseKind::Known);
+        let trust = self.trust(phase_trust);
         let length = step.length();
         let mut estimates = estimates.all_mut().first(length / LANES);
         let magnitudes = &mut magnitudes[..length];

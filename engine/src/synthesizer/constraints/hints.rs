@@ -69,7 +69,8 @@ impl Hints {
         if let Some(spectra) = frame.spectra.filter(|_| layout.policy.keeps_phase) {
             self.values.copy_from(spectra, channels.start);
         }
-        (self.strongest, self.least) = (PhaseKind::Unknown, PhaseKind::Initial);
+        self.strongest = PhaseKind::Unknown;
+        self.least = PhaseKind::Initial;
         self.present = false;
         self.has_initial = frame.initial_phase.is_some();
         if frame.known_phase.is_none() && frame.initial_phase.is_none() {

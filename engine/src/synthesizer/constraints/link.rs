@@ -42,7 +42,8 @@ impl ChannelLink {
     #[inline(always)]
     pub fn resize<S: Simd>(&mut self, simd: S, magnitudes: &[f32]) {
         if !self.is_measured {
-            return self.fill(simd, magnitudes, None, 0);
+            self.fill(simd, magnitudes, None, 0);
+            return;
         }
         for at in offsets(self.length.len()) {
             let mut power = f32x8::splat(simd, 0.0);
@@ -66,11 +67,13 @@ impl ChannelLink {
         if let Some(spectra) = spectra {
             self.direction.copy_from(spectra, first_channel);
         }
-        let (blocks, channels) = (self.length.len() / LANES, self.direction.channels());
+        let blocks = self.length.len() / LANES;
+        let channels = self.direction.channels();
         let mut direction = self.direction.all_mut();
         let zero = f32x8::splat(simd, 0.0);
         for block in 0..blocks {
-            let (mut power, mut largest) = (zero, zero);
+            let mut power = zero;
+            let mut largest = zero;
             let mut strongest = Complex::new(zero, zero);
             for index in (0..channels).map(|channel| channel * blocks + block) {
                 let magnitude = load(simd, magnitudes, index * LANES);
@@ -103,7 +106,8 @@ impl ChannelLink {
 
 #[inline(always)]
 fn is_panned<S: Simd>(simd: S, magnitudes: &[f32], lengths: &[f32]) -> bool {
-    let (total, mut deviation) = (sum(simd, lengths), f32x8::splat(simd, 0.0));
+    let total = sum(simd, lengths);
+    let mut deviation = f32x8::splat(simd, 0.0);
     for channel in magnitudes.chunks_exact(lengths.len()) {
         let share = sum(simd, channel) / total.max(MIN_MAGNITUDE);
         for at in offsets(lengths.len()) {

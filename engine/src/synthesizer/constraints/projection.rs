@@ -146,7 +146,8 @@ impl Constraints {
     /// a bin's value under its initial phase that is added to the estimate.
     #[inline(always)]
     pub fn project<S: Simd>(&self, simd: S, step: impl Step, phase_trust: f32) {
-        let (fixed_phases, trust) = (self.fixed_phases(PhaseKind::Known), self.trust(phase_trust));
+        let fixed_phases = self.fixed_phases(PhaseKind::Known);
+        let trust = self.trust(phase_trust);
         match self.firm_link(trust) {
             Some(link) => self.project_linked(simd, step, fixed_phases, link, link.reference.all()),
             None if self.hints.is_present() => self.project_each(simd, step, fixed_phases, trust),

@@ -52,8 +52,10 @@ fn multiply<S: Simd>(simd: S, magnitudes: &mut [f32], log_gains: &[f32]) -> [f32
         let given = load(simd, magnitudes, at);
         let restored = (given * math::exp(load(simd, log_gains, at))).min(MAX_MAGNITUDE);
         store(restored, magnitudes, at);
-        let (given, restored) = (given * ENERGY_SCALE, restored * ENERGY_SCALE);
-        (before, after) = (given.mul_add(given, before), restored.mul_add(restored, after));
+        let given = given * ENERGY_SCALE;
+        let restored = restored * ENERGY_SCALE;
+        before = given.mul_add(given, before);
+        after = restored.mul_add(restored, after);
         change = (restored - given).mul_add(restored - given, change);
     }
     [before.reduce_sum(), after.reduce_sum(), change.reduce_sum()]

@@ -40,9 +40,10 @@ impl Pair<'_> {
     fn covariance<S: Simd>(self, simd: S, lengths: &[f32]) -> [f32; 3] {
         let mut sums = [f32x8::splat(simd, 0.0); 3];
         for block in 0..lengths.len() / LANES {
-            let ([a, b], length) =
-                (self.get(simd, block), load(simd, lengths, block * LANES) * SCALE);
-            let (a, b) = (a.scale(length), b.scale(length));
+            let [a, b] = self.get(simd, block);
+            let length = load(simd, lengths, block * LANES) * SCALE;
+            let a = a.scale(length);
+            let b = b.scale(length);
             sums = [sums[0] + a.power(), sums[1] + b.power(), sums[2] + a.mul_conj(b).re];
         }
         [sums[0].reduce_sum(), sums[1].reduce_sum(), sums[2].reduce_sum()]
@@ -54,7 +55,8 @@ const SCALE: f32 = 1.0 / 128.0;
 
 #[inline(always)]
 fn turn<S: Simd>([a, b]: [Complex<S>; 2], sin: f32, cos: f32) -> [Complex<S>; 2] {
-    let (sin, cos) = (f32x8::splat(a.re.simd, sin), f32x8::splat(a.re.simd, cos));
+    let sin = f32x8::splat(a.re.simd, sin);
+    let cos = f32x8::splat(a.re.simd, cos);
     [a.scale_add(cos, b.scale(sin)), a.scale_add(-sin, b.scale(cos))]
 }
 
@@ -82,7 +84,8 @@ pub(super) fn whiten<S: Simd>(simd: S, direction: &Spectra, lengths: &[f32], res
         let axes = Pair { sin, cos, ..plain };
         let [major, minor, _] = axes.covariance(simd, lengths);
         let weight = |energy: f32| f32x8::splat(simd, (floor / energy.max(floor)).powf(STRENGTH));
-        let (major, minor) = (weight(major), weight(minor));
+        let major = weight(major);
+        let minor = weight(minor);
         for block in 0..lengths.len() / LANES {
             let [a, b] = axes.get(simd, block);
             let [a, b] = turn([a.scale(major), b.scale(minor)], -sin, cos);

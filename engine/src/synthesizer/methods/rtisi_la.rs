@@ -28,8 +28,10 @@ fn sum_of_delays(values: impl Iterator<Item = f32>, hop: usize) -> Vec<f32> {
 
 impl RtisiLa {
     pub fn new(plan: &Plan, channels: usize) -> Self {
-        let (settings, window) = (&plan.settings, &plan.window);
-        let (hop, look_ahead) = (settings.hop(), settings.look_ahead());
+        let settings = &plan.settings;
+        let window = &plan.window;
+        let hop = settings.hop();
+        let look_ahead = settings.look_ahead();
         let full = overlap_weights(window, hop);
         let dual: Vec<f32> =
             (window.iter().zip(full.iter().cycle())).map(|(g, sum)| g / sum).collect();

@@ -33,8 +33,9 @@ impl PhaseRule for Spsi {
         let step = u32x8::splat(simd, 0);
         for bin in offsets(phase.len()) {
             let logs = frames.current;
-            let (below, own, above) =
-                (logs.get(simd, bin, -1), logs.get(simd, bin, 0), logs.get(simd, bin, 1));
+            let below = logs.get(simd, bin, -1);
+            let own = logs.get(simd, bin, 0);
+            let above = logs.get(simd, bin, 1);
             let peak = own.simd_gt(below) & own.simd_gt(above);
             // The top of the parabola through the three, in bins from the middle one.
             let curvature = ((own - below) + (own - above)).max(1e-12);
@@ -46,8 +47,8 @@ impl PhaseRule for Spsi {
             // A bin in a valley takes its phase from the higher neighbour.
             let from_below = below.simd_gt(own) & below.simd_ge(above);
             let from_above = above.simd_gt(own) & !from_below;
-            let (below, above) =
-                (PhaseSource { taken: from_below, step }, PhaseSource { taken: from_above, step });
+            let below = PhaseSource { taken: from_below, step };
+            let above = PhaseSource { taken: from_above, step };
             self.propagator.set(bin, own_phase, below, above);
         }
         self.propagator.resolve(simd, phase);

@@ -23,8 +23,10 @@ pub(super) fn rows_to_bins<S: Simd, L: Layout<S>, const WIDTH: usize>(
     re: &mut [f32],
     im: &mut [f32],
 ) {
-    let (re, im) = (parts_mut::<_, WIDTH>(re, rows.len()), parts_mut::<_, WIDTH>(im, rows.len()));
-    let (size, indices) = (L::Column::LEN, &groups.rows[..rows.len()]);
+    let re = parts_mut::<_, WIDTH>(re, rows.len());
+    let im = parts_mut::<_, WIDTH>(im, rows.len());
+    let size = L::Column::LEN;
+    let indices = &groups.rows[..rows.len()];
     let Some(last) = rows.len().checked_sub(size) else { return };
     for (index, twiddles) in groups.twiddles.chunks_exact(2 * size * (WIDTH - 1)).enumerate() {
         let first = last.min(index * size);
@@ -50,8 +52,10 @@ pub(super) fn bins_to_rows<S: Simd, L: Layout<S>, const WIDTH: usize>(
     im: &[f32],
     rows: &mut [Row],
 ) {
-    let (re, im) = (parts::<_, WIDTH>(re, rows.len()), parts::<_, WIDTH>(im, rows.len()));
-    let (size, indices) = (L::Column::LEN, &groups.rows[..rows.len()]);
+    let re = parts::<_, WIDTH>(re, rows.len());
+    let im = parts::<_, WIDTH>(im, rows.len());
+    let size = L::Column::LEN;
+    let indices = &groups.rows[..rows.len()];
     let Some(last) = rows.len().checked_sub(size) else { return };
     for (index, twiddles) in groups.twiddles.chunks_exact(2 * size * (WIDTH - 1)).enumerate() {
         let first = last.min(index * size);

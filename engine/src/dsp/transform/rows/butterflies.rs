@@ -83,7 +83,8 @@ fn dft5<T: Operand, const INVERSE: bool>(x: [T; 5]) -> [T; 5] {
     /// Of one and of two fifths of a turn.
     const COS: [f32; 2] = [0.309_017, -0.809_017];
     const SIN: [f32; 2] = [0.951_056_54, 0.587_785_24];
-    let (sums, differences) = ([x[1] + x[4], x[2] + x[3]], [x[1] - x[4], x[2] - x[3]]);
+    let sums = [x[1] + x[4], x[2] + x[3]];
+    let differences = [x[1] - x[4], x[2] - x[3]];
     let [first, fourth] = quarter_turn::<T, INVERSE>(
         x[0].add_scaled(sums[0], COS[0]).add_scaled(sums[1], COS[1]),
         differences[0].add_scaled(differences[1], SIN[1] / SIN[0]),
@@ -116,7 +117,8 @@ fn dft7<T: Operand, const INVERSE: bool>(x: [T; 7]) -> [T; 7] {
     let differences = [x[1] - x[6], x[2] - x[5], x[3] - x[4]];
     let mut result = [x[0] + sums[0] + sums[1] + sums[2]; 7];
     for k in 1..4 {
-        let (mut even, mut odd) = (x[0].add_scaled(sums[0], COS[k]), differences[0]);
+        let mut even = x[0].add_scaled(sums[0], COS[k]);
+        let mut odd = differences[0];
         for n in 2..4 {
             even = even.add_scaled(sums[n - 1], COS[n * k % 7]);
             odd = odd.add_scaled(differences[n - 1], SIN[n * k % 7] / SIN[k]);

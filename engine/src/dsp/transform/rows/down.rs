@@ -78,7 +78,8 @@ pub(super) fn window_pass<S: Simd, L: Layout<S>, const N: usize, const ROW: usiz
         for piece in 0..L::PIECES {
             let mut x = [L::get(simd, &Row::default(), 0); N];
             for part in 0..N {
-                let (signal, window) = (&signal[part][row], &window[part][row]);
+                let signal = &signal[part][row];
+                let window = &window[part][row];
                 x[part] = L::from_samples(
                     load_row::<L::Samples, ROW>(simd, signal, piece)
                         * load_row::<L::Samples, ROW>(simd, window, piece),

@@ -224,7 +224,8 @@ impl<S: Simd> Layout<S> for Interleaved<S> {
     fn from_columns(columns: [ComplexOf<f32x16<S>>; LANES], rows: &mut [Row], indices: &[u16]) {
         let mut x = [columns[0].re; 2 * LANES];
         for column in 0..LANES {
-            (x[2 * column], x[2 * column + 1]) = (columns[column].re, columns[column].im);
+            x[2 * column] = columns[column].re;
+            x[2 * column + 1] = columns[column].im;
         }
         let x = perfect_shuffle(perfect_shuffle(perfect_shuffle(perfect_shuffle(x))));
         for k in 0..2 * LANES {

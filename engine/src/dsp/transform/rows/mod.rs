@@ -123,7 +123,8 @@ impl RowWise {
         window: &[f32],
         mut spectrum: BlocksMut<'_>,
     ) {
-        let (tables, rows) = (&*self.tables, &mut self.rows[..]);
+        let tables = &*self.tables;
+        let rows = &mut self.rows[..];
         let Pass { radix, twiddles } = &tables.outer;
         with_width!(
             tables.width,
@@ -141,14 +142,16 @@ impl RowWise {
         with_width!(tables.width, rows_to_bins::<S, L, WIDTH>(simd, &tables.groups, rows, re, im));
 
         let nyquist = rows.len() * tables.width;
-        (re[nyquist], im[nyquist]) = (re[0], im[0]);
+        re[nyquist] = re[0];
+        im[nyquist] = im[0];
         untangle::<S, L::Column, false>(
             simd,
             &tables.untangle,
             &mut re[..=nyquist],
             &mut im[..=nyquist],
         );
-        (im[0], im[nyquist]) = (0.0, 0.0);
+        im[0] = 0.0;
+        im[nyquist] = 0.0;
     }
 
     #[inline(always)]
@@ -160,9 +163,12 @@ impl RowWise {
         gain: &[f32],
         signal: &mut [f32],
     ) {
-        let (tables, rows) = (&*self.tables, &mut self.rows[..]);
-        let ((re, im), nyquist) = (spectrum.parts(), rows.len() * tables.width);
-        (im[0], im[nyquist]) = (0.0, 0.0);
+        let tables = &*self.tables;
+        let rows = &mut self.rows[..];
+        let (re, im) = spectrum.parts();
+        let nyquist = rows.len() * tables.width;
+        im[0] = 0.0;
+        im[nyquist] = 0.0;
         untangle::<S, L::Column, true>(
             simd,
             &tables.untangle,

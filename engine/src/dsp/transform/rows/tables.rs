@@ -92,7 +92,8 @@ impl Tables {
     /// `None` unless `size` divides into at least `lanes` whole rows, and their number factors into
     /// the supported radices.
     pub fn new(size: usize, width: usize, lanes: usize) -> Option<Self> {
-        let (rows, bins) = (size / (2 * width), size / 2 + 1);
+        let rows = size / (2 * width);
+        let bins = size / 2 + 1;
         if rows * 2 * width != size || rows < lanes {
             return None;
         }
@@ -103,7 +104,8 @@ impl Tables {
             Some(Pass { radix, twiddles: (0..*span).flat_map(butterfly).collect() })
         });
         let row_of = |mut frequency: usize| {
-            let (mut span, mut row) = (rows, 0);
+            let mut span = rows;
+            let mut row = 0;
             for radix in &radices {
                 span /= radix;
                 row += frequency % radix * span;

@@ -35,7 +35,8 @@ pub(super) fn untangle<
     im: &mut [f32],
 ) {
     // The innermost vectors overlap each other and their neighbours, and agree with them there.
-    let (middle, first) = (re.len() / 2, innermost(re.len(), V::LEN));
+    let middle = re.len() / 2;
+    let first = innermost(re.len(), V::LEN);
     let places = [first, re.len() - V::LEN - first];
     let inner = combine::<V, INVERSE>(
         ComplexOf::load(simd, re, im, places[0]),
@@ -43,7 +44,8 @@ pub(super) fn untangle<
         twiddle(simd, twiddles, middle / V::LEN),
     );
 
-    let ((low_re, high_re), (low_im, high_im)) = (re.split_at_mut(middle), im.split_at_mut(middle));
+    let (low_re, high_re) = re.split_at_mut(middle);
+    let (low_im, high_im) = im.split_at_mut(middle);
     let low = low_re.chunks_exact_mut(V::LEN).zip(low_im.chunks_exact_mut(V::LEN));
     let high = high_re.rchunks_exact_mut(V::LEN).zip(high_im.rchunks_exact_mut(V::LEN));
     for ((low, high), twiddles) in low.zip(high).zip(twiddles.chunks_exact(2 * V::LEN)) {

@@ -131,9 +131,11 @@ impl AnalyticGradient {
         solver: &mut PhaseSolver,
         phase: &mut [Turns],
     ) {
-        let (paths, last) = (&solver.integrator.paths, phase.len() - LANES);
+        let paths = &solver.integrator.paths;
+        let last = phase.len() - LANES;
         for bin in offsets(phase.len()) {
-            let (current, past) = (load(simd, &paths.current, bin), load(simd, &paths.past, bin));
+            let current = load(simd, &paths.current, bin);
+            let past = load(simd, &paths.past, bin);
             let above = current.slide::<1>(load(simd, &paths.current, (bin + LANES).min(last)));
             // Where the level rises, the step from the past gets less weight, because the new sound
             // will outweigh the old.

@@ -42,7 +42,8 @@ impl FitError {
         constraints: &Constraints,
         analysed: &Spectra,
     ) -> Option<f32> {
-        let (mut error, mut total) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+        let mut error = f32x8::splat(simd, 0.0);
+        let mut total = f32x8::splat(simd, 0.0);
         for channel in 0..analysed.channels() {
             let analysed = analysed.channel(channel);
             for block in 0..analysed.len() {
@@ -60,11 +61,13 @@ impl FitError {
                 None => (constraints.magnitudes(channel), &self.magnitudes[..], false),
             };
             for at in offsets(given.len()) {
-                let (given, found) = (load(simd, given, at), load(simd, found, at));
+                let given = load(simd, given, at);
+                let found = load(simd, found, at);
                 let (given, found) =
                     if are_powers { (given.sqrt(), found.sqrt()) } else { (given, found) };
                 let difference = found.sqrt() - given.sqrt();
-                (error, total) = (difference.mul_add(difference, error), total + given);
+                error = difference.mul_add(difference, error);
+                total += given;
             }
         }
         let total = total.reduce_sum();

@@ -51,7 +51,8 @@ const MAX_LOOK_BACK: usize = 6;
 
 /// The number of frames that stay editable after their first hop is sent.
 fn look_back(settings: &Settings) -> usize {
-    let (length, hop) = (settings.window_length(), settings.hop());
+    let length = settings.window_length();
+    let hop = settings.hop();
     // Once three eighths of a frame are sent, updating it gains little.
     let worthwhile = (3 * length / (8 * hop)).min(MAX_LOOK_BACK);
     // With a short look-ahead few other frames are under iteration, so even that little counts.
@@ -60,7 +61,8 @@ fn look_back(settings: &Settings) -> usize {
 }
 
 pub(super) fn policy(settings: &Settings) -> MethodPolicy {
-    let (length, hop) = (settings.window_length(), settings.hop());
+    let length = settings.window_length();
+    let hop = settings.hop();
     // At a coarse hop a guided start takes as long as all the updates, and spreading them would lose 0.5 dB.
     let has_guided_hop = 5 * hop >= length;
     MethodPolicy {
@@ -103,7 +105,8 @@ impl Lookback {
         let settings = &plan.settings;
         let look_ahead = settings.look_ahead();
         // The first guess takes one frame of the look-ahead, if there is any.
-        let (youngest, oldest) = (look_ahead.min(1), look_ahead + look_back(settings));
+        let youngest = look_ahead.min(1);
+        let oldest = look_ahead + look_back(settings);
         let detector = RoughnessDetector::new(plan, channels);
         let update_budget = UpdateBudget::new(plan, detector.is_some());
         let guide = learned::guide(plan, channels);
@@ -148,7 +151,8 @@ impl Lookback {
         let wait = self.look_ahead.min(if restorer.is_some() { MAX_CONTEXT_FRAMES } else { 1 });
         let guide =
             self.guide.as_mut().filter(|_| hop_settings.iterations >= MIN_GUIDED_ITERATIONS);
-        let (mut network, mut change) = (restorer.or(guide), None);
+        let mut network = restorer.or(guide);
+        let mut change = None;
         if let Some(excitation) = &mut self.excitation {
             excitation.observe(frames);
         }

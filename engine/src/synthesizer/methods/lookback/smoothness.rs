@@ -132,7 +132,8 @@ impl Smoothness {
     /// `None` with bands, which have an excitation of their own.
     pub fn new(plan: &Plan, channels: usize) -> Option<Self> {
         let settings = &plan.settings;
-        let (gamma, size) = (settings.gamma(), settings.fft_size() as f64);
+        let gamma = settings.gamma();
+        let size = settings.fft_size() as f64;
         let spacing = ((0.45 * size / gamma.sqrt()).round() as usize).clamp(1, LANES);
         plan.bank.is_none().then(|| Self {
             level: plan.level,

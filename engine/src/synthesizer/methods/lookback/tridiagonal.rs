@@ -108,7 +108,8 @@ impl TridiagonalSolver {
     /// Replaces the first unknown's own term.
     pub fn set_first(&mut self, weight: f32, value: f32) {
         let terms = &mut self.levels[0].terms[0];
-        (terms.weight[0], terms.weighted_target[0]) = (weight, weight * value);
+        terms.weight[0] = weight;
+        terms.weighted_target[0] = weight * value;
     }
 
     /// The values with the least sum of squares.
@@ -134,7 +135,8 @@ impl TridiagonalSolver {
 /// Hands each odd unknown's terms to its two neighbours.
 #[inline(always)]
 fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
-    let (mut last_weight, mut last_target) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+    let mut last_weight = f32x8::splat(simd, 0.0);
+    let mut last_target = f32x8::splat(simd, 0.0);
     for ((pair, rule), result) in level.terms.as_chunks().0.iter().zip(&mut level.odd).zip(coarser)
     {
         let (even, odd) = Terms::split(simd, pair);
@@ -145,8 +147,8 @@ fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
             .mul_add(inverse, left.mul_sub(even.difference, right * odd.difference));
         *rule = [base.to_array(), left.to_array(), right.to_array()];
 
-        let (weight, weighted_target) =
-            (right * odd.weight, right * odd.weight.mul_add(odd.difference, odd.weighted_target));
+        let weight = right * odd.weight;
+        let weighted_target = right * odd.weight.mul_add(odd.difference, odd.weighted_target);
         *result = Terms {
             weight: left.mul_add(odd.weight, even.weight) + last_weight.slide::<7>(weight),
             weighted_target: left
@@ -156,7 +158,8 @@ fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
             difference: even.difference + odd.difference,
         }
         .stored();
-        (last_weight, last_target) = (weight, weighted_target);
+        last_weight = weight;
+        last_target = weighted_target;
     }
 }
 
@@ -164,7 +167,8 @@ fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
 fn fill_in<S: Simd>(simd: S, level: &mut Level, evens: &[f32]) {
     let solution = &mut level.solution[..];
     for (pair, [base, left, right]) in level.odd.iter().enumerate() {
-        let (even, next) = (load(simd, evens, pair * LANES), load(simd, evens, pair * LANES + 1));
+        let even = load(simd, evens, pair * LANES);
+        let next = load(simd, evens, pair * LANES + 1);
         let odd = load(simd, left, 0)
             .mul_add(even, load(simd, right, 0).mul_add(next, load(simd, base, 0)));
         let (low, high) = even.interleave(odd);
@@ -188,8 +192,10 @@ mod tests {
         {
             let mut draw =
                 |f: fn(f32) -> f32| Vec::from_iter((0..length + LANES).map(|_| f(rng.f32())));
-            let (weight, mut coupling) = (draw(|x| (12.0 * x).exp()), draw(|x| (12.0 * x).exp()));
-            let (value, difference) = (draw(|x| x - 0.5), draw(|x| x - 0.5));
+            let weight = draw(|x| (12.0 * x).exp());
+            let mut coupling = draw(|x| (12.0 * x).exp());
+            let value = draw(|x| x - 0.5);
+            let difference = draw(|x| x - 0.5);
             let mut solver = TridiagonalSolver::new(length);
             let x = dispatch!(level, simd => {
                 for at in offsets(length) {

@@ -32,7 +32,8 @@ impl Gradient {
     /// The step from the previous frame to the current one, for eight bins from `bin` on (eq. 14).
     #[inline(always)]
     pub fn time_step<S: Simd>(&self, simd: S, frames: &Neighbours<'_>, bin: usize) -> u32x8<S> {
-        let (previous, current) = (frames.previous.unwrap_or(frames.current), frames.current);
+        let previous = frames.previous.unwrap_or(frames.current);
+        let current = frames.current;
         let above = previous.get(simd, bin, 1) + current.get(simd, bin, 1);
         let below = previous.get(simd, bin, -1) + current.get(simd, bin, -1);
         self.time_step_for((above - below) * 0.25, bin)

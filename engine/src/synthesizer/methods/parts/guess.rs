@@ -81,7 +81,8 @@ impl<R: PhaseRule> Guesser<R> {
     ) {
         let Some(constraints) = frames.get(age) else { return };
         if frames.are_silent() {
-            return spectra.clear();
+            spectra.clear();
+            return;
         }
         if frames.get(age + 1).is_none() {
             spectra.clear();

@@ -56,8 +56,8 @@ impl Integrator {
     pub fn begin(&mut self, frames: &Neighbours<'_>) {
         // Linked channels share their random phases, so that equal ones stay equal.
         if frames.channel == 0 {
-            (self.noise_start, self.noise_turn) =
-                (self.random.usize(..NOISE_STARTS), self.random.u32(..));
+            self.noise_start = self.random.usize(..NOISE_STARTS);
+            self.noise_turn = self.random.u32(..);
         }
         let peak = frames.current.peak().max(frames.previous.unwrap_or(frames.current).peak());
         self.threshold = peak + frames.log_tolerance;
@@ -73,7 +73,8 @@ impl Integrator {
         steps: PhaseSteps<S>,
         phase: &mut [Turns],
     ) {
-        let (nothing, certain) = (f32x8::splat(simd, f32::MIN), f32x8::splat(simd, f32::MAX));
+        let nothing = f32x8::splat(simd, f32::MIN);
+        let certain = f32x8::splat(simd, f32::MAX);
         let current = frames.current.get(simd, bin, 0);
         let live = current.simd_gt(self.threshold);
         let advanced = load_u32(simd, phase, bin) + steps.time_step;

@@ -156,9 +156,11 @@ impl Refiner {
     /// How far the frame at `age` disagrees with the overlap-add: the norm of their difference, scaled.
     pub fn residual(&self, age: usize) -> f32 {
         let FrameEstimate { contribution, analysed } = &self.estimates[age - self.youngest];
-        let (contribution, analysed) = (contribution.all(), analysed.all());
+        let contribution = contribution.all();
+        let analysed = analysed.all();
         dispatch!(self.level, simd => {
-            let (mut sum, scale) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, ENERGY_SCALE));
+            let mut sum = f32x8::splat(simd, 0.0);
+            let scale = f32x8::splat(simd, ENERGY_SCALE);
             for index in 0..analysed.len() {
                 sum += (contribution.get(simd, index) - analysed.get(simd, index)).scale(scale).power();
             }

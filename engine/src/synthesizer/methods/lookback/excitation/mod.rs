@@ -45,7 +45,8 @@ pub(super) struct Excitation {
 impl Excitation {
     /// `None` unless only bands are known.
     pub fn new(plan: &Plan, channels: usize) -> Option<Self> {
-        let (bank, settings) = (plan.bank.as_ref()?, &plan.settings);
+        let bank = plan.bank.as_ref()?;
+        let settings = &plan.settings;
         let rate = match settings.sample_rate() {
             0 => settings.window_length() as f32 / USUAL_WINDOW,
             rate => rate as f32,

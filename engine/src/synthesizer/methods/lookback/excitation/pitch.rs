@@ -96,20 +96,24 @@ impl PitchTracker {
         moving_mean(once, self.radius, twice);
         self.transform.spectrum.clear();
         let mut spectrum = self.transform.spectrum.all_mut();
-        let (mut total, mut energy) = (TINY, 0.0);
+        let mut total = TINY;
+        let mut energy = 0.0;
         for (bin, weighted) in spectrum.parts().0[..self.roots.len()].iter_mut().enumerate() {
             let ripple = self.roots[bin] / twice[bin].max(TINY) - 1.0;
             let weight = self.weights[bin] * twice[bin];
             *weighted = weight * ripple;
-            (total, energy) = (total + weight, energy + weight * ripple * ripple);
+            total += weight;
+            energy += weight * ripple * ripple;
         }
         self.transform.inverse();
         self.size / total / (2.0 * (energy / total + SHALLOW_RIPPLE)).sqrt()
     }
 
     fn best_peak(&self, scale: f32) -> Pitch {
-        let (correlation, last) = (&self.transform.samples[..], self.history.latest());
-        let (mut best, mut best_score) = (Pitch::default(), 0.0);
+        let correlation = &self.transform.samples[..];
+        let last = self.history.latest();
+        let mut best = Pitch::default();
+        let mut best_score = 0.0;
         for lag in self.lags.clone() {
             let [before, peak, after] = [lag - 1, lag, lag + 1].map(|lag| correlation[lag] * scale);
             if peak <= before.max(0.0) || peak < after {
@@ -120,8 +124,8 @@ impl PitchTracker {
             let glides = self.history.glides_to(period.recip());
             let score = peak + CONTINUITY * last.voicing * ramp(glides, CONTINUITY_RANGE..0.0);
             if score > best_score {
-                (best, best_score) =
-                    (Pitch { frequency: period.recip(), voicing: ramp(peak, VOICED) }, score);
+                best = Pitch { frequency: period.recip(), voicing: ramp(peak, VOICED) };
+                best_score = score;
             }
         }
         best
@@ -130,7 +134,8 @@ impl PitchTracker {
 
 /// Over `radius` values on either side, or as many as there are.
 fn moving_mean(values: &[f32], radius: usize, means: &mut [f32]) {
-    let (mut sum, mut near) = (0.0f64, 0..0);
+    let mut sum = 0.0f64;
+    let mut near = 0..0;
     for (index, mean) in means.iter_mut().enumerate() {
         let next = index.saturating_sub(radius)..values.len().min(index + radius + 1);
         let total = |range: Range<usize>| values[range].iter().copied().map(f64::from).sum::<f64>();

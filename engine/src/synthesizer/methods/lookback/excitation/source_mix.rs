@@ -59,9 +59,11 @@ pub(super) struct SourceMix {
 impl SourceMix {
     pub fn new(plan: &Plan, bank: &Bank, rate: f32) -> Self {
         let settings = &plan.settings;
-        let (width, size) = (settings.gamma().sqrt() as f32, settings.fft_size() as f32);
+        let width = settings.gamma().sqrt() as f32;
+        let size = settings.fft_size() as f32;
         let shares = |(bin, span): (usize, &f32)| {
-            let (hertz, band_width) = (bin as f32 * rate / size, span * width / size);
+            let hertz = bin as f32 * rate / size;
+            let band_width = span * width / size;
             let treble = ramp(hertz, TREBLE) * ramp(band_width, WIDE_IN_TREBLE);
             (ramp(band_width, WIDE).max(treble), (1.0 + (hertz / HALF_HARMONIC).powi(2)).recip())
         };

@@ -59,7 +59,8 @@ impl PhaseCheck {
     }
 
     pub fn reset(&mut self) {
-        (self.sums, self.is_proven) = (Regression::default(), false);
+        self.sums = Regression::default();
+        self.is_proven = false;
     }
 
     /// By how much the slope is over the least, times the variance.
@@ -77,7 +78,8 @@ impl PhaseCheck {
         let Some(constraints) =
             frames.get(0).filter(|constraints| constraints.hints().is_present())
         else {
-            return self.reset();
+            self.reset();
+            return;
         };
         if self.is_proven {
             return;
@@ -99,7 +101,8 @@ impl PhaseCheck {
 
     #[simd]
     fn add<S: Simd>(&mut self, simd: S, constraints: &Constraints, channel: usize) {
-        let (logs, zero) = (constraints.logs(channel), f32x8::splat(simd, 0.0));
+        let logs = constraints.logs(channel);
+        let zero = f32x8::splat(simd, 0.0);
         // Weighted sums of x, the peakedness, and y, the flatness. The last has the weights squared.
         let [mut total, mut x, mut y, mut xx, mut xy, mut wxx] = [zero; 6];
         // Each vector starts one bin up, so that it has a neighbour on either side.
@@ -115,8 +118,11 @@ impl PhaseCheck {
             let weight = (has_below & has_here & has_above & is_whole)
                 .select(math::rough_exp((level - logs.peak()).max(-40.0) * EMPHASIS), zero);
             let weighted = weight * peakedness;
-            (total, x, y) = (total + weight, x + weighted, weight.mul_add(flatness, y));
-            (xx, xy) = (weighted.mul_add(peakedness, xx), weighted.mul_add(flatness, xy));
+            total += weight;
+            x += weighted;
+            y = weight.mul_add(flatness, y);
+            xx = weighted.mul_add(peakedness, xx);
+            xy = weighted.mul_add(flatness, xy);
             wxx = weighted.mul_add(weighted, wxx);
         }
         let [total, x, y, xx, xy, wxx] =

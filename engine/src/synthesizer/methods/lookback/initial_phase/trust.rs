@@ -88,7 +88,8 @@ impl TrustFactor {
     /// `is_related` says whether the phase seems to belong to the magnitudes.
     pub fn observe(&mut self, constraints: &Constraints, analysed: &Spectra, is_related: bool) {
         if !constraints.hints().is_in_use() {
-            return self.reset();
+            self.reset();
+            return;
         }
         let (mut added, energy) =
             dispatch!(self.level, simd => measure(simd, constraints, analysed));
@@ -107,15 +108,16 @@ impl TrustFactor {
 /// Also returns the energy of the given frame.
 #[simd]
 fn measure<S: Simd>(simd: S, constraints: &Constraints, analysed: &Spectra) -> (Differences, f64) {
-    let (zero, scale) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, ENERGY_SCALE));
+    let zero = f32x8::splat(simd, 0.0);
+    let scale = f32x8::splat(simd, ENERGY_SCALE);
     let [mut energy, mut whole, mut magnitude] = [zero; 3];
     for channel in 0..analysed.channels() {
-        let (given, analysed) =
-            (constraints.hints().values().channel(channel), analysed.channel(channel));
+        let given = constraints.hints().values().channel(channel);
+        let analysed = analysed.channel(channel);
         for block in 0..analysed.len() {
             let (is_given, _) = constraints.hints().initial(simd, channel, block * LANES);
-            let (given, analysed) =
-                (given.get(simd, block).scale(scale), analysed.get(simd, block).scale(scale));
+            let given = given.get(simd, block).scale(scale);
+            let analysed = analysed.get(simd, block).scale(scale);
             let error = analysed.power().sqrt() - given.power().sqrt();
             energy += is_given.select(given.power(), zero);
             whole += is_given.select((analysed - given).power(), zero);

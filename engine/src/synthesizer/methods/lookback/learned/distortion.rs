@@ -111,7 +111,9 @@ impl DistortionEstimator {
     }
 
     pub fn reset(&mut self) {
-        (self.due, self.total_weight, self.distortion) = (0.0, 0.0, None);
+        self.due = 0.0;
+        self.total_weight = 0.0;
+        self.distortion = None;
     }
 
     /// There is none until there has been a sound.
@@ -159,7 +161,8 @@ impl DistortionEstimator {
         let interval = (self.importance.iter().sum::<f32>() / self.draws).max(f32::MIN_POSITIVE);
 
         let zero = f32x16::splat(simd, 0.0);
-        let (mut total, mut sums) = (zero, [zero; FEATURES]);
+        let mut total = zero;
+        let mut sums = [zero; FEATURES];
         for (channel, importances) in self.importance.chunks_exact(self.batches).enumerate() {
             let Some(patch) = Patch::new(frames, AGE, channel) else { continue };
             for (batch, value) in importances.iter().enumerate() {

@@ -124,7 +124,8 @@ pub(super) mod tests {
     #[test]
     fn every_instruction_set_agrees_with_plain_arithmetic() {
         let widths = [11, HIDDEN_UNITS, 16, 9];
-        let (weights, inputs) = (draw_weights(&widths), draw(widths[0], 1));
+        let weights = draw_weights(&widths);
+        let inputs = draw(widths[0], 1);
         let bytes = Vec::from_iter(weights.iter().flat_map(|weight| weight.to_le_bytes())).leak();
         let mut network = Perceptron::with_widths(&widths, &mut Weights::new(bytes));
         let expected = run_plainly(&widths, &weights, &inputs);

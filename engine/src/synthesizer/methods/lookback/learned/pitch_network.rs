@@ -68,7 +68,10 @@ impl PitchNetwork {
 
     /// Takes the next frame, as its channels' levels.
     pub fn push<'a>(&mut self, channels: impl Iterator<Item = &'a [f32]>) {
-        let Some(inputs) = self.features.push(channels) else { return self.chances.fill(0.0) };
+        let Some(inputs) = self.features.push(channels) else {
+            self.chances.fill(0.0);
+            return;
+        };
         let log_odds = dispatch!(self.level, simd => self.network.run(simd, inputs));
         for (chance, log_odds) in self.chances.iter_mut().zip(log_odds) {
             let latest = (1.0 + (-log_odds.max(MIN_LOG_ODDS)).exp()).recip();

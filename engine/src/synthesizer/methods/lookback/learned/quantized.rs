@@ -127,7 +127,8 @@ impl QuantizedNetwork {
 
     #[inline(always)]
     pub fn set_weights<S: Simd>(&mut self, simd: S, layer: usize, rows: &[Row]) {
-        let (layer, zero) = (&mut self.layers[layer], f32x8::splat(simd, 0.0));
+        let layer = &mut self.layers[layer];
+        let zero = f32x8::splat(simd, 0.0);
         let mut largest = zero;
         for row in rows {
             largest = largest.max(f32x8::load_array_ref(simd, row).abs());
@@ -202,7 +203,8 @@ mod tests {
         weights[3] = -11.0;
         let inputs: [Vec<f32>; BATCH] = std::array::from_fn(|bin| draw(widths[0], bin as u64));
         for level in test_levels() {
-            let (mut network, mut rows) = (QuantizedNetwork::new(&widths), weights.as_chunks().0);
+            let mut network = QuantizedNetwork::new(&widths);
+            let mut rows = weights.as_chunks().0;
             for (layer, pair) in widths.windows(2).enumerate() {
                 let own = rows.split_off(..layer_rows(pair[0], pair[1])).unwrap();
                 dispatch!(level, simd => network.set_weights(simd, layer, own));
