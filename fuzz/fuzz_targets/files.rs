@@ -34,10 +34,10 @@ fn read_spectrogram(path: &Path, variant: usize) -> anyhow::Result<()> {
         _ => recipe.with_convention(Convention::Matlab),
     };
     let is_batch = variant % 8 >= 4;
-    let vet = |it: &arrays::Description| {
+    let precheck = |it: &arrays::Description| {
         Ok(check_shape(&it.shape, it.number.element, &recipe, is_batch)?)
     };
-    let mut array = arrays::open(path, &arrays::Access { vet: &vet, ..Default::default() })?;
+    let mut array = arrays::open(path, &arrays::Access { precheck: &precheck, ..Default::default() })?;
     let mut inversion = match is_batch {
         true => Inversion::of_item(&mut array, &recipe, 0)?,
         false => Inversion::new(&mut array, &recipe)?,

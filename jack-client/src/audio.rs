@@ -55,7 +55,9 @@ impl Audio {
         while let Some((offset, message)) = self.event(scope, index) {
             let offset = offset.clamp(done, period);
             self.process_range(scope, done..offset);
-            message.into_iter().for_each(|message| self.obey(message));
+            if let Some(message) = message {
+                self.handle_midi(message);
+            }
             done = offset;
             index += 1;
         }
@@ -77,7 +79,7 @@ impl Audio {
         Some((event.time as usize, Message::parse(event.bytes)))
     }
 
-    fn obey(&mut self, message: Message) {
+    fn handle_midi(&mut self, message: Message) {
         if let Some(is_down) = message.position_of(self.pedals.bypass) {
             self.shared.bypass.store(is_down, Relaxed);
         }
@@ -85,7 +87,7 @@ impl Audio {
             self.shared.effect_state.set(EffectSetting::Freeze, is_down.into());
         }
         if let Effect::Shifting(shifter) = &mut self.effect {
-            shifter.obey(message, &self.shared.pitch_state);
+            shifter.handle_midi(message, &self.shared.pitch_state);
         }
     }
 

@@ -1,4 +1,8 @@
 //! What the server tells us, and the latency that we tell it.
+//!
+//! A port's latency depends on those of the ports that it is connected to. So after any change the server
+//! must ask all clients for theirs again, which is a *round*. Callbacks may not start one. They only note
+//! that it is needed, and the main thread starts it.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
@@ -9,15 +13,15 @@ use crate::latency::{self, Paths};
 use crate::ports::Ports;
 use crate::server::{Graph, Listener};
 
-/// After a change, latencies are passed round this often at most. In a loop through another client
-/// they would grow for ever.
-const ROUNDS: u32 = 4;
+/// The most rounds after one change. In a loop through another client, the latencies would grow for ever.
+const MAX_ROUNDS: u32 = 4;
 
 pub struct Notifications {
     pub ports: Ports,
     paths: Paths,
     /// PipeWire 0.3.65 can deadlock if a range is set within its callback.
-    declares_later: bool,
+    declares_on_main_thread: bool,
+    /// In samples: what the client itself adds.
     latency: AtomicU32,
     needs_round: AtomicBool,
     rounds_left: AtomicU32,
@@ -30,10 +34,10 @@ impl Notifications {
         Self {
             ports,
             paths,
-            declares_later: graph.is_pipewire(),
+            declares_on_main_thread: graph.is_pipewire(),
             latency: (latency as u32).into(),
             needs_round: true.into(),
-            rounds_left: ROUNDS.into(),
+            rounds_left: MAX_ROUNDS.into(),
             xruns: 0.into(),
             server_is_gone: false.into(),
         }
@@ -45,18 +49,24 @@ impl Notifications {
         }
     }
 
+    /// Sets the ports' latency ranges in one direction. Returns whether any has changed.
     fn declare(&self, graph: Graph<'_>, mode: LatencyType) -> bool {
         latency::declare(graph, &self.ports, mode, self.latency.load(SeqCst), self.paths)
     }
 
-    /// Does on the main thread what the callbacks must not.
-    pub fn tend(&self, graph: Graph<'_>) {
+    /// Starts a round if one is needed. Only the main thread may call it.
+    pub fn propagate_latency(&self, graph: Graph<'_>) {
         if self.rounds_left.load(SeqCst) == 0 || !self.needs_round.swap(false, SeqCst) {
             return;
         }
-        let modes = [LatencyType::Capture, LatencyType::Playback];
-        if self.declares_later && !modes.map(|mode| self.declare(graph, mode)).contains(&true) {
-            return self.rounds_left.store(ROUNDS, SeqCst);
+        if self.declares_on_main_thread {
+            let capture_changed = self.declare(graph, LatencyType::Capture);
+            let playback_changed = self.declare(graph, LatencyType::Playback);
+            if !capture_changed && !playback_changed {
+                // The latencies have settled.
+                self.rounds_left.store(MAX_ROUNDS, SeqCst);
+                return;
+            }
         }
         self.rounds_left.fetch_sub(1, SeqCst);
         graph.recompute_latencies();
@@ -65,13 +75,13 @@ impl Notifications {
 
 impl Listener for Notifications {
     fn latency_asked(&self, graph: Graph<'_>, mode: LatencyType) {
-        if self.declares_later || self.declare(graph, mode) {
+        if self.declares_on_main_thread || self.declare(graph, mode) {
             self.needs_round.store(true, SeqCst);
         }
     }
 
     fn wiring_changed(&self) {
-        self.rounds_left.store(ROUNDS, SeqCst);
+        self.rounds_left.store(MAX_ROUNDS, SeqCst);
         self.needs_round.store(true, SeqCst);
     }
 

@@ -78,7 +78,7 @@ impl Program<'_> {
     fn serve(&mut self, stop: &SignalFlag) -> Result<()> {
         while !stop.take() {
             self.follow_server()?;
-            self.tend()?;
+            self.poll_session()?;
             match self.console.next_request(TICK) {
                 Some(Request::Quit) => break,
                 Some(Request::Help) => self.console.show_keys(),
@@ -130,9 +130,10 @@ impl Program<'_> {
         Ok(())
     }
 
-    fn tend(&mut self) -> Result<()> {
+    /// Lets the session do its pending work, and shows its state.
+    fn poll_session(&mut self) -> Result<()> {
         let Some(session) = &mut self.session else { return Ok(()) };
-        session.tend(&mut self.wiring)?;
+        session.poll(&mut self.wiring)?;
         let description = match self.options.stretch() {
             Some(_) => session.describe_shifting(),
             None => session.describe_rebuilding(self.controls.settings()),
@@ -170,10 +171,9 @@ impl Program<'_> {
         self.controls = changed;
         self.description.clear();
         self.shared.bypass.store(false, Relaxed);
-        self.session
-            .iter_mut()
-            .zip([command])
-            .for_each(|(session, command)| session.command(command));
+        if let Some(session) = &mut self.session {
+            session.command(command);
+        }
     }
 
     /// A failure is reported only under a real-time server, since any other gives no timing guarantee.

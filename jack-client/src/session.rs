@@ -147,21 +147,21 @@ impl Session {
 
     pub fn command(&mut self, command: Command) {
         if let Some(sender) = &mut self.sender {
-            sender.send(command);
+            sender.enqueue(command);
         }
     }
 
     /// Does the work that libjack's threads must not.
-    pub fn tend(&mut self, wiring: &mut Wiring) -> Result<()> {
-        if let Some(latency) = self.sender.as_mut().and_then(CommandSender::tend) {
+    pub fn poll(&mut self, wiring: &mut Wiring) -> Result<()> {
+        if let Some(latency) = self.sender.as_mut().and_then(CommandSender::send_next) {
             self.notifications.set_latency(latency);
         }
         let period = self.active.client().buffer_size();
         if std::mem::replace(&mut self.period, period) != period {
             self.notifications.wiring_changed();
         }
-        wiring.tend(self.graph(), &self.notifications.ports)?;
-        self.notifications.tend(self.graph());
+        wiring.update(self.graph(), &self.notifications.ports)?;
+        self.notifications.propagate_latency(self.graph());
         Ok(())
     }
 

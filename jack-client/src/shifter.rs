@@ -82,7 +82,7 @@ impl Shifter {
         self.engine.faults() > 0
     }
 
-    pub fn obey(&mut self, message: Message, pitch_state: &PitchState) {
+    pub fn handle_midi(&mut self, message: Message, pitch_state: &PitchState) {
         match message {
             Message::Note(note) => pitch_state.set_semitones(f64::from(note) - f64::from(MIDDLE_C)),
             Message::Bend(share) => self.bend = share * self.bend_range,
@@ -129,8 +129,8 @@ mod tests {
         let mut output = [f32::NAN; 9000];
         let heap = allocation_counter::measure(|| {
             shifter.process(false, &pitch_state, &[&input], &mut [&mut output]).unwrap();
-            shifter.obey(Message::Note(127), &pitch_state);
-            shifter.obey(Message::Bend(1.0), &pitch_state);
+            shifter.handle_midi(Message::Note(127), &pitch_state);
+            shifter.handle_midi(Message::Bend(1.0), &pitch_state);
             shifter.process(false, &pitch_state, &[&input], &mut [&mut [0.0; 9000]]).unwrap();
         });
         assert_eq!(heap.count_total, 0);

@@ -16,18 +16,21 @@ pub struct CommandSender {
     fresh: Producer<Command>,
     spent: Consumer<Command>,
     waiting: VecDeque<Command>,
-    is_away: bool,
+    /// Whether a command has been sent, and has not come back.
+    is_in_flight: bool,
 }
 
 impl CommandSender {
-    pub fn send(&mut self, command: Command) {
+    pub fn enqueue(&mut self, command: Command) {
         self.waiting.push_back(command);
     }
 
     /// Frees a spent command and sends the next. Returns the latency, if it has sent a processor.
-    pub fn tend(&mut self) -> Option<usize> {
-        self.is_away &= self.spent.pop().is_err();
-        if self.is_away {
+    pub fn send_next(&mut self) -> Option<usize> {
+        if self.spent.pop().is_ok() {
+            self.is_in_flight = false;
+        }
+        if self.is_in_flight {
             return None;
         }
         let command = self.waiting.pop_front()?;
@@ -35,7 +38,7 @@ impl CommandSender {
             Command::Adjust(_) => None,
             Command::Replace(processor) => Some(processor.latency()),
         };
-        self.is_away = self.fresh.push(command).is_ok();
+        self.is_in_flight = self.fresh.push(command).is_ok();
         latency
     }
 }
@@ -57,7 +60,7 @@ impl Switcher {
                 fresh: send_fresh,
                 spent: take_spent,
                 waiting: VecDeque::new(),
-                is_away: false,
+                is_in_flight: false,
             },
         )
     }
@@ -75,16 +78,16 @@ impl Switcher {
         output: &mut [&mut [f32]],
     ) -> Result<(), ProcessError> {
         if let Ok(mut command) = self.fresh.pop() {
-            let obeyed = match &mut command {
+            let applied = match &mut command {
                 Command::Adjust(settings) => self.current.adjust(settings),
                 Command::Replace(other) => {
                     std::mem::swap(&mut self.current, other);
                     self.current.resume(other)
                 }
             };
-            // There is room: the supplier sends nothing new until it has taken the last one back.
+            // There is room: the sender sends nothing new until it has taken the last one back.
             self.spent.push(command).ok();
-            obeyed?;
+            applied?;
         }
         self.current.set_effects(effects)?;
         self.current.set_bypass(bypass);
@@ -103,11 +106,11 @@ mod tests {
         let rtisi = Settings::new().with_method(Method::RtisiLa);
         let (mut switcher, mut sender) =
             Switcher::new(Processor::new(&Settings::new(), 1).unwrap());
-        sender.send(Command::Replace(Box::new(Processor::new(&rtisi, 1).unwrap())));
-        sender.send(Command::Adjust(rtisi.clone().with_iterations(3)));
+        sender.enqueue(Command::Replace(Box::new(Processor::new(&rtisi, 1).unwrap())));
+        sender.enqueue(Command::Adjust(rtisi.clone().with_iterations(3)));
         let frozen = Effects::new().with_freeze(true);
         let latencies = [false, true, false].map(|bypass| {
-            let latency = sender.tend();
+            let latency = sender.send_next();
             let mut output = [0.0; 3000];
             let process =
                 || switcher.process(bypass, &frozen, &[&[0.1; 3000]], &mut [&mut output]).unwrap();

@@ -27,8 +27,8 @@ struct Connection {
 }
 
 impl Connection {
-    /// Takes its peer out of `connected`, and returns whether it is still wanted.
-    fn tend(
+    /// Connects it if that is due. Takes its peer out of `connected`, and returns whether it is still wanted.
+    fn restore(
         &mut self,
         graph: Graph<'_>,
         port: &Port<Unowned>,
@@ -66,7 +66,7 @@ impl Wiring {
     }
 
     /// Makes the connections that are due, and notes those that there are.
-    pub fn tend(&mut self, graph: Graph<'_>, ports: &Ports) -> Result<()> {
+    pub fn update(&mut self, graph: Graph<'_>, ports: &Ports) -> Result<()> {
         let pairs = self.plan.as_mut().map(|plan| plan.pairs(graph, ports)).transpose()?;
         let pairs = pairs.unwrap_or_default();
         if self.waits {
@@ -101,7 +101,7 @@ impl Wiring {
         for (index, port) in ports.all().enumerate() {
             let mut peers = graph.peers_of(port);
             self.connections.retain_mut(|known| {
-                known.pair.port != index || known.tend(graph, port, &mut peers)
+                known.pair.port != index || known.restore(graph, port, &mut peers)
             });
             let pairs = peers.into_iter().map(|peer| Pair { port: index, peer });
             self.connections.extend(pairs.map(|pair| Connection { pair, state }));

@@ -11,7 +11,7 @@ from ._arrays import as_array, as_sound
 from ._batch import Batch
 from ._inversion import Inversion
 from ._keywords import Keywords, to_options
-from ._messages import spelled, tell
+from ._messages import translating_refusals, tell
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -78,7 +78,7 @@ def invert(
         inversion = Inversion(array, _depth(array, items.has_item_axis, 2), options, np.float32)
         return inversion.with_phases(known_phase, initial_phase)
 
-    with spelled():
+    with translating_refusals():
         sound = items.run(make_job, workers, progress, ("length", "duration"), may_split=workers is not None)
     tell(items.notices)
     return sound
@@ -119,7 +119,7 @@ def analyze(
         options = to_options(keywords, input_rate=input_rate)
         return Analysis(sound, _depth(sound, items.has_item_axis, 1), options)
 
-    with spelled():
+    with translating_refusals():
         spectrogram = items.run(make_job, workers, progress, ("input_rate",))
     tell(items.notices)
     return spectrogram

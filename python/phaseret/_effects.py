@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import _native, _numbers, _plan
 from ._batch import Batch
-from ._messages import spelled, tell
+from ._messages import translating_refusals, tell
 from ._plan import Plan
 from ._stretch import Stretching
 
@@ -65,7 +65,7 @@ def time_stretch(
         # Python's rounding, as librosa has it, can be a sample short of the native part's.
         return job.planned(plan, round(job.length / plan.tempo))
 
-    with spelled():
+    with translating_refusals():
         result = items.run(make_job, workers, progress, ("rate",))
     tell(items.notices)
     return result
@@ -112,7 +112,7 @@ def pitch_shift(
         plan = Plan(_plan.sample_rate(sr), 1.0, semitones, _plan.formant_shift(None, keep_formants))
         return job.planned(plan, job.length)
 
-    with spelled():
+    with translating_refusals():
         result = items.run(make_job, workers, progress)
     tell(items.notices)
     return result

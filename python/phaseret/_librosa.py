@@ -8,7 +8,7 @@ from ._batch import Batch
 from ._inversion import Inversion
 from ._keywords import to_options
 from ._librosa_arguments import FFT_SIZES, as_spectrogram, dialect, own_keywords, sample_type, stft_keywords
-from ._messages import spelled, tell
+from ._messages import translating_refusals, tell
 from ._numbers import count
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def griffinlim(
         return Inversion(array, array.ndim - 2, options, sample_type(dtype, array))
 
     items = Batch(S, "S", True, length=length)
-    with spelled(dialect):
+    with translating_refusals(dialect):
         sound = items.run(make_job, workers, progress, ("length",), may_split=True)
     tell(items.notices, dialect)
     return sound

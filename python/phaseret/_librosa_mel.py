@@ -13,7 +13,7 @@ from ._batch import Batch, is_ragged
 from ._inversion import Inversion
 from ._keywords import to_options
 from ._librosa_arguments import as_spectrogram, dialect, own_keywords, sample_type, stft_keywords
-from ._messages import spelled, tell
+from ._messages import translating_refusals, tell
 from ._numbers import count, positive
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def mel_to_audio(
         return inversion
 
     items = Batch(M, "M", True, length=length)
-    with spelled(dialect):
+    with translating_refusals(dialect):
         sound = items.run(make_job, workers, progress, ("length",), may_split=True)
     tell(items.notices, dialect)
     return sound
@@ -132,7 +132,7 @@ def mel_to_stft(
             "M has negative values, NaN or infinity: for decibels, use librosa.db_to_power first"
         )
     bank, unit = MelBank(sr, array.shape[-2], fmin, fmax, htk, norm), max(largest, 0) or 1.0
-    with spelled(dialect):
+    with translating_refusals(dialect):
         weights, gains = bank.weights(
             to_options({**stft_keywords(n_fft, None, None, "hann", True, 0), **bank.keywords})
         )

@@ -55,7 +55,7 @@ def _spell(text: str, dialect: Dialect) -> str:
 
 
 @contextmanager
-def spelled(dialect: Dialect = plain) -> Iterator[None]:
+def translating_refusals(dialect: Dialect = plain) -> Iterator[None]:
     """Turns the native part's refusals into `ValueError`."""
     try:
         yield
@@ -63,9 +63,9 @@ def spelled(dialect: Dialect = plain) -> Iterator[None]:
         raise ValueError(_spell(str(refusal), dialect)) from None
 
 
-def tell(said: Iterable[tuple[bool, str]], dialect: Dialect = plain) -> None:
+def tell(notices: Iterable[tuple[bool, str]], dialect: Dialect = plain) -> None:
     """Issues each warning once, on behalf of the caller's caller, and logs the rest."""
-    for is_warning, text in dict.fromkeys(said):
+    for is_warning, text in dict.fromkeys(notices):
         if is_warning:
             warnings.warn(_spell(text, dialect), PhaseretWarning, stacklevel=3)
         # Nobody can be listening before it is imported, and that is slow.

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, Samples, as_real, as_sound, deinterleaved
-from ._messages import spelled, tell
+from ._messages import translating_refusals, tell
 from ._stream import Stream
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class Processor(Stream):
         self._mixes = _switch(mix, "mix") or morph is not None
         if gains is not None and not self._mixes:
             raise TypeError("gains are those of a mix: add mix=True")
-        with spelled():
+        with translating_refusals():
             mix_gains = _gains(gains, self._channels) if self._mixes else None
             self._engine = _native.Processor(_plan.sample_rate(sr), self._channels, mix_gains, settings)
         self._latency = self._engine.latency
@@ -172,7 +172,7 @@ class Processor(Stream):
             self._engine.reset()
 
     def _adjust(self, effects: Effects) -> None:
-        with spelled():
+        with translating_refusals():
             _native.check_effects(effects, self._channels)
         self._effects = effects
 

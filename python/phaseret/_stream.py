@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ._messages import spelled
+from ._messages import translating_refusals
 
 
 class Stream:
@@ -39,7 +39,7 @@ class Stream:
                 f"give each thread a {name} of its own"
             )
         try:
-            with spelled():
+            with translating_refusals():
                 yield
         finally:
             self._lock.release()

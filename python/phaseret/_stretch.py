@@ -9,7 +9,7 @@ import numpy as np
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, MAX_CHANNELS, Report, Samples, Writer, as_sound, check_samples_last
 from ._batch import Batch, Index, Job
-from ._messages import spelled, tell
+from ._messages import translating_refusals, tell
 from ._plan import Plan
 from ._workers import Workers
 
@@ -72,7 +72,7 @@ class Stretching(Job):
 def _tempo_for(duration: object, samples: int, sr: object) -> float:
     if sr is None:
         raise TypeError("duration is in seconds, so it needs the sample rate: add sr")
-    with spelled():
+    with translating_refusals():
         return _native.tempo_for(_numbers.positive(duration, "duration"), samples, _plan.sample_rate(sr))
 
 
@@ -158,7 +158,7 @@ def stretch(
         job.notices += [(True, warning) for warning in _native.map_warnings(plan, job.length)]
         return job.planned(plan, length)
 
-    with spelled():
+    with translating_refusals():
         result = items.run(make_job, workers, progress, ("tempo", "duration"))
     tell(items.notices)
     return result

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, Samples, as_sound, check_samples_last, deinterleaved, to_bytes
-from ._messages import in_mid_stream, spelled, tell
+from ._messages import in_mid_stream, translating_refusals, tell
 from ._stream import Stream
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class Stretcher(Stream):
         formants = _plan.formant_shift(formant_shift, keep_formants)
         self._plan = _plan.make(sr, tempo, pitch, time_map, pitch_map, formants, high_quality, low_latency)
         self._amplitude = _plan.amplitude(gain)
-        with spelled():
+        with translating_refusals():
             _, self._latency = _native.measure_stretch(self._plan, 0)
         # A sound's first chunk settles these.
         self._channel_axes: tuple[int, ...] = ()

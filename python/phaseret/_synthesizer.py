@@ -9,7 +9,7 @@ import numpy as np
 from . import _native
 from ._arrays import Values, as_array, channel_axes, deinterleaved
 from ._keywords import Keywords, packed
-from ._messages import in_mid_stream, spelled, tell
+from ._messages import in_mid_stream, translating_refusals, tell
 from ._stream import Stream
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Synthesizer(Stream):
         self._build()
 
     def _build(self) -> None:
-        with spelled():
+        with translating_refusals():
             self._options = _native.Options(self._keywords)
             self._stream = _native.Stream(self._options)
         self._latency = self._stream.latency

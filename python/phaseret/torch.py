@@ -17,7 +17,7 @@ from ._commands import invert
 from ._effects import pitch_shift
 from ._keywords import to_options
 from ._librosa import griffinlim
-from ._messages import spelled
+from ._messages import translating_refusals
 
 try:
     import torch
@@ -194,7 +194,7 @@ class Invert(torch.nn.Module):
     def __init__(self, **keywords: object) -> None:
         super().__init__()
         own = invert.__kwdefaults__ or {}
-        with spelled():
+        with translating_refusals():
             to_options({name: value for name, value in keywords.items() if name not in own})
         self.keywords = keywords
 

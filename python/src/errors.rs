@@ -8,7 +8,7 @@ pyo3::create_exception!(
     phaseret._native,
     Refusal,
     PyValueError,
-    "A diagnosis that is yet to be spelled."
+    "A diagnosis whose options are still in markup."
 );
 
 /// Whether it is a warning, and its text.

@@ -58,8 +58,8 @@ fn play(
     let fit =
         report.convergence.map(|error| (false, format!("spectral convergence {error:.1} dB")));
     let notices = inversion.notices().iter().chain(&report.notices).map(notice_tuple);
-    let said = [(false, format!("assuming {inversion}"))].into_iter().chain(fit).chain(notices);
-    Ok((normalizing_gain(recipe, report.peak), said.collect()))
+    let messages = [(false, format!("assuming {inversion}"))].into_iter().chain(fit).chain(notices);
+    Ok((normalizing_gain(recipe, report.peak), messages.collect()))
 }
 
 /// The threads to use unless told.

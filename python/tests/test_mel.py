@@ -73,9 +73,9 @@ def test_mfccs_statistics_and_a_duration_are_keywords(speech):
     statistics = {"mean": plain.mean(1), "std": plain.std(1, keepdims=True)}
     stored = phaseret.analyze(speech, convention="nemo", **statistics)
     assert abs(level_db(speech) - level_db(phaseret.invert(stored, convention="nemo", **statistics))) < 0.5
-    with pytest.warns(phaseret.PhaseretWarning) as said:
+    with pytest.warns(phaseret.PhaseretWarning) as caught:
         phaseret.invert(stored, convention="nemo")
-    assert "give those as mean and std" in str(said[0].message)
+    assert "give those as mean and std" in str(caught[0].message)
     picture = librosa.amplitude_to_db(abs(librosa.stft(speech))).repeat(3, 1)
     assert len(phaseret.invert(picture, scale="db", rate=22050, duration=1.5)) == 33075
 
@@ -95,9 +95,9 @@ def test_sound_far_over_full_scale_is_a_warning_in_every_call(speech, S):
         (lambda: [synthesizer.push(part) for part in np.array_split(coefficients, 4, 1)], "mfcc=True"),
         (lambda: phaseret.griffinlim(32768 * S, n_iter=1), "16-bit"),
     ]:
-        with pytest.warns(phaseret.PhaseretWarning) as said:
+        with pytest.warns(phaseret.PhaseretWarning) as caught:
             call()
-        assert sum("over full scale" in str(it.message) and cause in str(it.message) for it in said) == 1
+        assert sum("over full scale" in str(it.message) and cause in str(it.message) for it in caught) == 1
 
 
 def test_sound_far_too_quiet_is_a_warning_in_every_call(speech, S):
@@ -109,9 +109,9 @@ def test_sound_far_too_quiet_is_a_warning_in_every_call(speech, S):
         (lambda: (synthesizer.push(amplitudes), synthesizer.flush()), "gain=90.3"),
         (lambda: phaseret.griffinlim(S / 1024, n_iter=1), "divided by a constant"),
     ]:
-        with pytest.warns(phaseret.PhaseretWarning, match=f"peaks at -.*{cause}") as said:
+        with pytest.warns(phaseret.PhaseretWarning, match=f"peaks at -.*{cause}") as caught:
             call()
-        assert [warning.filename for warning in said] == [__file__]
+        assert [warning.filename for warning in caught] == [__file__]
     assert abs(phaseret.invert(amplitudes, **riffusion, gain=90.3)).max() > 0.1
 
 

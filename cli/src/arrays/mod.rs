@@ -30,7 +30,7 @@ pub struct Access<'a> {
     pub orientation: Orientation,
     pub shading: Shading,
     /// May refuse an array, before any of it is unpacked or read.
-    pub vet: &'a dyn Fn(&Description) -> Result<()>,
+    pub precheck: &'a dyn Fn(&Description) -> Result<()>,
 }
 
 impl Default for Access<'_> {
@@ -40,7 +40,7 @@ impl Default for Access<'_> {
             key_advice: "save the one that is wanted with np.save",
             orientation: Orientation::LowAtBottom,
             shading: Shading::BrightIsLoud,
-            vet: &|_| Ok(()),
+            precheck: &|_| Ok(()),
         }
     }
 }
@@ -69,6 +69,6 @@ pub fn open(path: &Path, access: &Access<'_>) -> Result<Stored> {
             Stored::arriving(npy::read_header(&mut pipe)?, Box::new(pipe))?
         }
     };
-    (access.vet)(&plain.description)?;
+    (access.precheck)(&plain.description)?;
     Ok(plain)
 }

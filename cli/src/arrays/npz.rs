@@ -45,7 +45,7 @@ pub fn open(file: File, access: &Access<'_>) -> Result<Stored> {
     };
     let mut member = archive.by_index(index).context(DAMAGED)?;
     let description = npy::read_header(&mut member)?;
-    (access.vet)(&description)?;
+    (access.precheck)(&description)?;
     // Reading one byte more than stated makes the reader verify the checksum. The limit stops a zip bomb.
     let values = spool(member.take(description.bytes().saturating_add(1)));
     Stored::in_file(description, values.context("cannot unpack the .npz archive")?)

@@ -8,7 +8,7 @@ use phaseret_spectrogram::{Array, Inversion, Notice, Recipe, check_shape};
 
 use super::conventions::{self, Conventions, with};
 use super::level::{Gain, LIMIT_HELP, Leveller};
-use super::{parse_duration, spelled};
+use super::{parse_duration, with_flags};
 use crate::arrays::{self, Access, Description, Stored};
 use crate::audio::{AudioReader, AudioWriter, Delivery, Metadata, Spec, Target, TargetFlags};
 use crate::input::is_dash;
@@ -129,7 +129,7 @@ impl Options {
         let recipe_for = |it: &Description| {
             if it.is_picture { recipe.clone().for_picture() } else { recipe.clone() }
         };
-        let vet = |it: &Description| {
+        let precheck = |it: &Description| {
             Ok(check_shape(&it.shape, it.number.element, &recipe_for(it), self.batch)?)
         };
         let access = Access {
@@ -137,7 +137,7 @@ impl Options {
             key_advice: "choose with --key",
             orientation: self.conventions.orientation(),
             shading: self.conventions.shading(),
-            vet: &vet,
+            precheck: &precheck,
         };
         let array = arrays::open(&self.input, &access)?;
         let recipe = recipe_for(&array.description);
@@ -205,8 +205,8 @@ fn rate_of(recipe: &Recipe) -> Result<u32> {
 
 fn tell(notice: &Notice) {
     match notice.is_warning {
-        true => terminal::warn(spelled(&notice.message)),
-        false => terminal::note(format_args!("note: {}", spelled(&notice.message))),
+        true => terminal::warn(with_flags(&notice.message)),
+        false => terminal::note(format_args!("note: {}", with_flags(&notice.message))),
     }
 }
 

@@ -21,7 +21,7 @@ fn parse_time(text: &str) -> Result<f64, &'static str> {
 }
 
 /// A message of the library, with its options as flags.
-pub fn spelled(message: &Message) -> String {
+pub fn with_flags(message: &Message) -> String {
     message.spelled(|name, value| match (name, value) {
         ("process", _) => "`phaseret process`".to_owned(),
         (_, Some(value)) if value.starts_with('-') => format!("--{name}={value}"),
@@ -33,7 +33,7 @@ pub fn spelled(message: &Message) -> String {
 /// Every cause of an error, with the library's options as flags.
 pub fn explained(error: &anyhow::Error) -> String {
     let explain = |cause: &(dyn std::error::Error + 'static)| match cause.downcast_ref() {
-        Some(phaseret_spectrogram::Error::Refused(message)) => spelled(message),
+        Some(phaseret_spectrogram::Error::Refused(message)) => with_flags(message),
         _ => cause.to_string(),
     };
     Vec::from_iter(error.chain().map(explain)).join(": ")

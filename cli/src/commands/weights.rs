@@ -15,13 +15,13 @@ const MIN_VARIANCE: f32 = 1e-20;
 /// 512 bands of the longest FFT, with room to spare.
 const MAX_WEIGHTS: u64 = 1 << 25;
 
-/// The array, and all its values in the order of storage. `vet` bounds their number.
+/// The array, and all its values in the order of storage. `precheck` bounds their number.
 fn read_all(
     path: &Path,
     key: Option<&str>,
-    vet: &dyn Fn(&Description) -> Result<()>,
+    precheck: &dyn Fn(&Description) -> Result<()>,
 ) -> Result<(Stored, Vec<f32>)> {
-    let mut array = arrays::open(path, &Access { key, vet, ..Access::default() })?;
+    let mut array = arrays::open(path, &Access { key, precheck, ..Access::default() })?;
     let mut values = vec![0.0; array.shape().iter().product::<u64>() as usize];
     array.read(0, &mut values).map_err(anyhow::Error::from_boxed)?;
     Ok((array, values))
@@ -32,13 +32,13 @@ pub fn read_row(path: &Path) -> Result<Vec<f32>> {
 }
 
 fn read_named_row(path: &Path, key: Option<&str>) -> Result<Vec<f32>> {
-    let vet = |Description { shape, .. }: &Description| {
+    let precheck = |Description { shape, .. }: &Description| {
         let is_row = shape.iter().filter(|&&size| size > 1).count() <= 1
             && shape.iter().all(|size| (1..=MAX_ROW).contains(size));
         ensure!(is_row, "its shape is {}: save one row of at most {MAX_ROW} values", Shape(shape));
         Ok(())
     };
-    Ok(read_all(path, key, &vet)?.1)
+    Ok(read_all(path, key, &precheck)?.1)
 }
 
 /// One of the two that undo a standardisation.
@@ -86,7 +86,7 @@ impl Statistic {
 
 /// The number of bands, and their weights one band after another.
 pub fn read_bank(path: &Path) -> Result<(usize, Vec<f32>)> {
-    let vet = |Description { shape, .. }: &Description| {
+    let precheck = |Description { shape, .. }: &Description| {
         ensure!(
             matches!(shape[..], [bands, bins] if (1..=bins).contains(&bands) && bands.saturating_mul(bins) <= MAX_WEIGHTS),
             "its shape is {}: save (bands, bins), as librosa.filters.mel gives, with at most \
@@ -95,7 +95,7 @@ pub fn read_bank(path: &Path) -> Result<(usize, Vec<f32>)> {
         );
         Ok(())
     };
-    let (array, weights) = read_all(path, None, &vet)?;
+    let (array, weights) = read_all(path, None, &precheck)?;
     let bands = array.shape()[0] as usize;
     if array.order() == Order::C {
         return Ok((bands, weights));

@@ -1,8 +1,8 @@
 //! One frame of the analysis.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
-use crate::dsp::simd::{Spectra, Turns, math};
+use crate::dsp::simd::{InstructionSet, Spectra, Turns, math};
 
 /// One frame of an [`Analyzer`](crate::Analyzer)'s output.
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ pub struct AnalyzedFrame<'a> {
     pub(super) rows: &'a [f32],
     pub(crate) spectra: &'a Spectra,
     pub(super) centring: &'a [Turns],
-    pub(super) level: Level,
+    pub(super) instruction_set: InstructionSet,
 }
 
 impl<'a> AnalyzedFrame<'a> {
@@ -37,11 +37,11 @@ impl<'a> AnalyzedFrame<'a> {
 
     /// The phases in the magnitudes' order: radians from -π to π, relative to the frame's centre.
     pub fn phases(&self) -> impl Iterator<Item = f32> + use<'a> {
-        let Self { spectra, centring, level, .. } = *self;
+        let Self { spectra, centring, instruction_set, .. } = *self;
         let bins = self.magnitudes.len() / spectra.channels();
         (0..spectra.channels()).flat_map(move |channel| {
             let spectrum = spectra.channel(channel);
-            let angles = move |block| dispatch!(level, simd => math::angle(spectrum.get(simd, block)).to_array());
+            let angles = move |block| dispatch!(instruction_set, simd => math::angle(spectrum.get(simd, block)).to_array());
             let radians = |(own, centring): (Turns, &Turns)| {
                 own.wrapping_add(*centring) as i32 as f32 * math::RADIANS_PER_UNIT
             };

@@ -3,14 +3,14 @@
 mod frame;
 mod resume;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 pub use self::frame::AnalyzedFrame;
 use crate::dsp::bank::BankForward;
 use crate::dsp::plan::Plan;
 use crate::dsp::ring_buffer::{HISTORY, RingBuffer};
-use crate::dsp::simd::{Buffer, Spectra, Turns, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, Spectra, Turns, buffer};
 use crate::dsp::transform::Transform;
 use crate::settings::limits::clean_sample;
 use crate::{ProcessError, Settings, SettingsError};
@@ -31,7 +31,7 @@ use crate::{ProcessError, Settings, SettingsError};
 /// # Ok::<(), phaseret_engine::Error>(())
 /// ```
 pub struct Analyzer {
-    level: Level,
+    instruction_set: InstructionSet,
     transform: Transform,
     window_length: usize,
     hop: usize,
@@ -73,7 +73,7 @@ impl Analyzer {
     pub(crate) fn from_plan(plan: &Plan, channels: usize) -> Self {
         let settings = &plan.settings;
         let mut analyzer = Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             transform: plan.transform.clone(),
             window_length: settings.window_length(),
             hop: settings.hop(),
@@ -223,7 +223,7 @@ impl Analyzer {
         for (channel, (history, magnitudes)) in self.history.iter_mut().zip(outputs).enumerate() {
             self.transform.analyse(history, None, self.spectra.channel_mut(channel));
             let (re, im) = self.spectra.channel(channel).parts();
-            dispatch!(self.level, simd => moduli(simd, re, im, magnitudes));
+            dispatch!(self.instruction_set, simd => moduli(simd, re, im, magnitudes));
             history.copy_within(self.hop..self.window_length, 0);
         }
         self.filled = self.window_length - self.hop;
@@ -238,7 +238,7 @@ impl Analyzer {
                 .as_mut()
                 .map_or(&self.magnitudes, |it| it.apply(&self.magnitudes)),
             spectra: &self.spectra,
-            level: self.level,
+            instruction_set: self.instruction_set,
             centring: &self.centring,
         }
     }

@@ -114,7 +114,7 @@ mod tests {
     use fearless_simd::dispatch;
 
     use super::*;
-    use crate::dsp::simd::test_levels;
+    use crate::dsp::simd::test_instruction_sets;
 
     /// The paper's Algorithm 1, with every bin of the previous frame on the heap.
     fn integrate_by_heap(
@@ -147,7 +147,7 @@ mod tests {
     #[test]
     fn scans_give_exactly_the_phases_of_the_papers_heap() {
         let mut rng = fastrand::Rng::with_seed(3);
-        for level in test_levels() {
+        for instruction_set in test_instruction_sets() {
             for _ in 0..200 {
                 let bins = rng.usize(9..300);
                 // Distinct strengths, since ties may fall either way.
@@ -169,7 +169,7 @@ mod tests {
                 }
                 let mut expected = phase[..bins].to_vec();
                 integrate_by_heap(past, &current, &steps, &mut expected);
-                dispatch!(level, simd => paths.integrate(simd, &mut phase));
+                dispatch!(instruction_set, simd => paths.integrate(simd, &mut phase));
                 assert_eq!(phase[..bins], expected);
             }
         }

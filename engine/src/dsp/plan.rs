@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use fearless_simd::Level;
-
 use crate::dsp::bank::{Bank, BankForward};
-use crate::dsp::simd::{Buffer, LANES, Turns, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Turns, buffer};
 use crate::dsp::transform::Transform;
 use crate::{Magnitudes, Settings, SettingsError};
 
@@ -15,7 +13,7 @@ pub(crate) struct Plan {
     /// The `magnitudes` setting, or `Exact` where they come straight from an analysis.
     pub magnitudes: Magnitudes,
     /// The vector instructions in use.
-    pub level: Level,
+    pub instruction_set: InstructionSet,
     /// The analysis window (g in the papers), `window_length` samples long.
     pub window: Vec<f32>,
     /// Each stage clones this, and so shares its tables.
@@ -26,21 +24,21 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(settings: &Settings, channels: usize) -> Result<Self, SettingsError> {
-        Self::with_level(settings, channels, Level::new())
+        Self::with_instruction_set(settings, channels, InstructionSet::new())
     }
 
-    pub fn with_level(
+    pub fn with_instruction_set(
         settings: &Settings,
         channels: usize,
-        level: Level,
+        instruction_set: InstructionSet,
     ) -> Result<Self, SettingsError> {
         SettingsError::check_memory(settings.memory(channels)?)?;
         let window = settings.window_samples()?;
-        let transform = Transform::new(&window, settings.fft_size(), level);
+        let transform = Transform::new(&window, settings.fft_size(), instruction_set);
         Ok(Self {
             settings: settings.clone(),
             magnitudes: settings.magnitudes(),
-            level,
+            instruction_set,
             window,
             transform,
             bank: Bank::of(settings)?.map(Arc::new),
@@ -49,7 +47,7 @@ impl Plan {
 
     /// What turns frames of so many channels into bands, if frames hold any.
     pub fn bank_forward(&self, channels: usize) -> Option<BankForward> {
-        self.bank.as_ref().map(|bank| BankForward::new(self.level, bank, channels))
+        self.bank.as_ref().map(|bank| BankForward::new(self.instruction_set, bank, channels))
     }
 
     /// Vectors in one channel's spectrum.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::controls::Amounts;
@@ -15,7 +15,9 @@ use super::noise_floor::NoiseFloor;
 use super::steady_partials::{AdvanceTracker, PartialPicker};
 use super::{MIN_POWER, Source, image, sum_power};
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, Complex, LANES, Spectra, buffer, load, offsets, store};
+use crate::dsp::simd::{
+    Buffer, Complex, InstructionSet, LANES, Spectra, buffer, load, offsets, store,
+};
 use crate::synthesizer::Partial;
 
 /// An input that has less than this share of an edited bin's power says nothing of its phases.
@@ -30,7 +32,7 @@ struct Frozen {
 
 /// Its buffers are laid out like [`Spectra`].
 pub(super) struct Group {
-    level: Level,
+    instruction_set: InstructionSet,
     channels: Range<usize>,
     /// How many channels of the analysis it is made of. A mix has more than its own.
     source_channels: usize,
@@ -87,7 +89,7 @@ impl Group {
             mean_advance: Spectra::new(1, blocks),
             channels,
             source_channels,
-            level: plan.level,
+            instruction_set: plan.instruction_set,
         }
     }
 
@@ -116,7 +118,7 @@ impl Group {
         let first_channel = source.first_channel + self.channels.start;
         let gains = &source.gains[first_channel..];
         let gains = &gains[..self.source_channels.min(gains.len())];
-        dispatch!(self.level, simd => self.apply(simd, Source { first_channel, gains, ..source }, amounts));
+        dispatch!(self.instruction_set, simd => self.apply(simd, Source { first_channel, gains, ..source }, amounts));
         for (own, given) in
             self.magnitudes.chunks_exact(self.stride).zip(frame.chunks_exact_mut(self.bins))
         {
@@ -218,7 +220,7 @@ impl Group {
     /// Writes the latest phases between its channels to theirs of `spectra`, at any length.
     pub fn write_image(&self, spectra: &mut Spectra) {
         let Some(image) = &self.image else { return };
-        dispatch!(self.level, simd => for (own, channel) in self.channels.clone().enumerate() {
+        dispatch!(self.instruction_set, simd => for (own, channel) in self.channels.clone().enumerate() {
             for at in offsets(self.stride) {
                 let block = at / LANES;
                 let is_frozen = load(simd, &self.is_frozen, at).simd_gt(0.0);

@@ -16,7 +16,7 @@ mod recent;
 mod resume;
 mod steady_partials;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use self::controls::Controls;
 pub use self::editor::{EditableFrame, Editor};
@@ -24,7 +24,7 @@ use self::group::Group;
 use self::morph::{ChannelMorph, Morph};
 use self::recent::RecentFrames;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Blocks, Buffer, Spectra, buffer};
+use crate::dsp::simd::{Blocks, Buffer, InstructionSet, Spectra, buffer};
 use crate::dsp::transform::Transform;
 use crate::settings::limits::{MAX_CHANNELS, MIN_MAGNITUDE, clean_magnitude};
 use crate::synthesizer::{Edit, Partial};
@@ -77,7 +77,7 @@ pub(crate) struct Input<'a> {
 }
 
 pub(crate) struct Editing {
-    level: Level,
+    instruction_set: InstructionSet,
     bins: usize,
     hop: i64,
     window_length: usize,
@@ -123,7 +123,7 @@ impl Editing {
             _ => vec![Group::new(plan, 0..channels, source_channels)],
         };
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             bins: settings.bins(),
             hop: settings.hop() as i64,
             window_length: settings.window_length(),
@@ -227,7 +227,7 @@ impl Editing {
         }
         let needs_spectra = self.keeps_phase || self.groups.len() < self.spectra.channels();
         if needs_spectra {
-            dispatch!(self.level, simd => image::set_magnitudes(simd, &mut self.spectra, magnitudes, &mut self.padded));
+            dispatch!(self.instruction_set, simd => image::set_magnitudes(simd, &mut self.spectra, magnitudes, &mut self.padded));
         }
         for (partials, group) in self.partials.iter_mut().zip(&self.groups) {
             partials.clear();

@@ -343,12 +343,12 @@ mod tests {
         for (method, size) in cases {
             let settings =
                 Settings::new().with_method(method).with_window_length(size).with_hop(size / 8);
-            let run = |settings: &Settings, level| {
-                let plan = Plan::with_level(settings, 1, level).unwrap();
+            let run = |settings: &Settings, instruction_set| {
+                let plan = Plan::with_instruction_set(settings, 1, instruction_set).unwrap();
                 Processor::from_plan(plan, 1, 1, None).process_clip(&chirp).unwrap()
             };
-            let [plainest, others @ ..] =
-                crate::dsp::simd::test_levels().map(|level| run(&settings, level));
+            let [plainest, others @ ..] = crate::dsp::simd::test_instruction_sets()
+                .map(|instruction_set| run(&settings, instruction_set));
             for vector in &others {
                 let difference =
                     decibels(spectral_convergence(&settings, &plainest, vector).unwrap());

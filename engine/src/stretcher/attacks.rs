@@ -1,14 +1,12 @@
 //! Onset detection. An attack is where bands rise well above their recent level, and are close to
 //! their coming one.
 
-use fearless_simd::Level;
-
 use super::history::SampleHistory;
 use super::sizes::{Sizes, fast_size};
 use super::spectral::{Periodogram, TINY_POWER, centred_hann};
 use crate::dsp::peak::parabolic_peak;
 use crate::dsp::simd::math::at_least;
-use crate::dsp::simd::{Buffer, sum_of};
+use crate::dsp::simd::{Buffer, InstructionSet, sum_of};
 
 /// The detector's window and hop, in ticks: 12 ms every 3 ms.
 const WINDOW: usize = 16;
@@ -75,11 +73,11 @@ pub(super) struct AttackDetector {
 }
 
 impl AttackDetector {
-    pub fn new(sizes: Sizes, level: Level) -> Self {
+    pub fn new(sizes: Sizes, instruction_set: InstructionSet) -> Self {
         let size = fast_size(WINDOW * sizes.tick);
         Self {
             tick: sizes.tick,
-            periodogram: Periodogram::new(size, 1, level),
+            periodogram: Periodogram::new(size, 1, instruction_set),
             window: centred_hann(WINDOW * sizes.tick, size, 1),
             bands: BAND_STARTS.iter().filter(|&&start| start < size / 2).count(),
             frames: [BandPowers::default(); KEPT],

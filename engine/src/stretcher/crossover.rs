@@ -2,13 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*};
+use fearless_simd::{dispatch, f32x8, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::history::SampleHistory;
 use super::lowpass::Lowpass;
 use super::sizes::{BANDS, BASS, MIDDLE, Sizes};
-use crate::dsp::simd::{Buffer, LANES, buffer, load, load_wide, offsets, store};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, buffer, load, load_wide, offsets, store};
 
 /// For each filter, its reach in ticks and Kaiser's β. Both are down by over 120 dB wherever their
 /// band's lower sample rate would alias. The lower one is as steep as the live latencies allow.
@@ -61,14 +61,19 @@ impl Filter {
     }
 
     /// Appends to `low` and `high` what the last `count` samples of `source` let it finish.
-    fn split(&mut self, level: Level, count: usize, [source, low, high]: [&mut SampleHistory; 3]) {
+    fn split(
+        &mut self,
+        instruction_set: InstructionSet,
+        count: usize,
+        [source, low, high]: [&mut SampleHistory; 3],
+    ) {
         let delay = self.delay();
         let padded = self.low.len();
         let end = source.end();
         let length = padded + 2 * delay;
         for channel in 0..source.channels() {
             let samples = source.read(channel, end - length as i64, length);
-            dispatch!(level, simd => match self.block {
+            dispatch!(instruction_set, simd => match self.block {
                 BLOCK => self.convolve::<_, BLOCK>(simd, samples),
                 _ => self.convolve::<_, { BLOCK + LANES }>(simd, samples),
             });
@@ -114,7 +119,7 @@ impl Filter {
 
 /// The bands are in line with the input, and so end before it does by their filters' delay.
 pub(super) struct Crossover {
-    level: Level,
+    instruction_set: InstructionSet,
     sizes: Sizes,
     lower: Filter,
     upper: Filter,
@@ -125,7 +130,12 @@ pub(super) struct Crossover {
 
 impl Crossover {
     /// It keeps `capacity` samples of each band.
-    pub fn new(sizes: Sizes, channels: usize, capacity: usize, level: Level) -> Self {
+    pub fn new(
+        sizes: Sizes,
+        channels: usize,
+        capacity: usize,
+        instruction_set: InstructionSet,
+    ) -> Self {
         let middle = sizes.bands[MIDDLE];
         let [low, high] = middle.edges;
         let lower = Filter::new(sizes, low, middle.decimation, LOWER);
@@ -133,7 +143,7 @@ impl Crossover {
             SampleHistory::new(channels, capacity, sizes.bands[index].span + sizes.decimation())
         };
         Self {
-            level,
+            instruction_set,
             sizes,
             both: SampleHistory::short(sizes, channels),
             lower,
@@ -163,7 +173,7 @@ impl Crossover {
     /// Takes the tick that has just ended.
     pub fn split(&mut self, input: &mut SampleHistory) {
         let [bass, middle, treble] = &mut self.bands;
-        self.upper.split(self.level, self.sizes.tick, [input, &mut self.both, treble]);
-        self.lower.split(self.level, self.sizes.tick, [&mut self.both, bass, middle]);
+        self.upper.split(self.instruction_set, self.sizes.tick, [input, &mut self.both, treble]);
+        self.lower.split(self.instruction_set, self.sizes.tick, [&mut self.both, bass, middle]);
     }
 }

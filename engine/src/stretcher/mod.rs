@@ -33,8 +33,6 @@ mod stems;
 mod time_warp;
 mod vocoder;
 
-use fearless_simd::Level;
-
 use self::attacks::AttackDetector;
 use self::bypass::Bypass;
 use self::crossover::Crossover;
@@ -51,6 +49,7 @@ pub use self::stems::StemGrouper;
 use self::time_warp::TimeWarp;
 use self::vocoder::{Due, FrameRequest, Vocoder, frame_lead};
 use crate::dsp::samples::{Input, ReadChannel};
+use crate::dsp::simd::InstructionSet;
 use crate::settings::Latency;
 use crate::{Error, ProcessError, SettingsError, Stretch};
 
@@ -110,14 +109,14 @@ impl Stretcher {
     /// If the tempo, the pitch or the channel count is out of range, the sample rate is 0, or the
     /// system refuses the memory.
     pub fn new(stretch: &Stretch, sample_rate: u32, channels: usize) -> Result<Self, Error> {
-        Self::with_level(stretch, sample_rate, channels, Level::new())
+        Self::with_instruction_set(stretch, sample_rate, channels, InstructionSet::new())
     }
 
-    fn with_level(
+    fn with_instruction_set(
         stretch: &Stretch,
         sample_rate: u32,
         channels: usize,
-        level: Level,
+        instruction_set: InstructionSet,
     ) -> Result<Self, Error> {
         SettingsError::check_channels(channels)?;
         SettingsError::check_sample_rate(sample_rate)?;
@@ -129,18 +128,18 @@ impl Stretcher {
         let past = input + fastest * output + MAX_LAG * sizes.tick + sizes.span();
         // A seek's lead-in is made when the input is a whole latency past the cue.
         let bypass_delay = input + output + (LEAD_IN + 1) * sizes.tick;
-        let crossover = Crossover::new(sizes, channels, past, level);
+        let crossover = Crossover::new(sizes, channels, past, instruction_set);
         let longest_pre_roll = seek::filtered_length(sizes, &crossover, fastest as f64);
-        let resampler = Resampler::new(channels, sizes.tick, level);
+        let resampler = Resampler::new(channels, sizes.tick, instruction_set);
         let mut stretcher = Self {
             stretch: *stretch,
             sizes,
             history: SampleHistory::new(channels, bypass_delay, sizes.span() / 2),
-            attacks: AttackDetector::new(sizes, level),
+            attacks: AttackDetector::new(sizes, instruction_set),
             schedule: Schedule::new(sizes.tick, past / sizes.tick, sample_rate),
             time_warp: TimeWarp::new(sizes.tick),
-            vocoder: Vocoder::new(sizes, &crossover, resampler.bandwidth(), level),
-            overlap: Overlap::new(sizes, channels, level),
+            vocoder: Vocoder::new(sizes, &crossover, resampler.bandwidth(), instruction_set),
+            overlap: Overlap::new(sizes, channels, instruction_set),
             crossover,
             resampler,
             bypass: Bypass::new(sizes.tick),
@@ -424,9 +423,13 @@ mod tests {
         let glide = |n: f32| (1..6).map(|k| (k as f32 * (0.05 * n + 1e-6 * n * n)).sin()).sum();
         let voice = Vec::from_iter((0..12_000u16).map(f32::from).map(glide));
         let stretch = Stretch::new().with_tempo(0.8).with_pitch(3.0).with_keep_formants(true);
-        let [plainest, others @ ..] = crate::dsp::simd::test_levels().map(|level| {
-            Stretcher::with_level(&stretch, 44_100, 1, level).unwrap().process_clip(&voice).unwrap()
-        });
+        let [plainest, others @ ..] =
+            crate::dsp::simd::test_instruction_sets().map(|instruction_set| {
+                Stretcher::with_instruction_set(&stretch, 44_100, 1, instruction_set)
+                    .unwrap()
+                    .process_clip(&voice)
+                    .unwrap()
+            });
         for vector in &others {
             let difference = spectral_convergence(&Settings::new(), &plainest, vector).unwrap();
             assert!(decibels(difference) < -50.0, "{} dB", decibels(difference));

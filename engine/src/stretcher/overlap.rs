@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::history::SampleHistory;
 use super::interpolator::Interpolator;
 use super::sizes::{BANDS, Band, Sizes};
 use crate::dsp::simd::math::at_least;
-use crate::dsp::simd::{Buffer, LANES, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, buffer};
 
 /// The most samples that are finished at once.
 const PIECE: usize = 256;
@@ -108,7 +108,7 @@ impl BandSum {
 }
 
 pub(super) struct Overlap {
-    level: Level,
+    instruction_set: InstructionSet,
     pub bands: [BandSum; BANDS],
     /// The sum of the bands, up to the front.
     pub finished: SampleHistory,
@@ -116,9 +116,9 @@ pub(super) struct Overlap {
 }
 
 impl Overlap {
-    pub fn new(sizes: Sizes, channels: usize, level: Level) -> Self {
+    pub fn new(sizes: Sizes, channels: usize, instruction_set: InstructionSet) -> Self {
         Self {
-            level,
+            instruction_set,
             bands: sizes.bands.map(|band| BandSum::new(band, channels, sizes.span())),
             finished: SampleHistory::short(sizes, channels),
             piece: buffer(PIECE),
@@ -150,7 +150,7 @@ impl Overlap {
             for channel in 0..self.finished.channels() {
                 piece.fill(0.0);
                 for band in &mut self.bands {
-                    dispatch!(self.level, simd => band.add_to(simd, channel, start, piece));
+                    dispatch!(self.instruction_set, simd => band.add_to(simd, channel, start, piece));
                 }
                 self.finished.write(channel, front, &piece[before..length]);
             }

@@ -1,12 +1,12 @@
 //! Playing the stretched sound at the pitch.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::history::SampleHistory;
 use super::lowpass::Lowpass;
 use super::overlap::Overlap;
-use crate::dsp::simd::{LANES, load, offsets};
+use crate::dsp::simd::{InstructionSet, LANES, load, offsets};
 
 /// The filter's length, and its limit in ticks. At low rates a long one would take too much of the latency.
 const MAX_TAPS: usize = 64;
@@ -29,7 +29,7 @@ const WHOLE: f64 = 1e-4;
 /// Its filter only interpolates, so it is the same at every pitch, and a plain copy can replace it
 /// at whole-sample positions. The vocoder removes what would alias.
 pub(super) struct Resampler {
-    level: Level,
+    instruction_set: InstructionSet,
     taps: usize,
     /// For each step from one sample to the next, both included: the weights of the samples around it.
     filters: Vec<Vec<[f32; LANES]>>,
@@ -44,7 +44,7 @@ pub(super) struct Resampler {
 
 impl Resampler {
     /// A chunk is a tick long. [`reset`](Self::reset) it before use.
-    pub fn new(channels: usize, tick: usize, level: Level) -> Self {
+    pub fn new(channels: usize, tick: usize, instruction_set: InstructionSet) -> Self {
         let taps = (MAX_FILTER_TICKS * tick).next_multiple_of(LANES).min(MAX_TAPS);
         let lowpass = Lowpass { cutoff: 0.5, half_length: taps / 2, beta: BETA };
         let filter = |phase: usize| {
@@ -53,7 +53,7 @@ impl Resampler {
             offsets(taps).map(|at| std::array::from_fn(|lane| tap(at + lane))).collect()
         };
         Self {
-            level,
+            instruction_set,
             taps,
             filters: (0..=PHASES).map(filter).collect(),
             channels,
@@ -108,7 +108,7 @@ impl Resampler {
             self.copy(whole as i64 + 1, stretched);
             self.position = whole + chunk;
         } else {
-            dispatch!(self.level, simd => self.interpolate(simd, position, stretched));
+            dispatch!(self.instruction_set, simd => self.interpolate(simd, position, stretched));
             self.position = position;
         }
         self.last = self.next_last();

@@ -1,10 +1,10 @@
 //! The power spectrum of all channels together, and small measures on it.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
 use super::history::SampleHistory;
 use crate::Window;
-use crate::dsp::simd::{Buffer, LANES, Spectra, buffer, load, store};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Spectra, buffer, load, store};
 use crate::dsp::transform::Transform;
 
 /// Added to a divisor, or to the argument of a logarithm, so that silence gives a finite result.
@@ -27,12 +27,12 @@ pub(super) fn centred_hann(length: usize, span: usize, decimation: usize) -> Buf
 }
 
 /// A transform that takes its windows from the caller.
-pub(super) fn bare_transform(size: usize, level: Level) -> Transform {
-    Transform::of_fast_size(&vec![1.0; size], size, level)
+pub(super) fn bare_transform(size: usize, instruction_set: InstructionSet) -> Transform {
+    Transform::of_fast_size(&vec![1.0; size], size, instruction_set)
 }
 
 pub(super) struct Periodogram {
-    level: Level,
+    instruction_set: InstructionSet,
     size: usize,
     decimation: usize,
     transform: Transform,
@@ -42,14 +42,14 @@ pub(super) struct Periodogram {
 
 impl Periodogram {
     /// It transforms `size` samples that lie `decimation` apart.
-    pub fn new(size: usize, decimation: usize, level: Level) -> Self {
+    pub fn new(size: usize, decimation: usize, instruction_set: InstructionSet) -> Self {
         let bins = size / 2 + 1;
         let spectrum = Spectra::new(1, bins.div_ceil(LANES));
         Self {
-            level,
+            instruction_set,
             size,
             decimation,
-            transform: bare_transform(size, level),
+            transform: bare_transform(size, instruction_set),
             spectrum,
             power: buffer(bins + 1),
         }
@@ -62,7 +62,7 @@ impl Periodogram {
         for channel in 0..history.channels() {
             let samples = history.read_every(channel, start, self.size, self.decimation);
             self.transform.analyse(samples, Some(window), self.spectrum.all_mut());
-            dispatch!(self.level, simd => add_power(simd, &self.spectrum, &mut self.power));
+            dispatch!(self.instruction_set, simd => add_power(simd, &self.spectrum, &mut self.power));
         }
         &self.power
     }

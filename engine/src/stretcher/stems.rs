@@ -6,13 +6,11 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
-
 use super::history::SampleHistory;
 use super::sizes::{MIDDLE, Sizes};
 use super::spectral::{bare_transform, centred_hann};
 use crate::dsp::samples::Input;
-use crate::dsp::simd::{Buffer, LANES, Spectra};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Spectra};
 use crate::dsp::transform::Transform;
 use crate::{ProcessError, SettingsError};
 
@@ -91,7 +89,7 @@ impl StemGrouper {
         Ok(Self {
             span,
             history: SampleHistory::new(total, span, span),
-            transform: bare_transform(span, Level::new()),
+            transform: bare_transform(span, InstructionSet::new()),
             window: centred_hann(span, span, 1),
             spectra: Spectra::new(total, (span / 2 + 1).div_ceil(LANES)),
             powers: vec![vec![0.0; bins]; total],

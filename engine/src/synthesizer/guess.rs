@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use fearless_simd::Level;
-
 use super::constraints::BankInverse;
 use crate::dsp::bank::Bank;
+use crate::dsp::simd::InstructionSet;
 use crate::{Error, Frame, ProcessError, Settings};
 
 /// Smooth magnitudes that have the given bands, for one frame after another. Allocates.
@@ -27,7 +26,7 @@ pub fn guess_magnitudes(settings: &Settings, bands: &[f32]) -> Result<Vec<f32>, 
     settings.validate()?;
     let frames = ProcessError::count_whole("band", bands.len(), settings.rows())?;
     let Some(bank) = Bank::of(settings)? else { return Ok(bands.to_vec()) };
-    let mut bank_inverse = BankInverse::new(Level::new(), &Arc::new(bank), 1);
+    let mut bank_inverse = BankInverse::new(InstructionSet::new(), &Arc::new(bank), 1);
     let mut magnitudes = Vec::with_capacity(frames * settings.bins());
     for frame in bands.chunks_exact(settings.rows()) {
         magnitudes.extend_from_slice(bank_inverse.invert(Frame::new(frame)).0.magnitudes);

@@ -2,13 +2,13 @@
 
 use std::f32::consts::TAU;
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::{HandoverFade, methods};
 use crate::Frame;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, Spectra, Turns, buffer, load_u32, math};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Spectra, Turns, buffer, load_u32, math};
 use crate::dsp::transform::Transform;
 
 /// Where the old output has less than this share of a bin's magnitude, it says nothing of its phase.
@@ -16,7 +16,7 @@ const MIN_SHARE: f32 = 0.25;
 
 /// Gives the frames around a [`HandoverFade`] an initial phase, which every method continues from.
 pub(crate) struct HandoverPhase {
-    level: Level,
+    instruction_set: InstructionSet,
     transform: Transform,
     centring: Buffer<Turns>,
     window_length: usize,
@@ -33,7 +33,7 @@ impl HandoverPhase {
     pub fn new(plan: &Plan, channels: usize) -> Self {
         let settings = &plan.settings;
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             transform: plan.transform.clone(),
             centring: plan.centring(),
             window_length: settings.window_length(),
@@ -77,7 +77,7 @@ impl HandoverPhase {
         for (channel, (magnitudes, radians)) in channels.enumerate() {
             handover.ring().read_channel(start, channel, &mut self.signal[..self.window_length]);
             self.transform.analyse(&self.signal, None, self.spectrum.all_mut());
-            dispatch!(self.level, simd => {
+            dispatch!(self.instruction_set, simd => {
                 read_phase(simd, &self.spectrum, &self.centring, magnitudes, radians);
             });
         }

@@ -112,7 +112,7 @@ impl Synthesizer {
             bank_inverse: plan
                 .bank
                 .as_ref()
-                .map(|bank| BankInverse::new(plan.level, bank, channels)),
+                .map(|bank| BankInverse::new(plan.instruction_set, bank, channels)),
             groups: (0..channels).step_by(size).map(group).collect(),
             hop: vec![0.0; channels * settings.hop()],
             position: 0,

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Bounds, Buffer, Spectra, buffer, load, offsets, padded, store};
+use crate::dsp::simd::{
+    Bounds, Buffer, InstructionSet, Spectra, buffer, load, offsets, padded, store,
+};
 use crate::dsp::transform::Transform;
 use crate::settings::overlap_weights;
 use crate::synthesizer::policy::{HopPart, MethodPolicy};
@@ -27,7 +29,7 @@ pub(crate) const EVERYWHERE: Range<i64> = i64::MIN..i64::MAX;
 /// letter's eq. 3 to 6). Before that it is the estimate of its eq. 7. A frame is addressed by its
 /// age: 0 is the newest.
 pub(crate) struct OverlapAdd {
-    level: Level,
+    instruction_set: InstructionSet,
     transform: Transform,
     squared_window: Buffer<f32>,
     window_length: usize,
@@ -72,7 +74,7 @@ impl OverlapAdd {
         let fade = |index: usize| crate::dsp::fade::raised_cosine(index, policy.ramp);
         let length = oldest * hop + settings.fft_size().next_multiple_of(crate::dsp::simd::LANES);
         let mut overlap_add = Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             transform: plan.transform.clone(),
             squared_window: padded(&squares, squares.len()),
             window_length: settings.window_length(),
@@ -164,7 +166,7 @@ impl OverlapAdd {
     /// Adds the window of a new frame, whose spectrum is zero so far, to the weight.
     pub fn open_frame(&mut self, age: usize) {
         let start = self.start_of(age);
-        dispatch!(self.level, simd => self.add_weight(simd, start));
+        dispatch!(self.instruction_set, simd => self.add_weight(simd, start));
     }
 
     #[simd]

@@ -21,9 +21,9 @@ fn integer_output_is_lowered_as_a_whole_by_what_it_needs() {
         for ending in
             ["out.wav --format s16", "- --format s32 > out.wav", "out.flac && flac -dsf out.flac"]
         {
-            let said = folder.shell(&format!("{command} {ending}"));
-            assert!(said.contains("lowered by") && said.contains("--limit"), "{said}");
-            assert!(!said.contains("warning"), "{said}");
+            let stderr = folder.shell(&format!("{command} {ending}"));
+            assert!(stderr.contains("lowered by") && stderr.contains("--limit"), "{stderr}");
+            assert!(!stderr.contains("warning"), "{stderr}");
             let lowered = folder.wav("out.wav");
             assert!((0.99..32_767.0 / 32_768.0).contains(&peak(&lowered)));
             assert!(snr(&scaled(&float, peak(&lowered) / peak(&float)), &lowered) > 70.0);
@@ -43,8 +43,8 @@ fn gain_and_normalize_set_the_level() {
     let folder = Folder::new();
     for command in commands(&folder) {
         let peak_with = |flags: &str| {
-            let said = folder.shell(&format!("{command} out.wav {flags}"));
-            (20.0 * peak(&folder.wav("out.wav")).log10(), said.contains("clipped"))
+            let stderr = folder.shell(&format!("{command} out.wav {flags}"));
+            (20.0 * peak(&folder.wav("out.wav")).log10(), stderr.contains("clipped"))
         };
         let (own, _) = peak_with("");
         for (flags, wanted, clips) in [
@@ -73,9 +73,9 @@ fn limit_keeps_the_loudness_of_a_mastered_sound_within_a_decibel_and_nothing_cli
     ] {
         folder.shell(&format!("{command} float.wav"));
         let float = folder.wav("float.wav");
-        let said = folder.shell(&format!("{command} out.wav --limit --format s16"));
+        let stderr = folder.shell(&format!("{command} out.wav --limit --format s16"));
         let limited = folder.wav("out.wav");
-        assert!(!said.contains("warning") && !said.contains("lowered"), "{said}");
+        assert!(!stderr.contains("warning") && !stderr.contains("lowered"), "{stderr}");
         assert!(peak(&float) > 1.25 && peak(&limited) < 32_767.0 / 32_768.0, "{command}");
         let loss = 10.0 * (dot(&float, &float) / dot(&limited, &limited)).log10();
         assert!(loss < 1.0 && snr(&float, &limited) > 15.0, "{command}: {loss} dB");

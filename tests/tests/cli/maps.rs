@@ -102,8 +102,12 @@ fn a_map_in_another_unit_gets_a_warning_that_names_it() {
         ("pitch", "0 2\n", None),
     ] {
         std::fs::write(folder.path("map.csv"), table).unwrap();
-        let said = folder.shell(&format!("phaseret stretch mono.wav out.wav --{kind}-map map.csv"));
-        assert!(advice.map_or(said.is_empty(), |advice| said.contains(advice)), "{table}: {said}");
+        let stderr =
+            folder.shell(&format!("phaseret stretch mono.wav out.wav --{kind}-map map.csv"));
+        assert!(
+            advice.map_or(stderr.is_empty(), |advice| stderr.contains(advice)),
+            "{table}: {stderr}"
+        );
     }
 }
 

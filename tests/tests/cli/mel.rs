@@ -65,8 +65,8 @@ fn invert_knows_the_rate_fits_the_bands_and_keeps_silence_silent() {
     folder
         .python(&format!("{FRONT_ENDS}{}", String::from_iter(CASES.iter().enumerate().map(save))));
     for (index, (flags, rate, front_end, amplitudes)) in CASES.into_iter().enumerate() {
-        let said = folder.shell(&format!("phaseret invert {index}.npy {index}.wav {flags}"));
-        assert!(!said.contains("warning") && !said.contains("predicted"), "{flags}: {said}");
+        let stderr = folder.shell(&format!("phaseret invert {index}.npy {index}.wav {flags}"));
+        assert!(!stderr.contains("warning") && !stderr.contains("predicted"), "{flags}: {stderr}");
         assert_eq!(peak(&folder.wav(&format!("{index}.wav"))[..2000]), 0.0, "{flags}");
         checks += &format!(
             "rate, s = load('{index}.wav'); wanted, found = ({amplitudes} for m in (np.load('{index}.npy'), {front_end}))
@@ -114,8 +114,8 @@ fn mistakes_with_the_rate_and_the_flags_name_the_fix() {
         ("--convention tacotron2 --rate 8000", "above half the rate"),
         ("--mel --scale log", "22050 Hz: otherwise add --rate"),
     ] {
-        let said = folder.shell(&format!("phaseret invert m.npy out.wav {flags}"));
-        assert!(said.contains(expected), "{flags}: {said}");
+        let stderr = folder.shell(&format!("phaseret invert m.npy out.wav {flags}"));
+        assert!(stderr.contains(expected), "{flags}: {stderr}");
     }
 }
 
@@ -142,14 +142,14 @@ for name, array in dict(plain=pad(m), each=pad(standardized(m)), all=pad((m + 9)
         "ast.npy --convention ast",
         "mfcc.npy --mfcc",
     ] {
-        let said = folder.shell(&format!("phaseret invert {arguments} out.wav"));
+        let stderr = folder.shell(&format!("phaseret invert {arguments} out.wav"));
         let sound = folder.wav("out.wav");
         let level = 10.0 * (dot(&sound, &sound) / dot(&original, &original)).log10();
         // Smoothing the logarithms of a voice's harmonics costs MFCCs some level.
         let least = if arguments.contains("mfcc") { -10.0 } else { -0.5 };
         assert!(
-            !said.contains("warning") && (least..0.5).contains(&level),
-            "{arguments}: {level} dB; {said}"
+            !stderr.contains("warning") && (least..0.5).contains(&level),
+            "{arguments}: {level} dB; {stderr}"
         );
         assert_eq!(peak(&sound[original.len() + 4000..]), 0.0, "{arguments}");
     }
@@ -228,13 +228,13 @@ for name in ['left', 'both']:
     shades = (255 - 255 * bands(name) ** 0.25).astype('u1')[:, ::-1]
     Image.fromarray(np.dstack([0 * shades[0], *shades] if name == 'both' else [shades[0]] * 3)).save(name + '.png')"
     ));
-    let said = folder.shell(
+    let stderr = folder.shell(
         "for name in left both; do phaseret analyze $name.wav our-$name.png --convention riffusion &&
          phaseret invert $name.png out-$name.wav --convention riffusion || exit; done",
     );
     assert!(
-        !said.contains("warning") && (0.2..=1.0).contains(&peak(&folder.wav("out-both.wav"))),
-        "{said}"
+        !stderr.contains("warning") && (0.2..=1.0).contains(&peak(&folder.wav("out-both.wav"))),
+        "{stderr}"
     );
     folder.python(&format!(
         "{FRONT_ENDS}{bands}

@@ -8,14 +8,14 @@ use crate::Folder;
 #[test]
 fn each_input_keeps_its_name_and_comes_out_as_it_would_alone() {
     let folder = Folder::new();
-    let said = folder.shell(
+    let stderr = folder.shell(
         "sox mono.wav -r 22050 low.flac && sox mono.wav --comment '' old.aiff \
          && phaseret stretch stereo.wav --tempo 0.8 low.flac old.aiff slow/ \
          && phaseret stretch stereo.wav --tempo 0.8 alone.wav && cmp alone.wav slow/stereo.wav \
          && phaseret stretch mono.wav slow --tempo 0.8 && cmp slow/mono.wav slow/old.wav \
          && test $(soxi -s slow/low.flac) = 27563",
     );
-    assert!(said.contains("old.aiff becomes slow/old.wav"), "{said}");
+    assert!(stderr.contains("old.aiff becomes slow/old.wav"), "{stderr}");
     assert_eq!(folder.listing_of("slow"), ["low.flac", "mono.wav", "old.wav", "stereo.wav"]);
 }
 
@@ -71,9 +71,9 @@ fn one_failed_file_leaves_the_others_whole() {
         ("blocked.wav mono.wav stereo.wav linked --linked", "blocked.wav", "linked"),
     ] {
         let output = run(&mut folder.command(&format!("phaseret stretch {arguments} --tempo 2")));
-        let said = text(&output.stderr);
+        let stderr = text(&output.stderr);
         assert_eq!(output.status.code(), Some(1));
-        assert!(said.contains(failed) && said.contains("1 of the 3"), "{said}");
+        assert!(stderr.contains(failed) && stderr.contains("1 of the 3"), "{stderr}");
         assert_eq!(folder.wav(&format!("{out}/mono.wav")).len(), 22_050);
         assert_eq!(folder.wav(&format!("{out}/stereo.wav")).len(), 44_100);
         assert!(folder.listing_of(out).iter().all(|name| !name.to_string_lossy().starts_with('.')));

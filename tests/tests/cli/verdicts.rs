@@ -143,16 +143,16 @@ fn check(rows: &[Row], make_sound: &str) {
         let output = run(&mut folder.command(&format!(
             "phaseret invert {index}.npy out.wav --iterations 8 {rate} {flags}"
         )));
-        let said = text(&output.stderr);
+        let stderr = text(&output.stderr);
         let is_warning =
             |line: &str| line.starts_with("warning") && !line.contains("samples are over");
         let found = match output.status.code() {
-            Some(0) if said.lines().any(is_warning) => Warned,
+            Some(0) if stderr.lines().any(is_warning) => Warned,
             Some(0) => Accepted,
-            code => (code == Some(1)).then_some(Refused).expect(&said),
+            code => (code == Some(1)).then_some(Refused).expect(&stderr),
         };
-        if found != verdict || !words.iter().all(|word| said.contains(word)) {
-            wrong += &format!("{array} {flags}: {said}\n");
+        if found != verdict || !words.iter().all(|word| stderr.contains(word)) {
+            wrong += &format!("{array} {flags}: {stderr}\n");
         }
     }
     assert!(wrong.is_empty(), "{wrong}");

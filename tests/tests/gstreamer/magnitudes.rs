@@ -206,7 +206,10 @@ fn sound_far_too_loud_or_too_quiet_gets_one_warning() {
             bench.push(frame, time(256 * index), BufferFlags::empty());
         }
         bench.finish();
-        let said = bench.messages(MessageType::Warning);
-        assert!(said.len() == warnings && said.iter().all(|it| it.contains(words)), "{said:?}");
+        let messages = bench.messages(MessageType::Warning);
+        assert!(
+            messages.len() == warnings && messages.iter().all(|it| it.contains(words)),
+            "{messages:?}"
+        );
     }
 }

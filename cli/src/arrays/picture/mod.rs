@@ -130,7 +130,7 @@ pub fn open(file: File, format: Format, access: &Access<'_>) -> Result<Stored> {
         order: Order::C,
         is_picture: true,
     };
-    (access.vet)(&description)?;
+    (access.precheck)(&description)?;
 
     let mut palette = choose_palette(&pixels, access.shading)?;
     let channels = if matches!(palette, Palette::RiffusionStereo) { 2 } else { 1 };

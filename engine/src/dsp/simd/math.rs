@@ -133,19 +133,20 @@ mod tests {
     use fearless_simd::dispatch;
 
     use super::*;
-    use crate::dsp::simd::test_levels;
+    use crate::dsp::simd::test_instruction_sets;
 
     #[test]
     fn every_instruction_set_agrees_with_the_standard_library() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for level in test_levels() {
+        for instruction_set in test_instruction_sets() {
             for round in 0..4000 {
                 let turns = if round < 8 { round << 29 } else { rng.u32(..) };
                 let size = (rng.f32() * 80.0 - 40.0).exp();
                 let exponent = rng.f32() * 6.0 - 3.0;
-                let power = dispatch!(level, simd => exp(f32x8::splat(simd, exponent))[0]);
+                let power =
+                    dispatch!(instruction_set, simd => exp(f32x8::splat(simd, exponent))[0]);
                 assert!((power / exponent.exp() - 1.0).abs() < 2e-4, "exp {exponent}");
-                let (log, re, im, back) = dispatch!(level, simd => {
+                let (log, re, im, back) = dispatch!(instruction_set, simd => {
                     let z = unit(u32x8::splat(simd, turns));
                     let size = f32x8::splat(simd, size);
                     (ln(size)[0], z.re[0], z.im[0], angle(z.scale(size))[0])

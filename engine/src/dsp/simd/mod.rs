@@ -11,7 +11,10 @@ pub(crate) use complex::{Complex, ComplexOf};
 pub(crate) use halves::{deinterleave_in_halves, interleave_in_halves};
 pub(crate) use spectra::{Blocks, BlocksMut, Spectra};
 
-use fearless_simd::{Level, f32x4, f32x8, f32x16, prelude::*, u32x8};
+use fearless_simd::{f32x4, f32x8, f32x16, prelude::*, u32x8};
+
+/// The vector instructions that a function is run with.
+pub(crate) type InstructionSet = fearless_simd::Level;
 
 pub(crate) const LANES: usize = 8;
 
@@ -63,13 +66,13 @@ macro_rules! for_each_register {
 }
 pub(crate) use for_each_register;
 
-/// The best instruction set within `level` whose vectors have at most eight lanes.
-pub(crate) fn narrow(level: Level) -> Level {
+/// The best instruction set within `instruction_set` whose vectors have at most eight lanes.
+pub(crate) fn narrow(instruction_set: InstructionSet) -> InstructionSet {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    if let Some(avx2) = level.as_avx2() {
-        return Level::Avx2(avx2);
+    if let Some(avx2) = instruction_set.as_avx2() {
+        return InstructionSet::Avx2(avx2);
     }
-    level
+    instruction_set
 }
 
 /// An angle in units of 2⁻³² turns. Sums wrap by themselves and never lose precision.
@@ -155,10 +158,10 @@ pub(crate) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
 
 /// Instruction sets that this processor can run, the plainest first: with `test-portable`, that is none.
 #[cfg(test)]
-pub(crate) fn test_levels() -> [Level; 4] {
+pub(crate) fn test_instruction_sets() -> [InstructionSet; 4] {
     #[cfg(feature = "test-portable")]
-    let plainest = Level::fallback();
+    let plainest = InstructionSet::fallback();
     #[cfg(not(feature = "test-portable"))]
-    let plainest = Level::baseline();
-    [plainest, Level::baseline(), narrow(Level::new()), Level::new()]
+    let plainest = InstructionSet::baseline();
+    [plainest, InstructionSet::baseline(), narrow(InstructionSet::new()), InstructionSet::new()]
 }

@@ -6,12 +6,12 @@ mod unwindowed;
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use self::any_size::AnySize;
 use self::rows::RowWise;
 pub(crate) use self::unwindowed::UnwindowedTransform;
-use crate::dsp::simd::{BlocksMut, Buffer, is_silence, narrow, padded};
+use crate::dsp::simd::{BlocksMut, Buffer, InstructionSet, is_silence, narrow, padded};
 
 /// The least size that has the fast kernel.
 pub(crate) const MIN_FAST_SIZE: usize = 128;
@@ -27,7 +27,7 @@ enum Kernel {
 #[derive(Clone)]
 pub(crate) struct Transform {
     kernel: Kernel,
-    level: Level,
+    instruction_set: InstructionSet,
     size: usize,
     /// The window, padded with zeros to the FFT size.
     analysis_window: Arc<Buffer<f32>>,
@@ -36,27 +36,37 @@ pub(crate) struct Transform {
 }
 
 impl Transform {
-    pub fn new(window: &[f32], fft_size: usize, level: Level) -> Self {
-        Self::row_wise(window, fft_size, level).unwrap_or_else(|| {
-            Self::with_kernel(Kernel::AnySize(AnySize::new(fft_size)), window, fft_size, level)
+    pub fn new(window: &[f32], fft_size: usize, instruction_set: InstructionSet) -> Self {
+        Self::row_wise(window, fft_size, instruction_set).unwrap_or_else(|| {
+            Self::with_kernel(
+                Kernel::AnySize(AnySize::new(fft_size)),
+                window,
+                fft_size,
+                instruction_set,
+            )
         })
     }
 
     /// For a multiple of 16 from [`MIN_FAST_SIZE`] on, with no prime factor above 5. A program that
     /// makes only these does not link the general FFT, which is a third of the engine's code.
-    pub fn of_fast_size(window: &[f32], fft_size: usize, level: Level) -> Self {
-        Self::row_wise(window, fft_size, level).expect("the size is a fast one")
+    pub fn of_fast_size(window: &[f32], fft_size: usize, instruction_set: InstructionSet) -> Self {
+        Self::row_wise(window, fft_size, instruction_set).expect("the size is a fast one")
     }
 
-    fn row_wise(window: &[f32], fft_size: usize, level: Level) -> Option<Self> {
+    fn row_wise(window: &[f32], fft_size: usize, instruction_set: InstructionSet) -> Option<Self> {
         // The smallest sizes have too few rows for sixteen lanes.
-        [level, narrow(level)].into_iter().find_map(|level| {
-            let kernel = dispatch!(level, simd => RowWise::new(simd, fft_size))?;
-            Some(Self::with_kernel(Kernel::RowWise(kernel), window, fft_size, level))
+        [instruction_set, narrow(instruction_set)].into_iter().find_map(|instruction_set| {
+            let kernel = dispatch!(instruction_set, simd => RowWise::new(simd, fft_size))?;
+            Some(Self::with_kernel(Kernel::RowWise(kernel), window, fft_size, instruction_set))
         })
     }
 
-    fn with_kernel(kernel: Kernel, window: &[f32], fft_size: usize, level: Level) -> Self {
+    fn with_kernel(
+        kernel: Kernel,
+        window: &[f32],
+        fft_size: usize,
+        instruction_set: InstructionSet,
+    ) -> Self {
         let gain = match kernel {
             Kernel::RowWise(_) => fft_size / 2,
             Kernel::AnySize(_) => fft_size,
@@ -64,7 +74,7 @@ impl Transform {
         let scaled: Vec<f32> = window.iter().map(|value| value / gain as f32).collect();
         Self {
             kernel,
-            level,
+            instruction_set,
             size: fft_size,
             analysis_window: Arc::new(padded(window, fft_size)),
             synthesis_window: Arc::new(padded(&scaled, fft_size)),
@@ -80,7 +90,7 @@ impl Transform {
             return;
         }
         let window = window.unwrap_or(&self.analysis_window);
-        dispatch!(self.level, simd => match &mut self.kernel {
+        dispatch!(self.instruction_set, simd => match &mut self.kernel {
             Kernel::RowWise(kernel) => kernel.forward(simd, signal, window, spectrum),
             Kernel::AnySize(kernel) => kernel.forward(simd, signal, window, spectrum),
         });
@@ -94,7 +104,7 @@ impl Transform {
             return;
         }
         let window = &self.synthesis_window[..];
-        dispatch!(self.level, simd => match &mut self.kernel {
+        dispatch!(self.instruction_set, simd => match &mut self.kernel {
             Kernel::RowWise(kernel) => kernel.add_inverse(simd, spectrum, window, gain, signal),
             Kernel::AnySize(kernel) => kernel.add_inverse(simd, spectrum, window, gain, signal),
         });
@@ -107,18 +117,18 @@ mod tests {
     use rustfft::num_complex::Complex64;
 
     use super::*;
-    use crate::dsp::simd::{LANES, Spectra, test_levels};
+    use crate::dsp::simd::{LANES, Spectra, test_instruction_sets};
 
     #[test]
     fn common_sizes_have_the_fast_kernel() {
-        for level in test_levels() {
+        for instruction_set in test_instruction_sets() {
             let smooth =
                 (0..4).flat_map(|twos| [1, 3, 5, 9, 15, 25, 27, 45].map(|odd| (16 * odd) << twos));
             for size in smooth
                 .filter(|&size| size >= MIN_FAST_SIZE)
                 .chain([882, 1024, 1764, 2048, 3528, 17_640])
             {
-                let kernel = Transform::new(&[1.0], size, level).kernel;
+                let kernel = Transform::new(&[1.0], size, instruction_set).kernel;
                 assert!(matches!(kernel, Kernel::RowWise(_)), "{size}");
             }
         }
@@ -135,7 +145,8 @@ mod tests {
             let signal = noise(size);
             let gain = noise(size);
             let mut window = noise(size - 3);
-            let mut transforms = test_levels().map(|level| Transform::new(&window, size, level));
+            let mut transforms = test_instruction_sets()
+                .map(|instruction_set| Transform::new(&window, size, instruction_set));
             window.resize(size, 0.0);
 
             let frame = (0..size).map(|i| Complex64::from(f64::from(signal[i] * window[i])));

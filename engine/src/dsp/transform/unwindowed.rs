@@ -1,9 +1,7 @@
 //! The inverse Fourier transform without a window, for correlations.
 
-use fearless_simd::Level;
-
 use super::Transform;
-use crate::dsp::simd::{Buffer, LANES, Spectra, buffer, padded};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Spectra, buffer, padded};
 
 /// A transform with room for both its sides.
 pub(crate) struct UnwindowedTransform {
@@ -15,10 +13,14 @@ pub(crate) struct UnwindowedTransform {
 
 impl UnwindowedTransform {
     /// `build` is one of [`Transform`]'s constructors.
-    pub fn new(size: usize, level: Level, build: fn(&[f32], usize, Level) -> Transform) -> Self {
+    pub fn new(
+        size: usize,
+        instruction_set: InstructionSet,
+        build: fn(&[f32], usize, InstructionSet) -> Transform,
+    ) -> Self {
         let ones = vec![1.0; size];
         Self {
-            transform: build(&ones, size, level),
+            transform: build(&ones, size, instruction_set),
             ones: padded(&ones, size),
             samples: buffer(size),
             spectrum: Spectra::new(1, (size / 2 + 1).div_ceil(LANES)),

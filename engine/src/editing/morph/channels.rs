@@ -3,19 +3,19 @@
 //! One plan, made from all channels' power, moves every channel. A partial also takes its phases between
 //! the channels along. So it keeps its place in the stereo image, and does not split into two frequencies.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::segments::{MARGIN, Segment, SegmentedSpectrum};
 use super::{Transport, fade_to};
 use crate::AnalyzedFrame;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, Spectra, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, Spectra, buffer};
 use crate::editing::controls::Amounts;
 use crate::editing::{MIN_POWER, image, sum_power};
 
 pub(in crate::editing) struct ChannelMorph {
-    level: Level,
+    instruction_set: InstructionSet,
     transport: Transport,
     /// Each sound's magnitudes over all its channels.
     totals: [Vec<f32>; 2],
@@ -43,7 +43,7 @@ impl ChannelMorph {
     pub fn new(plan: &Plan, channels: usize) -> Self {
         let settings = &plan.settings;
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             transport: Transport::new(settings),
             totals: [(); 2].map(|()| vec![0.0; settings.bins()]),
             channel: [(); 2].map(|()| SegmentedSpectrum::new(settings)),
@@ -55,7 +55,7 @@ impl ChannelMorph {
 
     /// Morphs the first half of the channels in `inputs` with the second half, and fades `output` to that.
     pub fn apply(&mut self, inputs: AnalyzedFrame<'_>, amounts: Amounts, output: &mut [f32]) {
-        dispatch!(self.level, simd => self.morph(simd, inputs, amounts, output));
+        dispatch!(self.instruction_set, simd => self.morph(simd, inputs, amounts, output));
     }
 
     #[simd]

@@ -7,14 +7,14 @@
 mod channels;
 mod segments;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
 pub(super) use self::channels::ChannelMorph;
 use self::segments::{MARGIN, Segment, SegmentedSpectrum};
 use super::controls::Amounts;
 use crate::Settings;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, buffer};
 use crate::settings::limits::MIN_MAGNITUDE;
 
 /// An input that is quieter than this share of the other stops drawing that one's partials towards its
@@ -33,7 +33,7 @@ struct Pair {
 
 /// For two sounds of one channel each.
 pub(super) struct Morph {
-    level: Level,
+    instruction_set: InstructionSet,
     transport: Transport,
     /// With the margins, in units of the greater input's peak.
     power: Buffer<f32>,
@@ -43,7 +43,7 @@ impl Morph {
     pub fn new(plan: &Plan) -> Self {
         let settings = &plan.settings;
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             transport: Transport::new(settings),
             power: buffer(settings.bins() + 2 * MARGIN),
         }
@@ -52,7 +52,7 @@ impl Morph {
     /// Morphs the two channels of `inputs`, and fades each channel of `output` to that.
     pub fn apply(&mut self, inputs: &[f32], gains: [f32; 2], amounts: Amounts, output: &mut [f32]) {
         let (first, second) = inputs.split_at(inputs.len() / 2);
-        dispatch!(self.level, simd => {
+        dispatch!(self.instruction_set, simd => {
             let unit = self.transport.plan([first, second], gains, amounts.morph_position);
             self.transport.move_pairs(simd, &self.transport.inputs, |_, _| 1.0, &mut self.power);
             for channel in output.chunks_exact_mut(first.len()) {

@@ -5,10 +5,8 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::Level;
-
 use super::grid::Grid;
-use crate::dsp::simd::{Buffer, LANES, Spectra, Turns};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Spectra, Turns};
 use crate::dsp::transform::Transform;
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::sizes::{MIDDLE, Sizes};
@@ -36,11 +34,11 @@ pub(super) struct PhaseMatcher {
 }
 
 impl PhaseMatcher {
-    pub fn new(sizes: Sizes, level: Level) -> Self {
+    pub fn new(sizes: Sizes, instruction_set: InstructionSet) -> Self {
         let span = sizes.bands[MIDDLE].span;
         Self {
             span,
-            transform: bare_transform(span, level),
+            transform: bare_transform(span, instruction_set),
             window: centred_hann(span, span, 1),
             spectra: Spectra::new(2, (span / 2 + 1).div_ceil(LANES)),
             cross: vec![CrossSpectrum::default(); span / 2 + 1],

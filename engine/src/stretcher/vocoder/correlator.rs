@@ -1,8 +1,6 @@
 //! An inverse transform of the lowest bins alone, for correlations.
 
-use fearless_simd::Level;
-
-use crate::dsp::simd::BlocksMut;
+use crate::dsp::simd::{BlocksMut, InstructionSet};
 use crate::dsp::transform::{Transform, UnwindowedTransform};
 
 /// It has the middle band's bins, and leaves out those under 65 Hz.
@@ -11,8 +9,8 @@ pub(super) const FIRST_BIN: usize = 6;
 pub(super) struct Correlator(UnwindowedTransform);
 
 impl Correlator {
-    pub fn new(size: usize, level: Level) -> Self {
-        Self(UnwindowedTransform::new(size, level, Transform::of_fast_size))
+    pub fn new(size: usize, instruction_set: InstructionSet) -> Self {
+        Self(UnwindowedTransform::new(size, instruction_set, Transform::of_fast_size))
     }
 
     /// To be filled before each [`invert`](Self::invert).

@@ -3,14 +3,16 @@
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
-use fearless_simd::{Level, f32x8, prelude::*};
+use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::correlator::Correlator;
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::peak::parabolic_peak;
-use crate::dsp::simd::{Complex, LANES, Spectra, Turns, load, load_u32, math, offsets, store_u32};
+use crate::dsp::simd::{
+    Complex, InstructionSet, LANES, Spectra, Turns, load, load_u32, math, offsets, store_u32,
+};
 use crate::stretcher::sizes::{MIDDLE, Sizes};
 use crate::stretcher::spectral::TINY;
 
@@ -43,11 +45,11 @@ pub(super) struct DelayFit {
 }
 
 impl DelayFit {
-    pub fn new(sizes: Sizes, grid: &Grid, level: Level) -> Self {
+    pub fn new(sizes: Sizes, grid: &Grid, instruction_set: InstructionSet) -> Self {
         Self {
             span: sizes.bands[MIDDLE].span,
             phasors: Spectra::new(1, grid.len().div_ceil(LANES)),
-            correlation: Correlator::new(SIZE, level),
+            correlation: Correlator::new(SIZE, instruction_set),
         }
     }
 

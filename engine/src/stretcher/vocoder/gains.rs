@@ -6,8 +6,7 @@ use super::formants::Formants;
 use super::grid::Grid;
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::math::{at_least, at_most};
-use crate::dsp::simd::sum_of;
-use crate::dsp::simd::{Buffer, buffer};
+use crate::dsp::simd::{Buffer, buffer, sum_of};
 use crate::stretcher::sizes::Sizes;
 use crate::stretcher::spectral::TINY_POWER;
 

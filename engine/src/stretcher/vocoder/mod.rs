@@ -27,8 +27,6 @@ mod window_selector;
 mod windows;
 mod work;
 
-use fearless_simd::Level;
-
 use self::attack_mask::AttackMask;
 use self::continuity::PhaseMatcher;
 use self::frame::VocoderFrame;
@@ -45,7 +43,7 @@ use super::crossover::Crossover;
 use super::history::SampleHistory;
 use super::sizes::{BANDS, Sizes, TREBLE};
 use super::time_warp::ReadPosition;
-use crate::dsp::simd::{LANES, Spectra};
+use crate::dsp::simd::{InstructionSet, LANES, Spectra};
 
 /// The fewest frames that overlap in each band. The treble has the shortest windows and most of the
 /// bins, so its number decides the cost.
@@ -90,7 +88,7 @@ pub(super) struct FrameRequest {
 }
 
 pub(super) struct Vocoder {
-    level: Level,
+    instruction_set: InstructionSet,
     sizes: Sizes,
     resolutions: [Resolution; RESOLUTIONS],
     /// The index of the latest frame's.
@@ -112,21 +110,26 @@ pub(super) struct Vocoder {
 
 impl Vocoder {
     /// `bandwidth` is the share of the spectrum that the resampler can take.
-    pub fn new(sizes: Sizes, crossover: &Crossover, bandwidth: f64, level: Level) -> Self {
-        let resolutions = Resolution::all(sizes, crossover, level);
+    pub fn new(
+        sizes: Sizes,
+        crossover: &Crossover,
+        bandwidth: f64,
+        instruction_set: InstructionSet,
+    ) -> Self {
+        let resolutions = Resolution::all(sizes, crossover, instruction_set);
         let grid = &resolutions[FINEST].grid;
         Self {
-            level,
+            instruction_set,
             sizes,
             resolution: FINEST,
-            selectors: sizes.bands.map(|band| WindowSelector::new(sizes, band, level)),
+            selectors: sizes.bands.map(|band| WindowSelector::new(sizes, band, instruction_set)),
             frame: VocoderFrame::new(grid.len()),
             rotation: Rotation::new(grid.len()),
-            voice: Voice::new(sizes, grid, level),
+            voice: Voice::new(sizes, grid, instruction_set),
             attack_mask: AttackMask::new(grid.len()),
             gains: Gains::new(sizes, grid, bandwidth),
             factors: Spectra::new(1, grid.len().div_ceil(LANES)),
-            matcher: PhaseMatcher::new(sizes, level),
+            matcher: PhaseMatcher::new(sizes, instruction_set),
             loop_phase: None,
             job: None,
             resolutions,

@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
-
 use super::correlator::{Correlator, FIRST_BIN};
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use crate::dsp::simd::math::at_least;
-use crate::dsp::simd::sum_of;
+use crate::dsp::simd::{InstructionSet, sum_of};
 use crate::stretcher::sizes::{MIDDLE, Sizes};
 use crate::stretcher::spectral::{TINY, TINY_POWER};
 
@@ -46,8 +44,8 @@ fn hann_correlation(shift: f32) -> f32 {
 }
 
 impl PeriodFinder {
-    pub fn new(sizes: Sizes, level: Level) -> Self {
-        Self { span: sizes.bands[MIDDLE].span, correlation: Correlator::new(SIZE, level) }
+    pub fn new(sizes: Sizes, instruction_set: InstructionSet) -> Self {
+        Self { span: sizes.bands[MIDDLE].span, correlation: Correlator::new(SIZE, instruction_set) }
     }
 
     pub fn find(&mut self, frame: &VocoderFrame, grid: &Grid) -> Period {

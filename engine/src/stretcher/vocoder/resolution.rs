@@ -3,12 +3,11 @@
 //! The treble has most of the bins, and often a short window. So there are several resolutions, each
 //! with half the treble's bins of the one before. A frame takes the coarsest that its window fits.
 
-use fearless_simd::Level;
-
 use super::grid::Grid;
 use super::steps::{self, Step};
 use super::subband::Subband;
 use super::windows::WindowBank;
+use crate::dsp::simd::InstructionSet;
 use crate::stretcher::crossover::Crossover;
 use crate::stretcher::sizes::{BANDS, BASS, Sizes, TREBLE};
 
@@ -37,7 +36,11 @@ pub(super) fn resolution_for(window: usize, tick: usize) -> usize {
 
 impl Resolution {
     /// From the finest on.
-    pub fn all(finest: Sizes, crossover: &Crossover, level: Level) -> [Self; RESOLUTIONS] {
+    pub fn all(
+        finest: Sizes,
+        crossover: &Crossover,
+        instruction_set: InstructionSet,
+    ) -> [Self; RESOLUTIONS] {
         let channels = crossover.bands[BASS].channels();
         let mut all: [Self; RESOLUTIONS] = std::array::from_fn(|index| {
             let mut sizes = finest;
@@ -47,7 +50,9 @@ impl Resolution {
             Self {
                 index,
                 window_banks: sizes.bands.map(|band| WindowBank::new(sizes, band)),
-                subbands: sizes.bands.map(|band| Subband::new(band, &grid, channels, level)),
+                subbands: sizes
+                    .bands
+                    .map(|band| Subband::new(band, &grid, channels, instruction_set)),
                 steps: [false, true].map(|moves_formants| {
                     steps::list(sizes.bands, &grid, channels, moves_formants)
                 }),

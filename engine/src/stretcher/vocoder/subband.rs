@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, i32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::frame::VocoderFrame;
 use super::grid::Grid;
 use super::windows::HannWindow;
-use crate::dsp::simd::sum_of;
 use crate::dsp::simd::{
-    Buffer, Complex, LANES, Spectra, buffer, load, math, offsets, store, store_u32,
+    Buffer, Complex, InstructionSet, LANES, Spectra, buffer, load, math, offsets, store, store_u32,
+    sum_of,
 };
 use crate::dsp::transform::Transform;
 use crate::stretcher::history::SampleHistory;
@@ -23,7 +23,7 @@ use crate::stretcher::spectral::{Periodogram, bare_transform};
 const FADE_PARTS: usize = 40;
 
 pub(super) struct Subband {
-    level: Level,
+    instruction_set: InstructionSet,
     pub band: Band,
     /// Its own bins on the grid.
     range: Range<usize>,
@@ -48,20 +48,20 @@ fn bins_at<S: Simd>(simd: S, spectra: &Spectra, channel: usize, bin: usize) -> C
 }
 
 impl Subband {
-    pub fn new(band: Band, grid: &Grid, channels: usize, level: Level) -> Self {
+    pub fn new(band: Band, grid: &Grid, channels: usize, instruction_set: InstructionSet) -> Self {
         let blocks = (band.fft_size() / 2 + 1).div_ceil(LANES);
         Self {
-            level,
+            instruction_set,
             band,
             range: grid.ranges[band.index].clone(),
             nearest: grid
                 .nearest((0..=band.fft_size() / 2).map(|bin| bin as f32 / band.span as f32)),
-            transform: bare_transform(band.fft_size(), level),
+            transform: bare_transform(band.fft_size(), instruction_set),
             window: buffer(band.fft_size()),
             spectra: Spectra::new(channels, blocks + 1),
             later: Spectra::new(channels, blocks + 1),
             factors: Spectra::new(1, blocks),
-            periodogram: Periodogram::new(band.fft_size(), band.decimation, level),
+            periodogram: Periodogram::new(band.fft_size(), band.decimation, instruction_set),
         }
     }
 
@@ -88,7 +88,7 @@ impl Subband {
     /// Fills in this band's part of `frame`, once all channels are analysed. It overwrites a few bins of the
     /// next band, so bands must come from the lowest up.
     pub fn measure(&self, grid: &Grid, frame: &mut VocoderFrame) {
-        dispatch!(self.level, simd => self.find_slopes(simd, grid, frame));
+        dispatch!(self.instruction_set, simd => self.find_slopes(simd, grid, frame));
         let power = &frame.power[self.range.clone()];
         let band = self.band.index;
         frame.energies[band] = sum_of(power, |power| power) * grid.spacings[band];
@@ -177,7 +177,7 @@ impl Subband {
 
     /// Multiplies one channel's spectrum by the factors, and adds it to `sum` under the synthesis window.
     pub fn synthesize(&mut self, channel: usize, centre: i64, sum: &mut BandSum) {
-        dispatch!(self.level, simd => self.multiply(simd, channel));
+        dispatch!(self.instruction_set, simd => self.multiply(simd, channel));
         let samples = sum.samples_around(channel, centre, self.band.fft_size());
         self.transform.add_inverse(self.spectra.channel_mut(channel), &self.window, samples);
     }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use super::delay::{DelayFit, Strength};
 use super::frame::VocoderFrame;
@@ -15,7 +15,7 @@ use super::grid::Grid;
 use super::period::{Period, PeriodFinder};
 use super::speech::{SpeechDetector, VoiceFeatures};
 use crate::dsp::fade::ramp;
-use crate::dsp::simd::Turns;
+use crate::dsp::simd::{InstructionSet, Turns};
 use crate::stretcher::sizes::{MIDDLE, Sizes};
 
 /// The strength of that alignment for each tick of a hop, and the periodicities over which it sets
@@ -48,7 +48,7 @@ const MAX_LENGTHENED: f32 = 41.0;
 const LENGTHENING_PERIODICITY: f32 = 0.85;
 
 pub(super) struct Voice {
-    level: Level,
+    instruction_set: InstructionSet,
     sizes: Sizes,
     finder: PeriodFinder,
     /// Of the latest frame.
@@ -59,15 +59,15 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    pub fn new(sizes: Sizes, grid: &Grid, level: Level) -> Self {
+    pub fn new(sizes: Sizes, grid: &Grid, instruction_set: InstructionSet) -> Self {
         Self {
-            level,
+            instruction_set,
             sizes,
-            finder: PeriodFinder::new(sizes, level),
+            finder: PeriodFinder::new(sizes, instruction_set),
             period: Period::default(),
             glide: Glide::new(sizes.tick, grid.len()),
             speech: SpeechDetector::new(sizes),
-            delay: DelayFit::new(sizes, grid, level),
+            delay: DelayFit::new(sizes, grid, instruction_set),
         }
     }
 
@@ -103,7 +103,7 @@ impl Voice {
         let periodicity = self.period.periodicity;
         // At a lower periodicity the glide is not used, so it is not measured.
         if periodicity > LONE_PERIODICITY.start {
-            dispatch!(self.level, simd => self.glide.measure(simd, frame, grid, step));
+            dispatch!(self.instruction_set, simd => self.glide.measure(simd, frame, grid, step));
         }
         let features =
             VoiceFeatures { periodicity, gliding_share: self.glide.share, long_window_gain };
@@ -126,7 +126,7 @@ impl Voice {
             gliding: &self.glide.bins,
         };
         if strength.on_all + strength.on_gliding > MIN_STRENGTH {
-            dispatch!(self.level, simd => self.delay.align(simd, frame, grid, &strength, angles));
+            dispatch!(self.instruction_set, simd => self.delay.align(simd, frame, grid, &strength, angles));
         }
     }
 }

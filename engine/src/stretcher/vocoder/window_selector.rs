@@ -3,14 +3,11 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use fearless_simd::Level;
-
 use super::FrameRequest;
 use super::windows::PER_OCTAVE;
 use super::work::Job;
 use crate::dsp::fade::ramp;
-use crate::dsp::simd::Buffer;
-use crate::dsp::simd::sum_of;
+use crate::dsp::simd::{Buffer, InstructionSet, sum_of};
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::sizes::{BANDS, Band, Sizes, TREBLE, fast_size};
 use crate::stretcher::spectral::{Periodogram, TINY, centred_hann};
@@ -122,7 +119,7 @@ pub(super) struct WindowSelector {
 }
 
 impl WindowSelector {
-    pub fn new(sizes: Sizes, band: Band, level: Level) -> Self {
+    pub fn new(sizes: Sizes, band: Band, instruction_set: InstructionSet) -> Self {
         let edges =
             [band.edges[0] * LOWEST[band.index], band.edges[1].min(HIGHEST / sizes.tick as f64)];
         let heard = Band { edges, ..band };
@@ -133,7 +130,7 @@ impl WindowSelector {
             Candidate {
                 length,
                 bias: BIASES[band.index][octave],
-                periodogram: Periodogram::new(size, band.decimation, level),
+                periodogram: Periodogram::new(size, band.decimation, instruction_set),
                 window: centred_hann(length, span, band.decimation),
                 bins: heard.bins_within(span),
                 // The longest windows wait longest for their input.

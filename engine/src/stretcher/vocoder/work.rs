@@ -168,14 +168,14 @@ impl Vocoder {
                 self.voice.follow(&self.frame, grid, job.input_hop, long_window_gain);
             }
             Step::AdvanceAngles => {
-                dispatch!(self.level, simd => self.rotation.advance(simd, &self.frame, job.input_hop, job.hop));
+                dispatch!(self.instruction_set, simd => self.rotation.advance(simd, &self.frame, job.input_hop, job.hop));
                 // This comes before the angles spread from the peaks, so that each bin moves as far as its peak.
                 if job.is_stretched() {
                     self.voice.align(&self.frame, grid, job.hop, self.rotation.angles());
                 }
             }
             Step::PropagateAngles => {
-                dispatch!(self.level, simd => self.rotation.propagate(simd, &self.attack_mask.thresholds));
+                dispatch!(self.instruction_set, simd => self.rotation.propagate(simd, &self.attack_mask.thresholds));
                 if !job.is_stretched() {
                     self.rotation.relax(RELAXING * job.hop as f64 / self.sizes.tick as f64);
                 }
@@ -192,7 +192,7 @@ impl Vocoder {
                 formants.apply(&self.frame, grid, job.formant_ratio() as f32, values);
             }
             Step::Combine => {
-                dispatch!(self.level, simd => self.combine(simd));
+                dispatch!(self.instruction_set, simd => self.combine(simd));
                 self.close_loop(&job.request);
             }
             Step::PrepareSynthesis { band } => {
@@ -225,9 +225,9 @@ impl Vocoder {
     fn close_loop(&mut self, request: &FrameRequest) {
         let Some(loop_phase) = &mut self.loop_phase else { return };
         let thresholds = &self.attack_mask.thresholds;
-        dispatch!(self.level, simd => self.rotation.carry(simd, thresholds, &mut loop_phase.offsets));
+        dispatch!(self.instruction_set, simd => self.rotation.carry(simd, thresholds, &mut loop_phase.offsets));
         let resolution = &self.resolutions[self.resolution];
         loop_phase.follow(request, &self.frame, resolution, self.rotation.angles());
-        dispatch!(self.level, simd => loop_phase.rotate(simd, request.centre, &mut self.factors));
+        dispatch!(self.instruction_set, simd => loop_phase.rotate(simd, request.centre, &mut self.factors));
     }
 }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use crate::Frame;
 use crate::dsp::bank::{BandFitter, Bank};
-use crate::dsp::simd::{Buffer, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, buffer};
 use crate::settings::limits::clean_level;
 
 pub(crate) struct BankInverse {
-    level: Level,
+    instruction_set: InstructionSet,
     fitter: BandFitter,
     /// Each channel's, in whole vectors.
     levels: Buffer<f32>,
@@ -18,9 +18,9 @@ pub(crate) struct BankInverse {
 }
 
 impl BankInverse {
-    pub fn new(level: Level, bank: &Arc<Bank>, channels: usize) -> Self {
+    pub fn new(instruction_set: InstructionSet, bank: &Arc<Bank>, channels: usize) -> Self {
         Self {
-            level,
+            instruction_set,
             fitter: BandFitter::new(bank),
             levels: buffer(channels * bank.stride()),
             magnitudes: vec![0.0; channels * bank.bins],
@@ -43,7 +43,7 @@ impl BankInverse {
         }
         let outputs = self.magnitudes.chunks_exact_mut(bank.bins);
         for (levels, magnitudes) in self.levels.chunks_exact(bank.stride()).zip(outputs) {
-            dispatch!(self.level, simd => self.fitter.guess(simd, levels, magnitudes));
+            dispatch!(self.instruction_set, simd => self.fitter.guess(simd, levels, magnitudes));
         }
         (Frame { magnitudes: &self.magnitudes, levels: &self.levels, ..frame }, faults)
     }

@@ -52,8 +52,7 @@ impl FrameHistory {
         let (constraints, present) = &mut self.slots[0];
         *present = frame.is_some();
         let Some(frame) = frame else { return 0 };
-        let faults =
-            dispatch!(constraints.layout.level, simd => constraints.fill(simd, frame, channels));
+        let faults = dispatch!(constraints.layout.instruction_set, simd => constraints.fill(simd, frame, channels));
         self.silent_frames =
             if constraints.is_silent { self.silent_frames.saturating_add(1) } else { 0 };
         faults
@@ -68,7 +67,7 @@ impl FrameHistory {
     /// adds energy. Its logs stay as given. Returns the relative change that the gains make, in dB.
     pub fn restore(&mut self, age: usize, log_gains: &[f32]) -> f32 {
         let constraints = &mut self.slots[age].0;
-        dispatch!(constraints.layout.level, simd => constraints.restore(simd, log_gains, self.fitter.as_mut()))
+        dispatch!(constraints.layout.instruction_set, simd => constraints.restore(simd, log_gains, self.fitter.as_mut()))
     }
 
     /// Fixes the phases of one frame's partials, so that they go on from the frame before it, which

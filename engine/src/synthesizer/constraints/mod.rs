@@ -15,7 +15,7 @@ mod whitening;
 use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 pub(crate) use self::bands::BandScratch;
@@ -29,7 +29,8 @@ use crate::Frame;
 use crate::dsp::bank::Bank;
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{
-    Buffer, Complex, LANES, Spectra, Turns, buffer, is_silence, load, load_u32, math,
+    Buffer, Complex, InstructionSet, LANES, Spectra, Turns, buffer, is_silence, load, load_u32,
+    math,
 };
 use crate::settings::limits::clean_magnitude;
 use crate::synthesizer::policy::MethodPolicy;
@@ -37,7 +38,7 @@ use crate::synthesizer::{Edit, Partial};
 
 /// What all frames of a stream have in common.
 struct FrameLayout {
-    level: Level,
+    instruction_set: InstructionSet,
     bins: usize,
     blocks: usize,
     /// Present if only bands are known.
@@ -54,12 +55,12 @@ impl FrameLayout {
     fn new(plan: &Plan, channels: usize, policy: MethodPolicy) -> Self {
         let centring = plan.centring();
         let mut zero_phase = Spectra::new(channels, plan.blocks());
-        dispatch!(plan.level, simd => for index in 0..channels * plan.blocks() {
+        dispatch!(plan.instruction_set, simd => for index in 0..channels * plan.blocks() {
             let angle = load_u32(simd, &centring, index % plan.blocks() * LANES);
             zero_phase.all_mut().set(index, math::unit(math::negate(angle)));
         });
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             bins: plan.settings.bins(),
             blocks: plan.blocks(),
             bank: plan.bank.clone(),

@@ -35,6 +35,6 @@ impl Constraints {
                 self.hints.set_known(channel, bin, common.wrapping_add(offset(channel)));
             }
         }
-        dispatch!(self.layout.level, simd => self.hints.resize(simd, &self.layout, &self.magnitudes));
+        dispatch!(self.layout.instruction_set, simd => self.hints.resize(simd, &self.layout, &self.magnitudes));
     }
 }

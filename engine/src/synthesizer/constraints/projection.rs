@@ -132,7 +132,7 @@ impl Constraints {
         let fixed_phases = self.fixed_phases(self.hints.least());
         // A first guess is made for each channel alone, so its differences are errors and not signal.
         // The reference is therefore not whitened.
-        dispatch!(self.layout.level, simd => match &self.link {
+        dispatch!(self.layout.instruction_set, simd => match &self.link {
             Some(link) if link.is_loose => {
                 self.project_linked(simd, Towards(spectra.all_mut()), fixed_phases, link, link.direction.all());
                 self.project_each(simd, InPlace(spectra.all_mut()), fixed_phases, 0.0);

@@ -2,7 +2,7 @@
 
 use phaseret_spectrogram::{Analysis, Error, Layout, Recipe};
 
-use super::recipe::{recipe, spelled};
+use super::recipe::{recipe, to_failure};
 use crate::host::{self, Text};
 use crate::options::Options;
 use crate::{FAULTS, Format, JOB_BLOCK, Job, Result};
@@ -22,7 +22,7 @@ fn send(frame: &[f32]) -> std::result::Result<(), Error> {
 impl Analyzing {
     pub fn new(format: Format, options: Options) -> Result<Self> {
         let recipe = recipe(Recipe::new().with_input_rate(format.sample_rate), options)?;
-        let analysis = Analysis::new(&recipe, format.channels).map_err(spelled)?;
+        let analysis = Analysis::new(&recipe, format.channels).map_err(to_failure)?;
         Ok(Self { analysis, layout: recipe.layout(), format, done: 0 })
     }
 }
@@ -35,11 +35,11 @@ impl Job for Analyzing {
         let mut block = vec![0.0; channels * JOB_BLOCK.min(length - self.done)];
         host::read_samples(&mut block, self.done as i64, channels);
         self.done += block.len() / channels;
-        self.analysis.push(&block, send).map_err(spelled)?;
+        self.analysis.push(&block, send).map_err(to_failure)?;
         if self.done < length {
             return Ok(Some(self.done as f64 / length as f64));
         }
-        self.analysis.finish(send).map_err(spelled)?;
+        self.analysis.finish(send).map_err(to_failure)?;
         if self.analysis.has_faults() {
             host::tell(Text::Warning, FAULTS);
         }

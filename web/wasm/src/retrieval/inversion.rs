@@ -4,7 +4,7 @@ use phaseret_spectrogram::{
     Array, Inversion, Recipe, Resampler, SourceError, Stream, normalizing_gain,
 };
 
-use super::recipe::{recipe, spelled, tell};
+use super::recipe::{recipe, tell, to_failure};
 use crate::host::{self, Text};
 use crate::options::{Kind, Options};
 use crate::{Format, Job, Result};
@@ -56,10 +56,10 @@ impl Output {
     fn send(&mut self, samples: &[f32], channels: usize) -> Result {
         if self.resampler.is_none() {
             self.resampler =
-                Resampler::new(self.rates[0], self.rates[1], channels).map_err(spelled)?;
+                Resampler::new(self.rates[0], self.rates[1], channels).map_err(to_failure)?;
         }
         match &mut self.resampler {
-            Some(resampler) => host::write(&resampler.push(samples).map_err(spelled)?),
+            Some(resampler) => host::write(&resampler.push(samples).map_err(to_failure)?),
             None => host::write(samples),
         }
         Ok(())
@@ -67,7 +67,7 @@ impl Output {
 
     fn finish(&mut self) -> Result {
         if let Some(mut resampler) = self.resampler.take() {
-            host::write(&resampler.finish().map_err(spelled)?);
+            host::write(&resampler.finish().map_err(to_failure)?);
         }
         Ok(())
     }
@@ -86,7 +86,7 @@ impl Inverting {
         // The instance ends with the job.
         let array = Box::leak(Box::new(HostArray::new(&mut options)?));
         let (output, recipe) = Output::new(format.sample_rate, options)?;
-        let inversion = Inversion::new(array, &recipe).map_err(spelled)?;
+        let inversion = Inversion::new(array, &recipe).map_err(to_failure)?;
         host::tell(Text::Note, &format!("assuming {inversion}"));
         tell(inversion.notices());
         let [from, to] = output.rates.map(f64::from);
@@ -98,7 +98,7 @@ impl Inverting {
 impl Job for Inverting {
     /// At the end it reports the gain that the sound still needs.
     fn step(&mut self) -> Result<Option<f64>> {
-        if let Some(block) = self.inversion.next_block().map_err(spelled)? {
+        if let Some(block) = self.inversion.next_block().map_err(to_failure)? {
             self.output.send(&block, self.inversion.channels())?;
             self.done += block.len() / self.inversion.channels();
             return Ok(Some(self.done as f64 / self.inversion.length().max(1) as f64));
@@ -121,7 +121,7 @@ impl Streaming {
     /// The format has the context's rate.
     pub fn new(format: Format, options: Options) -> Result<Self> {
         let (output, recipe) = Output::new(format.sample_rate, options)?;
-        Ok(Self { stream: Stream::new(&recipe).map_err(spelled)?, output })
+        Ok(Self { stream: Stream::new(&recipe).map_err(to_failure)?, output })
     }
 
     fn send(&mut self, samples: &[f32], channels: usize) -> Result {
@@ -141,7 +141,7 @@ impl Job for Streaming {
     fn feed(&mut self, mut options: Options) -> Result {
         let mut samples = Vec::new();
         let notices = self.stream.push(&mut HostArray::new(&mut options)?, keep_in(&mut samples));
-        tell(&notices.map_err(spelled)?);
+        tell(&notices.map_err(to_failure)?);
         self.send(&samples, self.stream.channels().unwrap_or(1))
     }
 
@@ -149,7 +149,7 @@ impl Job for Streaming {
     fn step(&mut self) -> Result<Option<f64>> {
         let channels = self.stream.channels().unwrap_or(1);
         let mut samples = Vec::new();
-        tell(&self.stream.finish(keep_in(&mut samples)).map_err(spelled)?);
+        tell(&self.stream.finish(keep_in(&mut samples)).map_err(to_failure)?);
         self.send(&samples, channels)?;
         self.output.finish()?;
         Ok(None)

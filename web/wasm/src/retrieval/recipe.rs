@@ -33,7 +33,7 @@ pub fn with_camel_case(Failure(text): Failure) -> Failure {
     Failure(names.fold(text, |text, name| text.replace(name, &camel_case(name))))
 }
 
-pub fn spelled(error: Error) -> Failure {
+pub fn to_failure(error: Error) -> Failure {
     match error {
         Error::Refused(message) => Failure(Message::spelled(&message, spell)),
         other => with_camel_case(other.into()),

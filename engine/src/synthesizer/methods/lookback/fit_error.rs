@@ -1,11 +1,11 @@
 //! The error between the sound so far and one frame's magnitudes or bands.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::dsp::bank::BandFitter;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, Spectra, buffer, load, offsets, store};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, Spectra, buffer, load, offsets, store};
 use crate::synthesizer::constraints::Constraints;
 
 /// Exact magnitudes, and exact bands, are fitted better than this, in dB.
@@ -13,7 +13,7 @@ const POOR_FIT: f32 = -31.0;
 const POOR_BAND_FIT: f32 = -26.0;
 
 pub(super) struct FitError {
-    level: Level,
+    instruction_set: InstructionSet,
     magnitudes: Buffer<f32>,
     /// If only bands are known: the filter bank, and a buffer for their levels.
     bands: Option<(BandFitter, Buffer<f32>)>,
@@ -22,7 +22,7 @@ pub(super) struct FitError {
 impl FitError {
     pub fn new(plan: &Plan) -> Self {
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             magnitudes: buffer(plan.settings.bins()),
             bands: plan.bank.as_ref().map(|bank| (BandFitter::new(bank), buffer(bank.bands))),
         }
@@ -30,7 +30,8 @@ impl FitError {
 
     /// By how many dB `analysed` fits worse than it would if `constraints` were exact. `None` for silence.
     pub fn excess(&mut self, constraints: &Constraints, analysed: &Spectra) -> Option<f32> {
-        let error = dispatch!(self.level, simd => self.measure(simd, constraints, analysed))?;
+        let error =
+            dispatch!(self.instruction_set, simd => self.measure(simd, constraints, analysed))?;
         Some(error - if self.bands.is_some() { POOR_BAND_FIT } else { POOR_FIT })
     }
 

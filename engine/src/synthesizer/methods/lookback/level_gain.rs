@@ -3,10 +3,10 @@
 //! A line that is thinner than the window allows cannot be fitted, and the closest fit is several dB
 //! quieter than the drawing. So the output is raised by what it lacks.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{LANES, Spectra, load};
+use crate::dsp::simd::{InstructionSet, LANES, Spectra, load};
 use crate::settings::limits::ENERGY_SCALE;
 use crate::synthesizer::constraints::Constraints;
 
@@ -28,8 +28,12 @@ struct Energies {
 }
 
 impl Energies {
-    fn measure(level: Level, constraints: &Constraints, analysed: &Spectra) -> Self {
-        dispatch!(level, simd => {
+    fn measure(
+        instruction_set: InstructionSet,
+        constraints: &Constraints,
+        analysed: &Spectra,
+    ) -> Self {
+        dispatch!(instruction_set, simd => {
             let [mut wanted, mut reached] = [f32x8::splat(simd, 0.0); 2];
             let scale = f32x8::splat(simd, ENERGY_SCALE);
             for channel in 0..analysed.channels() {
@@ -49,7 +53,7 @@ impl Energies {
 }
 
 pub(super) struct LevelGain {
-    level: Level,
+    instruction_set: InstructionSet,
     /// The share of the past that is left after a hop.
     kept: f32,
     /// Of the frames that are final.
@@ -59,7 +63,11 @@ pub(super) struct LevelGain {
 impl LevelGain {
     pub fn new(plan: &Plan) -> Self {
         let hop = plan.settings.hop() as f32 / plan.settings.window_length() as f32;
-        Self { level: plan.level, kept: 1.0 - hop / MEMORY, past: Energies::default() }
+        Self {
+            instruction_set: plan.instruction_set,
+            kept: 1.0 - hop / MEMORY,
+            past: Energies::default(),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -72,8 +80,9 @@ impl LevelGain {
         &mut self,
         frames: impl Iterator<Item = Option<(&'a Constraints, &'a Spectra)>>,
     ) -> f32 {
-        let level = self.level;
-        let measure = |(constraints, analysed)| Energies::measure(level, constraints, analysed);
+        let instruction_set = self.instruction_set;
+        let measure =
+            |(constraints, analysed)| Energies::measure(instruction_set, constraints, analysed);
         let mut energies = frames.map(|frame| frame.map(measure).unwrap_or_default());
 
         let oldest = energies.next().unwrap_or_default();

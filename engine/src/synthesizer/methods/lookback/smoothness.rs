@@ -7,13 +7,15 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f32x8, mask32x8, prelude::*, u32x8};
+use fearless_simd::{dispatch, f32x8, mask32x8, prelude::*, u32x8};
 use fearless_simd_macros::simd;
 
 use super::noise::Noise;
 use crate::Magnitudes;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Bounds, Buffer, LANES, Spectra, buffer, load, offsets, store};
+use crate::dsp::simd::{
+    Bounds, Buffer, InstructionSet, LANES, Spectra, buffer, load, offsets, store,
+};
 use crate::synthesizer::Edit;
 use crate::synthesizer::constraints::{Constraints, FrameHistory, LogMagnitudes};
 
@@ -52,7 +54,7 @@ const RANGE: f32 = 6.9;
 const PEAK_DECAY: f32 = 0.02;
 
 pub(super) struct Smoothness {
-    level: Level,
+    instruction_set: InstructionSet,
     channels: usize,
     /// Whether the magnitudes are taken as exact, unless a processor has edited them.
     is_exact: bool,
@@ -136,7 +138,7 @@ impl Smoothness {
         let size = settings.fft_size() as f64;
         let spacing = ((0.45 * size / gamma.sqrt()).round() as usize).clamp(1, LANES);
         plan.bank.is_none().then(|| Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             channels,
             // Frames that hardly overlap can have any magnitudes.
             is_exact: plan.magnitudes == Magnitudes::Exact
@@ -186,7 +188,9 @@ impl Smoothness {
         self.peak = peaks.fold(self.peak - PEAK_DECAY, f32::max);
         let [drawn, total] = match frames.are_silent() {
             true => [0.0; 2],
-            false => dispatch!(self.level, simd => self.measure(simd, frames, constraints)),
+            false => {
+                dispatch!(self.instruction_set, simd => self.measure(simd, frames, constraints))
+            }
         };
         if total == 0.0 {
             self.pause_left = self.pause_left.saturating_sub(1);
@@ -251,7 +255,7 @@ impl Smoothness {
     pub fn excite(&mut self, frames: &FrameHistory, age: usize, guess: &mut Spectra) {
         let Some(constraints) = frames.get(age) else { return };
         self.noise.advance();
-        dispatch!(self.level, simd => for channel in 0..self.channels {
+        dispatch!(self.instruction_set, simd => for channel in 0..self.channels {
             self.find_curvature(simd, Triple::new(frames, constraints, age, channel));
             self.mix(simd, constraints, channel, guess);
         });

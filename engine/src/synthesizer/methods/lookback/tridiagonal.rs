@@ -72,7 +72,7 @@ impl<S: Simd> Terms<f32x8<S>> {
 }
 
 /// The problem at one size.
-struct Level {
+struct Stage {
     terms: Vec<Stored>,
     /// Each odd unknown is the first of these, plus the others times its two neighbours.
     odd: Vec<[[f32; LANES]; 3]>,
@@ -82,32 +82,32 @@ struct Level {
 pub(super) struct TridiagonalSolver {
     length: usize,
     /// From the whole problem down to one unknown.
-    levels: Vec<Level>,
+    stages: Vec<Stage>,
 }
 
 impl TridiagonalSolver {
     pub fn new(length: usize) -> Self {
         let lengths =
             std::iter::successors(Some(length), |&length| (length > 1).then(|| length.div_ceil(2)));
-        let level = |length: usize| {
+        let stage = |length: usize| {
             let pairs = length.div_ceil(2 * LANES);
-            Level {
+            Stage {
                 terms: vec![UNCONNECTED; 2 * pairs],
                 odd: vec![[[0.0; LANES]; 3]; pairs],
                 solution: buffer((2 * pairs + 1) * LANES),
             }
         };
-        Self { length, levels: lengths.map(level).collect() }
+        Self { length, stages: lengths.map(stage).collect() }
     }
 
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, first: usize, terms: Terms<f32x8<S>>) {
-        self.levels[0].terms[first / LANES] = terms.stored();
+        self.stages[0].terms[first / LANES] = terms.stored();
     }
 
     /// Replaces the first unknown's own term.
     pub fn set_first(&mut self, weight: f32, value: f32) {
-        let terms = &mut self.levels[0].terms[0];
+        let terms = &mut self.stages[0].terms[0];
         terms.weight[0] = weight;
         terms.weighted_target[0] = weight * value;
     }
@@ -116,28 +116,28 @@ impl TridiagonalSolver {
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S) -> &[f32] {
         let last = self.length - 1;
-        self.levels[0].terms[last / LANES].coupling[last % LANES] = 0.0;
-        for depth in 1..self.levels.len() {
-            let (finer, coarser) = self.levels.split_at_mut(depth);
+        self.stages[0].terms[last / LANES].coupling[last % LANES] = 0.0;
+        for depth in 1..self.stages.len() {
+            let (finer, coarser) = self.stages.split_at_mut(depth);
             halve(simd, &mut finer[depth - 1], &mut coarser[0].terms);
         }
-        if let Some(single) = self.levels.last_mut() {
+        if let Some(single) = self.stages.last_mut() {
             single.solution[0] = single.terms[0].weighted_target[0] / single.terms[0].weight[0];
         }
-        for depth in (1..self.levels.len()).rev() {
-            let (finer, coarser) = self.levels.split_at_mut(depth);
+        for depth in (1..self.stages.len()).rev() {
+            let (finer, coarser) = self.stages.split_at_mut(depth);
             fill_in(simd, &mut finer[depth - 1], &coarser[0].solution);
         }
-        &self.levels[0].solution
+        &self.stages[0].solution
     }
 }
 
 /// Hands each odd unknown's terms to its two neighbours.
 #[inline(always)]
-fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
+fn halve<S: Simd>(simd: S, stage: &mut Stage, coarser: &mut [Stored]) {
     let mut last_weight = f32x8::splat(simd, 0.0);
     let mut last_target = f32x8::splat(simd, 0.0);
-    for ((pair, rule), result) in level.terms.as_chunks().0.iter().zip(&mut level.odd).zip(coarser)
+    for ((pair, rule), result) in stage.terms.as_chunks().0.iter().zip(&mut stage.odd).zip(coarser)
     {
         let (even, odd) = Terms::split(simd, pair);
         let inverse = (odd.weight + even.coupling + odd.coupling).recip();
@@ -164,9 +164,9 @@ fn halve<S: Simd>(simd: S, level: &mut Level, coarser: &mut [Stored]) {
 }
 
 #[inline(always)]
-fn fill_in<S: Simd>(simd: S, level: &mut Level, evens: &[f32]) {
-    let solution = &mut level.solution[..];
-    for (pair, [base, left, right]) in level.odd.iter().enumerate() {
+fn fill_in<S: Simd>(simd: S, stage: &mut Stage, evens: &[f32]) {
+    let solution = &mut stage.solution[..];
+    for (pair, [base, left, right]) in stage.odd.iter().enumerate() {
         let even = load(simd, evens, pair * LANES);
         let next = load(simd, evens, pair * LANES + 1);
         let odd = load(simd, left, 0)
@@ -182,13 +182,14 @@ mod tests {
     use fearless_simd::dispatch;
 
     use super::*;
-    use crate::dsp::simd::{offsets, test_levels};
+    use crate::dsp::simd::{offsets, test_instruction_sets};
 
     #[test]
     fn the_gradient_is_zero_at_the_solution() {
         let mut rng = fastrand::Rng::with_seed(4);
-        for (level, length) in
-            test_levels().into_iter().flat_map(|level| [9, 16, 17, 201, 1025].map(|n| (level, n)))
+        for (instruction_set, length) in test_instruction_sets()
+            .into_iter()
+            .flat_map(|instruction_set| [9, 16, 17, 201, 1025].map(|n| (instruction_set, n)))
         {
             let mut draw =
                 |f: fn(f32) -> f32| Vec::from_iter((0..length + LANES).map(|_| f(rng.f32())));
@@ -197,7 +198,7 @@ mod tests {
             let value = draw(|x| x - 0.5);
             let difference = draw(|x| x - 0.5);
             let mut solver = TridiagonalSolver::new(length);
-            let x = dispatch!(level, simd => {
+            let x = dispatch!(instruction_set, simd => {
                 for at in offsets(length) {
                     let [weight, value, coupling, difference] = [&weight, &value, &coupling, &difference].map(|v| load(simd, v, at));
                     solver.set(at, Terms { weight, weighted_target: weight * value, coupling, difference });

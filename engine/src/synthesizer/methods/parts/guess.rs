@@ -1,11 +1,12 @@
 //! A frame's phase in one pass, from the magnitudes around it and the previous frame's phase.
 
-use fearless_simd::{Level, dispatch, prelude::*, u32x8};
+use fearless_simd::{dispatch, prelude::*, u32x8};
 use fearless_simd_macros::simd;
 
 use crate::dsp::plan::Plan;
 use crate::dsp::simd::{
-    Blocks, BlocksMut, Buffer, LANES, Spectra, Turns, buffer, load, load_u32, math, store_u32,
+    Blocks, BlocksMut, Buffer, InstructionSet, LANES, Spectra, Turns, buffer, load, load_u32, math,
+    store_u32,
 };
 use crate::synthesizer::constraints::{Constraints, FrameHistory, LogMagnitudes, Seeds};
 use crate::synthesizer::methods::HopSettings;
@@ -56,7 +57,7 @@ pub(crate) trait PhaseRule: Send + Sync {
 /// Applies a [`PhaseRule`] to each channel, then projects the result onto what is known.
 pub(crate) struct Guesser<R> {
     pub rule: R,
-    level: Level,
+    instruction_set: InstructionSet,
     centring: Buffer<Turns>,
     phase: Buffer<Turns>,
 }
@@ -64,7 +65,7 @@ pub(crate) struct Guesser<R> {
 impl<R: PhaseRule> Guesser<R> {
     pub fn new(plan: &Plan, rule: R) -> Self {
         let phase = buffer(plan.settings.bins());
-        Self { rule, level: plan.level, centring: plan.centring(), phase }
+        Self { rule, instruction_set: plan.instruction_set, centring: plan.centring(), phase }
     }
 
     pub fn reset(&mut self) {
@@ -89,7 +90,7 @@ impl<R: PhaseRule> Guesser<R> {
         }
         for channel in 0..spectra.channels() {
             let neighbours = Neighbours::new(frames, age, constraints, channel, hop_settings);
-            dispatch!(self.level, simd => {
+            dispatch!(self.instruction_set, simd => {
                 read_phase(simd, spectra.channel(channel), &self.centring, &mut self.phase);
                 self.rule.advance(simd, neighbours, &mut self.phase);
                 let magnitudes = constraints.magnitudes(channel);

@@ -1,11 +1,11 @@
 //! The frame update that the iterative methods repeat.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::{Guesser, PhaseRule};
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{BlocksMut, ComplexOf, LANES, Spectra, Vector};
+use crate::dsp::simd::{BlocksMut, ComplexOf, InstructionSet, LANES, Spectra, Vector};
 use crate::settings::limits::ENERGY_SCALE;
 use crate::synthesizer::constraints::{BandScratch, Constraints, FrameHistory, Step};
 use crate::synthesizer::methods::HopSettings;
@@ -59,7 +59,7 @@ struct FrameEstimate {
 
 /// The frames under iteration.
 pub(crate) struct Refiner {
-    level: Level,
+    instruction_set: InstructionSet,
     /// The age of `estimates[0]`.
     youngest: usize,
     /// The last is finished, and kept for its successor to continue from.
@@ -74,7 +74,7 @@ impl Refiner {
         let scratch = Spectra::new(channels, plan.blocks());
         let estimate = FrameEstimate { contribution: scratch.clone(), analysed: scratch.clone() };
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             youngest: *ages.start(),
             estimates: vec![estimate; ages.count() + 1],
             scratch,
@@ -158,7 +158,7 @@ impl Refiner {
         let FrameEstimate { contribution, analysed } = &self.estimates[age - self.youngest];
         let contribution = contribution.all();
         let analysed = analysed.all();
-        dispatch!(self.level, simd => {
+        dispatch!(self.instruction_set, simd => {
             let mut sum = f32x8::splat(simd, 0.0);
             let scale = f32x8::splat(simd, ENERGY_SCALE);
             for index in 0..analysed.len() {
@@ -183,7 +183,7 @@ impl Refiner {
         let estimate = &mut self.estimates[age - self.youngest];
         std::mem::swap(&mut estimate.analysed, &mut self.scratch);
         let bands = self.bands.as_mut();
-        dispatch!(self.level, simd => refit(simd, constraints, estimate, weights, &mut self.scratch, bands));
+        dispatch!(self.instruction_set, simd => refit(simd, constraints, estimate, weights, &mut self.scratch, bands));
         overlap_add.add(age, &mut self.scratch);
     }
 }

@@ -13,7 +13,7 @@ mod pitch;
 mod pulses;
 mod source_mix;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use self::notes::Notes;
@@ -22,7 +22,7 @@ use self::pulses::Pulses;
 use self::source_mix::{Shares, SourceMix};
 use super::noise::Noise;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{LANES, Spectra, load};
+use crate::dsp::simd::{InstructionSet, LANES, Spectra, load};
 use crate::synthesizer::constraints::FrameHistory;
 use crate::synthesizer::methods::HopSettings;
 use crate::synthesizer::methods::parts::Neighbours;
@@ -33,7 +33,7 @@ const USUAL_WINDOW: f32 = 0.046;
 
 /// One source for a group of channels, which keeps a panned sound in its place.
 pub(super) struct Excitation {
-    level: Level,
+    instruction_set: InstructionSet,
     channels: usize,
     tracker: PitchTracker,
     pulses: Pulses,
@@ -52,7 +52,7 @@ impl Excitation {
             rate => rate as f32,
         };
         Some(Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             channels,
             tracker: PitchTracker::new(plan, rate),
             pulses: Pulses::new(plan),
@@ -102,7 +102,7 @@ impl Excitation {
         let Some(constraints) = frames.get(age) else { return };
         let contour = self.tracker.history.contour(age);
         self.noise.advance();
-        dispatch!(self.level, simd => {
+        dispatch!(self.instruction_set, simd => {
             self.pulses.advance(simd, contour);
             let notes = self.notes.as_mut().map_or(0.0, |notes| notes.advance(simd, age));
             let shares = Shares { voicing: contour.voicing, notes };

@@ -61,7 +61,11 @@ impl PitchTracker {
         // A window that holds fewer than two periods shows no harmonics.
         let longest = ((rate / LOWEST_PITCH) as usize).min(settings.window_length() / 2);
         Self {
-            transform: UnwindowedTransform::new(settings.fft_size(), plan.level, Transform::new),
+            transform: UnwindowedTransform::new(
+                settings.fft_size(),
+                plan.instruction_set,
+                Transform::new,
+            ),
             size,
             lags: ((rate / HIGHEST_PITCH) as usize).max(3)..longest,
             radius: (SMOOTHING_RADIUS / bin_width) as usize,

@@ -4,11 +4,11 @@
 //! valley. Masks keep that, and it holds at every hop. So the test is a regression of the phase's
 //! flatness on the magnitudes' peakedness, whose slope is zero for the phase of another sound.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{LANES, math};
+use crate::dsp::simd::{InstructionSet, LANES, math};
 use crate::synthesizer::constraints::{Constraints, FrameHistory};
 
 /// A masked mixture has a slope of about 0.35, and a source's own magnitudes with the mixture's phase
@@ -39,7 +39,7 @@ struct Regression {
 }
 
 pub(in crate::synthesizer::methods::lookback) struct PhaseCheck {
-    level: Level,
+    instruction_set: InstructionSet,
     channels: usize,
     blocks: usize,
     sums: Regression,
@@ -50,7 +50,7 @@ pub(in crate::synthesizer::methods::lookback) struct PhaseCheck {
 impl PhaseCheck {
     pub fn new(plan: &Plan, channels: usize) -> Self {
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             channels,
             blocks: plan.blocks(),
             sums: Regression::default(),
@@ -89,7 +89,7 @@ impl PhaseCheck {
         self.sums.variance *= kept;
         self.sums.uncertainty *= kept * kept;
         for channel in 0..self.channels {
-            dispatch!(self.level, simd => self.add(simd, constraints, channel));
+            dispatch!(self.instruction_set, simd => self.add(simd, constraints, channel));
         }
         let excess = self.excess();
         let error = self.sums.uncertainty.sqrt();

@@ -7,12 +7,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use crate::dsp::fade::ramp;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{LANES, Spectra};
+use crate::dsp::simd::{InstructionSet, LANES, Spectra};
 use crate::settings::limits::ENERGY_SCALE;
 use crate::synthesizer::constraints::Constraints;
 
@@ -54,7 +54,7 @@ impl Differences {
 }
 
 pub(in crate::synthesizer::methods::lookback) struct TrustFactor {
-    level: Level,
+    instruction_set: InstructionSet,
     good_ratio: f64,
     latest: Differences,
     sums: Differences,
@@ -65,7 +65,7 @@ impl TrustFactor {
         let hop = plan.settings.hop() as f32 / plan.settings.window_length() as f32;
         let factor = 1.0 + (COARSE_HOP_FACTOR - 1.0) * ramp(hop, COARSE_HOP);
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             good_ratio: GOOD_RATIO * f64::from(factor),
             latest: Differences::default(),
             sums: Differences::default(),
@@ -92,7 +92,7 @@ impl TrustFactor {
             return;
         }
         let (mut added, energy) =
-            dispatch!(self.level, simd => measure(simd, constraints, analysed));
+            dispatch!(self.instruction_set, simd => measure(simd, constraints, analysed));
         self.latest = Differences::default();
         // The phase of another sound must be free to move.
         if is_related {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::LOG10_E;
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{dispatch, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::Geometry;
@@ -12,7 +12,7 @@ use super::network::{Perceptron, Weights};
 use super::patch::{Patch, PatchShape};
 use super::quantized::BATCH;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::math;
+use crate::dsp::simd::{InstructionSet, math};
 use crate::settings::limits::MIN_MAGNITUDE;
 use crate::synthesizer::constraints::FrameHistory;
 
@@ -54,7 +54,7 @@ pub(in crate::synthesizer::methods::lookback) struct Distortion {
 
 /// Averages what a network sees in a sample of each frame's bins.
 pub(in crate::synthesizer::methods::lookback) struct DistortionEstimator {
-    level: Level,
+    instruction_set: InstructionSet,
     conditions: [f32; Geometry::CONDITIONS],
     band_features: BandFeatures,
     feature_network: ExpertMixture,
@@ -92,11 +92,11 @@ impl DistortionEstimator {
         let widths =
             [&[PATCH_SHAPE.inputs() + band_features.inputs()], &HIDDEN[..], &[FEATURES]].concat();
         let mut feature_network = ExpertMixture::new(&widths, conditions.len(), EXPERTS, weights);
-        dispatch!(plan.level, simd => feature_network.set_conditions(simd, &conditions));
+        dispatch!(plan.instruction_set, simd => feature_network.set_conditions(simd, &conditions));
         let batches = plan.settings.bins().div_ceil(BATCH);
         let draws = (batches / SAMPLING).clamp(DRAWS[0], DRAWS[1]);
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             conditions,
             band_features,
             feature_network,
@@ -124,7 +124,7 @@ impl DistortionEstimator {
     /// Called once a hop.
     pub fn observe(&mut self, frames: &FrameHistory) {
         if frames.get(0).is_some() && frames.get(2 * AGE).is_some() && !frames.are_silent() {
-            dispatch!(self.level, simd => self.update(simd, frames));
+            dispatch!(self.instruction_set, simd => self.update(simd, frames));
         }
     }
 

@@ -76,7 +76,7 @@ fn patches_are_as_in_training_with_and_without_later_frames() {
             ("band-guide", BAND_GUIDE.patch_shape),
         ] {
             let found = inputs_of_bins(shape.inputs(), |batch, inputs| {
-                dispatch!(plan.level, simd => patch.write(simd, shape, batch * BATCH, inputs));
+                dispatch!(plan.instruction_set, simd => patch.write(simd, shape, batch * BATCH, inputs));
             });
             assert_expected(&format!("{name}-{future}"), &found);
         }

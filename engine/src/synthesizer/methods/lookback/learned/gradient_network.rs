@@ -1,6 +1,6 @@
 //! Predicts the phase gradient of a whole frame, and for rough magnitudes their correction too.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::Geometry;
@@ -12,7 +12,7 @@ use super::patch::{Patch, PatchShape};
 use super::predicted_gradient::{PREDICTED_VALUES, PredictedGradient};
 use super::quantized::BATCH;
 use crate::dsp::plan::Plan;
-use crate::dsp::simd::{Buffer, LANES, buffer};
+use crate::dsp::simd::{Buffer, InstructionSet, LANES, buffer};
 use crate::invariant::invariant;
 use crate::settings::limits::MAX_CONTEXT_FRAMES;
 use crate::synthesizer::constraints::FrameHistory;
@@ -104,7 +104,7 @@ impl Predictor {
 }
 
 pub(in crate::synthesizer::methods::lookback) struct GradientNetwork {
-    level: Level,
+    instruction_set: InstructionSet,
     architecture: Architecture,
     /// The vectors of bins that it always reads.
     blocks: usize,
@@ -133,7 +133,7 @@ impl GradientNetwork {
         conditions.resize(Geometry::CONDITIONS + architecture.future + restores * FEATURES, 0.0);
         let band_features = BandFeatures::new(plan, geometry);
         Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             predictor: Predictor::new(
                 &architecture,
                 band_features.inputs(),
@@ -175,7 +175,7 @@ impl GradientNetwork {
         for (missing, ahead) in missing.iter_mut().zip(1..) {
             *missing = age.checked_sub(ahead).and_then(|age| frames.get(age)).is_none().into();
         }
-        dispatch!(self.level, simd => self.run(simd, frames, age, predictions));
+        dispatch!(self.instruction_set, simd => self.run(simd, frames, age, predictions));
         self.architecture.restores.then(|| frames.restore(age, &self.log_gains))
     }
 

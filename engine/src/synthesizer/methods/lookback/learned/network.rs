@@ -93,7 +93,7 @@ pub(super) mod tests {
     use fearless_simd::dispatch;
 
     use super::*;
-    use crate::dsp::simd::test_levels;
+    use crate::dsp::simd::test_instruction_sets;
 
     pub fn draw(count: usize, seed: u64) -> Vec<f32> {
         let mut rng = fastrand::Rng::with_seed(seed);
@@ -129,8 +129,8 @@ pub(super) mod tests {
         let bytes = Vec::from_iter(weights.iter().flat_map(|weight| weight.to_le_bytes())).leak();
         let mut network = Perceptron::with_widths(&widths, &mut Weights::new(bytes));
         let expected = run_plainly(&widths, &weights, &inputs);
-        for level in test_levels() {
-            let found = dispatch!(level, simd => network.run(simd, &inputs).to_vec());
+        for instruction_set in test_instruction_sets() {
+            let found = dispatch!(instruction_set, simd => network.run(simd, &inputs).to_vec());
             for (output, expected) in expected.iter().enumerate() {
                 assert!((found[output] - expected).abs() < 1e-5, "{found:?}, {expected}");
             }

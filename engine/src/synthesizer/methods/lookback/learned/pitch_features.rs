@@ -37,7 +37,7 @@ fn even_spacing(plan: &Plan, bin_width: f32) -> Option<f32> {
     let hertz = (0..bank.bins).map(|bin| bin as f32 * bin_width);
     let magnitudes = Vec::from_iter(hertz.map(|it| if bank.sums_powers { it.sqrt() } else { it }));
     let mut centres = [0.0; BANDS];
-    dispatch!(plan.level, simd => BandFitter::new(bank).measure(simd, &magnitudes, &mut centres));
+    dispatch!(plan.instruction_set, simd => BandFitter::new(bank).measure(simd, &magnitudes, &mut centres));
 
     let even = || (1..).map(|place| place as f32).zip(centres).take_while(|it| it.1 < EVEN_UP_TO);
     let spacing = even().map(|it| it.1).sum::<f32>() / even().map(|it| it.0).sum::<f32>();

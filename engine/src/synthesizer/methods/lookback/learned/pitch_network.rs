@@ -1,11 +1,12 @@
 //! Finds the notes in coarse bands: low ones, and those of a chord.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use super::network::{Perceptron, Weights};
 use super::pitch_features::{INPUTS, PitchFeatures};
 use crate::dsp::peak::parabolic_peak;
 use crate::dsp::plan::Plan;
+use crate::dsp::simd::InstructionSet;
 
 /// The network gives the log odds of a note at each of these pitches. They rise in steps of 25 cents from
 /// the bands' spacing.
@@ -35,7 +36,7 @@ pub(in crate::synthesizer::methods::lookback) struct Note {
 }
 
 pub(in crate::synthesizer::methods::lookback) struct PitchNetwork {
-    level: Level,
+    instruction_set: InstructionSet,
     features: PitchFeatures,
     network: Perceptron,
     chances: [f32; CANDIDATES],
@@ -44,7 +45,7 @@ pub(in crate::synthesizer::methods::lookback) struct PitchNetwork {
 impl PitchNetwork {
     pub(super) fn new(plan: &Plan, mut weights: Weights) -> Option<Self> {
         Some(Self {
-            level: plan.level,
+            instruction_set: plan.instruction_set,
             features: PitchFeatures::new(plan)?,
             network: Perceptron::with_widths(&WIDTHS, &mut weights),
             chances: [0.0; CANDIDATES],
@@ -72,7 +73,7 @@ impl PitchNetwork {
             self.chances.fill(0.0);
             return;
         };
-        let log_odds = dispatch!(self.level, simd => self.network.run(simd, inputs));
+        let log_odds = dispatch!(self.instruction_set, simd => self.network.run(simd, inputs));
         for (chance, log_odds) in self.chances.iter_mut().zip(log_odds) {
             let latest = (1.0 + (-log_odds.max(MIN_LOG_ODDS)).exp()).recip();
             *chance = latest + PERSISTENCE * (*chance - latest);

@@ -192,7 +192,7 @@ mod tests {
     use super::super::network::layer_rows;
     use super::super::network::tests::{draw, draw_weights, run_plainly};
     use super::*;
-    use crate::dsp::simd::test_levels;
+    use crate::dsp::simd::test_instruction_sets;
 
     /// Outputs are slopes of about a radian's worth each. An error of 0.01 is 40 dB under that.
     #[test]
@@ -202,17 +202,17 @@ mod tests {
         // This weight is too large for the usual scale.
         weights[3] = -11.0;
         let inputs: [Vec<f32>; BATCH] = std::array::from_fn(|bin| draw(widths[0], bin as u64));
-        for level in test_levels() {
+        for instruction_set in test_instruction_sets() {
             let mut network = QuantizedNetwork::new(&widths);
             let mut rows = weights.as_chunks().0;
             for (layer, pair) in widths.windows(2).enumerate() {
                 let own = rows.split_off(..layer_rows(pair[0], pair[1])).unwrap();
-                dispatch!(level, simd => network.set_weights(simd, layer, own));
+                dispatch!(instruction_set, simd => network.set_weights(simd, layer, own));
             }
             for (input, unit) in network.inputs().iter_mut().enumerate() {
                 *unit = std::array::from_fn(|bin| inputs[bin][input]);
             }
-            let found = dispatch!(level, simd => network.run(simd).to_vec());
+            let found = dispatch!(instruction_set, simd => network.run(simd).to_vec());
             for (bin, inputs) in inputs.iter().enumerate() {
                 for (output, expected) in run_plainly(&widths, &weights, inputs).iter().enumerate()
                 {
