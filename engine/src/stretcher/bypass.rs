@@ -39,7 +39,7 @@ impl Bypass {
     ) {
         // Up to a stream's first sample or a cue nothing is heard, so there is nothing to fade from.
         let is_unheard = position <= 0;
-        let offset = point.at.input - point.at.output;
+        let offset = point.at.input.samples() - point.at.output.samples();
         if is_unheard || self.step == 0 {
             self.offset = offset.round() as i64;
         }

@@ -1,6 +1,7 @@
 //! Changing a stretcher's settings while it runs.
 
 use super::Stretcher;
+use super::clocks::Time;
 use crate::{ProcessError, Stretch};
 
 impl Stretcher {
@@ -29,7 +30,7 @@ impl Stretcher {
         // Straight after a seek or a reset, the change has applied from the start.
         if self.history.end() > 0 && self.replay.next_position().is_none() {
             let first_open = self.given + self.output_latency() as i64;
-            let position = self.schedule.at_output(first_open as f64).at.input as i64;
+            let position = self.schedule.at_output(Time::of_sample(first_open)).at.input.sample();
             self.revise_schedule(position - position % self.sizes.tick as i64);
         }
         Ok(())
@@ -59,7 +60,8 @@ impl Stretcher {
     pub(super) fn update_schedule(&mut self) {
         if let Some(next) = self.replay.next_position().filter(|_| self.is_change_small()) {
             // The resampler's latest chunk cannot be taken back.
-            let made = self.schedule.at_output(self.resampler.end() as f64).at.input.ceil() as i64;
+            let made = self.schedule.at_output(Time::of_sample(self.resampler.end()));
+            let made = made.at.input.samples().ceil() as i64;
             let position = (next.max(made) as u64).next_multiple_of(self.sizes.tick as u64);
             self.revise_schedule(position as i64);
         } else {

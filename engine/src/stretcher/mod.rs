@@ -1,18 +1,22 @@
 //! Another tempo and pitch.
 //!
 //! The input is kept in a `history`, where `attacks` are found and the `crossover` splits it into
-//! bands. The `schedule` and the `time_warp` say where each frame is read. The `vocoder` adds the
-//! frame to the `overlap`, and the `resampler` plays that at the new pitch. The `bypass` can fade
-//! to the input instead. After a `seek`, the `splice` joins the new sound to the old, unless it is
-//! a mere `replay`. The `shifter` runs all of this on live sound, and `seamless` on a loop.
+//! bands. The `schedule` relates the three `clocks`. From that and the `time_warp`, `frames` decides
+//! where each frame is read. The `vocoder` adds the frame to the `overlap`, and the `resampler` plays
+//! that at the new pitch. The `bypass` can fade to the input instead.
+//!
+//! After a `seek`, the `splice` joins the new sound to the old, unless it is a mere `replay`. The
+//! `shifter` runs all of this on live sound, and `seamless` on a loop.
 //!
 //! Lengths are counted in *ticks* of 0.73 ms, so that they mean the same at every sample rate.
 
 mod attacks;
 mod bypass;
 mod changes;
+mod clocks;
 mod crossover;
 mod envelope;
+mod frames;
 mod history;
 mod interpolator;
 mod length;
@@ -35,19 +39,20 @@ mod vocoder;
 
 use self::attacks::AttackDetector;
 use self::bypass::Bypass;
+use self::clocks::{StretchedTime, Time};
 use self::crossover::Crossover;
 use self::history::SampleHistory;
 pub use self::maps::{MapError, PitchMap, TimeMap};
 use self::overlap::Overlap;
 use self::replay::Replay;
 use self::resampler::Resampler;
-use self::schedule::Schedule;
+use self::schedule::{Schedule, SchedulePoint};
 pub use self::shifter::PitchShifter;
-use self::sizes::{BASS, LatencyBudget, MIDDLE, Sizes};
+use self::sizes::{LatencyBudget, Sizes};
 use self::splice::{LEAD_IN, Splice};
 pub use self::stems::StemGrouper;
 use self::time_warp::TimeWarp;
-use self::vocoder::{Due, FrameRequest, Vocoder, frame_lead};
+use self::vocoder::Vocoder;
 use crate::dsp::samples::{Input, ReadChannel};
 use crate::dsp::simd::InstructionSet;
 use crate::settings::Latency;
@@ -95,8 +100,8 @@ pub struct Stretcher {
     replay: Replay,
     /// The caller's number for the input sample at position 0.
     cue: i64,
-    /// The next frame's centre on the stretched clock.
-    next_frame: i64,
+    /// The next frame's centre, which is a whole sample.
+    next_frame: StretchedTime,
     /// Output samples of each channel: in all, and before the last [`replay`].
     given: i64,
     given_at_seek: i64,
@@ -146,7 +151,7 @@ impl Stretcher {
             splice: Splice::new(channels, sizes.tick),
             replay: Replay::new(channels, past, longest_pre_roll),
             cue: 0,
-            next_frame: 0,
+            next_frame: Time::ZERO,
             given: 0,
             given_at_seek: 0,
         };
@@ -163,7 +168,8 @@ impl Stretcher {
         self
     }
 
-    /// The same in place. With `None`, the tempo is that of the [`Stretch`] again. It frees any old map.
+    /// Like [`with_time_map`](Self::with_time_map), in place. With `None`, the tempo is that of the
+    /// [`Stretch`] again. It frees any old map.
     pub fn set_time_map(&mut self, map: Option<TimeMap>) {
         self.schedule.time_map = map;
         // A map ends the bypass.
@@ -178,7 +184,8 @@ impl Stretcher {
         self
     }
 
-    /// The same in place. With `None`, the pitch is that of the [`Stretch`] again. It frees any old map.
+    /// Like [`with_pitch_map`](Self::with_pitch_map), in place. With `None`, the pitch is that of the
+    /// [`Stretch`] again. It frees any old map.
     pub fn set_pitch_map(&mut self, map: Option<PitchMap>) {
         self.schedule.pitch_map = map;
         self.reset();
@@ -210,7 +217,7 @@ impl Stretcher {
             Some(position) => self.schedule.output_at(position),
             None => self.schedule.output_after(self.history.end()),
         };
-        (end.round() as i64 - self.given_at_seek).max(0) as u64
+        (end.nearest_sample() - self.given_at_seek).max(0) as u64
     }
 
     /// How many NaN, infinite or huge samples were replaced by silence.
@@ -229,11 +236,11 @@ impl Stretcher {
         // Silence is played before the start, so that the first frames are not all due at once.
         let start = -(self.sizes.latency_budget(Latency::High).output as i64);
         self.overlap.reset(start);
-        self.resampler.reset(start, start as f64);
+        self.resampler.reset(start, Time::of_sample(start));
         self.splice.reset();
         self.replay.reset();
         self.cue = 0;
-        self.next_frame = 0;
+        self.next_frame = Time::ZERO;
         self.given = 0;
         self.given_at_seek = 0;
     }
@@ -259,7 +266,7 @@ impl Stretcher {
     pub fn flush(&mut self, mut on_output: impl FnMut(&[f32])) {
         self.abandon_replay();
         let length = self.given_at_seek + self.output_length() as i64;
-        self.time_warp.add_end(self.history.end() as f64, &self.schedule);
+        self.time_warp.add_end(Time::of_sample(self.history.end()), &self.schedule);
         while self.given < length {
             self.feed(&Input::silence(self.rest_of_tick()), length, &mut on_output);
         }
@@ -273,7 +280,7 @@ impl Stretcher {
     pub fn process_clip(&mut self, input: &[f32]) -> Result<Vec<f32>, ProcessError> {
         self.reset();
         let length = self.schedule.output_after((input.len() / self.channels()) as i64);
-        let mut output = Vec::with_capacity(length.round() as usize * self.channels());
+        let mut output = Vec::with_capacity(length.nearest_sample() as usize * self.channels());
         self.process(input, |samples| output.extend_from_slice(samples))?;
         self.flush(|samples| output.extend_from_slice(samples));
         Ok(output)
@@ -283,6 +290,11 @@ impl Stretcher {
         self.sizes.latency_budget(self.stretch.latency_class())
     }
 
+    /// The schedule at the next sample of output.
+    fn playing(&self) -> SchedulePoint {
+        self.schedule.at_output(Time::of_sample(self.given))
+    }
+
     fn rest_of_tick(&self) -> usize {
         self.sizes.tick - self.history.end().rem_euclid(self.sizes.tick as i64) as usize
     }
@@ -290,7 +302,7 @@ impl Stretcher {
     /// The end of the output that is due with so much input.
     fn due(&self, received: i64) -> i64 {
         let LatencyBudget { input, output, .. } = self.latency_budget();
-        self.schedule.output_at(received - input as i64) as i64 - output as i64
+        self.schedule.output_at(received - input as i64).sample() - output as i64
     }
 
     /// Takes all of `input`, and gives what is due, up to `limit`.
@@ -348,61 +360,8 @@ impl Stretcher {
     fn analyse_tick(&mut self) {
         self.crossover.split(&mut self.history);
         if let Some(attack) = self.attacks.detect(&mut self.history) {
-            self.time_warp.add_attack(attack, &self.schedule);
+            self.time_warp.add_attack(Time::new(attack), &self.schedule);
         }
-    }
-
-    /// Frames are begun as late as possible, so that the time warp has seen more of the coming attacks.
-    fn make_chunk(&mut self) {
-        let last = self.resampler.next_last() as f64;
-        let budget = self.latency_budget();
-        let point = self.schedule.at_output(last);
-        let position = point.at.stretched;
-        let lead = frame_lead(budget.windows[BASS], point.rate);
-        let latest = self.schedule.at_output(last + (budget.output - self.sizes.tick) as f64);
-        let wanted = position + (self.resampler.half_length() + lead) as f64;
-        let horizon = wanted.min(latest.at.stretched);
-        let due = Due { horizon, front: position + (self.resampler.half_length() + 1) as f64 };
-        self.vocoder.work_until(due, &mut self.crossover, &mut self.overlap);
-        while (self.next_frame as f64) < horizon {
-            self.begin_frame();
-            self.vocoder.work_until(due, &mut self.crossover, &mut self.overlap);
-        }
-        let start = self.resampler.end();
-        let chunk = self.resampler.advance(position, &mut self.overlap);
-        // Before a stream's start, the schedule does not have the stream's tempo yet.
-        let point = if last < 0.0 { self.schedule.at_output(0.0) } else { point };
-        self.bypass.process(start, chunk, point, &mut self.history);
-        self.splice.process(start, chunk);
-    }
-
-    fn begin_frame(&mut self) {
-        let budget = self.latency_budget();
-        let tick = self.sizes.tick;
-        let point = self.schedule.at_stretched(self.next_frame as f64);
-        // The bass's window shrinks where it runs out of input, so it sets no limit.
-        let most_lead =
-            self.schedule.end().input - (budget.windows[MIDDLE] / 2) as f64 - point.at.input;
-        let leads = -((MAX_LAG * tick) as f64)..=most_lead;
-        let source = self.time_warp.advance(point, leads, self.vocoder.lone_voice_score().into());
-        let steady =
-            ((budget.output - tick) as f64 * point.shift) as usize - self.resampler.half_length();
-        let open = (self.next_frame - self.overlap.front()) as usize;
-        let edges = [-0.5, 0.5].map(|side| {
-            let edge = self.next_frame as f64 + side * budget.windows[BASS] as f64;
-            self.schedule.at_stretched(edge.max(0.0)).shift
-        });
-        let request = FrameRequest {
-            source,
-            centre: self.next_frame,
-            rate: point.rate,
-            shift: point.shift,
-            highest_shift: edges.into_iter().fold(point.shift, f64::max),
-            longest_analysis: budget.windows,
-            longest_synthesis: 2 * steady.min(open),
-            formants: self.stretch.formant_factor(),
-        };
-        self.next_frame += self.vocoder.begin_frame(request, &mut self.crossover) as i64;
     }
 }
 

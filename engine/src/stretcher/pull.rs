@@ -122,7 +122,7 @@ impl Stretcher {
     /// An attack sounds within 1 ms of this place. It keeps its own speed for up to 25 ms on either
     /// side, so the sound beside it is early or late by that time multiplied by the change of tempo.
     pub fn position(&self) -> f64 {
-        self.cue as f64 + self.schedule.at_output(self.given as f64).at.input
+        self.cue as f64 + self.playing().at.input.samples()
     }
 
     /// The part of the [`latency`](Self::latency) that is counted in samples of input.

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::Stretcher;
+use super::clocks::Time;
 use super::history::SampleHistory;
 use super::sizes::MAX_RECORDED;
 use crate::Stretch;
@@ -58,9 +59,12 @@ impl Replay {
 impl Stretcher {
     /// Starts a replay, if `cue` is the place that is playing. Returns whether it is.
     pub(super) fn begin_replay(&mut self, cue: i64, before: &Input<dyn ReadChannel + '_>) -> bool {
-        let playing = self.schedule.at_output(self.given as f64).at.input;
+        let playing = self.playing().at.input;
         let start = cue.saturating_sub(self.cue);
-        if self.given == 0 || (start as f64 - playing).abs() >= 1.0 || !self.is_change_small() {
+        if self.given == 0
+            || (Time::of_sample(start) - playing).abs() >= 1.0
+            || !self.is_change_small()
+        {
             return false;
         }
         let length = before.length.min(self.filtered_length(*Stretch::TEMPOS.end()));
@@ -76,7 +80,7 @@ impl Stretcher {
 
     /// Whether the tempo and the pitch that are set are close to those that are playing.
     pub(super) fn is_change_small(&self) -> bool {
-        let playing = self.schedule.at_output(self.given as f64);
+        let playing = self.playing();
         let is_close = |ratio: f64| (MAX_CHANGE.recip()..=MAX_CHANGE).contains(&ratio);
         let tempo_ratio = self.tempo() / (playing.rate * playing.shift);
         let pitch_ratio = (self.stretch.pitch() / 12.0).exp2() / playing.shift;

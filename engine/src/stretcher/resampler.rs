@@ -3,6 +3,7 @@
 use fearless_simd::{dispatch, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::clocks::{OutputTime, StretchedTime, Time};
 use super::history::SampleHistory;
 use super::lowpass::Lowpass;
 use super::overlap::Overlap;
@@ -76,9 +77,9 @@ impl Resampler {
 
     /// Starts after the output sample `last`, which lies at `position` in the stretched sound.
     /// `last` must be a whole number of chunks before the stream's first sample.
-    pub fn reset(&mut self, last: i64, position: f64) {
+    pub fn reset(&mut self, last: i64, position: StretchedTime) {
         self.last = last;
-        self.position = position;
+        self.position = position.samples();
     }
 
     /// The output position after the samples so far.
@@ -86,9 +87,9 @@ impl Resampler {
         self.last + 1
     }
 
-    /// That of the next chunk's last sample.
-    pub fn next_last(&self) -> i64 {
-        self.last + self.chunk as i64
+    /// Where the next chunk's last sample lies.
+    pub fn next_last(&self) -> OutputTime {
+        Time::of_sample(self.last + self.chunk as i64)
     }
 
     /// The interleaved samples from `start` to `end`, which lie in the latest chunk.
@@ -98,7 +99,8 @@ impl Resampler {
     }
 
     /// Makes and returns the next chunk, whose last sample is read at `position`.
-    pub fn advance(&mut self, position: f64, stretched: &mut Overlap) -> &mut [f32] {
+    pub fn advance(&mut self, position: StretchedTime, stretched: &mut Overlap) -> &mut [f32] {
+        let position = position.samples();
         let earliest = self.position as i64 - (self.taps + self.chunk) as i64;
         stretched.close(earliest..position as i64 + self.half_length() as i64);
         let stretched = &mut stretched.finished;
@@ -111,7 +113,7 @@ impl Resampler {
             dispatch!(self.instruction_set, simd => self.interpolate(simd, position, stretched));
             self.position = position;
         }
-        self.last = self.next_last();
+        self.last += self.chunk as i64;
         &mut self.samples
     }
 

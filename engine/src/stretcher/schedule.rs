@@ -1,11 +1,11 @@
 //! Where each input sample belongs in the stretched sound, and in the output.
 //!
-//! The vocoder stretches the input by pitch / tempo, and the resampler then plays that at the pitch.
-//! So there are three clocks. Tempo and pitch belong to the input at which they were set, which
-//! makes the output's length the sum of each block's length over its tempo.
+//! Tempo and pitch belong to the input at which they were set, which makes the output's length the sum
+//! of each block's length over its tempo.
 
 use std::collections::VecDeque;
 
+use super::clocks::{InputTime, OutputTime, StretchedTime, Time, Times};
 use super::maps::{PitchMap, TimeMap};
 
 /// The share of the way to a new pitch that each tick covers. Most of a glide takes 20 ms.
@@ -21,18 +21,10 @@ const ALIGNING: f64 = 3e-4;
 /// In samples: over a year. A map is read no further out, where a sample would be lost in rounding.
 const MAX_ORIGIN: i64 = 1 << 41;
 
-/// One instant on the three clocks, in samples.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Instant {
-    pub input: f64,
-    pub stretched: f64,
-    pub output: f64,
-}
-
-/// An instant, and the slopes there.
+/// A moment, and how fast the clocks run there.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SchedulePoint {
-    pub at: Instant,
+    pub at: Times,
     /// Input samples for each stretched one.
     pub rate: f64,
     /// Stretched samples for each output sample: the factor on frequencies.
@@ -42,7 +34,7 @@ pub(super) struct SchedulePoint {
 /// The end of a tick, with the pitch that a glide has reached there.
 #[derive(Clone, Copy, Default)]
 struct TickEnd {
-    at: Instant,
+    at: Times,
     semitones: f64,
 }
 
@@ -54,7 +46,7 @@ pub(super) struct Schedule {
     capacity: usize,
     tempo: f64,
     /// Where that tempo began. Counting from there keeps rounding from adding up.
-    since: Instant,
+    since: Times,
     target_semitones: f64,
     /// Each map, if present, replaces the tempo or the pitch that was set.
     pub time_map: Option<TimeMap>,
@@ -72,7 +64,7 @@ impl Schedule {
             ticks: VecDeque::with_capacity(capacity),
             capacity,
             tempo: 1.0,
-            since: Instant::default(),
+            since: Times::default(),
             target_semitones: 0.0,
             time_map: None,
             pitch_map: None,
@@ -84,21 +76,25 @@ impl Schedule {
     /// Starts at the tempo and pitch that were last set. Before the start all clocks agree.
     pub fn reset(&mut self) {
         self.ticks.clear();
-        let before = Instant { input: -1.0, stretched: -1.0, output: -1.0 };
+        let before =
+            Times { input: Time::new(-1.0), stretched: Time::new(-1.0), output: Time::new(-1.0) };
         let semitones = self.target_semitones;
-        self.ticks.extend([before, Instant::default()].map(|at| TickEnd { at, semitones }));
-        self.since = Instant::default();
+        self.ticks.extend([before, Times::default()].map(|at| TickEnd { at, semitones }));
+        self.since = Times::default();
         self.origin = 0.0;
     }
 
-    /// The same at this sample of the maps' input. The first tempo and pitch hold before the start too.
+    /// Resets, and starts at this sample of the maps' input. The first tempo and pitch hold before the start too.
     pub fn seek(&mut self, cue: i64) {
         self.reset();
         self.origin = cue.clamp(-MAX_ORIGIN, MAX_ORIGIN) as f64;
         let semitones = self.mapped_semitones(0).unwrap_or(self.target_semitones);
-        let input = -(self.tick as f64);
-        let output = -self.output_after(self.tick as i64);
-        self.ticks[0].at = Instant { input, stretched: output * (semitones / 12.0).exp2(), output };
+        let output = -self.output_after(self.tick as i64).samples();
+        self.ticks[0].at = Times {
+            input: Time::new(-(self.tick as f64)),
+            stretched: Time::new(output * (semitones / 12.0).exp2()),
+            output: Time::new(output),
+        };
     }
 
     fn mapped_semitones(&self, position: i64) -> Option<f64> {
@@ -110,7 +106,7 @@ impl Schedule {
     pub fn set(&mut self, position: i64, tempo: f64, semitones: f64) {
         if tempo != self.tempo {
             let output = self.output_after(position);
-            self.since = Instant { input: position as f64, output, ..self.since };
+            self.since = Times { input: Time::of_sample(position), output, ..self.since };
         }
         self.tempo = tempo;
         self.target_semitones = semitones;
@@ -122,7 +118,7 @@ impl Schedule {
     /// Sets both from `position` on, which is the end of a tick that may have passed.
     pub fn revise(&mut self, position: i64, tempo: f64, semitones: f64) {
         let end = self.end().input;
-        while self.ticks.len() > 2 && self.end().input > position as f64 {
+        while self.ticks.len() > 2 && self.end().input > Time::of_sample(position) {
             self.ticks.pop_back();
         }
         if tempo != self.tempo || self.since.input > self.end().input {
@@ -136,36 +132,37 @@ impl Schedule {
     }
 
     /// The output's clock at the end of the input so far.
-    pub fn output_after(&self, position: i64) -> f64 {
+    pub fn output_after(&self, position: i64) -> OutputTime {
         match &self.time_map {
             Some(map) => {
                 let output = |input: f64| map.output_position(input, self.sample_rate);
-                output(self.origin + position as f64) - output(self.origin)
+                Time::new(output(self.origin + position as f64) - output(self.origin))
             }
-            None => self.since.output + (position as f64 - self.since.input) / self.tempo,
+            None => self.since.output + (Time::of_sample(position) - self.since.input) / self.tempo,
         }
     }
 
     /// The output's clock at an input position. For input still to come, it is exactly what it will be
     /// if the tempo stays.
-    pub fn output_at(&self, position: i64) -> f64 {
+    pub fn output_at(&self, position: i64) -> OutputTime {
         let last = self.end();
         let tick = self.tick as i64;
-        if position < last.input as i64 {
-            return self.at_input(position as f64).at.output;
+        if position < last.input.sample() {
+            return self.at_input(Time::of_sample(position)).at.output;
         }
         let start = position - position % tick;
-        let from = if start == last.input as i64 { last.output } else { self.output_after(start) };
+        let from =
+            if start == last.input.sample() { last.output } else { self.output_after(start) };
         from + (position - start) as f64 * ((self.output_after(start + tick) - from) / tick as f64)
     }
 
     /// The input position at which the next tick ends.
     pub fn next_tick_end(&self) -> i64 {
-        self.end().input as i64 + self.tick as i64
+        self.end().input.sample() + self.tick as i64
     }
 
     /// The end of the last whole tick.
-    pub fn end(&self) -> Instant {
+    pub fn end(&self) -> Times {
         self.last_tick().at
     }
 
@@ -186,7 +183,7 @@ impl Schedule {
         let last = self.end();
         let output = self.output_after(position);
         let length = output - last.output;
-        let lead = last.stretched - last.output;
+        let lead = last.stretched.samples() - last.output.samples();
         // With a whole number of samples between the two clocks, the resampler is a plain copy.
         let lead = if semitones == 0.0 {
             lead.round().clamp(lead - ALIGNING * length, lead + ALIGNING * length)
@@ -196,24 +193,29 @@ impl Schedule {
         if self.ticks.len() == self.capacity {
             self.ticks.pop_front();
         }
-        let at = Instant { input: position as f64, stretched: output + lead, output };
+        let stretched = Time::new(output.samples() + lead);
+        let at = Times { input: Time::of_sample(position), stretched, output };
         self.ticks.push_back(TickEnd { at, semitones });
     }
 
-    pub fn at_input(&self, position: f64) -> SchedulePoint {
-        self.find(position, |instant| instant.input)
+    pub fn at_input(&self, position: InputTime) -> SchedulePoint {
+        self.find(position, |times| times.input)
     }
 
-    pub fn at_stretched(&self, position: f64) -> SchedulePoint {
-        self.find(position, |instant| instant.stretched)
+    pub fn at_stretched(&self, position: StretchedTime) -> SchedulePoint {
+        self.find(position, |times| times.stretched)
     }
 
-    pub fn at_output(&self, position: f64) -> SchedulePoint {
-        self.find(position, |instant| instant.output)
+    pub fn at_output(&self, position: OutputTime) -> SchedulePoint {
+        self.find(position, |times| times.output)
     }
 
     /// Straight lines join the ticks, and go on past both ends.
-    fn find(&self, position: f64, clock: impl Fn(&Instant) -> f64) -> SchedulePoint {
+    fn find<C: Copy + PartialOrd>(
+        &self,
+        position: Time<C>,
+        clock: impl Fn(&Times) -> Time<C>,
+    ) -> SchedulePoint {
         let last = self.ticks.len() - 1;
         // Most calls are for the present or the future, and need no search.
         let after = if clock(&self.ticks[last - 1].at) <= position {
@@ -227,7 +229,7 @@ impl Schedule {
         let output = to.output - from.output;
         let way = position - clock(&from);
         let whole = clock(&to) - clock(&from);
-        let at = Instant {
+        let at = Times {
             input: from.input + way * (input / whole),
             stretched: from.stretched + way * (stretched / whole),
             output: from.output + way * (output / whole),

@@ -3,6 +3,7 @@
 //! The cue is 0 on every clock, and the pre-roll has negative positions. It only passes through the
 //! filters and the attack detector, which is cheap. Frames begin a short lead-in before the cue.
 
+use super::clocks::Time;
 use super::crossover::Crossover;
 use super::schedule::SchedulePoint;
 use super::sizes::{BASS, Sizes};
@@ -86,15 +87,16 @@ impl Stretcher {
     }
 
     pub(super) fn jump(&mut self, cue: i64, before: &Input<dyn ReadChannel + '_>) {
-        let cut = self.schedule.at_output(self.given as f64).at.stretched;
+        let cut = self.playing().at.stretched.samples();
         let was_playing = self.splice.cut(self.given);
         self.schedule.seek(cue);
         let lead_in = -((LEAD_IN * self.sizes.tick) as i64);
-        let SchedulePoint { at, rate, shift } = self.schedule.at_output(lead_in as f64);
+        let SchedulePoint { at, rate, shift } = self.schedule.at_output(Time::of_sample(lead_in));
         // A frame's centre must fall on a decimated sample of every band.
         let decimation = self.sizes.decimation() as i64;
-        self.next_frame = (at.stretched as i64).div_euclid(decimation) * decimation;
-        self.time_warp.seek(self.next_frame as f64);
+        self.next_frame =
+            Time::of_sample(at.stretched.sample().div_euclid(decimation) * decimation);
+        self.time_warp.seek(self.next_frame);
         self.record_pre_roll(before, self.filtered_length(rate * shift));
 
         self.vocoder.restart();
@@ -103,7 +105,8 @@ impl Stretcher {
         } else {
             self.vocoder.guess_voice(envelope::energies(before, self.channels(), self.sizes.tick));
         }
-        self.overlap.reset(self.next_frame - self.latency_budget().windows[BASS] as i64 / 2);
+        self.overlap
+            .reset(self.next_frame.sample() - self.latency_budget().windows[BASS] as i64 / 2);
         self.resampler.reset(lead_in, at.stretched);
         self.cue = cue;
         self.given = 0;

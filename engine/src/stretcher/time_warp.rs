@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::{Range, RangeInclusive};
 
+use super::clocks::{InputTime, StretchedTime, Time};
 use super::schedule::{Schedule, SchedulePoint};
 use crate::dsp::fade::ramp;
 
@@ -39,15 +40,14 @@ const MAX_COMING: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Attack {
-    /// In the input.
-    at: f64,
-    /// On the stretched clock.
-    due: f64,
+    at: InputTime,
+    /// When it is to be played.
+    due: StretchedTime,
 }
 
 impl Attack {
     /// The read position on the line that passes through the attack at the input's own speed.
-    fn line(self, stretched: f64) -> f64 {
+    fn line(self, stretched: StretchedTime) -> InputTime {
         self.at + (stretched - self.due)
     }
 }
@@ -67,9 +67,9 @@ pub(super) struct TimeWarp {
     last: Attack,
     coming: VecDeque<Attack>,
     /// Where the hold before the next attack starts, once that is decided.
-    start: Option<f64>,
-    /// The last frame on the stretched clock, and how far it was read ahead of the schedule.
-    previous: f64,
+    start: Option<StretchedTime>,
+    /// The last frame's centre, and how far it was read ahead of the schedule.
+    previous: StretchedTime,
     lead: f64,
     /// The input's length in samples, once it is known.
     end: i64,
@@ -82,7 +82,7 @@ impl TimeWarp {
             last: Attack::default(),
             coming: VecDeque::with_capacity(MAX_COMING),
             start: None,
-            previous: 0.0,
+            previous: Time::ZERO,
             lead: 0.0,
             end: i64::MAX,
         }
@@ -94,29 +94,29 @@ impl TimeWarp {
         self.end = i64::MAX;
         self.last = Attack::default();
         self.start = None;
-        self.previous = 0.0;
+        self.previous = Time::ZERO;
         self.lead = 0.0;
     }
 
-    /// Resets for a stream that starts in the middle of a sound, with its first frame at `first` on
-    /// the stretched clock. That frame is read as if the stream had been running.
-    pub fn seek(&mut self, first: f64) {
+    /// Resets for a stream that starts in the middle of a sound, with its first frame at `first`.
+    /// That frame is read as if the stream had been running.
+    pub fn seek(&mut self, first: StretchedTime) {
         self.reset();
-        self.last = Attack { at: f64::NEG_INFINITY, due: f64::NEG_INFINITY };
+        self.last = Attack { at: Time::EARLIEST, due: Time::EARLIEST };
         self.previous = first - APPROACH * self.hold;
     }
 
     /// Enters an attack, unless a later one is known.
-    pub fn add_attack(&mut self, at: f64, schedule: &Schedule) {
+    pub fn add_attack(&mut self, at: InputTime, schedule: &Schedule) {
         if self.coming.len() < MAX_COMING && at > self.coming.back().unwrap_or(&self.last).at {
             self.coming.push_back(Attack { at, due: schedule.at_input(at).at.stretched });
         }
     }
 
     /// Holds the input's end like an attack, so that a sound that is cut off keeps its level.
-    pub fn add_end(&mut self, at: f64, schedule: &Schedule) {
+    pub fn add_end(&mut self, at: InputTime, schedule: &Schedule) {
         self.add_attack(at, schedule);
-        self.end = at as i64;
+        self.end = at.sample();
     }
 
     /// Lets `revise` change the schedule, and goes on from the same read position.
@@ -151,7 +151,7 @@ impl TimeWarp {
         let rate = point.rate;
         let mut attack = None;
         while let Some(&passed) = self.coming.front().filter(|next| next.due <= now) {
-            attack = self.start.take().map(|_| passed.at as i64);
+            attack = self.start.take().map(|_| passed.at.sample());
             self.last = passed;
             self.coming.pop_front();
         }
@@ -174,7 +174,7 @@ impl TimeWarp {
 
         let lead = match next.zip(self.start) {
             Some((next, start)) if now >= start => {
-                attack = Some(next.at as i64);
+                attack = Some(next.at.sample());
                 next.line(now) - scheduled
             }
             _ if now <= self.last.due + hold => self.last.line(now) - scheduled,
@@ -195,7 +195,7 @@ impl TimeWarp {
         let centre = scheduled + self.lead;
         let next_distance = next.map_or(f64::INFINITY, |next| (next.at - centre).abs());
         ReadPosition {
-            centre: centre.round() as i64,
+            centre: centre.nearest_sample(),
             attack: attack.filter(|&at| at < self.end),
             attack_distance: next_distance.min((centre - self.last.at).abs()) as f32,
         }

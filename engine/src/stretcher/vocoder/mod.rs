@@ -49,11 +49,11 @@ use crate::dsp::simd::{InstructionSet, LANES, Spectra};
 /// bins, so its number decides the cost.
 const OVERLAPS: [usize; BANDS] = [6, 5, 3];
 
-/// In ticks.
+/// In ticks: the longest step between two frames.
 const MAX_HOP: usize = 12;
 
-/// The factor by which a band's window may reach past its available input, which the filters' delay
-/// has shortened. Less than 0.1% of the window's energy lies in that part.
+/// The filters' delay shortens the input that a band has after a frame's centre. Its half window may be this
+/// many times as long as that input. Less than 0.1% of the window's energy is then cut off.
 const OVERHANG: f64 = 1.2;
 
 /// A rate this close to 1 differs from it by rounding alone.
@@ -78,9 +78,11 @@ pub(super) struct FrameRequest {
     pub centre: i64,
     /// Input samples for each stretched one, by the schedule.
     pub rate: f64,
-    /// The factor by which the resampler will move frequencies: at the centre, and at most.
+    /// The factor by which the resampler will move frequencies, at the centre.
     pub shift: f64,
+    /// The highest such factor under the window, which decides what would alias.
     pub highest_shift: f64,
+    /// In samples: the longest windows that the latency allows.
     pub longest_analysis: [usize; BANDS],
     pub longest_synthesis: usize,
     /// The factor by which formants are to have moved in the end, unless they follow the pitch.
@@ -91,7 +93,7 @@ pub(super) struct Vocoder {
     instruction_set: InstructionSet,
     sizes: Sizes,
     resolutions: [Resolution; RESOLUTIONS],
-    /// The index of the latest frame's.
+    /// The index of the latest frame's resolution.
     resolution: usize,
     selectors: [WindowSelector; BANDS],
     frame: VocoderFrame,
@@ -104,7 +106,7 @@ pub(super) struct Vocoder {
     pub loop_phase: Option<LoopPhase>,
     /// On the grid: what each bin is multiplied by.
     factors: Spectra,
-    /// The latest frame.
+    /// The latest frame, and how far its work has come.
     job: Option<Job>,
 }
 
@@ -136,13 +138,13 @@ impl Vocoder {
         }
     }
 
+    /// Forgets everything, for another sound.
     pub fn reset(&mut self) {
         self.voice.reset();
         self.restart();
     }
 
-    /// The same for another place in the same sound. A lone voice takes a while to recognise, so that
-    /// score stays.
+    /// Forgets the frames so far, for a seek. A lone voice takes a while to recognise, so its score stays.
     pub fn restart(&mut self) {
         self.selectors.iter_mut().for_each(WindowSelector::reset);
         self.set_resolution(FINEST);
@@ -169,7 +171,7 @@ impl Vocoder {
         }
     }
 
-    /// After a restart that nothing was played before: takes the envelope of the sound before it.
+    /// After a restart from silence, judges by the `energies` before the cue whether a lone voice follows.
     pub fn guess_voice(&mut self, energies: impl Iterator<Item = f32>) {
         self.voice.guess(energies);
     }
@@ -186,26 +188,36 @@ impl Vocoder {
 
     /// Chooses a frame's windows, and returns the hop to the next. The frame before must be finished.
     pub fn begin_frame(&mut self, request: FrameRequest, input: &mut Crossover) -> usize {
-        let windows: [usize; BANDS] =
+        let chosen: [usize; BANDS] =
             std::array::from_fn(|band| self.choose_window(&request, band, &mut input.bands[band]));
-        self.set_resolution(resolution_for(windows[TREBLE], self.sizes.tick));
+        self.set_resolution(resolution_for(chosen[TREBLE], self.sizes.tick));
+        let banks = &self.resolutions[self.resolution].window_banks;
+        let analysis: [usize; BANDS] =
+            std::array::from_fn(|band| banks[band].within(chosen[band]).length);
+        let synthesis = std::array::from_fn(|band| {
+            let wanted = synthesis_length(analysis[band], request.rate);
+            banks[band].within(wanted.min(request.longest_synthesis)).length
+        });
+
         self.frame.advance();
         self.frame.attack_distance = request.source.attack_distance;
-        let mut hop = MAX_HOP * self.sizes.tick;
-        let mut synthesis_windows = [0; BANDS];
-        for (band, bank) in self.resolutions[self.resolution].window_banks.iter().enumerate() {
-            let length = bank.within(windows[band]).length;
-            let played = synthesis_length(length, request.rate).min(request.longest_synthesis);
-            self.frame.windows[band] = length;
-            synthesis_windows[band] = bank.within(played).length;
-            hop = hop.min(synthesis_windows[band] / OVERLAPS[band]);
-        }
-        // A frame's centre must fall on a decimated sample of every band.
-        let hop = (hop / self.sizes.decimation()).max(1) * self.sizes.decimation();
-        self.job = Some(Job::new(request, self.job.map(|it| it.request), synthesis_windows, hop));
+        self.frame.windows = analysis;
+        let hop = self.hop_for(synthesis);
+        let previous = self.job.map(|job| job.request);
+        self.job = Some(Job::new(request, previous, synthesis, hop));
         hop
     }
 
+    /// The longest hop at which these synthesis windows overlap enough.
+    fn hop_for(&self, windows: [usize; BANDS]) -> usize {
+        let limits = windows.into_iter().zip(OVERLAPS).map(|(window, overlap)| window / overlap);
+        let hop = limits.fold(MAX_HOP * self.sizes.tick, usize::min);
+        // A frame's centre must fall on a decimated sample of every band.
+        let decimation = self.sizes.decimation();
+        (hop / decimation).max(1) * decimation
+    }
+
+    /// Moves all that a frame takes from the one before to the grid of this resolution.
     fn set_resolution(&mut self, index: usize) {
         let from = std::mem::replace(&mut self.resolution, index);
         if from == index {
@@ -220,7 +232,7 @@ impl Vocoder {
         }
     }
 
-    /// The length of a band's window.
+    /// The length of a band's window: the sparsest, within what a voice, the latency and the input allow.
     fn choose_window(
         &mut self,
         request: &FrameRequest,

@@ -18,14 +18,15 @@ use crate::dsp::fade::ramp;
 use crate::dsp::simd::{InstructionSet, Turns};
 use crate::stretcher::sizes::{MIDDLE, Sizes};
 
-/// The strength of that alignment for each tick of a hop, and the periodicities over which it sets
-/// in. Among other sounds it is weak and only for gliding bins, or it would detune a chord towards
-/// pure intervals.
-const STRENGTH: f32 = 0.03;
-const PERIODICITY: Range<f32> = 0.7..1.0;
+/// Among other sounds: how far the angles move towards the delay in each tick. It is weak, and only for
+/// gliding bins, or it would detune a chord towards pure intervals.
+const MIXED_STRENGTH: f32 = 0.03;
+/// The periodicities over which that sets in.
+const MIXED_PERIODICITY: Range<f32> = 0.7..1.0;
 
-/// The same for all bins of a lone voice.
+/// For a lone voice: how far the angles of all bins move in each tick.
 const LONE_STRENGTH: f32 = 0.25;
+/// The periodicities over which that sets in.
 const LONE_PERIODICITY: Range<f32> = 0.4..0.6;
 
 /// As a share of a typical voice's glide rate: from here on, a lone voice gets the full strength.
@@ -37,21 +38,21 @@ const MIN_STRENGTH: f32 = 0.003;
 /// In ticks: 48 ms, the window of all bands for a lone voice.
 const LONE_WINDOW: f32 = 66.0;
 
-/// The share by which the weak alignment is reduced under a window twice that long, which several
-/// voices need.
+/// Several voices need a longer window. At twice that length, `MIXED_STRENGTH` is reduced by this share.
 const LONG_WINDOW_RELIEF: f32 = 0.4;
 
-/// A window that holds fewer periods than this takes each pulse for an attack. It is lengthened to
-/// hold them, up to `MAX_LENGTHENED` ticks, from a periodicity of `LENGTHENING_PERIODICITY`.
+/// A window that holds fewer periods than this takes each pulse for an attack, so it is lengthened.
 const MIN_PERIODS: f32 = 3.5;
+/// In ticks: the most that it is lengthened to.
 const MAX_LENGTHENED: f32 = 41.0;
+/// Only a frame that is more periodic than this is lengthened.
 const LENGTHENING_PERIODICITY: f32 = 0.85;
 
 pub(super) struct Voice {
     instruction_set: InstructionSet,
     sizes: Sizes,
     finder: PeriodFinder,
-    /// Of the latest frame.
+    /// The latest frame's period.
     pub period: Period,
     glide: Glide,
     speech: SpeechDetector,
@@ -94,10 +95,12 @@ impl Voice {
         if self.period.periodicity > LENGTHENING_PERIODICITY {
             length = length.max((MIN_PERIODS * self.period.length).min(MAX_LENGTHENED * tick));
         }
-        (length * (LONE_WINDOW * tick / length).powf(self.lone_voice_score())) as usize
+        // The surer a lone voice is, the nearer the window gets to its own, on a logarithmic scale.
+        let to_lone_window = LONE_WINDOW * tick / length;
+        (length * to_lone_window.powf(self.lone_voice_score())) as usize
     }
 
-    /// Takes a frame that is `step` samples after the last.
+    /// Measures a frame that is `step` samples after the last: its period, its glide, and whether it is speech.
     pub fn follow(&mut self, frame: &VocoderFrame, grid: &Grid, step: i64, long_window_gain: f32) {
         self.period = self.finder.find(frame, grid);
         let periodicity = self.period.periodicity;
@@ -110,19 +113,29 @@ impl Voice {
         self.speech.follow(frame, grid, &features, step);
     }
 
-    /// Moves that frame's `angles` towards a pure delay, by an amount that grows with `hop`.
+    /// From 0 to 1: how fast the pitch glides, where `full_rate` gives 1.
+    fn gliding(&self, full_rate: f32) -> f32 {
+        ramp(self.glide.rate, 0.0..full_rate).powi(2)
+    }
+
+    /// The alignment in each tick for a voice among other sounds, under the middle band's `window`.
+    fn mixed_strength(&self, window: usize) -> f32 {
+        let octaves = (window as f32 / (LONE_WINDOW * self.sizes.tick as f32)).log2().max(0.0);
+        let periodic = ramp(self.period.periodicity, MIXED_PERIODICITY);
+        MIXED_STRENGTH * periodic * (1.0 - LONG_WINDOW_RELIEF * octaves)
+    }
+
+    /// The alignment in each tick for a lone voice.
+    fn lone_strength(&self) -> f32 {
+        LONE_STRENGTH * ramp(self.period.periodicity, LONE_PERIODICITY) * self.lone_voice_score()
+    }
+
+    /// Moves the latest frame's `angles` towards a pure delay, by an amount that grows with `hop`.
     pub fn align(&mut self, frame: &VocoderFrame, grid: &Grid, hop: i64, angles: &mut [Turns]) {
-        let tick = self.sizes.tick as f32;
-        let periodicity = self.period.periodicity;
-        let ticks = hop as f32 / tick;
-        let gliding = |rate| ramp(self.glide.rate, 0.0..rate).powi(2);
-        let octaves = (frame.windows[MIDDLE] as f32 / (LONE_WINDOW * tick)).log2().max(0.0);
-        let gentle =
-            STRENGTH * ramp(periodicity, PERIODICITY) * (1.0 - LONG_WINDOW_RELIEF * octaves);
-        let lone = LONE_STRENGTH * ramp(periodicity, LONE_PERIODICITY) * self.lone_voice_score();
+        let ticks = hop as f32 / self.sizes.tick as f32;
         let strength = Strength {
-            on_all: ticks * lone * gliding(LONE_GLIDE_RATE),
-            on_gliding: ticks * gentle * gliding(1.0),
+            on_all: ticks * self.lone_strength() * self.gliding(LONE_GLIDE_RATE),
+            on_gliding: ticks * self.mixed_strength(frame.windows[MIDDLE]) * self.gliding(1.0),
             gliding: &self.glide.bins,
         };
         if strength.on_all + strength.on_gliding > MIN_STRENGTH {

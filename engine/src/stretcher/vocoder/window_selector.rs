@@ -8,6 +8,7 @@ use super::windows::PER_OCTAVE;
 use super::work::Job;
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::{Buffer, InstructionSet, sum_of};
+use crate::stretcher::clocks::StretchedTime;
 use crate::stretcher::history::SampleHistory;
 use crate::stretcher::sizes::{BANDS, Band, Sizes, TREBLE, fast_size};
 use crate::stretcher::spectral::{Periodogram, TINY, centred_hann};
@@ -172,10 +173,15 @@ impl WindowSelector {
 
     /// Measures the candidates that are due at `horizon`. The frame of the next choice is expected where
     /// the `latest` one's hop and speed lead.
-    pub fn measure_ahead(&mut self, horizon: f64, history: &mut SampleHistory, latest: &Job) {
+    pub fn measure_ahead(
+        &mut self,
+        horizon: StretchedTime,
+        history: &mut SampleHistory,
+        latest: &Job,
+    ) {
         let centre = latest.expected_source(self.valid_until) + self.offset(&latest.request);
         for candidate in &mut self.candidates {
-            let is_due = horizon as i64 + candidate.lead >= self.valid_until;
+            let is_due = horizon.sample() + candidate.lead >= self.valid_until;
             if is_due && !candidate.is_too_long(latest.request.longest_analysis[self.band]) {
                 candidate.measure(history, centre);
             }

@@ -10,6 +10,7 @@ use super::steps::Step;
 use super::{FrameRequest, Vocoder, is_stretching, synthesis_length};
 use crate::dsp::fade::ramp;
 use crate::dsp::simd::{LANES, load, load_u32, math, offsets};
+use crate::stretcher::clocks::{StretchedTime, Time};
 use crate::stretcher::crossover::Crossover;
 use crate::stretcher::overlap::Overlap;
 use crate::stretcher::sizes::{BANDS, MIDDLE};
@@ -38,13 +39,13 @@ pub(in crate::stretcher) fn frame_lead(analysis_length: usize, rate: f64) -> usi
     length / 2 + early as usize
 }
 
-/// What the next chunk of output asks for, on the stretched clock.
+/// What the next chunk of output asks for.
 #[derive(Clone, Copy)]
 pub(in crate::stretcher) struct Due {
     /// Frames are begun up to here.
-    pub horizon: f64,
+    pub horizon: StretchedTime,
     /// Samples are read up to here.
-    pub front: f64,
+    pub front: StretchedTime,
 }
 
 /// A frame, and how far its work has come.
@@ -124,7 +125,7 @@ impl Vocoder {
         let Some(mut job) = self.job else { return };
         // Both move alike, except while the latency changes.
         let reached = due.horizon.max(due.front + (job.request.longest_synthesis / 2) as f64);
-        let passed = (reached - job.request.centre as f64) as f32;
+        let passed = (reached - Time::of_sample(job.request.centre)) as f32;
         while let Some(&(step, share)) =
             self.resolutions[self.resolution].steps[job.step_list()].get(job.steps_done)
             && share * job.spread() as f32 <= passed
