@@ -4,6 +4,7 @@ mod enum_types;
 mod gains;
 mod pending;
 pub mod properties;
+mod validation;
 
 use gst::glib::{self, ParamSpec};
 use gst::prelude::*;

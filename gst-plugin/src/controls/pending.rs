@@ -1,60 +1,42 @@
-//! Properties between their setter and the stream, which validates them and may refuse them.
+//! Properties on their way from the setter to the stream.
+//!
+//! A value is *staged* when it is set, *committed* when GObject announces the change, and *accepted*
+//! when the next buffer has validated it. Values that are set in one call are committed together, so
+//! the steps in between are never validated. A value that was refused reads as the accepted one.
 
-use phaseret_engine::Settings;
+use gst::glib;
 
-use super::{Controls, Gains, copy_settings, differences};
-
-/// The result of the last validation.
-#[derive(Clone)]
-struct Validation {
-    requested: Controls,
-    accepted: Controls,
-    channels: usize,
-}
-
-/// The warnings and refusals of a validation.
-#[derive(Default)]
-pub struct Rejections {
-    pub warnings: Vec<String>,
-    /// The properties that now read as they did before.
-    pub refused: Vec<&'static str>,
-}
+use super::Controls;
+use super::validation::{Check, Rejections, Validation};
 
 #[derive(Clone, Default)]
 pub struct PendingSettings {
-    /// The properties as last set.
-    pub staged: Controls,
-    /// The properties when GObject last announced a change. Several set in one call therefore
-    /// reach the stream together, and the steps in between are never validated.
+    staged: Controls,
     committed: Controls,
+    /// Absent until the stream's first buffer.
     validation: Option<Validation>,
 }
 
 impl PendingSettings {
-    pub fn commit(&mut self) {
-        self.committed = self.staged.clone();
+    /// Returns `None` if the value does not suit the property.
+    pub fn stage(&mut self, name: &str, value: &glib::Value) -> Option<()> {
+        self.staged.set(name, value)
     }
 
-    /// `requested`, with the values that hold in place of those that were refused.
-    fn without_refused(&self, requested: &Controls) -> Controls {
-        let mut controls = requested.clone();
-        if let Some(Validation { requested: validated, accepted, .. }) = &self.validation {
-            let mut refused = differences(&validated.settings, &accepted.settings);
-            refused.retain(|&setting| {
-                requested.settings.get(setting) == validated.settings.get(setting)
-            });
-            copy_settings(refused, &accepted.settings, &mut controls.settings);
-        }
-        controls
+    /// Returns whether the tempo has changed.
+    pub fn commit(&mut self) -> bool {
+        let is_new_tempo = self.staged.tempo() != self.committed.tempo();
+        self.committed = self.staged.clone();
+        is_new_tempo
     }
 
     /// What the properties read as.
-    pub fn shown(&self) -> Controls {
+    pub fn staged(&self) -> Controls {
         self.without_refused(&self.staged)
     }
 
     /// What the next buffer should bring.
-    pub fn expected(&self) -> Controls {
+    pub fn committed(&self) -> Controls {
         self.without_refused(&self.committed)
     }
 
@@ -63,92 +45,40 @@ impl PendingSettings {
         self.validation.as_ref().map_or(&self.committed, |validation| &validation.accepted)
     }
 
+    fn without_refused(&self, controls: &Controls) -> Controls {
+        match &self.validation {
+            Some(validation) => validation.without_refused(controls),
+            None => controls.clone(),
+        }
+    }
+
     pub fn needs_validation(&self, channels: usize) -> bool {
         let is_current =
             |it: &Validation| it.requested == self.committed && it.channels == channels;
         !self.validation.as_ref().is_some_and(is_current)
     }
 
-    /// Accepts what `check` allows. Before the first validation there is nothing to fall back on, so
-    /// all is accepted, and the stream reports what is wrong.
-    ///
-    /// A refused setting stays requested: the next change may be the one that makes it fit.
-    pub fn validate(
-        &mut self,
-        channels: usize,
-        check: impl Fn(&Settings) -> Result<(), String>,
-    ) -> Rejections {
-        let mut accepted = self.committed.clone();
-        let mut rejections = Rejections::default();
-        let last = self.validation.as_ref();
-        if let Some(Validation { requested, accepted: good, .. }) = last {
-            let fits = |settings: &Settings| {
-                if good.settings.is_adjustable_to(settings) { Ok(()) } else { check(settings) }
-            };
-            if fits(&accepted.settings).is_err() {
-                accepted.settings = self.expected().settings;
-                if let Err(reason) = fits(&accepted.settings) {
-                    let warning = format!("{reason} (the last good settings stay until then)");
-                    rejections.warnings.push(warning);
-                    accepted.settings = adjusted(&good.settings, &accepted.settings);
-                    let refused = differences(&requested.settings, &self.committed.settings);
-                    rejections.refused.extend(refused.iter().map(|setting| setting.name()));
-                }
-            }
-        }
-
-        // Only a morph can clash with the channels.
-        if let (Some(last), Err(reason)) = (last, accepted.effects.validate_for(channels)) {
-            if last.requested.effects.morph().is_none() || last.channels != channels {
-                rejections.warnings.push(format!("{reason} (there is no morph until then)"));
-            }
-            accepted.effects = accepted.effects.with_morph(None);
-        }
-
-        let listed = accepted.gains.listed;
-        let advice =
-            format!("gains lists {listed} values for {channels} channels: give one for each");
-        match last.filter(|last| last.channels == channels) {
-            _ if listed <= channels => {}
-            Some(last) if last.accepted.gains.listed == listed => {}
-            Some(last) => {
-                rejections.warnings.push(format!("{advice} (the last good gains stay)"));
-                rejections.refused.push(Gains::PROPERTY);
-                accepted.gains = last.accepted.gains.clone();
-            }
-            None => rejections.warnings.push(format!("{advice} (the surplus ones are ignored)")),
-        }
-        self.validation =
-            Some(Validation { requested: self.committed.clone(), accepted, channels });
-        rejections
+    /// Validates what is committed. It changes nothing, so it can run on a copy with no lock held.
+    pub fn validate(&self, channels: usize, check: Check<'_>) -> (Validation, Rejections) {
+        Validation::new(&self.committed, channels, self.validation.as_ref(), check)
     }
 
-    /// Takes over the result of validating a copy. Refused gains are dropped, since they would
-    /// block every later change of a single gain.
-    pub fn adopt(&mut self, validated: Self) {
-        self.validation = validated.validation;
-        let Some(Validation { requested, accepted, .. }) = &mut self.validation else { return };
+    /// Takes the result of that. Refused gains are dropped, since they would block every later change of
+    /// a single gain.
+    pub fn accept(&mut self, mut validation: Validation) {
         for controls in [&mut self.staged, &mut self.committed] {
-            if controls.gains == requested.gains {
-                controls.gains = accepted.gains.clone();
+            if controls.gains == validation.requested.gains {
+                controls.gains = validation.accepted.gains.clone();
             }
         }
-        requested.gains = accepted.gains.clone();
+        validation.requested.gains = validation.accepted.gains.clone();
+        self.validation = Some(validation);
     }
 
-    /// Forgets what was refused, when the stream stops.
-    pub fn settle(&mut self) {
-        self.staged = self.shown();
-        self.committed.settings = self.expected().settings;
+    /// Drops the refused values, when the stream stops.
+    pub fn forget_refused(&mut self) {
+        self.staged = self.staged();
+        self.committed = self.committed();
         self.validation = None;
     }
-}
-
-/// `good`, with those of the `requested` values that cannot clash with anything.
-fn adjusted(good: &Settings, requested: &Settings) -> Settings {
-    differences(good, requested).into_iter().fold(good.clone(), |settings, setting| {
-        let mut changed = settings.clone();
-        copy_settings([setting], requested, &mut changed);
-        if settings.is_adjustable_to(&changed) { changed } else { settings }
-    })
 }

@@ -32,7 +32,7 @@ impl Driver {
         forward: impl FnOnce(gst::Event) -> bool,
     ) -> bool {
         let kind = event.type_();
-        let tempo = lock(&self.shared).pending.expected().tempo();
+        let tempo = lock(&self.shared).pending.committed().tempo();
         let handled = match kind {
             _ if !event.is_serialized() || kind == EventType::Caps => forward(event),
             EventType::FlushStop => {

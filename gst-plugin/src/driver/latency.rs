@@ -71,7 +71,7 @@ impl Driver {
     /// That of the properties as they read.
     pub(super) fn shown_latency(&self, shared: &Shared) -> u32 {
         let rate = shared.format.as_ref().map_or(USUAL_RATE, |format| format.rate);
-        self.latency_of(&with_caps(shared, shared.pending.shown()), rate)
+        self.latency_of(&with_caps(shared, shared.pending.staged()), rate)
     }
 
     /// In running time. A longer latency counts as soon as it is set, so that sinks wait in time. A
@@ -79,7 +79,7 @@ impl Driver {
     fn reported_latency(&self, shared: &Shared) -> Option<ClockTime> {
         let rate = shared.format.as_ref()?.rate;
         let HeldLatency { latency, playback_rate, .. } = &shared.held_latency;
-        let coming = with_caps(shared, shared.pending.expected());
+        let coming = with_caps(shared, shared.pending.committed());
         let next = self.latency_of(&coming, rate);
         let counts = *latency == 0 || next > *latency && coming.settings.validate().is_ok();
         let samples = if counts { next } else { *latency };

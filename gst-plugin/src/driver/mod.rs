@@ -76,7 +76,7 @@ impl Driver {
         *lock(&self.stream) = Stream::new(self.spec.build, self.spec.stretches);
         let mut shared = lock(&self.shared);
         let mut pending = std::mem::take(&mut shared.pending);
-        pending.settle();
+        pending.forget_refused();
         *shared = Shared { pending, ..Shared::default() };
         self.warned_of_faults.store(false, Ordering::Relaxed);
         self.warned_of_level.store(false, Ordering::Relaxed);

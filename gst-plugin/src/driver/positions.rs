@@ -27,7 +27,7 @@ impl Driver {
     fn positions(&self) -> Option<(TimeMapping, f64)> {
         let shared = lock(&self.shared);
         let retiming = shared.retiming.clone().or(self.spec.stretches.then(Default::default))?;
-        let tempo = shared.pending.expected().tempo();
+        let tempo = shared.pending.committed().tempo();
         Some((retiming.stream_time(tempo), retiming.remaining_rate()))
     }
 

@@ -13,7 +13,7 @@ use crate::format::{Format, duration};
 
 impl Driver {
     pub fn set_property(&self, spec: &glib::ParamSpec, value: &glib::Value) {
-        if lock(&self.shared).pending.staged.set(spec.name(), value).is_none() {
+        if lock(&self.shared).pending.stage(spec.name(), value).is_none() {
             gst::warning!(CAT, "ignoring {value:?} for {}", spec.name());
         }
     }
@@ -23,15 +23,12 @@ impl Driver {
         if spec.name() == LATENCY {
             return self.shown_latency(&shared).to_value();
         }
-        shared.pending.shown().get(spec).unwrap_or_else(|| spec.default_value().clone())
+        shared.pending.staged().get(spec).unwrap_or_else(|| spec.default_value().clone())
     }
 
     /// Lets the stream see the properties that have been set.
     pub fn commit_properties(&self, element: &BaseTransform) {
-        let mut shared = lock(&self.shared);
-        let is_new_tempo = shared.pending.staged.tempo() != shared.pending.expected().tempo();
-        shared.pending.commit();
-        drop(shared);
+        let is_new_tempo = lock(&self.shared).pending.commit();
         if is_new_tempo {
             self.announce_tempo(element);
         }
@@ -47,12 +44,12 @@ impl Driver {
             return;
         }
         // Checks take a while, and setters must not wait for them.
-        let mut pending = shared.pending.clone();
+        let pending = shared.pending.clone();
         drop(shared);
-        let rejections =
-            pending.validate(format.channels, |settings| self.check(element, settings, &format));
-        let settings = pending.accepted().settings.clone();
-        lock(&self.shared).pending.adopt(pending);
+        let check = |settings: &Settings| self.check(element, settings, &format);
+        let (validation, rejections) = pending.validate(format.channels, &check);
+        let settings = validation.accepted.settings.clone();
+        lock(&self.shared).pending.accept(validation);
 
         if format.output.is_frame && !format.has_geometry_of(&settings) {
             element.reconfigure_src();
