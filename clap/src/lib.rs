@@ -3,11 +3,14 @@
 //! `catalog` lists the plug-ins and their parameters. An `instance` runs one of them with its `values`, which
 //! a host saves as a `state`. `clap` and `vst3` only translate the calls of each format.
 
-mod catalog;
+// This and `state` are public for the fuzzer.
+#[doc(hidden)]
+pub mod catalog;
 mod clap;
 mod instance;
 mod ports;
-mod state;
+#[doc(hidden)]
+pub mod state;
 mod values;
 mod vst3;
 

@@ -1,20 +1,13 @@
 //! `phaseret`: spectrograms to sound, sound to spectrograms, and measurements of both.
 
-mod arrays;
-mod audio;
-mod bytes;
 mod commands;
 mod eval;
-mod input;
-mod output;
-mod system;
-mod table;
-mod terminal;
 mod workers;
 
 use std::process::ExitCode;
 
 use clap::CommandFactory;
+use phaseret_cli::terminal;
 
 use crate::commands::{analyze, invert, process, stretch};
 

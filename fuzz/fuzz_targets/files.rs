@@ -1,24 +1,9 @@
 //! Any bytes as a spectrogram if they start like one, and otherwise as audio.
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "only the reading half of these modules is used")]
-
-#[path = "../../cli/src/arrays/mod.rs"]
-mod arrays;
-#[path = "../../cli/src/audio/mod.rs"]
-mod audio;
-#[path = "../../cli/src/bytes.rs"]
-mod bytes;
-#[path = "../../cli/src/input.rs"]
-mod input;
-#[path = "../../cli/src/output.rs"]
-mod output;
-#[path = "../../cli/src/system/mod.rs"]
-mod system;
-#[path = "../../cli/src/terminal.rs"]
-mod terminal;
 
 use std::path::Path;
 
+use phaseret_cli::{arrays, audio};
 use phaseret_engine::{Setting, Value};
 use phaseret_spectrogram::{Convention, Inversion, Layout, Recipe, Scale, check_shape};
 
@@ -37,7 +22,8 @@ fn read_spectrogram(path: &Path, variant: usize) -> anyhow::Result<()> {
     let precheck = |it: &arrays::Description| {
         Ok(check_shape(&it.shape, it.number.element, &recipe, is_batch)?)
     };
-    let mut array = arrays::open(path, &arrays::Access { precheck: &precheck, ..Default::default() })?;
+    let mut array =
+        arrays::open(path, &arrays::Access { precheck: &precheck, ..Default::default() })?;
     let mut inversion = match is_batch {
         true => Inversion::of_item(&mut array, &recipe, 0)?,
         false => Inversion::new(&mut array, &recipe)?,

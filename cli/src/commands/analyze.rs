@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use phaseret_cli::arrays::{NpyWriter, PictureWriter, Shading};
+use phaseret_cli::audio::AudioReader;
+use phaseret_cli::output::Output;
+use phaseret_cli::terminal;
 use phaseret_engine::Setting;
 use phaseret_flags::FAULT_WARNING;
 use phaseret_spectrogram::{Analysis, Recipe, Shape};
 
 use super::conventions::{self, Conventions, with};
-use crate::arrays::{NpyWriter, PictureWriter, Shading};
-use crate::audio::AudioReader;
-use crate::output::Output;
-use crate::terminal;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Command};
+use phaseret_cli::arrays::{self, Orientation, Shading};
+use phaseret_cli::terminal;
 use phaseret_engine::Setting;
 use phaseret_flags::SettingFlags;
 use phaseret_spectrogram::{Convention, Layout, Normalization, Recipe, Scale, Taper};
 
 use super::weights::{Statistic, read_bank, read_row};
-use crate::arrays::{self, Orientation, Shading};
-use crate::terminal;
 
 /// Parses one of the library's choices.
 macro_rules! choices {

@@ -3,16 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use phaseret_cli::arrays::{self, Access, Description, Stored};
+use phaseret_cli::audio::{
+    AudioReader, AudioWriter, Delivery, Metadata, Spec, Target, TargetFlags,
+};
+use phaseret_cli::input::is_dash;
+use phaseret_cli::terminal;
 use phaseret_engine::Setting;
 use phaseret_spectrogram::{Array, Inversion, Notice, Recipe, check_shape};
 
 use super::conventions::{self, Conventions, with};
 use super::level::{Gain, LIMIT_HELP, Leveller};
 use super::{parse_duration, with_flags};
-use crate::arrays::{self, Access, Description, Stored};
-use crate::audio::{AudioReader, AudioWriter, Delivery, Metadata, Spec, Target, TargetFlags};
-use crate::input::is_dash;
-use crate::terminal;
 use crate::workers::WorkersFlag;
 
 const EXAMPLES: &str = "\

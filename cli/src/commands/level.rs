@@ -1,12 +1,11 @@
 //! The level of what the commands write.
 
 use anyhow::Result;
+use phaseret_cli::audio::{Scratch, Spec};
+use phaseret_cli::terminal;
 use phaseret_engine::quality::decibels;
 use phaseret_engine::{Limiter, Trimmer};
 use phaseret_spectrogram::{Recipe, normalizing_gain};
-
-use crate::audio::{Scratch, Spec};
-use crate::terminal;
 
 /// In decibels, either way, as in `invert`.
 const MAX_GAIN: f32 = 200.0;

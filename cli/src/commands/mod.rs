@@ -17,7 +17,7 @@ fn parse_duration(text: &str) -> Result<f64, &'static str> {
 }
 
 fn parse_time(text: &str) -> Result<f64, &'static str> {
-    crate::table::parse_seconds(text).filter(|&seconds| seconds >= 0.0).ok_or(TIME_ADVICE)
+    phaseret_cli::table::parse_seconds(text).filter(|&seconds| seconds >= 0.0).ok_or(TIME_ADVICE)
 }
 
 /// A message of the library, with its options as flags.

@@ -4,14 +4,14 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use phaseret_cli::audio::{AudioReader, AudioWriter, Delivery, Edit, Spec, Target, TargetFlags};
+use phaseret_cli::terminal;
 use phaseret_engine::{ChannelMode, Effects, Processor, Settings, Trimmer};
 use phaseret_flags::{EffectFlags, FAULT_WARNING, SettingFlags};
 use phaseret_spectrogram::ChannelGroups;
 
 use super::level::LevelFlags;
 use super::parse_time;
-use crate::audio::{AudioReader, AudioWriter, Delivery, Edit, Spec, Target, TargetFlags};
-use crate::terminal;
 use crate::workers::WorkersFlag;
 
 const EXAMPLES: &str = "\

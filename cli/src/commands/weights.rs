@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use phaseret_cli::arrays::{self, Access, Description, Stored};
 use phaseret_spectrogram::{Array, Order, Shape};
-
-use crate::arrays::{self, Access, Description, Stored};
 
 const MAX_ROW: u64 = 65536;
 

@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use phaseret_cli::audio::AudioReader;
 use phaseret_engine::quality::{decibels, log_spectral_distance, spectral_convergence};
 use phaseret_engine::{MAX_SAMPLE, Processor, Settings};
-
-use crate::audio::AudioReader;
 
 /// The start of a recording's first channel.
 pub struct Clip {

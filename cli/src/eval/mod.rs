@@ -9,6 +9,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use phaseret_cli::audio::AudioReader;
+use phaseret_cli::output::Output;
+use phaseret_cli::terminal;
 use phaseret_engine::Setting;
 use phaseret_flags::SettingFlags;
 use rayon::prelude::*;
@@ -16,9 +19,6 @@ use rayon::prelude::*;
 use self::measure::{Clip, Results};
 use self::plot::Figure;
 use self::trials::Preset;
-use crate::audio::AudioReader;
-use crate::output::Output;
-use crate::terminal;
 use crate::workers::start_threads;
 
 const EXAMPLES: &str = "\

@@ -122,7 +122,9 @@ pub fn list(preset: Option<Preset>, flags: &SettingFlags) -> Result<Vec<Settings
     if trials.is_empty() {
         return Err(refusals.remove(0).into());
     }
-    refusals.iter().for_each(|refusal| crate::terminal::note(format_args!("left out: {refusal}")));
+    refusals
+        .iter()
+        .for_each(|refusal| phaseret_cli::terminal::note(format_args!("left out: {refusal}")));
     Ok(trials)
 }
 

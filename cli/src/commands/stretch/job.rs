@@ -1,6 +1,8 @@
 //! Stretching one sound: a file, or a set of linked stems.
 
 use anyhow::{Context, Result};
+use phaseret_cli::audio::{AudioWriter, Delivery, Edit, Scratch, Target};
+use phaseret_cli::terminal;
 use phaseret_engine::{StemGrouper, Stretch};
 use phaseret_flags::FAULT_WARNING;
 
@@ -10,8 +12,6 @@ use super::maps::Maps;
 use super::names::{Files, Names};
 use super::outputs::{Outputs, StemOutput};
 use super::stems::{Stem, Stems};
-use crate::audio::{AudioWriter, Delivery, Edit, Scratch, Target};
-use crate::terminal;
 
 pub struct Job<'a> {
     pub options: &'a Options,

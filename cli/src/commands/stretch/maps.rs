@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use phaseret_cli::{table, terminal};
 use phaseret_engine::{MapError, PitchMap, TimeMap};
 
 use super::Options;
-use crate::{table, terminal};
 
 const TIME_FLAG: &str = "--time-map";
 const PITCH_FLAG: &str = "--pitch-map";

@@ -11,6 +11,8 @@ mod stems;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use phaseret_cli::audio::TargetFlags;
+use phaseret_cli::terminal;
 use phaseret_flags::{PitchFlags, parse_tempo};
 use rayon::prelude::*;
 
@@ -19,8 +21,6 @@ use self::maps::Maps;
 use self::names::{Files, Names};
 use super::level::LevelFlags;
 use super::{explained, parse_duration, parse_time};
-use crate::audio::TargetFlags;
-use crate::terminal;
 use crate::workers::WorkersFlag;
 
 const USAGE: &str = "\

@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Context, Result, bail, ensure};
-
-use crate::audio::{Target, TargetFlags};
-use crate::input::is_dash;
-use crate::output::check_apart;
-use crate::terminal;
+use phaseret_cli::audio::{Target, TargetFlags};
+use phaseret_cli::input::is_dash;
+use phaseret_cli::output::check_apart;
+use phaseret_cli::terminal;
 
 pub struct Files<'a> {
     pub input: &'a Path,

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use anyhow::Result;
+use phaseret_cli::audio::AudioWriter;
+use phaseret_cli::terminal;
 
 use super::stems::Channels;
-use crate::audio::AudioWriter;
-use crate::terminal;
 
 pub struct StemOutput<'a> {
     pub channels: Channels,

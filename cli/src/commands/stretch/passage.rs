@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use anyhow::Result;
-
-use crate::audio::AudioReader;
+use phaseret_cli::audio::AudioReader;
 
 pub struct Passage {
     pub audio: AudioReader,

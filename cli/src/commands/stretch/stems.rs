@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
+use phaseret_cli::audio::{AudioReader, Spec};
 use phaseret_engine::MAX_CHANNELS;
 
 use super::Options;
 use super::names::Files;
 use super::passage::Passage;
-use crate::audio::{AudioReader, Spec};
 
 /// Samples of each channel at a time.
 const BLOCK: usize = 16384;

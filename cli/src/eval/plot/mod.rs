@@ -9,13 +9,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
+use phaseret_cli::output::Output;
 use phaseret_engine::Method;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::measure::Results;
 use super::trials::Preset;
-use crate::output::Output;
 
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 
