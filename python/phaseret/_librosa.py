@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ._batch import Batch
 from ._inversion import Inversion
@@ -18,16 +18,6 @@ if TYPE_CHECKING:
     from ._batch import Output, PerItem
     from ._librosa_arguments import Window
     from ._progress import ProgressOption
-
-_LONG_LOOK_AHEAD = 6
-_MANY_ITERATIONS = 32
-
-
-def _look_ahead(keywords: dict[str, Any]) -> int | None:
-    """With librosa's usual STFT, twice the usual look-ahead reaches the same fit in fewer updates."""
-    window, overlap = keywords["window"], keywords["window_length"] / keywords["hop"]
-    is_usual = isinstance(window, str) and window == "hann" and 3 <= overlap <= 5
-    return _LONG_LOOK_AHEAD if is_usual and keywords["iterations"] >= _MANY_ITERATIONS else None
 
 
 def _fft_size(array: np.ndarray, given: int | None) -> int:
@@ -97,8 +87,7 @@ def griffinlim(
     def make_job(S: object, length: object) -> Inversion:
         array = as_spectrogram(S, "S")
         keywords = stft_keywords(_fft_size(array, n_fft), hop_length, win_length, window, center, n_iter)
-        keywords["look_ahead"] = _look_ahead(keywords)
-        own = own_keywords(pad_mode, n_iter)
+        own = {**own_keywords(pad_mode, n_iter), "long_look_ahead": True}
         options = to_options(keywords, **own, scale="amplitude", magnitudes=magnitudes, length=length)
         return Inversion(array, array.ndim - 2, options, sample_type(dtype, array))
 

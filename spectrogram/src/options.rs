@@ -95,6 +95,11 @@ impl Recipe {
             "center" if !is_set()? => self.without_centring(),
             "normalize" if is_set()? => self.normalizing(),
             "fit-ends" if is_set()? => self.fitting_ends(),
+            "long-look-ahead" => {
+                let mut recipe = self;
+                recipe.allows_long_look_ahead = is_set()?;
+                recipe
+            }
             "report" if !is_set()? => self.without_report(),
             "mel" if is_set()? => self.with_mel(),
             "normalized" | "no-center" | "center" | "normalize" | "fit-ends" | "report" | "mel"

@@ -25,6 +25,8 @@ pub struct Recipe {
     pub(crate) is_picture: bool,
     pub(crate) skips_report: bool,
     pub(crate) fits_ends: bool,
+    /// Set by the stand-ins for `griffinlim`, whose sound need not equal a stream's.
+    pub(crate) allows_long_look_ahead: bool,
     /// Whether arrays are a few frames each.
     pub(crate) is_streamed: bool,
     preemphasis: Option<f32>,
