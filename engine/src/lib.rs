@@ -24,6 +24,8 @@ pub mod quality;
 pub use analyzer::{AnalyzedFrame, Analyzer};
 #[doc(hidden)]
 pub use dsp::fft_resampler::fft_resampler;
+#[doc(hidden)]
+pub use dsp::lanes::fold_in_lanes;
 pub use editing::{EditableFrame, Editor};
 pub use error::{Error, ProcessError};
 pub use limiter::Limiter;

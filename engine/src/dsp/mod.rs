@@ -3,6 +3,7 @@
 pub mod bank;
 pub mod fade;
 pub mod fft_resampler;
+pub mod lanes;
 pub mod paths;
 pub mod peak;
 pub mod plan;

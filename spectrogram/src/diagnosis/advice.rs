@@ -1,7 +1,9 @@
 //! Whose bands an array's values most look like.
 
+use phaseret_engine::fold_in_lanes;
+
 use crate::Layout::{self, BinsFrames, FramesBins};
-use crate::sums::{fold_in_lanes, sum_of};
+use crate::sums::sum_of;
 
 /// How far under zero rounding can take amplitudes or powers that reach up to `most`. Such values are
 /// taken as zero.

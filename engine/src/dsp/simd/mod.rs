@@ -147,13 +147,7 @@ pub(crate) fn is_silence(values: &[f32]) -> bool {
 /// The sum of `term` over all values.
 #[inline(always)]
 pub(crate) fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
-    // Eight sums at once, which the compiler may not arrange by itself.
-    let (vectors, rest) = values.as_chunks::<LANES>();
-    let add = |sums: [f32; LANES], next: &[f32; LANES]| {
-        std::array::from_fn(|lane| sums[lane] + term(next[lane]))
-    };
-    let sums = vectors.iter().fold([0.0; LANES], add);
-    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+    super::lanes::fold_in_lanes(values, 0.0, |sum, value| sum + term(value), |a, b| a + b)
 }
 
 /// Instruction sets that this processor can run, the plainest first: with `test-portable`, that is none.
