@@ -72,6 +72,12 @@ pub fn demo() -> PathBuf {
     build_folder().join("examples/demo")
 }
 
+/// The engine's example of an audio callback.
+pub fn callback_example() -> PathBuf {
+    build("phaseret-engine", "--example=callback");
+    build_folder().join("examples/callback")
+}
+
 /// Makes the LV2 bundle in a folder, which can then be the `LV2_PATH`.
 pub fn write_lv2_bundle(folder: &Path) {
     build("phaseret-lv2", "--lib");

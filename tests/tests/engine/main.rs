@@ -6,6 +6,7 @@ mod contract;
 mod drawn;
 mod editor;
 mod effects;
+mod example;
 mod excitation;
 mod fader;
 mod faults;
