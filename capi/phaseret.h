@@ -177,7 +177,7 @@ enum phaseret_status phaseret_processor_process(struct phaseret_processor *proce
                                                 float *output,
                                                 size_t length);
 
-// The same with a buffer for each channel.
+// Like `phaseret_processor_process`, with a buffer for each channel.
 PHASERET_API
 enum phaseret_status phaseret_processor_process_planar(struct phaseret_processor *processor,
                                                        const float *const *input,
@@ -190,7 +190,7 @@ enum phaseret_status phaseret_processor_flush(struct phaseret_processor *process
                                               float *output,
                                               size_t output_length);
 
-// The same with a buffer for each channel.
+// Like `phaseret_processor_flush`, with a buffer for each channel.
 PHASERET_API
 enum phaseret_status phaseret_processor_flush_planar(struct phaseret_processor *processor,
                                                      float *const *output,
@@ -310,8 +310,8 @@ enum phaseret_status phaseret_stretcher_set(struct phaseret_stretcher *stretcher
                                             const char *name,
                                             double value);
 
-// The same, but it is heard within the output latency. It is cheap enough for every callback, as from
-// a deck's fader. The position stays true, and follows the new tempo when the sound does.
+// Like `phaseret_stretcher_set`, but it is heard within the output latency. It is cheap enough for every
+// callback, as from a deck's fader. The position stays true, and follows when the sound does.
 PHASERET_API
 enum phaseret_status phaseret_stretcher_set_now(struct phaseret_stretcher *stretcher,
                                                 const char *name,
@@ -346,7 +346,7 @@ enum phaseret_status phaseret_stretcher_pull(struct phaseret_stretcher *stretche
                                              float *output,
                                              size_t output_length);
 
-// The same with a buffer for each channel.
+// Like `phaseret_stretcher_pull`, with a buffer for each channel.
 PHASERET_API
 enum phaseret_status phaseret_stretcher_pull_planar(struct phaseret_stretcher *stretcher,
                                                     const float *const *input,
@@ -368,7 +368,7 @@ enum phaseret_status phaseret_stretcher_seek(struct phaseret_stretcher *stretche
                                              const float *before,
                                              size_t before_length);
 
-// The same with a buffer for each channel.
+// Like `phaseret_stretcher_seek`, with a buffer for each channel.
 PHASERET_API
 enum phaseret_status phaseret_stretcher_seek_planar(struct phaseret_stretcher *stretcher,
                                                     int64_t cue,

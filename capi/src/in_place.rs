@@ -48,7 +48,7 @@ impl InPlace {
         Ok(())
     }
 
-    /// The same with a buffer for each channel. Any output may be one of the inputs.
+    /// Processes a buffer for each channel. Any output may be one of the inputs.
     ///
     /// # Safety
     /// Unless it is null, each array has a pointer to `length` samples for each of its channels.

@@ -81,7 +81,7 @@ pub unsafe extern "C" fn phaseret_processor_process(
     })
 }
 
-/// The same with a buffer for each channel.
+/// Like `phaseret_processor_process`, with a buffer for each channel.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_processor_process_planar(
     processor: Option<&mut ProcessorHandle>,
@@ -114,7 +114,7 @@ pub unsafe extern "C" fn phaseret_processor_flush(
     })
 }
 
-/// The same with a buffer for each channel.
+/// Like `phaseret_processor_flush`, with a buffer for each channel.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_processor_flush_planar(
     processor: Option<&mut ProcessorHandle>,

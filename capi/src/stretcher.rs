@@ -47,8 +47,8 @@ pub unsafe extern "C" fn phaseret_stretcher_set(
     })
 }
 
-/// The same, but it is heard within the output latency. It is cheap enough for every callback, as from
-/// a deck's fader. The position stays true, and follows the new tempo when the sound does.
+/// Like `phaseret_stretcher_set`, but it is heard within the output latency. It is cheap enough for every
+/// callback, as from a deck's fader. The position stays true, and follows when the sound does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_stretcher_set_now(
     stretcher: Option<&mut StretcherHandle>,
@@ -128,7 +128,7 @@ pub unsafe extern "C" fn phaseret_stretcher_pull(
     })
 }
 
-/// The same with a buffer for each channel.
+/// Like `phaseret_stretcher_pull`, with a buffer for each channel.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_stretcher_pull_planar(
     stretcher: Option<&mut StretcherHandle>,
@@ -178,7 +178,7 @@ pub unsafe extern "C" fn phaseret_stretcher_seek(
     })
 }
 
-/// The same with a buffer for each channel.
+/// Like `phaseret_stretcher_seek`, with a buffer for each channel.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phaseret_stretcher_seek_planar(
     stretcher: Option<&mut StretcherHandle>,

@@ -65,7 +65,7 @@ impl Instance {
         Ok(())
     }
 
-    /// The same for the control with that index.
+    /// Sets the control with that index.
     pub fn set(&mut self, index: usize, value: f64) -> Result<(), ProcessError> {
         let mut values = self.values;
         // Some hosts repeat a steady value with every block.

@@ -46,7 +46,7 @@ enum Destination {
     File { scratch: PathBuf, path: PathBuf },
     /// A pipe or a device, which gets a copy.
     Stream,
-    /// The same, written to directly.
+    /// A pipe or a device that is written to directly.
     Reached,
 }
 
@@ -96,7 +96,7 @@ impl Output {
         Self::open(path).with_context(|| format!("cannot write {}", path.display()))
     }
 
-    /// The same, except that a pipe gets each byte at once, and so may get only a part.
+    /// Creates an output. A pipe gets each byte at once, and so may get only a part.
     pub fn create_unbuffered(path: &Path, inputs: &[&Path]) -> Result<Self> {
         if !is_stream(path) {
             return Self::create(path, inputs);

@@ -24,7 +24,7 @@ impl SampleFormat {
         }
     }
 
-    /// That of fixed caps.
+    /// The sample format of fixed caps.
     pub fn of(caps: &gst::StructureRef) -> Self {
         let name = caps.get::<&str>("format").unwrap_or_default();
         let named = Self::ALL.into_iter().find(|format| format.audio_format().to_str() == name);

@@ -66,7 +66,7 @@ impl EffectState {
         self.set(setting, next.unwrap_or(value));
     }
 
-    /// Those that are on, each after a comma.
+    /// The effects that are on, each after a comma.
     pub fn describe(&self) -> String {
         let effects = self.effects();
         let parts = [

@@ -67,7 +67,7 @@ impl Role {
 /// The physical ports of one role.
 struct PhysicalPorts {
     role: Role,
-    /// Those that have a port of ours, in order. One that is absent keeps its place until a new one comes.
+    /// The ports that have one of ours, in order. An absent one keeps its place until a new one comes.
     chosen: Vec<PortName>,
     present: Vec<PortName>,
 }

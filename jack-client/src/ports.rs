@@ -10,7 +10,7 @@ pub struct Buffers {
     pub midi: Option<Port<MidiIn>>,
 }
 
-/// The same, for connecting and for latency.
+/// The client's ports without their buffers, for connecting and for latency.
 pub struct Ports {
     pub inputs: Vec<Port<Unowned>>,
     pub outputs: Vec<Port<Unowned>>,

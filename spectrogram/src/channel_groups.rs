@@ -54,7 +54,7 @@ impl<T: Send> ChannelGroups<T> {
         self.groups.iter()
     }
 
-    /// The same, for changing them.
+    /// The groups, for changing them.
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.groups.iter_mut()
     }

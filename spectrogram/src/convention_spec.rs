@@ -50,7 +50,7 @@ pub(crate) enum Segment {
     Fft,
     /// As long as the window.
     Window,
-    /// The same, but the phase refers to its middle.
+    /// As long as the window, and the phase refers to its middle.
     CentredWindow,
 }
 

@@ -99,7 +99,7 @@ macro_rules! refuse {
     };
 }
 
-/// The same, unless the condition holds.
+/// Returns a refusal unless the condition holds.
 macro_rules! require {
     ($kind:ident, $condition:expr, $($text:tt)*) => {{
         let holds: bool = $condition;

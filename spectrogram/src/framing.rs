@@ -140,7 +140,8 @@ impl Framing {
         self.lead as i64 - self.centre() as i64
     }
 
-    /// The same for its end, if its padding is known and a signal of this length has so many frames.
+    /// Where the signal ends, from the first frame's centre. It is known if the padding is, and if a signal
+    /// of this length has so many frames.
     pub fn known_end(&self, frames: u64, length: u64) -> Option<i64> {
         let surplus = length.checked_sub(self.signal_length(frames))?;
         let is_known = self.knows_padding[1] && surplus < self.settings.hop() as u64;

@@ -27,7 +27,7 @@ pub trait OptionValue {
 
     /// The error for a value of the right type that is not allowed.
     fn refusal(&self, wanted: &str) -> Self::Error;
-    /// The same, in the engine's words.
+    /// The error for a value that the engine refuses.
     fn refusal_of(&self, error: SettingsError) -> Self::Error;
     /// The error for an option that does not exist.
     fn unknown(&self) -> Self::Error;

@@ -34,7 +34,7 @@ pub struct MainThread<'a> {
     values: &'a SharedValues,
     plugin: &'static Plugin,
     pub channels: Cell<u32>,
-    /// That of the latest activation.
+    /// The latency at the latest activation.
     latency: Cell<u32>,
 }
 

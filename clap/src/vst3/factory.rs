@@ -15,7 +15,7 @@ use super::text::narrow;
 use super::{Effect, put};
 use crate::catalog::{Kind, PLUGINS, Plugin, VENDOR, VERSION};
 
-/// That of the `vst3` crate's bindings.
+/// The version that the `vst3` crate's bindings are for.
 const SDK_VERSION: &str = "VST 3.8.0";
 
 struct Factory;

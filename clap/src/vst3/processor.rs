@@ -59,7 +59,7 @@ impl Queue<'_> {
 }
 
 impl Effect {
-    /// Those of its own parameters, by their controls' indices.
+    /// The automation queues of its own parameters, by their controls' indices.
     fn queues<'a>(
         &self,
         changes: Option<ComRef<'a, IParameterChanges>>,

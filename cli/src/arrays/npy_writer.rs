@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
 use phaseret_spectrogram::{Analysis, Layout, Shape};
 
-/// Room for any shape, so that the header can be written last, when the frames are counted.
+/// Any shape fits a header of this size, so it can be written last, when the frames are counted.
 const HEADER_SIZE: usize = 128;
 
 /// (bins, frames) goes out in Fortran order and (frames, bins) in C order, so that each frame can be

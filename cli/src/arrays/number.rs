@@ -44,7 +44,7 @@ impl Number {
         (if im.is_empty() { self.real(re) } else { self.real(re).hypot(self.real(im)) }) as f32
     }
 
-    /// The same for a run of values. Nearly all are little-endian float32, which needs no work.
+    /// Decodes a run of values. Nearly all are little-endian float32, which needs no work.
     pub fn decode_all(self, bytes: &[u8], values: &mut [f32]) {
         if let Self { element: Element::Real, width: 4, big_endian: false } = self {
             let numbers = bytes.as_chunks().0.iter();

@@ -36,7 +36,7 @@ pub fn is_installed() -> bool {
 pub struct Ffmpeg {
     command: Command,
     loans: Vec<Loan>,
-    /// Those that it writes.
+    /// The files that ffmpeg writes.
     outputs: Vec<File>,
 }
 

@@ -13,7 +13,7 @@ use crate::terminal;
 const EXTENSIONS: &str =
     "aac aif aifc aiff au caf flac m4a m4b mka mp2 mp3 oga ogg opus rf64 snd w64 wav wave";
 
-/// Those that are read only through ffmpeg.
+/// The formats that are read only through ffmpeg.
 const FFMPEG_EXTENSIONS: &str = "ac3 amr ape dsf dts eac3 mpc spx tak tta wma wv";
 
 /// Samples of each channel in a block: enough to be worth handing to another thread.

@@ -22,7 +22,7 @@ pub struct Source {
     pub decoder: Box<dyn Decoder>,
     /// Absent for a WAV from a pipe.
     file: Option<File>,
-    /// Those of such a WAV.
+    /// The chunks of a WAV from a pipe.
     piped_chunks: Vec<Chunk>,
     /// Whether one of our decoders has opened it.
     is_native: bool,

@@ -71,7 +71,7 @@ pub struct Conventions {
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     mean: Option<PathBuf>,
 
-    /// The same for the standard deviation [default: 1; ast: its own]
+    /// The standard deviation that the values were divided by, given like --mean [default: 1; ast: its own]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     std: Option<PathBuf>,
 

@@ -48,7 +48,7 @@ pub enum Statistic {
 }
 
 impl Statistic {
-    /// That of its flag, and of its array in an .npz.
+    /// The name of its flag, and of its array in an .npz.
     pub fn name(self) -> &'static str {
         match self {
             Self::Mean => "mean",

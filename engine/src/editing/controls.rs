@@ -91,7 +91,7 @@ impl Controls {
         self.amounts.blur = old.amounts.blur.powf(hops);
     }
 
-    /// Those of the latest frame.
+    /// The effects' amounts in the latest frame.
     pub fn amounts(&self) -> Amounts {
         self.amounts
     }

@@ -52,7 +52,7 @@ impl EditableFrame<'_> {
         self.magnitudes
     }
 
-    /// The same, one channel at a time.
+    /// The magnitudes, one channel at a time.
     pub fn channels_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
         self.magnitudes.chunks_exact_mut(self.bins)
     }

@@ -88,7 +88,7 @@ impl AdvanceTracker {
 pub(super) struct PartialPicker {
     /// The turns that a hop adds for each bin of frequency.
     turns_per_bin: f64,
-    /// The same for a bin of an FFT without padding.
+    /// The turns that a hop adds for each bin of an FFT without padding.
     turns_per_unpadded_bin: f32,
     /// The second difference over bins of a steady tone's log power.
     tone_curvature: f32,

@@ -61,7 +61,8 @@ pub(crate) fn clean_sample(sample: f32) -> (f32, bool) {
     (if audible { sample } else { 0.0 }, !valid)
 }
 
-/// The same for a band's mean of the magnitudes, or with `is_power` of their squares.
+/// Silences a band's level if it is faulty or too small, and says whether it was faulty. A level is a
+/// mean of magnitudes, or with `is_power` of their squares.
 #[inline(always)]
 pub(crate) fn clean_level(level: f32, is_power: bool) -> (f32, bool) {
     let (magnitude, faulty) = clean_magnitude(if is_power { level.sqrt() } else { level });

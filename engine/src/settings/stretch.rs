@@ -44,7 +44,7 @@ impl Stretch {
     /// The shifts of the pitch and of the formants that are possible, in semitones.
     pub const PITCHES: RangeInclusive<f64> = limits::PITCHES;
 
-    /// Those shifts as [ratios](Self::with_pitch_ratio).
+    /// The possible shifts of the pitch, as [ratios](Self::with_pitch_ratio).
     pub const PITCH_RATIOS: RangeInclusive<f64> = 0.25..=4.0;
 
     /// Tempo 1 and pitch 0, which give the input back.

@@ -93,7 +93,7 @@ impl AttackDetector {
         self.latest = 0.0;
     }
 
-    /// The same for a stream that starts anywhere in a sound.
+    /// Resets for a stream that starts anywhere in a sound.
     pub fn seek(&mut self) {
         self.reset();
         self.latest = f64::NEG_INFINITY;

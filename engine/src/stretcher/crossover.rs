@@ -24,7 +24,7 @@ struct Filter {
     stride: usize,
     block: usize,
     centre: f32,
-    /// Those before the centre, from the outermost in.
+    /// The taps before the centre, from the outermost in.
     taps: Vec<f32>,
     low: Buffer<f32>,
     high: Buffer<f32>,

@@ -103,7 +103,7 @@ impl SampleHistory {
         })
     }
 
-    /// The same for `count` samples that lie `stride` apart.
+    /// Reads `count` samples that lie `stride` apart.
     pub fn read_every(
         &mut self,
         channel: usize,

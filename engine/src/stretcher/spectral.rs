@@ -9,7 +9,7 @@ use crate::dsp::transform::Transform;
 
 /// Added to a divisor, or to the argument of a logarithm, so that silence gives a finite result.
 pub(super) const TINY: f32 = 1e-30;
-/// The same where the dividend can be large, and would overflow `f32` with less.
+/// Added to a divisor whose dividend can be large. With [`TINY`], the quotient would overflow `f32`.
 pub(super) const TINY_POWER: f32 = 1e-20;
 /// The mean of the square of Hann's window.
 const HANN_POWER: f32 = 3.0 / 8.0;

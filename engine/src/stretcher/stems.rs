@@ -63,7 +63,7 @@ pub struct StemGrouper {
     /// For each channel: its stem, and its power spectrum summed over the segment so far.
     stems: Vec<usize>,
     powers: Vec<Vec<f32>>,
-    /// Those that may still turn out to be related.
+    /// The pairs of stems that may still turn out to be related.
     pairs: Vec<Pair>,
     frames: usize,
     /// For each stem, the first stem of its group.

@@ -24,7 +24,7 @@ impl Partial {
         Self { bin: bin as u32, advance: (advance * (1u64 << Turns::BITS) as f64) as i64 as Turns }
     }
 
-    /// Room for as many as a frame can have.
+    /// An empty list with the capacity for all partials of a frame.
     pub fn list(bins: usize) -> Vec<Self> {
         Vec::with_capacity(bins / 2)
     }

@@ -12,11 +12,11 @@ impl Settings {
         /// `f32` arrays of one spectrum's length: for each frame in flight, and for scratch.
         const PER_FRAME: u64 = 16;
         const SCRATCH: u64 = 64;
-        /// The same for the effects, at most.
+        /// The most such arrays that the effects take.
         const EFFECTS: u64 = 48;
         /// Transform tables, generous enough for Bluestein's algorithm on a prime size.
         const SHARED: u64 = 160;
-        /// Room for the frames that a first guess reads, and for the networks.
+        /// These minimums cover the frames that a first guess reads, and the networks.
         const MIN_FRAMES: usize = 4;
         const MIN_SPECTRUM: u64 = 1024;
         /// With bands, for each bin and each band: the densest bank, and the room to use it.

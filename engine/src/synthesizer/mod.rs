@@ -232,7 +232,7 @@ impl Synthesizer {
         self.restart(0, EVERYWHERE);
     }
 
-    /// The same, for a first frame centred on `centre` of a signal that is silent outside `support`.
+    /// Resets, for a first frame centred on `centre` of a signal that is silent outside `support`.
     pub(crate) fn restart(&mut self, centre: i64, support: Range<i64>) {
         self.handover.reset();
         self.handover_phase.reset();

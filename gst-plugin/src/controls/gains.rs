@@ -29,7 +29,7 @@ fn channel_of(name: &str) -> Option<usize> {
 impl Gains {
     pub const PROPERTY: &str = LIST;
 
-    /// Those of all possible channels.
+    /// The gains of all possible channels.
     pub fn all(&self) -> &[f64] {
         &self.values
     }

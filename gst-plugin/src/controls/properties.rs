@@ -25,7 +25,7 @@ pub fn parameter_spec(parameter: Parameter, has_phase: bool) -> Option<ParamSpec
     named_spec(parameter, parameter.name(), &parameter.label(), has_phase)
 }
 
-/// The same under another name and nick.
+/// A parameter's property, under this name and nick.
 pub(super) fn named_spec(
     parameter: Parameter,
     name: &str,

@@ -14,7 +14,7 @@ const MIN_GRACE: ClockTime = ClockTime::from_mseconds(100);
 
 /// Where the stream stands after a push.
 pub(super) struct Progress {
-    /// That of the samples that it holds, or 0.
+    /// The latency of the samples that it holds, or 0.
     pub latency: u32,
     pub playback_rate: f64,
     pub has_sent: bool,
@@ -68,7 +68,7 @@ impl Driver {
         (self.spec.latency)(controls, rate) as u32
     }
 
-    /// That of the properties as they read.
+    /// The latency of the properties as they read.
     pub(super) fn shown_latency(&self, shared: &Shared) -> u32 {
         let rate = shared.format.as_ref().map_or(USUAL_RATE, |format| format.rate);
         self.latency_of(&with_caps(shared, shared.pending.staged()), rate)

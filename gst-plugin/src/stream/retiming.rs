@@ -61,7 +61,7 @@ impl TimeMapping {
         self.speed == 1.0 && self.knee.0 == self.knee.1
     }
 
-    /// The same up to `time`, and of this speed from there.
+    /// A mapping that meets this one at `time`, and has this speed from there.
     fn bent(self, time: ClockTime, speed: f64) -> Self {
         Self::new(time, self.to_output(time), speed)
     }

@@ -25,9 +25,9 @@ enum Likelihood {
     Unusual,
     /// The bins of whole milliseconds at the usual rates: FFTs of 320, 400, 800, 960, 17640.
     Round,
-    /// Those of a power of two, less the Nyquist bin.
+    /// The bins of a power of two, less the Nyquist bin.
     OneShort,
-    /// Those of a power of two, or a usual number of bands.
+    /// The bins of a power of two, or a usual number of bands.
     Usual,
     /// The recipe asks for them.
     Certain,

@@ -63,7 +63,7 @@ impl<'a> Inversion<'a> {
         Self::open(array, recipe, None)
     }
 
-    /// The same for one item of a batch: one index of the first axis.
+    /// Like [`new`](Self::new), for one item of a batch: one index of the first axis.
     ///
     /// # Errors
     /// As for [`new`](Self::new), or if there is no such item.

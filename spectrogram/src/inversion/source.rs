@@ -8,7 +8,7 @@ use crate::frames::FrameReader;
 
 pub(super) struct Source<'a> {
     reader: FrameReader<'a>,
-    /// Those of the frames that it gives.
+    /// The axes of the frames that it gives.
     pub axes: Axes,
     resizer: Option<Resizer>,
     pub features: Features,

@@ -24,7 +24,7 @@ struct Run {
     has_warned: bool,
     /// The largest magnitude so far, as the arrays have it.
     largest: f32,
-    /// Those of the first array, with all frames so far.
+    /// The axes of the first array, with all frames so far.
     axes: Axes,
     /// Samples that are made, but only belong to the sound if more frames come.
     early: Vec<f32>,
@@ -140,7 +140,7 @@ impl Stream {
     /// Ends the sound: calls `on_samples` with the rest of it, and resets.
     ///
     /// # Errors
-    /// Those of `on_samples`, or if the recipe's length is far beyond the frames.
+    /// If `on_samples` fails, or the recipe's length is far beyond the frames.
     pub fn flush(
         &mut self,
         on_samples: impl FnMut(&[f32]) -> Result<(), SourceError>,

@@ -70,7 +70,7 @@ impl Options {
         Some(self.0.remove(index))
     }
 
-    /// The same for a switch, which is off unless it is given.
+    /// Takes a switch, which is off unless it is given.
     pub fn take_switch(&mut self, name: &str) -> Result<bool> {
         self.take(name).map_or(Ok(false), |given| given.as_switch())
     }

@@ -61,8 +61,8 @@ fn open_jpeg(mut file: &File) -> Result<JpegDecoder<BufReader<&File>>> {
     Ok(decoder)
 }
 
-/// Room for a picture that has no line until it is whole.
-fn room_for_all(size: Option<usize>) -> Result<Vec<u8>> {
+/// A buffer for formats that must be decoded in one piece: JPEG and interlaced PNG.
+fn whole_picture_buffer(size: Option<usize>) -> Result<Vec<u8>> {
     const TOO_LARGE: &str = "it needs too much memory: save it as a PNG without interlacing";
     let size = size.filter(|&size| size <= MAX_MEMORY).context(TOO_LARGE)?;
     let mut bytes = Vec::new();
@@ -115,7 +115,7 @@ impl Pixels {
         };
         let whole = if self.format == Format::Jpeg {
             let mut decoder = open_jpeg(&self.file)?;
-            let mut bytes = room_for_all(decoder.output_buffer_size())?;
+            let mut bytes = whole_picture_buffer(decoder.output_buffer_size())?;
             decoder.decode_into(&mut bytes).map_err(damaged)?;
             bytes
         } else {
@@ -126,7 +126,7 @@ impl Pixels {
                 }
                 return Ok(());
             }
-            let mut bytes = room_for_all(reader.output_buffer_size())?;
+            let mut bytes = whole_picture_buffer(reader.output_buffer_size())?;
             reader.next_frame(&mut bytes).map_err(damaged)?;
             bytes
         };

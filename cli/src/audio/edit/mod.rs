@@ -69,7 +69,7 @@ impl Edit<'_> {
         ((self.stretched)(inside) as f64 * resampling).round() as u64
     }
 
-    /// The same in seconds.
+    /// Where a time of the input lies in the output, in seconds.
     fn output_time(&self, seconds: f64) -> f64 {
         self.output_sample(self.input_sample(seconds)) as f64 / f64::from(self.output_rate)
     }

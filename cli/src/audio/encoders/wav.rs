@@ -21,7 +21,7 @@ const SUBFORMAT_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38
 
 pub struct WavWriter {
     file: File,
-    /// Those between the sizes and the samples.
+    /// The chunks between the sizes and the samples.
     chunks: Vec<u8>,
     sample_bytes: usize,
     block_bytes: u64,

@@ -81,7 +81,7 @@ impl Tag {
         }
     }
 
-    /// The same as names and values. There are none if only its own format can hold it.
+    /// The tag as names and values. There are none if only its own format can hold it.
     pub fn comments(&self) -> Vec<(String, String)> {
         let mut id3 = Id3v2Tag::new();
         let mut ilst = Ilst::new();

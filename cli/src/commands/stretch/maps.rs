@@ -36,7 +36,7 @@ impl Maps {
         })
     }
 
-    /// Those for a passage that starts so many seconds into the input.
+    /// The maps for a passage that starts so many seconds into the input.
     pub fn starting_at(&self, seconds: f64) -> Self {
         Self {
             time: self.time.as_ref().map(|map| map.starting_at(seconds)),

@@ -31,7 +31,7 @@ pub(crate) struct Transform {
     size: usize,
     /// The window, padded with zeros to the FFT size.
     analysis_window: Arc<Buffer<f32>>,
-    /// The same, divided by the kernel's round-trip gain.
+    /// The window, divided by the kernel's round-trip gain.
     synthesis_window: Arc<Buffer<f32>>,
 }
 

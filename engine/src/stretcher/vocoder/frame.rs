@@ -15,7 +15,7 @@ pub(super) struct VocoderFrame {
     pub power: Buffer<f32>,
     /// The phase that each bin gains in a sample.
     pub frequency: Buffer<Turns>,
-    /// The same in the frame before.
+    /// The `frequency` of the frame before.
     pub last_frequency: Buffer<Turns>,
     /// The phase from each bin to the next, seen from the frame's centre, in turns.
     pub delay: Buffer<f32>,

@@ -33,7 +33,7 @@ pub(super) struct Subband {
     window: Buffer<f32>,
     /// With spare vectors after each channel, for looking one bin up.
     spectra: Spectra,
-    /// The same, one decimated sample later.
+    /// The spectra one decimated sample later.
     later: Spectra,
     factors: Spectra,
     /// Analyses other positions of the input with the same windows.

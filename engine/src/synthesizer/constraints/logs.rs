@@ -53,7 +53,7 @@ impl LogMagnitudes {
         load(simd, &self.values, (LANES + bin).wrapping_add_signed(shift))
     }
 
-    /// The same for sixteen.
+    /// Sixteen values, from `shift` bins above `bin` on.
     #[inline(always)]
     pub fn get_wide<S: Simd>(&self, simd: S, bin: usize, shift: isize) -> f32x16<S> {
         load_wide(simd, &self.values, (LANES + bin).wrapping_add_signed(shift))

@@ -93,7 +93,7 @@ pub(crate) struct Constraints {
     hints: Hints,
     /// Present if a processor has edited the magnitudes.
     edit: Option<Edit>,
-    /// Those whose frequencies it knows.
+    /// The partials whose frequencies the editing knows.
     partials: Vec<Partial>,
 }
 

@@ -64,7 +64,7 @@ impl PieceLayout {
 
 /// Consecutive frames, in the engine's terms.
 pub(super) struct Piece {
-    /// Those up to the next piece's first.
+    /// The frames up to the next piece's first.
     pub own: Range<usize>,
     /// The end of all that it holds.
     pub end: usize,

@@ -24,7 +24,7 @@ fn with_options(defaults: Stretch, options: Options) -> Result<Stretch> {
     Ok(stretch)
 }
 
-/// The same for a node. It reports its latency.
+/// The stretch that a node's options ask for. It reports its latency.
 fn for_node(options: Options, sample_rate: u32) -> Result<Stretch> {
     let stretch = with_options(Stretch::new(), options)?;
     host::report([stretch.latency(sample_rate) as f64]);

@@ -12,7 +12,7 @@ use crate::settings::limits::MIN_MAGNITUDE;
 const ONE_UPDATE_CHANGE: f32 = -13.0;
 const DECIBELS_PER_DOUBLING: f32 = 2.5;
 
-/// The same for bands. The updates fit their errors more easily, so fewer are made.
+/// The change that allows one update on bands. Updates fit their errors more easily, so fewer are made.
 const ONE_BAND_UPDATE_CHANGE: f32 = -30.0;
 
 /// A few updates are needed to bring the pulses and the noise to the bands' levels.

@@ -39,7 +39,7 @@ impl Gradient {
         self.time_step_for((above - below) * 0.25, bin)
     }
 
-    /// The same from the mean change of log magnitude per bin on the way.
+    /// The phase's step over a hop, from the mean change of log magnitude per bin on the way.
     #[inline(always)]
     pub fn time_step_for<S: Simd>(&self, slope: f32x8<S>, bin: usize) -> u32x8<S> {
         math::wrap(slope * self.time_scale) + load_u32(slope.simd, &self.carrier, bin)
@@ -57,7 +57,7 @@ impl Gradient {
         self.frequency_step_for(sum * 0.5)
     }
 
-    /// The same from the mean change of log magnitude per hop on the way.
+    /// The phase's step over a bin, from the mean change of log magnitude per hop on the way.
     #[inline(always)]
     pub fn frequency_step_for<S: Simd>(&self, slope: f32x8<S>) -> u32x8<S> {
         math::wrap(slope * self.frequency_scale)

@@ -25,7 +25,7 @@ const CONFIDENCE_PENALTY: f32 = 2.45;
 /// frames and so matters more.
 const PAST_PENALTY: f32 = 1.45;
 
-/// The same for a step that was not predicted: about what the network's confidence gives on noise.
+/// The loss of a step that was not predicted: about what the network's confidence gives on noise.
 const UNPREDICTED_PENALTY: f32 = 8.0;
 
 /// The most confidence that training asks for.
