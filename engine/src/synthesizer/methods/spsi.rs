@@ -4,6 +4,7 @@ use fearless_simd::{prelude::*, u32x8};
 use fearless_simd_macros::simd;
 
 use super::parts::{Neighbours, PhaseRule};
+use crate::dsp::peak::parabolic_peaks;
 use crate::dsp::plan::Plan;
 use crate::dsp::propagation::{PhasePropagator, PhaseSource};
 use crate::dsp::simd::{Buffer, Turns, load_u32, math, offsets};
@@ -37,9 +38,7 @@ impl PhaseRule for Spsi {
             let own = logs.get(simd, bin, 0);
             let above = logs.get(simd, bin, 1);
             let peak = own.simd_gt(below) & own.simd_gt(above);
-            // The top of the parabola through the three, in bins from the middle one.
-            let curvature = ((own - below) + (own - above)).max(1e-12);
-            let offset = (above - below) * 0.5 / curvature;
+            let offset = parabolic_peaks([below, own, above]);
             let advance =
                 load_u32(simd, &self.carrier, bin) + math::wrap(offset * self.turns_per_bin);
             let own_phase = load_u32(simd, phase, bin) + peak.select(advance, step);

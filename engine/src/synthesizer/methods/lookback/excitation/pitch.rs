@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::contour::{Pitch, PitchHistory};
 use crate::dsp::fade::ramp;
+use crate::dsp::peak::parabolic_peak;
 use crate::dsp::plan::Plan;
 use crate::dsp::transform::{Transform, UnwindowedTransform};
 
@@ -123,8 +124,7 @@ impl PitchTracker {
             if peak <= before.max(0.0) || peak < after {
                 continue;
             }
-            // The top of the parabola through the three.
-            let period = lag as f32 + 0.5 * (after - before) / ((peak - before) + (peak - after));
+            let period = lag as f32 + parabolic_peak([before, peak, after]);
             let glides = self.history.glides_to(period.recip());
             let score = peak + CONTINUITY * last.voicing * ramp(glides, CONTINUITY_RANGE..0.0);
             if score > best_score {
