@@ -105,7 +105,7 @@ impl clap::Args for PitchFlags {
             .long(NO_HIGH_QUALITY)
             .action(ArgAction::SetTrue)
             .overrides_with(StretchSetting::HighQuality.name())
-            .help("Use the shorter bass window, with a latency of 120 ms");
+            .help("Use the shorter bass window, with a latency of 119 ms in place of 234");
         let pitch_ratio = Arg::new(PITCH_RATIO)
             .long(PITCH_RATIO)
             .value_name("RATIO")
