@@ -30,6 +30,7 @@ has() {
         gstreamer1.0-alsa) gst-inspect-1.0 --exists alsasink ;;
         sonic-pi-samples) test -d /usr/share/sonic-pi/samples ;;
         festvox-ru) test -d /usr/share/festival/voices/russian ;;
+        fretsonfire-songs-*) test -d "/usr/share/games/fretsonfire/data/songs/${1##*-}" ;;
         jackd2) command -v jackd ;;
         # Newer Debian and Ubuntu have moved JACK's tools to a package of their own.
         jack-example-tools) command -v jack_lsp ;;
