@@ -1,8 +1,8 @@
 //! Smooth and drawn magnitudes, which no sound has.
 
 use phaseret_engine::{Settings, Window, invert};
-use phaseret_tests::signals::magnitudes;
-use phaseret_tests::spectrograms::{blurred, energy};
+use phaseret_tests::signals::{magnitudes, speech};
+use phaseret_tests::spectrograms::{blurred, energy, greatest, mapped};
 
 use crate::excitation::buzz;
 use crate::{excerpt, geometry, usual};
@@ -51,4 +51,18 @@ fn they_keep_their_level_and_do_not_buzz() {
             );
         }
     }
+}
+
+/// A drawing would keep its level, and that is heard as a hiss.
+#[test]
+fn the_floor_in_a_pause_of_speech_is_no_drawing() {
+    let settings = usual();
+    let sound = [&speech(22_050)[..30_000], &[0.0; 30_000]].concat();
+    let frames = magnitudes(&settings, &sound);
+    let floor = greatest(&frames) / 1000.0;
+    let floored = mapped(&frames, |magnitude| magnitude.max(floor));
+    let found = magnitudes(&settings, &invert(&settings, 1, &floored.concat()).unwrap());
+    let pause = floored.len() - 60..floored.len() - 10;
+    let level = 10.0 * (energy(&found[pause.clone()]) / energy(&floored[pause])).log10();
+    assert!(level < -6.0, "{level} dB");
 }

@@ -48,10 +48,10 @@ const MAX_PAST_RATIO: f32 = 60.0;
 /// In windows: a stream stays drawn through a pause of this length.
 const LONGEST_PAUSE: usize = 2;
 
-/// Bins that are this far under the recent peak, 60 dB, may be a floor and do not count. The peak
-/// falls by `PEAK_DECAY` in each hop.
-const RANGE: f32 = 6.9;
-const PEAK_DECAY: f32 = 0.02;
+/// Bins that are this far under the recent peak, 50 dB, may be a floor and do not count.
+const RANGE: f32 = 5.7;
+/// The peak's fall in each hop. It is slow, or the floor in a pause would soon count as drawn, and hiss.
+const PEAK_DECAY: f32 = 0.002;
 
 pub(super) struct Smoothness {
     instruction_set: InstructionSet,
@@ -176,12 +176,18 @@ impl Smoothness {
 
     /// Called once a hop.
     pub fn observe(&mut self, frames: &FrameHistory) {
-        match frames.get(0).map(Constraints::edit) {
-            Some(Some(Edit::Blended)) => return self.forget(),
-            Some(None) if self.is_exact => return self.forget(),
-            // A given phase is a better start than any guess.
-            _ if frames.have_given_phases() => return,
-            _ => {}
+        let is_trusted = match frames.get(0).map(Constraints::edit) {
+            Some(Some(edit)) => edit == Edit::Blended,
+            Some(None) => self.is_exact,
+            None => false,
+        };
+        if is_trusted {
+            self.forget();
+            return;
+        }
+        // A given phase is a better start than any guess.
+        if frames.have_given_phases() {
+            return;
         }
         let Some(constraints) = frames.get(1).filter(|_| frames.get(2).is_some()) else { return };
         let peaks = (0..self.channels).map(|channel| constraints.logs(channel).peak());
