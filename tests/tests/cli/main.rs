@@ -18,6 +18,7 @@ mod mistakes;
 mod models;
 mod output;
 mod pictures;
+mod readme;
 mod released;
 mod several;
 mod stretch;

@@ -52,6 +52,21 @@ fn gst_launch_rebuilds_a_real_recording() {
 }
 
 #[test]
+fn the_readmes_pipeline_plays_a_recording_and_its_tail() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut sox = Command::new("sox");
+    sox.current_dir(&scratch).arg(recording_path("guit_em9"));
+    succeed(sox.args(["in.flac", "trim", "0", "0.5"]));
+    let page = std::fs::read_to_string(root().join("README.md")).unwrap();
+    let pipeline = page.lines().find_map(|line| line.strip_prefix("gst-launch-1.0 ")).unwrap();
+    // A file stands in for the loudspeakers.
+    let pipeline = pipeline.replace("autoaudiosink", "wavenc ! filesink location=out.wav");
+    succeed(&mut launch(&pipeline, &scratch));
+    let after_the_input = decode(&scratch.path().join("out.wav"), "remix 1 trim 1");
+    assert!((0.01..1.0).contains(&peak(&after_the_input)));
+}
+
+#[test]
 fn saved_magnitudes_play_through_a_mixer_and_seek() {
     let scratch = tempfile::tempdir().unwrap();
     let save = "audiotestsrc num-buffers=94 samplesperbuffer=1024 ! audio/x-raw,rate=48000 ! \

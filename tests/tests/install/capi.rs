@@ -131,7 +131,7 @@ fn the_manual_shows_the_examples_own_callback() {
     let example = read("examples/stretch.c");
     let blocks =
         Vec::from_iter(page.split("```c\n").skip(1).map(|it| it.split("```").next().unwrap()));
-    assert!(["callback(", "scrub("].iter().all(|name| blocks.iter().any(|it| it.contains(name))));
+    assert!(["jump(", "play("].iter().all(|name| blocks.iter().any(|it| it.contains(name))));
     assert!(blocks.iter().all(|block| example.contains(block)));
 }
 
