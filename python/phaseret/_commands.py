@@ -11,7 +11,7 @@ from ._arrays import as_array, as_sound
 from ._batch import Batch
 from ._inversion import Inversion
 from ._keywords import Keywords, to_options
-from ._messages import translating_refusals, tell
+from ._messages import tell, translating_refusals
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

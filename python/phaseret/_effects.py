@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import _native, _numbers, _plan
 from ._batch import Batch
-from ._messages import translating_refusals, tell
+from ._messages import tell, translating_refusals
 from ._plan import Plan
 from ._stretch import Stretching
 

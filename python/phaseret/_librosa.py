@@ -8,7 +8,7 @@ from ._batch import Batch
 from ._inversion import Inversion
 from ._keywords import to_options
 from ._librosa_arguments import FFT_SIZES, as_spectrogram, dialect, own_keywords, sample_type, stft_keywords
-from ._messages import translating_refusals, tell
+from ._messages import tell, translating_refusals
 from ._numbers import count
 
 if TYPE_CHECKING:

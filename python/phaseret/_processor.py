@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, Samples, as_real, as_sound, deinterleaved
-from ._messages import translating_refusals, tell
+from ._messages import tell, translating_refusals
 from ._stream import Stream
 
 if TYPE_CHECKING:

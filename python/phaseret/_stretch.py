@@ -9,7 +9,7 @@ import numpy as np
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, MAX_CHANNELS, Report, Samples, Writer, as_sound, check_samples_last
 from ._batch import Batch, Index, Job
-from ._messages import translating_refusals, tell
+from ._messages import tell, translating_refusals
 from ._plan import Plan
 from ._workers import Workers
 

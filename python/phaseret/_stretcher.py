@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _native, _numbers, _plan
 from ._arrays import FAULTS, Samples, as_sound, check_samples_last, deinterleaved, to_bytes
-from ._messages import in_mid_stream, translating_refusals, tell
+from ._messages import in_mid_stream, tell, translating_refusals
 from ._stream import Stream
 
 if TYPE_CHECKING:

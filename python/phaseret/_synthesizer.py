@@ -9,7 +9,7 @@ import numpy as np
 from . import _native
 from ._arrays import Values, as_array, channel_axes, deinterleaved
 from ._keywords import Keywords, packed
-from ._messages import in_mid_stream, translating_refusals, tell
+from ._messages import in_mid_stream, tell, translating_refusals
 from ._stream import Stream
 
 if TYPE_CHECKING:
