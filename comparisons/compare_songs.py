@@ -60,9 +60,8 @@ def compressed(sound: np.ndarray, hop: int, region: Region) -> np.ndarray:
     return np.asarray(abs(librosa.stft(sound, n_fft=region.window, hop_length=hop)[is_inside]) ** COMPRESSION)
 
 
-def error(song: np.ndarray, result: np.ndarray, tempo: float, region: Region) -> float:
+def error(wanted: np.ndarray, result: np.ndarray, region: Region) -> float:
     """In dB, between frames at the same place in the song. The ends are left out."""
-    wanted = compressed(song, round(HOP * tempo), region)
     actual = compressed(result, HOP, region)
     margin = RATE // 2 // HOP
     inside = slice(margin, wanted.shape[1] - margin)
@@ -70,9 +69,10 @@ def error(song: np.ndarray, result: np.ndarray, tempo: float, region: Region) ->
 
 
 def errors(stretch: Stretcher, song: np.ndarray, tempo: float) -> list[float]:
+    wanted = {region: compressed(song, round(HOP * tempo), region) for region in REGIONS.values()}
     result = stretch(song, tempo)
-    delay = min(DELAYS, key=lambda delay: error(song, np.roll(result, delay), tempo, ATTACKS))
-    return [error(song, np.roll(result, delay), tempo, region) for region in REGIONS.values()]
+    delay = min(DELAYS, key=lambda delay: error(wanted[ATTACKS], np.roll(result, delay), ATTACKS))
+    return [error(wanted[region], np.roll(result, delay), region) for region in REGIONS.values()]
 
 
 def main() -> None:

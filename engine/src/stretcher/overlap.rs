@@ -143,7 +143,7 @@ impl Overlap {
         }
         while self.front() < end {
             let front = self.front();
-            let before = self.front() as usize % LANES;
+            let before = front as usize % LANES;
             let start = front - before as i64;
             let length = PIECE.min(before + (end - front) as usize);
             let piece = &mut self.piece[..length.next_multiple_of(LANES)];

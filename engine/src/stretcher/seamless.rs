@@ -28,7 +28,7 @@ impl Stretcher {
             return Err(ProcessError::LoopWithMap);
         }
         self.reset();
-        let length = self.schedule.output_after(input_length as i64).samples().round() as usize;
+        let length = self.schedule.output_after(input_length as i64).nearest_sample() as usize;
         if length == 0 {
             return Ok(Vec::new());
         }
